@@ -1,0 +1,57 @@
+"""What the benchmarks share. Every `bench_*.py` has `rows()`, which yields the rows of the speed table."""
+
+import os
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@dataclass(frozen=True)
+class Row:
+    algorithm: str
+    size: str
+    ours: float  # s
+    peer: str  # a peer, or a stated baseline
+    theirs: float  # s
+
+    def __str__(self) -> str:
+        cells = [self.algorithm, self.size, _time(self.ours), self.peer, _time(self.theirs)]
+        return f"| {' | '.join(cells)} | {self.theirs / self.ours:,.1f} |"
+
+
+def _time(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
+
+
+def print_table(rows: Iterable[Row]) -> None:
+    print("| algorithm | size | ours | beside | theirs | ratio |\n|---|---|---|---|---|---|")
+    for row in rows:
+        print(row, flush=True)
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int = 9, warm: bool = True) -> float:
+    """The median CPU time of one call, which other work on the machine changes little."""
+    if warm:
+        work()
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return statistics.median(times)
+
+
+def data_folder() -> Path:
+    if not os.environ.get("ROBOLAB_DATA"):
+        sys.exit("Set ROBOLAB_DATA to the folder of public data (docs/data.md).")
+    return Path(os.environ["ROBOLAB_DATA"]).resolve()
+
+
+def use_judges() -> None:
+    """Make the independent scorers importable. They lie in `judge`, beside the data folder."""
+    sys.path.append(str(data_folder().parent / "judge"))

@@ -1,0 +1,1 @@
+"""Small ROS 2 nodes that make a wheeled robot find its way."""

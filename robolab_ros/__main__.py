@@ -1,0 +1,3 @@
+from robolab_ros.cli.app import main
+
+main()

@@ -1,0 +1,65 @@
+"""The `robolab` command. A subcommand's module is imported only when it runs, so that help is instant."""
+
+import importlib
+import logging
+import os
+import sys
+
+import typer
+
+from robolab_ros.core.errors import InputError, JobFailed, suggest
+
+# Each is the function `command` in the module `robolab_ros.cli._<name>`.
+_COMMANDS = {
+    "run": "Run a scenario in the simulator, score it and draw it.",
+    "view": "Watch and steer a running graph in the browser.",
+    "lines": "Extract segments and circles from recorded scans.",
+    "map": "Build an occupancy map from a recording.",
+    "localize": "Track a recording on a map.",
+    "plan": "Find shortest paths on a map.",
+    "cover": "Plan a path that covers a map's floor.",
+    "export": "Write a world file as a Webots world.",
+    "doctor": "Say what is installed, what is missing and how to get it.",
+}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0: done. 1: tried and failed. 2: bad input. 130: interrupted."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # The arrays here are small: a pool of BLAS threads would only spin and slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="robolab: warning: %(message)s", level=logging.WARNING)
+    try:
+        status = _application(arguments[0] if arguments else "")(
+            args=arguments or ["--help"], prog_name="robolab", standalone_mode=False
+        )
+    except (InputError, JobFailed) as error:
+        status = _complain(str(error), 2 if isinstance(error, InputError) else 1)
+    except (KeyboardInterrupt, typer.Abort):
+        status = _complain("interrupted", 130)
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # Typer's usage errors have no public base class
+            raise
+        status = _complain(error.format_message(), 2)
+    sys.exit(status or 0)
+
+
+def _application(chosen: str) -> typer.Typer:
+    if chosen and not chosen.startswith("-") and chosen not in _COMMANDS:
+        raise InputError(f"there is no command '{chosen}': {suggest(chosen, _COMMANDS)}")
+    app = typer.Typer(
+        help="Small ROS 2 nodes that make a wheeled robot find its way.",
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for name, summary in _COMMANDS.items():
+        module = importlib.import_module(f"robolab_ros.cli._{name}") if name == chosen else None
+        app.command(name, short_help=summary)(module.command if module else lambda: None)
+    return app
+
+
+def _complain(message: str, status: int) -> int:
+    print("robolab:", " ".join(message.split()), file=sys.stderr)
+    return status

@@ -1,0 +1,1 @@
+"""The algorithms: NumPy in, NumPy out, no ROS and no files."""

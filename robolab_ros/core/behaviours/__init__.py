@@ -1,0 +1,1 @@
+"""Sense-think-act state machines."""

@@ -1,0 +1,1 @@
+"""From a goal and what the robot has seen to a velocity."""

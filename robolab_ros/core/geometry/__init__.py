@@ -1,0 +1,1 @@
+"""Poses, segments, polygons and fences in the plane."""

@@ -1,0 +1,1 @@
+"""Occupancy grids from range readings, and the poses to draw them from."""

@@ -1,0 +1,1 @@
+"""Where the robot is by its wheels, and the fixes that correct that."""

@@ -1,0 +1,105 @@
+"""A planar range scan, and the one conversion from it to points."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.limits import MAX_BEAMS, check_limit
+
+
+@dataclass(frozen=True, eq=False)
+class Beams:
+    """A scan in the base frame, seen from above: counter-clockwise, each direction once.
+
+    A beam in none of the three masks tells nothing: it read NaN, or it hit the robot itself.
+    """
+
+    origin: Floats  # (2,) the sensor
+    directions: Floats  # (n, 2) unit vectors
+    ranges: Floats  # (n,) m along the floor: range_max where there was no return, range_min where too close
+    hit: Mask
+    no_return: Mask  # open space, or a surface that sent nothing back: weak evidence of either
+    too_close: Mask  # something is nearer than the sensor can measure
+    closed: bool  # the sweep is a full circle, so the last beam is next to the first
+
+    @property
+    def ends(self) -> Floats:
+        """Where every beam ends (n, 2)."""
+        return self.origin + self.directions * self.ranges[:, None]
+
+    @property
+    def points(self) -> Floats:
+        """The returns (m, 2), in order."""
+        return self.ends[self.hit]
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """What sensor_msgs/LaserScan says, and where the sensor sits on the robot."""
+
+    ranges: Floats
+    angle_min: float
+    angle_increment: float  # negative for a clockwise sweep
+    range_min: float = 0.0
+    range_max: float = math.inf
+    stamp: float = 0.0  # s
+    mount: Transform = field(default_factory=Transform)  # the sensor in the base frame
+
+    def __post_init__(self) -> None:
+        check_limit(len(self.ranges), MAX_BEAMS, "beams")
+        if not (abs(self.angle_min) < 1e3 and abs(self.angle_increment) <= math.tau):
+            raise InputError(
+                f"a scan cannot start at {self.angle_min} rad and step by {self.angle_increment}"
+            )
+        if len(self.ranges) > 1 and abs(self.angle_increment) < 1e-7:
+            raise InputError("a scan of several beams needs an angle_increment other than 0")
+        if not 0 <= self.range_min < self.range_max:
+            raise InputError(f"a scan cannot reach from {self.range_min} m to {self.range_max} m")
+
+    @property
+    def angles(self) -> Floats:
+        """Each beam's angle in the sensor frame. Drivers get `angle_max` wrong, so it plays no part."""
+        return self.angle_min + self.angle_increment * np.arange(len(self.ranges))
+
+    def beams(self, body_radius: float = 0.0) -> Beams:
+        """Sort the readings by REP 117 and apply the mount. Returns from within the body are dropped."""
+        ranges, closed = self._one_turn()
+        hit = self._valid(ranges)
+        too_close = ranges == -math.inf
+        no_return = ~(hit | too_close | np.isnan(ranges))
+        ranges = np.where(hit, ranges, np.where(too_close, self.range_min, min(self.range_max, 1e3)))
+
+        angles, plane = self.angles[: len(ranges)], self.mount.plane
+        directions = np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
+        flatness = np.maximum(np.hypot(*directions.T), 1e-12)  # below 1 where the sensor is tilted
+        directions /= flatness[:, None]
+        ranges *= flatness
+        origin = np.array(self.mount.translation[:2])
+        if body_radius:
+            hit &= np.hypot(*(origin + directions * ranges[:, None]).T) >= body_radius
+
+        mirrored = plane[0, 0] * plane[1, 1] < plane[0, 1] * plane[1, 0]
+        order = slice(None, None, -1 if mirrored != (self.angle_increment < 0) else 1)
+        directions, ranges = np.ascontiguousarray(directions[order]), np.ascontiguousarray(ranges[order])
+        return Beams(origin, directions, ranges, hit[order], no_return[order], too_close[order], closed)
+
+    def _valid(self, ranges: Floats) -> Mask:
+        # The limits are float32 on the wire, and a reading that equals one is valid.
+        low, high = self.range_min * (1 - 1e-6), min(self.range_max * (1 + 1e-6), 1e6)
+        return (ranges >= low) & (ranges <= high) & (ranges > 0)
+
+    def _one_turn(self) -> tuple[Floats, bool]:
+        """The readings without those that repeat a direction, and whether they close the circle."""
+        ranges = np.array(self.ranges, float)
+        if len(ranges) < 3:
+            return ranges, False
+        per_turn = max(round(math.tau / abs(self.angle_increment)), 1)
+        repeats = ranges[per_turn : 2 * per_turn]
+        np.copyto(
+            ranges[: len(repeats)], repeats, where=self._valid(repeats) & ~self._valid(ranges[: len(repeats)])
+        )
+        return ranges[:per_turn], len(ranges) >= per_turn - 1

@@ -1,0 +1,58 @@
+"""Files are written whole or not at all, and never over an input."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from robolab_ros.core.errors import InputError
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A scratch path with the same suffix, which takes the place of `path` if the block ends well."""
+    if path.exists() and not path.is_file() and not path.is_dir():  # a device or a pipe must stay one
+        yield path
+        return
+    target = path.resolve()
+    scratch = target.with_name(f".{target.stem[:100]}.{os.getpid()}.part{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            with scratch.open("rb") as file:
+                os.fsync(file.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with whole_file(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def write_json(path: Path, document: Any, indent: int | None = None) -> None:
+    write_text(path, json.dumps(document, indent=indent, allow_nan=False) + "\n")
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before the work starts, outputs that cannot be written or would destroy something."""
+    sources = [source for source in inputs if source is not None and source.exists()]
+    taken = set()
+    for output in filter(None, outputs):
+        if output.is_dir():
+            raise InputError(f"{output}: this is a folder; name a file to write")
+        folder = next(parent for parent in output.resolve().parents if parent.exists())
+        if not folder.is_dir() or not os.access(output if output.exists() else folder, os.W_OK):
+            raise InputError(f"{output}: cannot write in {folder}")
+        if output.resolve() in taken:
+            raise InputError(f"{output}: two outputs have this name")
+        taken.add(output.resolve())
+        for source in sources if output.exists() else ():
+            if output.samefile(source) or source.resolve() in output.resolve().parents:
+                raise InputError(f"{output}: this would overwrite the input {source}; choose another name")

@@ -1,0 +1,1 @@
+"""One module for each executable: convert, call the core, publish."""

@@ -1,0 +1,1 @@
+"""Scores a run by the true state, and draws its report."""

@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# The same examples on every run, however busy the machine is.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings and maps."""
+    if not os.environ.get("ROBOLAB_DATA"):
+        pytest.skip("ROBOLAB_DATA does not name the folder of public data")
+    return Path(os.environ["ROBOLAB_DATA"]).resolve()
+
+
+@pytest.fixture
+def robolab(capsys):
+    """Call the command line in this process; get its exit status, output and error output."""
+    from robolab_ros.cli.app import main
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return call
