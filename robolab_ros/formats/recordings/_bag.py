@@ -62,7 +62,8 @@ class Bag:
             except Damaged:
                 if not any(other.topics for other in self._files) and file is self._files[-1]:
                     raise InputError("the bag is cut off or damaged before its first message") from None
-                self._warn("end", f"{file.path.name} is cut off or damaged; reading what comes before that")
+                name = file.path.name if len(self._files) > 1 else "it"
+                self._warn("end", f"{name} is cut off or damaged; reading what comes before that")
 
 
 class _Joiner:

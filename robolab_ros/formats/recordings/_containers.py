@@ -4,17 +4,19 @@ A recorder that dies leaves no index, and libraries then refuse the file. These 
 """
 
 import bz2
+import importlib
 import io
 import re
-import sqlite3
+import shutil
 import struct
 import tempfile
 from collections.abc import Callable, Collection, Iterator
-from contextlib import closing
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from robolab_ros.core.errors import InputError
+from robolab_ros.formats.recordings import _sqlite
 
 _LARGEST_RECORD = 1 << 30  # bytes
 _ZSTD = b"\x28\xb5\x2f\xfd"
@@ -72,26 +74,16 @@ class Container:
                 raise Damaged
 
     def _zstd(self, kinds: Collection[str]) -> Iterator[Message]:
-        import zstandard
-
         with tempfile.TemporaryDirectory() as folder:
             plain = Path(folder) / "bag"
-            with self.path.open("rb") as packed, plain.open("wb") as file:
-                zstandard.ZstdDecompressor().copy_stream(packed, file)
+            with self.path.open("rb") as packed, plain.open("wb") as file, suppress(EOFError):
+                shutil.copyfileobj(_open_zstd(packed), file)  # if it is cut off, so is the plain file
             yield from self._read(plain, kinds)
 
     def _sqlite(self, path: Path, kinds: Collection[str]) -> Iterator[Message]:
-        # A recorder that died keeps its last messages in a journal, which `immutable` would skip.
-        journal = path.with_name(f"{path.name}-wal")
-        mode = "mode=ro" if journal.exists() and journal.stat().st_size else "immutable=1"
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True)) as database:
-            database.execute("PRAGMA writable_schema = ON")  # lets it open a file that lacks its last pages
-            for key, name, kind in database.execute("SELECT id, name, type FROM topics"):
-                self.topics[key] = Topic(name, kind)
-            keys = [key for key, topic in self.topics.items() if topic.kind in kinds]
-            query = f"SELECT topic_id, data FROM messages WHERE topic_id IN ({','.join('?' * len(keys))})"
-            for key, data in database.execute(f"{query} ORDER BY id", keys):
-                yield Message(self.topics[key], data)
+        self.topics = {key: Topic(name, kind) for key, name, kind in _sqlite.topics(path)}
+        keys = {key for key, topic in self.topics.items() if topic.kind in kinds}
+        return (Message(self.topics[key], data) for key, data in _sqlite.messages(path, keys))
 
     def _ros1(self, file: IO[bytes]) -> Iterator[Message]:
         while length := file.read(4):
@@ -156,15 +148,22 @@ def containers(path: Path) -> list[Container]:
 def _unpack(compression: str, data: bytes) -> IO[bytes]:
     """A stream, so that a chunk that is cut off still gives its first blocks."""
     import lz4.frame
-    import zstandard
 
     openers: dict[str, Callable[..., IO[bytes]]] = {
         "": lambda file: file,
         "bz2": bz2.open,
         "lz4": lz4.frame.open,
-        "zstd": lambda file: io.BufferedReader(zstandard.open(file)),  # type: ignore[type-var]
+        "zstd": _open_zstd,
     }
     return openers[compression](io.BytesIO(data))
+
+
+def _open_zstd(file: IO[bytes]) -> IO[bytes]:
+    """With whichever library the installed version of rosbags has brought along."""
+    for name in ("compression.zstd", "backports.zstd"):
+        with suppress(ImportError):
+            return importlib.import_module(name).open(file)
+    return io.BufferedReader(importlib.import_module("zstandard").open(file))
 
 
 def _fields(header: bytes) -> dict[str, bytes]:
