@@ -1,0 +1,65 @@
+"""How a differential drive moves, and what it is able to do."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from robolab_ros.core.parameters import Parameters, parameter
+
+
+class Velocity(NamedTuple):
+    forward: float = 0.0  # m/s
+    turn: float = 0.0  # rad/s, to the left
+
+    @classmethod
+    def from_wheels(cls, left: float, right: float, separation: float) -> "Velocity":
+        return cls((left + right) / 2, (right - left) / separation)
+
+    def wheels(self, separation: float) -> tuple[float, float]:
+        """The speeds of the left and the right wheel over the ground."""
+        return self.forward - self.turn * separation / 2, self.forward + self.turn * separation / 2
+
+    def scaled(self, factor: float) -> "Velocity":
+        """The same arc at another speed."""
+        return Velocity(self.forward * factor, self.turn * factor)
+
+
+STOP = Velocity()
+
+
+@dataclass(frozen=True)
+class DriveLimits(Parameters):
+    robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
+    wheel_separation: float = parameter(0.241, "Distance between the wheels", "m", 0.005, 10.0)
+    max_speed: float = parameter(0.3, "Top speed of a wheel", "m/s", 0.001, 20.0)
+    max_turn_rate: float = parameter(2.0, "Top turn rate", "rad/s", 0.01, 50.0)
+    max_acceleration: float = parameter(0.8, "How fast a wheel speeds up and brakes", "m/s^2", 0.01, 100.0)
+    command_timeout: float = parameter(
+        0.25, "The base brakes when commands stop for this long", "s", 0.05, 5.0
+    )
+
+    def within_speed(self, wanted: Velocity) -> Velocity:
+        """The wanted arc, slowed until the wheels can drive it."""
+        fastest = abs(wanted.forward) + abs(wanted.turn) * self.wheel_separation / 2
+        return wanted.scaled(1 / max(1.0, fastest / self.max_speed, abs(wanted.turn) / self.max_turn_rate))
+
+    def approach(self, current: Velocity, wanted: Velocity, duration: float) -> Velocity:
+        """The velocity after accelerating toward the wanted one for a while."""
+        forward, turn = wanted.forward - current.forward, wanted.turn - current.turn
+        needed = (abs(forward) + abs(turn) * self.wheel_separation / 2) / self.max_acceleration
+        if needed <= duration:
+            return wanted
+        return Velocity(
+            current.forward + forward * duration / needed, current.turn + turn * duration / needed
+        )
+
+    def stopping_speed(self, distance: float, delay: float = 0.0) -> float:
+        """The highest speed from which the robot stops within the distance, braking after the delay."""
+        head_start = self.max_acceleration * delay
+        return math.sqrt(head_start**2 + 2 * self.max_acceleration * max(distance, 0.0)) - head_start
+
+    def spin(self, angle: float) -> Velocity:
+        """The turn on the spot that ends at the angle without overshooting it."""
+        half = self.wheel_separation / 2
+        rate = 0.8 * self.stopping_speed(abs(angle) * half, delay=0.15) / half
+        return self.within_speed(Velocity(0.0, math.copysign(rate, angle)))

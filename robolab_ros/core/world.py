@@ -1,0 +1,54 @@
+"""What a world file describes. Only the simulator and the scoring of a run may know it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import edges, nearest_on_segments
+from robolab_ros.core.grid import OCCUPIED, Grid
+
+TOUCHING = 0.002  # m; a gap this small is a contact
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    robot_model: str = "neato"
+    start: Pose = Pose()
+    walls: tuple[Floats, ...] = ()  # open polylines (n, 2) without thickness
+    polygons: tuple[Floats, ...] = ()  # solid (n, 2)
+    circles: Floats = field(default_factory=lambda: np.empty((0, 3)))  # x, y, radius
+    map: Grid | None = None  # its occupied cells are solid
+
+    @cached_property
+    def segments(self) -> Floats:
+        """Every straight surface (n, 4): the walls', then the polygons', then the map's."""
+        parts = [edges(self.walls), edges(self.polygons, closed=True)]
+        return np.vstack(parts if self.map is None else [*parts, self.map.outline(self.map.occupied)])
+
+    def distance(self, x: float, y: float) -> float:
+        """From a free place to the nearest surface."""
+        nearest = nearest_on_segments(x, y, self.segments)[0]
+        if not len(self.circles):
+            return nearest
+        to_circles = np.hypot(self.circles[:, 0] - x, self.circles[:, 1] - y) - self.circles[:, 2]
+        return min(nearest, float(to_circles.min(initial=math.inf)))
+
+    def check_start(self, radius: float) -> None:
+        """Refuse a start at which a robot of that radius would be in something solid."""
+        x, y, _ = self.start
+        buried = any(shapely.contains_xy(shapely.Polygon(corners), x, y) for corners in self.polygons)
+        buried |= self.map is not None and bool(self.map.values_at([x, y]) == OCCUPIED)
+        distance = self.distance(x, y)
+        if buried or distance <= 0:
+            raise InputError(f"the robot starts inside a wall or an obstacle, at ({x:g}, {y:g})")
+        if distance < radius + TOUCHING:
+            raise InputError(
+                f"the robot starts inside a wall or an obstacle: at ({x:g}, {y:g}) one is "
+                f"{distance:.3f} m away, and the robot's radius is {radius:g} m"
+            )

@@ -1,0 +1,56 @@
+"""Robot files: body, wheels, limits and sensors."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from robolab_ros.core.errors import InputError, suggest
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.robot import SENSOR_TYPES, Base, Robot, Sensor
+from robolab_ros.formats import _yaml
+from robolab_ros.formats._text import blame
+from robolab_ros.formats.shipped import find_file
+
+_SENSOR_KEYS = ("type", "topic", "frame", "pose", "height", "rate")
+
+
+def load_robot(name: str | Path) -> Robot:
+    """A shipped robot by its name, or any by its path."""
+    path = find_file(name, "config/robots", "robot")
+    with blame(path):
+        keys = ("version", "base", "sensors", "parameters")
+        document = _yaml.mapping(_yaml.read_yaml(path), "the file", keys, ["base"])
+        _yaml.check_version(document)
+        base = Base(**_yaml.mapping(document["base"], "base", [spec.name for spec in Base.specs()]))
+        sensors = _yaml.mapping(document.get("sensors"), "sensors")
+        tuning = _yaml.mapping(document.get("parameters"), "parameters")
+        return Robot(
+            path.stem,
+            base,
+            tuple(_sensor(sensor, entry, base) for sensor, entry in sensors.items()),
+            {node: _yaml.mapping(values, f"parameters.{node}") for node, values in tuning.items()},
+        )
+
+
+def _sensor(name: str, entry: Any, base: Base) -> Sensor:
+    place = f"sensors.{name}"
+    kind = _yaml.text(_yaml.mapping(entry, place, required=["type"])["type"], f"{place}.type")
+    if kind not in SENSOR_TYPES:
+        raise InputError(f"{place}.type cannot be '{kind}': {suggest(kind, SENSOR_TYPES)}")
+    group = SENSOR_TYPES[kind]
+    _yaml.mapping(entry, place, [*_SENSOR_KEYS, *(spec.name for spec in group.specs())])
+    plain_name = re.sub(r"\W", "_", name, flags=re.ASCII)  # as webots_ros2_driver names a device's topic
+    with blame(place):
+        topic = _yaml.text(entry.get("topic", plain_name), "topic")
+        if not re.fullmatch(r"(/?[A-Za-z_]\w*)(/[A-Za-z_]\w*)*", topic, flags=re.ASCII):
+            raise InputError(f"'{topic}' cannot be a topic's name: use letters, digits, _ and /")
+        return Sensor(
+            name,
+            kind,
+            group.pick(entry),
+            topic,
+            _yaml.text(entry.get("frame", plain_name), "frame"),
+            Pose(*_yaml.numbers(entry.get("pose", [0, 0, 0]), "pose", "x", "y", "yaw")),
+            _yaml.number(entry.get("height", base.body_height), "height", 0, 100),
+            _yaml.number(entry.get("rate", 10), "rate", 0.01, 1000),
+        )

@@ -1,0 +1,83 @@
+"""A simulated differential-drive base, with the faults that make odometry drift."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.kinematics import STOP, Velocity
+from robolab_ros.core.robot import Base
+from robolab_ros.core.world import TOUCHING
+
+
+class Drive:
+    """`gap` gives the room between the body at a pose and the nearest solid thing, in metres."""
+
+    def __init__(
+        self, base: Base, pose: Pose, gap: Callable[[Pose], float], rng: np.random.Generator
+    ) -> None:
+        self.base, self.pose = base, pose
+        self.velocity = STOP  # of the wheels, as their controller holds it
+        self.contacts = 0
+        self.touching = False
+        self._gap, self._rng = gap, rng
+        self._command, self._command_age = STOP, math.inf
+        self._wheel_angles = np.zeros(2)
+        self._wheel_scales = 1 + base.wheel_error * rng.standard_normal(2)
+        self._separation = base.wheel_separation * (1 + base.separation_error * rng.standard_normal())
+
+    @property
+    def encoders(self) -> tuple[float, float]:
+        """The left and right wheel's angle (rad), in whole encoder steps."""
+        step = self.base.encoder_step
+        left, right = np.round(self._wheel_angles / step) * step if step else self._wheel_angles
+        return float(left), float(right)
+
+    def command(self, velocity: Velocity) -> None:
+        if not all(abs(value) < 1e6 for value in velocity):
+            self._command = STOP
+            raise InputError(f"a velocity must be finite, not {tuple(velocity)}; the robot brakes")
+        self._command, self._command_age = self.base.within_speed(velocity), 0.0
+
+    def step(self, duration: float) -> None:
+        # No part of a step is long enough to pass through a wall.
+        parts = math.ceil(duration * self.base.max_speed / (self.base.robot_radius / 2))
+        for _ in range(parts):
+            self._roll(duration / parts)
+
+    def _roll(self, duration: float) -> None:
+        silent = self._command_age >= self.base.command_timeout - 1e-9
+        self._command_age += duration
+        before = self.velocity
+        self.velocity = self.base.approach(before, STOP if silent else self._command, duration)
+        if before == self.velocity == STOP:
+            return
+        arc = Velocity(before.forward + self.velocity.forward, before.turn + self.velocity.turn).scaled(
+            duration / 2
+        )
+        rolled = np.array(arc.wheels(self.base.wheel_separation))
+        slip = self.base.wheel_slip * np.sqrt(np.abs(rolled)) * self._rng.standard_normal(2)
+        left, right = (rolled * self._wheel_scales + slip).tolist()
+        share = self._move(*Velocity.from_wheels(left, right, self._separation))
+        if share < 1:  # the wheels stall, but a round body can still turn
+            rolled -= (1 - share) * arc.forward
+            self.velocity = Velocity(0.0, self.velocity.turn)
+        self._wheel_angles += rolled / self.base.wheel_radius
+
+    def _move(self, distance: float, turn: float) -> float:
+        """Go along the arc as far as there is room, and return that share of the distance."""
+        share, gap = 1.0, self._gap(self.pose.advance(distance, turn))
+        if gap < 0:
+            share, too_far, gap = 0.0, 1.0, 0.0
+            for _ in range(12):
+                middle = (share + too_far) / 2
+                fits = self._gap(self.pose.advance(distance * middle, turn)) >= 0
+                share, too_far = (middle, too_far) if fits else (share, middle)
+        self.pose = self.pose.advance(distance * share, turn)
+        # It takes a clear gap to end a contact, so that scraping along a wall counts once.
+        touching = gap < (2 * TOUCHING if self.touching else TOUCHING)
+        self.contacts += touching and not self.touching
+        self.touching = touching
+        return share
