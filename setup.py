@@ -29,6 +29,7 @@ STANDALONE = [
     *(f"ros-jazzy-{name}=={jazzy}; {ON_JAZZY}" for name, (_, jazzy) in WHEELS.items()),
     f"ros-ament-cmake-ros-core==0.14.5; {ON_KILTED}",
     f"ros-jazzy-ament-cmake-ros==0.12.0; {ON_JAZZY}",
+    "catkin-pkg",
     "cmake>=3.22",
 ]
 

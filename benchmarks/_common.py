@@ -55,3 +55,15 @@ def data_folder() -> Path:
 def use_judges() -> None:
     """Make the independent scorers importable. They lie in `judge`, beside the data folder."""
     sys.path.append(str(data_folder().parent / "judge"))
+
+
+def run_quietly(
+    scenario: str, out: Path, settings: dict[str, object] | None = None, **inputs: object
+) -> dict:
+    """Run a scenario in step, without bag or picture, and return its result."""
+    from robolab_ros.cli.runner import run_scenario
+    from robolab_ros.ros.stack import Request
+
+    settings = {"referee.bag": False, "referee.picture": False, **(settings or {})}
+    inputs = {key: str(value) if isinstance(value, Path) else value for key, value in inputs.items()}
+    return run_scenario(Request(scenario, out=str(out), settings=settings, **inputs))

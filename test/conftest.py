@@ -32,3 +32,30 @@ def robolab(capsys):
         return stop.value.code, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def bench():
+    """Real nodes in step, in a ROS domain of their own: see support/bench.py."""
+    pytest.importorskip("rclpy")
+    from robolab_ros.ros.graph import Graph
+    from robolab_ros.ros.isolation import private_domain
+    from support.bench import Bench
+
+    with private_domain(), Graph(in_step=True) as graph:
+        yield Bench(graph)
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    """Run a scenario in step, without bag or picture unless the settings ask; get its result."""
+    pytest.importorskip("rclpy")
+    from robolab_ros.cli.runner import run_scenario
+    from robolab_ros.ros.stack import Request
+
+    def run(name, settings=None, **inputs):
+        settings = {"referee.bag": False, "referee.picture": False, **(settings or {})}
+        inputs = {key: str(value) if isinstance(value, Path) else value for key, value in inputs.items()}
+        return run_scenario(Request(str(name), **{"out": str(tmp_path / "run"), **inputs}, settings=settings))
+
+    return run

@@ -1,0 +1,112 @@
+"""The built-in simulator: `cmd_vel` in; time, wheel angles, sensors and the truth out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
+from std_msgs.msg import UInt32
+
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.formats._text import blame
+from robolab_ros.formats.worlds import load_world
+from robolab_ros.ros import convert
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.sensors import SENSOR_MESSAGES
+from robolab_ros.ros.tf import TfPublisher
+from robolab_ros.ros.velocity import CommandType, command_class, from_command
+from robolab_ros.sim.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class SimulatorParameters(Parameters):
+    world: str = parameter("gauntlet", "World, by name or file", fixed=True)
+    seed: int = parameter(0, "Seed of all noise", "", 0, fixed=True)
+    time_step: float = parameter(0.05, "Simulated time for each step", "s", 0.001, 0.1, fixed=True)
+    speed: float = parameter(
+        1.0, "Simulated seconds for each real one, unless in step", "", 0.01, 100.0, fixed=True
+    )
+    wait_for: str = parameter("", "Nodes that must report on diagnostics before time starts", fixed=True)
+    clock_offset: float = parameter(0.0, "Added to the clock; change it to make time jump", "s", 0.0, 2e9)
+
+
+class SimulatorNode(BaseNode):
+    executable = "simulator"
+    settings = Declared(SimulatorParameters)
+    command_type = Declared(CommandType)
+    frames = Declared(Frames)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        world = load_world(self.settings.world)
+        with blame(self.settings.world):
+            self.simulation = Simulation(world, self.robot, self.settings.seed)
+        sensors = self.robot.sensors
+        TfPublisher(self).send_static({(self.frames.base_frame, s.frame): s.mount for s in sensors})
+        self._sensors = {s.name: self.publisher(SENSOR_MESSAGES[s.type].kind, s.topic) for s in sensors}
+        self._time = self.publisher(Clock, "clock")
+        self._joints = self.publisher(JointState, "joint_states")
+        self._truth = self.publisher(Odometry, "ground_truth")
+        self._contacts = self.publisher(UInt32, "contacts", LATCHED)
+        self._truth_message = Odometry()
+        self._contacts_told = -1
+        kind = command_class(self.command_type.cmd_vel_type, []) or Twist
+        self._commands = self.subscribe(kind, "cmd_vel", self._on_command, SENSOR)
+        self._absent = set(filter(None, self.settings.wait_for.split(",")))
+        if not self.stepper:
+            self.subscribe(DiagnosticArray, "diagnostics", self._on_diagnostics)
+            self.every(self.settings.time_step / self.settings.speed, self._tick, wall_clock=True)
+            self.every(1.0, self._match_commands, wall_clock=True)
+
+    def step(self) -> None:
+        """Advance by one time step, and publish what it brought."""
+        due = self.simulation.step(self.settings.time_step)
+        stamp = convert.to_stamp(self.simulation.time + self.settings.clock_offset)
+        self._time.publish(Clock(clock=stamp))
+        joints = JointState(
+            name=["left_wheel_joint", "right_wheel_joint"], position=self.simulation.drive.encoders
+        )
+        joints.header.stamp = stamp
+        self._joints.publish(joints)
+        for sensor in due:
+            if self._sensors[sensor.name].get_subscription_count():
+                reading, header = self.simulation.read(sensor), self.header(sensor.frame, stamp)
+                self._sensors[sensor.name].publish(SENSOR_MESSAGES[sensor.type].fill(reading, sensor, header))
+        self._publish_truth(stamp)
+
+    def _publish_truth(self, stamp: Any) -> None:
+        drive, truth = self.simulation.drive, self._truth_message
+        if drive.contacts != self._contacts_told:
+            self._contacts_told = self.health.values["contacts"] = drive.contacts
+            self._contacts.publish(UInt32(data=drive.contacts))
+        truth.header.stamp, truth.header.frame_id = stamp, self.frames.map_frame
+        truth.child_frame_id = self.frames.base_frame
+        convert.to_pose(drive.pose, truth.pose.pose)
+        truth.twist.twist.linear.x, truth.twist.twist.angular.z = map(float, drive.velocity)
+        self._truth.publish(truth)
+
+    def _on_command(self, message: Any) -> None:
+        self.simulation.drive.command(from_command(message))
+
+    def _match_commands(self) -> None:
+        senders = self.get_publishers_info_by_topic(self._commands.topic_name)
+        wanted = command_class(self.command_type.cmd_vel_type, senders)
+        if wanted not in (None, self._commands.msg_type):
+            self.destroy_subscription(self._commands)
+            self._commands = self.subscribe(wanted, "cmd_vel", self._on_command, SENSOR)
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        self._absent -= {status.name for status in message.status}
+
+    def _tick(self) -> None:
+        self.health.activity = f"waiting for {', '.join(sorted(self._absent))}" if self._absent else "running"
+        if not self._absent:
+            self.step()
+
+
+main = SimulatorNode.main

@@ -1,0 +1,66 @@
+"""Spinning in real time, and ending well on Ctrl-C."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from robolab_ros.core.errors import InputError, JobFailed
+
+_LAST_WORDS = 0.1  # s for a last message to leave before its publisher goes
+
+
+def make_executor(context: Any = None) -> Any:
+    """The cheapest executor that this ROS has."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:  # Humble
+        return SingleThreadedExecutor(context=context)
+    return EventsExecutor(context=context)
+
+
+@contextmanager
+def stop_requests() -> Iterator[threading.Event]:
+    """An event that Ctrl-C and SIGTERM set. rclpy's own handler would end publishing before the robot stops."""
+    requested = threading.Event()
+    signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = [signal.signal(number, lambda *_: requested.set()) for number in signals]
+    try:
+        yield requested
+    finally:
+        for number, handler in zip(signals, before, strict=True):
+            signal.signal(number, handler)
+
+
+def spin_until(executor: Any, done: Callable[[], bool]) -> None:
+    while not done():
+        executor.spin_once(timeout_sec=0.2)
+
+
+def run_node(node_class: Any, args: list[str] | None = None) -> None:
+    """The whole life of a process with one node. Bad parameters or files are one line and exit 2."""
+    with stop_requests() as stop:
+        rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
+        try:
+            node = node_class()
+            executor = make_executor()
+            executor.add_node(node)
+            try:
+                spin_until(executor, lambda: stop.is_set() or node.finished)
+            finally:
+                node.on_stop()
+                time.sleep(_LAST_WORDS)
+                executor.shutdown()
+                node.destroy_node()
+        except (InputError, JobFailed) as error:
+            print(f"{node_class.executable}: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        finally:
+            rclpy.try_shutdown()

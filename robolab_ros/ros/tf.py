@@ -1,0 +1,191 @@
+"""TF: the one module that knows it. tf2_ros keeps the transforms where it imports, our own tree elsewhere."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from geometry_msgs.msg import TransformStamped
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.time import Time
+
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.frames import FrameTree, TransformMissing
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.scan import Scan
+from robolab_ros.ros import convert
+from robolab_ros.ros._tf2_msgs import load_tf_message
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.qos import LATCHED
+
+try:
+    import tf2_ros
+except ImportError:
+    tf2_ros = None
+
+TFMessage = load_tf_message()
+
+_DYNAMIC = QoSProfile(depth=100)
+_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_QUEUE_LENGTH = 10
+_WORTH_MENTIONING = 1.0  # s that a message waits for its transform
+_TIME_JUMP = 3_000_000_000  # ns; a frame's stamps fall back this far only when a recording starts again
+
+
+class TfListener:
+    """Looks transforms up without blocking. A stamp of None, or of zero, asks for the latest."""
+
+    def __init__(self, node: BaseNode, *, use_tf2: bool = tf2_ros is not None) -> None:
+        self._node = node
+        self._tree: FrameTree | _Tf2Tree = _Tf2Tree() if use_tf2 else FrameTree()
+        self._newest: dict[str, int] = {}
+        self._queues: list[_Queue] = []
+        node.subscribe(TFMessage, "/tf", lambda message: self._take(message, static=False), _DYNAMIC)
+        node.subscribe(TFMessage, "/tf_static", lambda message: self._take(message, static=True), _STATIC)
+        node.time_jump_hooks.insert(0, self._clear)
+
+    def transform(self, target: str, source: str, stamp: Any = None) -> Transform:
+        """Where the source frame is in the target frame. Raises TransformMissing."""
+        if target == source:
+            return Transform()
+        return self._tree.lookup(target, source, (convert.nanoseconds(stamp) or None) if stamp else None)
+
+    def pose(self, target: str, source: str, stamp: Any = None) -> Pose:
+        return self.transform(target, source, stamp).pose
+
+    def latest(self, target: str, source: str) -> tuple[Pose, float]:
+        """The newest pose and its age in seconds, which is 0 for a static one."""
+        stamp = self._tree.latest(target, source)
+        return self.pose(target, source), 0.0 if stamp is None else self._node.now() - stamp * 1e-9
+
+    def pose_in(self, target: str, header: Any, pose: Any) -> Pose:
+        """A goal or the like in the target frame, as the frames lie now. No frame means the target."""
+        checked = convert.from_pose(pose)
+        return (self.transform(target, header.frame_id or target) @ Transform.from_pose(checked)).pose
+
+    def scan(self, message: Any, base_frame: str) -> Scan:
+        """A LaserScan with its mount."""
+        if not message.header.frame_id:
+            raise InputError("the scan names no frame")
+        return convert.from_scan(
+            message, self.transform(base_frame, message.header.frame_id, message.header.stamp)
+        )
+
+    def patient(self, what: str, callback: Callable[[Any], object]) -> Callable[[Any], None]:
+        """A callback that may raise TransformMissing: its message then waits in a short queue.
+
+        It is called again with the same message, so it must look up all that it needs first.
+        """
+        self._queues.append(_Queue(self._node, what, callback))
+        return self._queues[-1].put
+
+    def _take(self, message: Any, static: bool) -> None:
+        for link in message.transforms:
+            parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
+            if not parent or not child or parent == child:
+                raise InputError(f"a transform needs two frames, not '{parent}' and '{child}'")
+            transform, stamp = convert.from_transform(link.transform), convert.nanoseconds(link.header.stamp)
+            if not static and stamp < self._newest.get(child, stamp) - _TIME_JUMP:
+                self._node.time_jumped()
+            self._tree.add(parent, child, transform, None if static else stamp)
+            if not static:
+                self._newest[child] = max(stamp, self._newest.get(child, stamp))
+        for queue in self._queues:
+            queue.retry()
+
+    def _clear(self) -> None:
+        self._tree.clear()
+        self._newest.clear()
+        for queue in self._queues:
+            queue.clear()
+
+
+class TfPublisher:
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+        self._dynamic = node.publisher(TFMessage, "/tf", _DYNAMIC)
+        self._static: Any = None
+        self._fixed: dict[str, TransformStamped] = {}
+
+    def send(self, stamp: Any, links: Mapping[tuple[str, str], Pose | Transform]) -> None:
+        """Publish where each (parent, child) is at the stamp."""
+        self._dynamic.publish(TFMessage(transforms=[_link(stamp, *ends, at) for ends, at in links.items()]))
+
+    def send_static(self, links: Mapping[tuple[str, str], Pose | Transform]) -> None:
+        self._static = self._static or self._node.publisher(TFMessage, "/tf_static", LATCHED)
+        self._fixed |= {ends[1]: _link(convert.to_stamp(0), *ends, at) for ends, at in links.items()}
+        self._static.publish(TFMessage(transforms=list(self._fixed.values())))
+
+
+class _Queue:
+    def __init__(self, node: BaseNode, what: str, callback: Callable[[Any], object]) -> None:
+        self._node, self._what, self._callback = node, what, callback
+        self._waiting: deque[Any] = deque(maxlen=_QUEUE_LENGTH)
+        self._stuck = False  # nothing has gone through since the last report
+        self._cause = ""
+        node.every(_WORTH_MENTIONING / 2, self._report, wall_clock=True)
+
+    def put(self, message: Any) -> None:
+        self._waiting.append(message)
+        self.retry()
+
+    def clear(self) -> None:
+        self._waiting.clear()
+        self._stuck = False
+
+    def retry(self) -> None:
+        """Oldest first. Once one has gone through, those before it have missed their turn."""
+        for message in list(self._waiting):
+            try:
+                self._node.guarded(self._what, self._callback, message)
+            except TransformMissing as missing:
+                self._cause = str(missing)
+                continue
+            while self._waiting and self._waiting.popleft() is not message:
+                pass
+            self._stuck = False
+
+    def _report(self) -> None:
+        key = f"{self._what} transform"
+        if self._waiting and self._stuck:
+            self._node.health.problem(key, f"{self._what} is waiting for a transform: {self._cause}")
+        else:
+            self._node.health.clear(key)
+        self._stuck = bool(self._waiting)
+
+
+class _Tf2Tree:
+    """tf2_ros's buffer, behind the methods of FrameTree."""
+
+    def __init__(self) -> None:
+        self._buffer = tf2_ros.Buffer()
+
+    def add(self, parent: str, child: str, transform: Transform, stamp: int | None) -> None:
+        link = _link(Time(nanoseconds=max(stamp or 0, 0)).to_msg(), parent, child, transform)
+        (self._buffer.set_transform_static if stamp is None else self._buffer.set_transform)(link, "robolab")
+
+    def clear(self) -> None:
+        self._buffer.clear()
+
+    def latest(self, target: str, source: str) -> int | None:
+        return convert.nanoseconds(self._lookup(target, source, None).header.stamp) or None
+
+    def lookup(self, target: str, source: str, stamp: int | None) -> Transform:
+        return convert.from_transform(self._lookup(target, source, stamp).transform)
+
+    def _lookup(self, target: str, source: str, stamp: int | None) -> TransformStamped:
+        try:
+            when = Time(nanoseconds=max(stamp or 0, 0))
+            return self._buffer.lookup_transform_core(target.lstrip("/"), source.lstrip("/"), when)
+        except tf2_ros.TransformException as error:
+            raise TransformMissing(f"'{source}' in '{target}': {error}") from None
+
+
+def _link(stamp: Any, parent: str, child: str, at: Pose | Transform) -> TransformStamped:
+    link = TransformStamped(child_frame_id=child)
+    link.header.stamp, link.header.frame_id = stamp, parent
+    place, turn = link.transform.translation, link.transform.rotation
+    translation, rotation = Transform.from_pose(at) if isinstance(at, Pose) else at
+    place.x, place.y, place.z = map(float, translation)
+    turn.x, turn.y, turn.z, turn.w = map(float, rotation)
+    return link
