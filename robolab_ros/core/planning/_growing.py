@@ -1,0 +1,132 @@
+"""Growing the obstacles by the robot's radius, which leaves the free space of its centre.
+
+Every border moves out by the radius. Round a jutting corner the arc is replaced by tangents, so it is never
+cut. Where the corner faces a gap that is only just wide enough, one tangent is laid square to the gap, so
+that the gap stays open. Lengths here are in steps of the lattice to which the result is rounded.
+"""
+
+import math
+
+import numpy as np
+import shapely
+
+from robolab_ros.core._jit import kernel
+from robolab_ros.core.arrays import Floats, Ints, Mask
+from robolab_ros.core.geometry.polygons import polygons_of
+from robolab_ros.core.planning._borders import Buckets, bucketed, clearances, gather, offset_to
+
+_ROUNDING = 1.5  # rounding to the lattice moves no point further than this
+
+
+def grow(
+    floor: shapely.Geometry, walls: Buckets, following: Ints, radius: float, arc_step: float
+) -> shapely.MultiPolygon:
+    """The part of the floor that is at least `radius` from its borders `walls`, on whole coordinates."""
+    radius += _ROUNDING
+    bulge = radius / math.cos(arc_step / 2)  # how far from a corner two tangents meet
+    curve, pivots = _offset_curve(walls, following, radius, arc_step, bulge)
+    exposed = _exposed(walls, curve, radius - _ROUNDING)
+    if not exposed.any():
+        return shapely.MultiPolygon()
+    # What is left of the curve cuts the plane into faces, each wholly free or wholly covered.
+    noded = shapely.union_all(_chains(curve[exposed]), grid_size=1.0)
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
+    probes = shapely.get_coordinates(shapely.point_on_surface(faces))
+    clearance = clearances(walls, probes, bulge)[0]
+    free = clearance >= radius
+    free[free] = shapely.contains_xy(floor, *probes[free].T)
+    unsure = free & (clearance < bulge)
+    if unsure.any():
+        free[unsure] = ~_under_tangents(bucketed(curve, radius), pivots, probes[unsure], bulge - radius)
+    space = shapely.MultiPolygon(list(faces[free]))
+    return space if space.is_valid else polygons_of(shapely.union_all(faces[free], grid_size=1.0))
+
+
+def _chains(segments: Floats) -> shapely.Geometry:
+    """Segments joined into lines wherever one starts at the end of the last."""
+    last = np.append((segments[1:, :2] != segments[:-1, 2:]).any(axis=1), True)
+    line = np.repeat(np.cumsum(last) - last, 2)
+    kept = np.column_stack([np.ones_like(last), last]).ravel()
+    return shapely.multilinestrings(shapely.linestrings(segments.reshape(-1, 2)[kept], indices=line[kept]))
+
+
+def _offset_curve(
+    walls: Buckets, following: Ints, radius: float, arc_step: float, bulge: float
+) -> tuple[Floats, Floats]:
+    """Closed curves at `radius` from the walls as segments (m, 4), and for each the walls' points (m, 4)."""
+    corners, sides = walls.segments[:, 2:], walls.segments[:, 2:] - walls.segments[:, :2]
+    normal = np.arctan2(sides[:, 0], -sides[:, 1])
+    turn = (normal - normal[following] + math.pi) % math.tau - math.pi  # to the right: the corner juts out
+
+    # Each corner has tangents at its two walls' normals, evenly between those, and towards narrow gaps.
+    steps = np.where(turn > 0, np.maximum(np.ceil(turn / arc_step - 1e-6), 1), 1).astype(int)
+    owner = np.repeat(np.arange(len(turn)), steps + 1)
+    swept = (np.arange(len(owner)) - np.searchsorted(owner, owner)) * (turn / steps)[owner]
+    gap_owner, gap_swept = _narrow_gaps(walls, normal, turn, radius, bulge)
+    owner, swept = np.append(owner, gap_owner), np.append(swept, gap_swept)
+    order = np.lexsort((np.abs(swept), owner))
+    owner, swept = owner[order], swept[order]
+
+    # A jutting corner gets a point where neighbouring tangents meet. A hollow one gets the ends of its two
+    # walls' offsets and the point half way between them, which keep the curve closed under cover.
+    pair = np.flatnonzero(owner[1:] == owner[:-1])
+    owner, middle, half = owner[pair], (swept[pair + 1] + swept[pair]) / 2, np.diff(swept)[pair] / 2
+    juts = turn[owner] > 0
+    angles = (normal[owner] - middle)[:, None] + half[:, None] * [1, 0, -1]
+    reach = np.full(angles.shape, radius)
+    reach[:, 1] *= np.where(juts, 1 / np.cos(half), np.cos(half))
+    used = np.column_stack([~juts, np.ones_like(juts), ~juts])
+    owner, angles, reach = np.repeat(owner, used.sum(axis=1)), angles[used], reach[used]
+    points = np.rint(corners[owner] + reach[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+    after = np.arange(1, len(owner) + 1)
+    after[np.diff(owner, append=-1) != 0] = np.searchsorted(owner, following)
+    real = (points != points[after]).any(axis=1)
+    return np.hstack([points, points[after]])[real], np.hstack([corners[owner], corners[owner[after]]])[real]
+
+
+@kernel
+def _narrow_gaps(
+    walls: Buckets, normal: Floats, turn: Floats, radius: float, bulge: float
+) -> tuple[Ints, Floats]:
+    """Corners that face a gap which tangents might close, and how far round each corner the gap lies."""
+    owners, angles = [0][:0], [0.0][:0]
+    middle = np.empty((1, 2))
+    for corner in range(len(turn)):
+        if turn[corner] <= 0:
+            continue
+        x, y = walls.segments[corner, 2], walls.segments[corner, 3]
+        for other in gather(walls, x, y, 2 * bulge):
+            dx, dy = offset_to(walls.segments, other, x, y)
+            if not radius**2 <= (dx * dx + dy * dy) / 4 <= (bulge + _ROUNDING) ** 2:
+                continue
+            swept = (normal[corner] - math.atan2(dy, dx)) % math.tau
+            middle[0, 0], middle[0, 1] = x + dx / 2, y + dy / 2
+            if 1e-6 < swept < turn[corner] - 1e-6 and clearances(walls, middle, radius)[0][0] >= radius:
+                owners.append(corner)
+                angles.append(swept)
+    return np.array(owners), np.array(angles)
+
+
+@kernel
+def _exposed(walls: Buckets, curve: Floats, radius: float) -> Mask:
+    """False for the segments that lie wholly within `radius` of one wall, which on a real map is most."""
+    exposed = np.ones(len(curve), np.bool_)
+    for i in range(len(curve)):
+        for wall in gather(walls, curve[i, 0], curve[i, 1], radius):
+            ax, ay = offset_to(walls.segments, wall, curve[i, 0], curve[i, 1])
+            if ax * ax + ay * ay < radius**2:
+                bx, by = offset_to(walls.segments, wall, curve[i, 2], curve[i, 3])
+                if bx * bx + by * by < radius**2:
+                    exposed[i] = False
+                    break
+    return exposed
+
+
+def _under_tangents(curve: Buckets, pivots: Floats, points: Floats, reach: float) -> Mask:
+    """Which points lie between a segment of the curve and the corners that it was moved out from."""
+    near = [gather(curve, x, y, reach + _ROUNDING) for x, y in points.tolist()]
+    point, segment = np.repeat(np.arange(len(points)), [len(each) for each in near]), np.concatenate(near)
+    quads = np.hstack([pivots[segment], curve.segments[segment][:, [2, 3, 0, 1]]]).reshape(-1, 4, 2)
+    (dx, dy), (x, y) = (np.roll(quads, -1, axis=1) - quads).T, (points[point, None] - quads).T
+    return np.bincount(point[(dx * y - dy * x >= 0).all(axis=0)], minlength=len(points)) > 0

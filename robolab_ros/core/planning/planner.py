@@ -1,0 +1,278 @@
+"""Shortest paths for a round robot, on a grid or among polygons."""
+
+import copy
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.polygons import polygons_of
+from robolab_ros.core.grid import Grid
+from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.planning._graph import Place, Tree
+from robolab_ros.core.planning._space import Space
+from robolab_ros.core.planning.outline import floor_of_grid, floor_of_polygons, passable_cells
+
+_WALL_THICKNESS = 1e-6  # m; a virtual wall is cut out of the floor as a slit
+
+
+class NoPath(JobFailed):
+    """The goal cannot be reached. The message says why."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"No path: {reason}")
+        self.reason = reason
+
+
+@dataclass(frozen=True)
+class PlannerParameters(Parameters):
+    robot_radius: float = parameter(0.17, "No path comes nearer than this to an obstacle", "m", 0.0, 1000.0)
+    free_threshold: int = parameter(0, "Cells with an occupancy up to this are free", "%", 0, 99)
+    allow_unknown: bool = parameter(False, "Plan through unknown cells")
+    fit_tolerance: float = parameter(
+        0.0, "Straight lines replace dents in the map up to this deep; 0 keeps every corner", "m", 0.0, 10.0
+    )
+    arc_step: float = parameter(0.4, "The largest bend of a path at one vertex", "rad", 0.02, 1.5)
+
+    def floor(self, grid: Grid) -> shapely.MultiPolygon:
+        """The grid's passable cells as polygons."""
+        passable = passable_cells(grid, self.free_threshold, self.allow_unknown)
+        if not passable.any():
+            raise InputError("the map has no free cell")
+        return floor_of_grid(grid, passable, self.fit_tolerance)
+
+
+class _Approach(NamedTuple):
+    """How a start or a goal is joined to the free space."""
+
+    legs: Floats  # (n, 2) in the map frame, from the start or goal to the place, both included
+    place: Place
+
+
+class Planner:
+    """A visibility graph over the support vertices of the grown obstacles. Build once, ask many times."""
+
+    def __init__(
+        self,
+        floor: Grid | shapely.Geometry,
+        parameters: PlannerParameters | None = None,
+        fences: Fences | None = None,
+    ) -> None:
+        """`floor` is a map, or the area without obstacles as Shapely polygons."""
+        self.parameters, self.fences = parameters or PlannerParameters(), fences or Fences()
+        if not isinstance(floor, Grid) and not floor.is_valid:
+            raise InputError(f"the floor is not a valid polygon: {shapely.is_valid_reason(floor)}")
+        self.floor = self.parameters.floor(floor) if isinstance(floor, Grid) else polygons_of(floor)
+        fenced = _fenced(self.floor, self.fences)
+        self._space = Space(fenced, self.parameters.robot_radius, self.parameters.arc_step)
+        self._graph = self._space.graph
+        self._unfenced: tuple[Fences, Planner] | None = None
+
+    @classmethod
+    def from_polygons(
+        cls,
+        obstacles: Iterable[ArrayLike | shapely.Polygon],
+        parameters: PlannerParameters | None = None,
+        fences: Fences | None = None,
+        boundary: ArrayLike | shapely.Polygon | None = None,
+    ) -> "Planner":
+        return cls(floor_of_polygons(obstacles, boundary), parameters, fences)
+
+    @cached_property
+    def free_space(self) -> shapely.MultiPolygon:
+        """Where the robot's centre may be: what the grown obstacles and fences leave."""
+        return shapely.transform(self._space.free, self._space.to_map)
+
+    @property
+    def vertices(self) -> Floats:
+        """The graph's vertices (n, 2)."""
+        return self._space.to_map(self._graph.vertices)
+
+    @property
+    def edges(self) -> Floats:
+        """The graph's edges (n, 4), each once."""
+        return self._space.to_map(self._graph.segments().reshape(-1, 2)).reshape(-1, 4)
+
+    def is_free(self, points: ArrayLike) -> Mask:
+        """Which points (..., 2) are in the free space."""
+        shapely.prepare(self.free_space)
+        return shapely.intersects_xy(self.free_space, *np.moveaxis(np.asarray(points, float), -1, 0))
+
+    def plan(self, start: ArrayLike, goal: ArrayLike, tolerance: float = 0.0, leeway: float = 0.0) -> Floats:
+        """The corners (n, 2) of the shortest path, both ends included. Raises NoPath if there is none.
+
+        A start that is too near an obstacle, or where the fences forbid, first takes the shortest way out.
+        A goal may be `leeway` nearer to an obstacle than the radius. One that cannot be reached gives way
+        to the nearest point that can, if that is within `tolerance`.
+        """
+        start, goal = _point(start, "start"), _point(goal, "goal")
+        departures = self._departures(start)
+        try:
+            return self._join(departures, self._arrivals(goal, leeway), self._route)
+        except NoPath:
+            rooms = {departure.place.room for departure in departures}
+            nearby = (each for each in self._places_near(goal, tolerance) if each.place.room in rooms)
+            if not tolerance or (stand_in := next(nearby, None)) is None:
+                raise
+            return self._join(departures, [stand_in], self._route)
+
+    def tree(self, start: ArrayLike) -> "PathTree":
+        """The shortest paths from one start to everywhere, for the price of one search."""
+        return PathTree(self, _point(start, "start"))
+
+    def weighted(self, cost: Callable[[Floats], ArrayLike]) -> "Planner":
+        """A planner on the same graph that finds the cheapest path instead of the shortest.
+
+        `cost` takes legs (n, 4) in the direction of travel and gives each a cost: 0 or more, inf to ban it.
+        """
+
+        def weigh(legs: Floats) -> Floats:
+            costs = np.array(cost(self._space.to_map(legs.reshape(-1, 2)).reshape(-1, 4)), float)
+            if costs.shape != (len(legs),) or not (costs >= 0).all():
+                raise InputError("the cost function must give each leg one cost, of 0 or more")
+            return costs
+
+        planner = copy.copy(self)
+        planner._graph = self._graph.weighted(weigh)
+        return planner
+
+    def _route(self, start: Place, goal: Place) -> tuple[float, Floats]:
+        return self._graph.route(start, goal)
+
+    def _join(
+        self,
+        departures: list[_Approach],
+        arrivals: list[_Approach],
+        route: Callable[[Place, Place], tuple[float, Floats]],
+    ) -> Floats:
+        options = [
+            (*route(departure.place, arrival.place), departure, arrival)
+            for departure in departures
+            for arrival in arrivals
+            if departure.place.room == arrival.place.room
+        ]
+        if not options:
+            things = "obstacles or fences" if self.fences else "obstacles"
+            raise NoPath(f"{things} close every route for a radius of {self.parameters.robot_radius:g} m")
+        cost, corners, departure, arrival = min(options, key=lambda option: option[0])
+        if cost == math.inf:
+            raise NoPath("every route has an infinite cost")
+        return np.concatenate([departure.legs, self._space.to_map(corners), arrival.legs[::-1]])
+
+    def _departures(self, start: Floats) -> list[_Approach]:
+        if self.fences and self.fences.forbidden(start) and self._on_floor(start):
+            return [self._way_out_of_fences(start)]
+        return self._approaches(start, "start", 0.0)
+
+    def _arrivals(self, goal: Floats, leeway: float) -> list[_Approach]:
+        return self._approaches(goal, "goal", self.parameters.robot_radius - leeway)
+
+    def _approaches(self, point: Floats, role: str, least_clearance: float) -> list[_Approach]:
+        space, on_lattice = self._space, self._space.from_map(point)
+        if place := self._graph.place(on_lattice):
+            return [_Approach(point[None], place)]
+        clearance = space.clearance(on_lattice) * space.step
+        subject = f"the {role} ({point[0]:.2f}, {point[1]:.2f})"
+        if clearance < 0 and not self._on_floor(point):
+            raise NoPath(f"{subject} is in an obstacle, in unknown space or off the map")
+        if clearance < 0:
+            raise NoPath(f"{subject} is in a keep-out or outside the allowed area")
+        if clearance < least_clearance - space.step:
+            thing = "an obstacle or fence" if self.fences else "an obstacle"
+            raise NoPath(
+                f"{subject} is {clearance:.3g} m from {thing}; the robot needs {least_clearance:g} m"
+            )
+        if not (entrances := space.entrances(on_lattice)):
+            raise NoPath(f"{subject} is in a gap too narrow for the robot")
+        return [_Approach(np.array([point, space.to_map(place.point)]), place) for place in entrances]
+
+    def _way_out_of_fences(self, start: Floats) -> _Approach:
+        """The shortest path to the free space that heeds the map, and all fences but those it starts in."""
+        fences = self.fences
+        keepout = {n: c for n, c in fences.keepout.items() if not Fences(keepout={n: c}).forbidden(start)}
+        allowed = {} if Fences(allowed=fences.allowed).forbidden(start) else fences.allowed
+        heeded = Fences(fences.walls, allowed, keepout)
+        if self._unfenced is None or self._unfenced[0] != heeded:
+            self._unfenced = heeded, Planner(self.floor, self.parameters, heeded)
+        tree = self._unfenced[1].tree(start)
+        best, shortest = None, math.inf
+        for exit_ in self._places_near(start, MAX_COORDINATE):
+            if math.dist(start, exit_.legs[0]) >= shortest:
+                break
+            if (path := tree.paths(exit_.legs)[0]) is not None and path_length(path) < shortest:
+                best, shortest = _Approach(path, exit_.place), path_length(path)
+        if best is None:
+            raise NoPath("the start is in a keep-out or outside the allowed area, and has no way out")
+        return best
+
+    def _places_near(self, point: Floats, reach: float) -> Iterable[_Approach]:
+        space = self._space
+        for _, place in space.places_near(space.from_map(point), reach / space.step, None):
+            yield _Approach(space.to_map(place.point)[None], place)
+
+    def _on_floor(self, point: Floats) -> bool:
+        return bool(shapely.intersects_xy(self.floor, *point))
+
+
+class PathTree:
+    """The shortest-path tree from one start. Get it from `Planner.tree`."""
+
+    def __init__(self, planner: Planner, start: Floats) -> None:
+        self._planner, self._departures = planner, planner._departures(start)
+        self._trees: dict[tuple[int, int, int], Tree] = {
+            departure.place.in_mesh: planner._graph.tree(departure.place) for departure in self._departures
+        }
+
+    def path(self, goal: ArrayLike) -> Floats:
+        """The corners (n, 2) of the path to a goal. Raises NoPath if there is none."""
+        arrivals = self._planner._arrivals(_point(goal, "goal"), 0.0)
+        return self._planner._join(self._departures, arrivals, self._branch)
+
+    def paths(self, goals: ArrayLike) -> list[Floats | None]:
+        """The path to each of the goals (n, 2), or None."""
+        paths: list[Floats | None] = []
+        for goal in np.asarray(goals, float):
+            try:
+                paths.append(self.path(goal))
+            except NoPath:
+                paths.append(None)
+        return paths
+
+    def lengths(self, goals: ArrayLike) -> Floats:
+        """The length of the path to each of the goals (n, 2), or inf. `argmin` picks the nearest."""
+        return np.array([math.inf if path is None else path_length(path) for path in self.paths(goals)])
+
+    def _branch(self, start: Place, goal: Place) -> tuple[float, Floats]:
+        return self._planner._graph.branch(self._trees[start.in_mesh], goal)
+
+
+def path_length(path: Floats) -> float:
+    return float(np.hypot(*(path[1:] - path[:-1]).T).sum())
+
+
+def _fenced(floor: shapely.MultiPolygon, fences: Fences) -> shapely.MultiPolygon:
+    if fences.allowed:
+        floor = polygons_of(floor.intersection(fences.allowed_area))
+    if fences.walls or fences.keepout:
+        lines = [shapely.LineString(corners) for corners in fences.walls.values()]
+        slits = (
+            shapely.buffer(lines, _WALL_THICKNESS, cap_style="square", join_style="bevel") if lines else []
+        )
+        floor = polygons_of(floor.difference(shapely.union_all([*slits, fences.keepout_area])))
+    return floor
+
+
+def _point(point: ArrayLike, role: str) -> Floats:
+    array = np.array(point, float)
+    if array.shape != (2,) or not (abs(array[0]) <= MAX_COORDINATE and abs(array[1]) <= MAX_COORDINATE):
+        raise InputError(f"the {role} must be two finite numbers, x and y, not {array.tolist()}")
+    return array
