@@ -1,25 +1,33 @@
-"""Wheel angles in, the robot's pose in the odom frame out."""
+"""Wheel angles in, the robot's pose in the odom frame out; and from fixes, where that frame is in the map."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.odometry.wheels import OdometryParameters, WheelOdometry
+from robolab_ros.core.odometry.correction import Correction, CorrectionParameters, Fix, Sample
+from robolab_ros.core.odometry.wheels import Encoders, OdometryParameters, WheelOdometry
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros import convert
+from robolab_ros.ros._resume import ResumeFile
+from robolab_ros.ros.fixes import from_fix, to_estimate
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import SENSOR
 from robolab_ros.ros.tf import TfPublisher
 
 _RESTART = 1.0  # s; stamps that fall back further have started again, the others are only late
+_SILENCE = 1.0  # s without wheel angles that is a fault
 _LEAST_VARIANCE = 1e-9  # filters downstream cannot invert a zero
+_FLOOR = _LEAST_VARIANCE * np.eye(3)
 _SPEED_WINDOW = 0.1  # s over which the speed's variance is stated
+_SAVED_ROWS = 13  # of three numbers: see _save
 
 
 @dataclass(frozen=True)
@@ -31,71 +39,145 @@ class OdometryOptions(Parameters):
     initial_pose: tuple[float, ...] = parameter(
         (0.0, 0.0, 0.0), "x, y and yaw at the start", "m, rad", fixed=True
     )
+    resume: bool = parameter(True, "After a restart, carry on from the last pose", fixed=True)
     publish_tf: bool = parameter(True, "Publish odom -> base")
     publish_correction: bool = parameter(False, "Publish map -> odom; only where no other node does")
+    position_deviation: float = parameter(0.02, "Deviation of a position_fix", "m", 0.0, 100.0)
+    position_offset: tuple[float, ...] = parameter((0.0, 0.0), "Its receiver's place in the base frame", "m")
+    compass_deviation: float = parameter(0.03, "Deviation of a compass_fix", "rad", 0.0, 3.0)
+    north: float = parameter(math.pi / 2, "Direction of north in the map frame", "rad", -6.2832, 6.2832)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if len(self.initial_pose) != 3:
             raise InputError(f"initial_pose must be [x, y, yaw], not {list(self.initial_pose)}")
+        if len(self.position_offset) != 2:
+            raise InputError(f"position_offset must be [x, y], not {list(self.position_offset)}")
 
 
 class OdometryNode(BaseNode):
     executable = "odometry"
     wheels = Declared(OdometryParameters)
     options = Declared(OdometryOptions)
+    fixes = Declared(CorrectionParameters)
     frames = Declared(Frames)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._odometry = WheelOdometry(self.wheels, Pose(*self.options.initial_pose))
-        self._correction = Pose()  # odom in map
-        self._stamp = -np.inf
+        start = Pose(*self.options.initial_pose)
+        self._odometry = WheelOdometry(self.wheels, start)
+        self._correction = Correction(self.fixes, start)
+        self._file = ResumeFile(self, "joint_states", 3 * _SAVED_ROWS, start) if self.options.resume else None
+        self._stamp = self._heard = -math.inf
         self._message = Odometry()
         self._tf = TfPublisher(self)
         self._publisher = self.publisher(Odometry, "odom")
-        self.subscribe(JointState, "joint_states", self._on_joints, SENSOR, timeout=1.0)
+        self._corrected = self.publisher(PoseWithCovarianceStamped, "corrected_pose")
+        self.subscribe(JointState, "joint_states", self._on_joints, SENSOR, timeout=_SILENCE)
+        self.subscribe(PoseWithCovarianceStamped, "pose_fix", self._on_pose, SENSOR)
+        self.subscribe(PointStamped, "position_fix", self._on_position, SENSOR)
+        self.subscribe(Vector3Stamped, "compass_fix", self._on_compass, SENSOR)
 
     def on_parameters(self) -> None:
-        self._odometry.parameters = self.wheels
+        self._odometry.parameters, self._correction.parameters = self.wheels, self.fixes
 
     def on_time_jump(self) -> None:
-        self._stamp = -np.inf
-        self._odometry.forget_encoders()
+        self._stamp = self._heard = -math.inf
+        self._correction.forget_stamps()
+
+    def destroy_node(self) -> None:
+        if self._file:
+            self._file.close()
+        super().destroy_node()
 
     def _on_joints(self, message: JointState) -> None:
-        left = _angle(message, self.options.left_joint, "left")
-        right = _angle(message, self.options.right_joint, "right")
-        stamp = convert.seconds(message.header.stamp) or self.now()
-        if stamp < self._stamp - _RESTART:
+        try:
+            left = _angle(message, self.options.left_joint, "left")
+            right = _angle(message, self.options.right_joint, "right")
+        except InputError:
+            if message.name and self.now() - self._heard < _SILENCE:
+                return  # other joints share the topic
+            raise
+        self._heard = self.now()
+        stamp = message.header.stamp if convert.seconds(message.header.stamp) else self.header("").stamp
+        time, odometry = convert.seconds(stamp), self._odometry
+        if time < self._stamp - _RESTART:
             self.time_jumped()
-        if stamp > self._stamp:
-            self._odometry.update(stamp, left, right)
-            self._stamp = stamp
-            self._publish(
-                message.header.stamp if convert.seconds(message.header.stamp) else convert.to_stamp(stamp)
-            )
+        if time <= self._stamp or (odometry.encoders is None and not self._resume(time)):
+            return
+        jumps = odometry.jumps
+        odometry.update(time, left, right)
+        if odometry.jumps > jumps:
+            self.health.problem("jump", "a wheel's counter jumped; that step is estimated", seconds=2)
+        self._stamp, sample = time, Sample(time, odometry.pose, odometry.covariance)
+        self._correction.follow(sample)
+        self._save()
+        self._publish(stamp, sample)
 
-    def _publish(self, stamp: Any) -> None:
+    def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
+        self._correct(from_fix(message, self.frames.map_frame))
+
+    def _on_position(self, message: PointStamped) -> None:
+        # The frame is not looked at: Webots gives world coordinates under the receiver's name.
+        place, covariance = convert.from_point(message.point), self.options.position_deviation**2 * np.eye(2)
+        stamp = convert.seconds(message.header.stamp)
+        self._correct(Fix.position(stamp, place, covariance, self.options.position_offset))
+
+    def _on_compass(self, message: Vector3Stamped) -> None:
+        x, y = message.vector.x, message.vector.y
+        if not 0 < math.hypot(x, y) < math.inf:
+            raise InputError(f"north must be a direction, not ({x}, {y})")
+        yaw, stamp = self.options.north - math.atan2(y, x), convert.seconds(message.header.stamp)
+        self._correct(Fix.heading(stamp, yaw, self.options.compass_deviation**2))
+
+    def _correct(self, fix: Fix) -> None:
+        correction = self._correction
+        correction.add(fix if fix.stamp else fix._replace(stamp=self._stamp))
+        self.health.values.update({"fixes used": correction.used, "fixes left out": correction.left_out})
+
+    def _publish(self, stamp: Any, sample: Sample) -> None:
         frames, odometry, message = self.frames, self._odometry, self._message
         links = {(frames.odom_frame, frames.base_frame): odometry.pose} if self.options.publish_tf else {}
         if self.options.publish_correction:
-            links[frames.map_frame, frames.odom_frame] = self._correction
+            links[frames.map_frame, frames.odom_frame] = self._correction.odom_in_map
         if links:
             self._tf.send(stamp, links)
         message.header.stamp, message.header.frame_id = stamp, frames.odom_frame
         message.child_frame_id = frames.base_frame
         convert.to_pose(odometry.pose, message.pose.pose)
-        message.pose.covariance = convert.to_covariance(odometry.covariance + _LEAST_VARIANCE * np.eye(3))
+        message.pose.covariance = convert.to_covariance(odometry.covariance + _FLOOR)
         message.twist.twist.linear.x, message.twist.twist.angular.z = odometry.velocity
-        separation = self.wheels.wheel_separation
-        wheels = (
-            self.wheels.wheel_noise**2 * sum(map(abs, odometry.velocity.wheels(separation))) / _SPEED_WINDOW
-        )
-        message.twist.covariance[[0, 7, 35]] = (
-            np.array([wheels / 4, 0, wheels / separation**2]) + _LEAST_VARIANCE
-        )
+        for index, variance in zip((7, 0, 35), (0, *odometry.velocity_variances(_SPEED_WINDOW)), strict=True):
+            message.twist.covariance[index] = variance + _LEAST_VARIANCE
         self._publisher.publish(message)
+        if self._corrected.get_subscription_count():
+            header = self.header(frames.map_frame, stamp)
+            self._corrected.publish(to_estimate(*self._correction.estimate(sample), header))
+
+    def _save(self) -> None:
+        """Before publishing, so that the file is never behind what others have heard."""
+        odometry, correction, anchor = self._odometry, self._correction, self._correction.anchor
+        if self._file and odometry.encoders:
+            values = [*odometry.encoders, *odometry.pose, *correction.odom_in_map, *anchor.pose]
+            for covariance in (odometry.covariance, anchor.covariance, correction.anchor_covariance):
+                values += covariance.ravel().tolist()
+            self._file.save(values)
+
+    def _resume(self, time: float) -> bool:
+        """Take up what an earlier process saved. False while it cannot be told whose wheels these are."""
+        if self._file is None:
+            return True
+        if not self._file.find_publishers():
+            return False
+        saved = self._file.load()
+        if saved and saved[0] <= time:  # a world whose time has started again is a new one
+            rows, odometry, correction = np.reshape(saved, (_SAVED_ROWS, 3)), self._odometry, self._correction
+            odometry.encoders = Encoders(*saved[:3])
+            odometry.pose, correction.odom_in_map, anchor = (Pose(*row) for row in rows[1:4].tolist())
+            odometry.covariance, at_anchor, correction.anchor_covariance = rows[4:].reshape(3, 3, 3)
+            correction.anchor = Sample(-math.inf, anchor, at_anchor)
+            self.health.values["resumed after"] = f"{time - saved[0]:.1f} s"
+        return True
 
 
 def _angle(message: JointState, name: str, side: str) -> float:

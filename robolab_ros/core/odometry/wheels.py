@@ -2,17 +2,22 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.parameters import Parameters, parameter
 
 _LEEWAY = 4.0  # no wheel turns this many times faster than its top speed
-_LONGEST_GAP = 10.0  # s; after a longer silence the stamps say nothing about speed
 _STAMP_JITTER = 0.1  # s
+_SILENCE = 0.5  # s between readings, in which the robot may have done anything
+_UNSEEN_SWERVE = 0.25  # deviation of the position after a silence, for each metre rolled in it
+_NEAR_ZERO = 0.05  # rad
+_LARGEST_ANGLE = 1e12  # rad; a float counts no encoder steps beyond it
 
 
 @dataclass(frozen=True)
@@ -26,55 +31,88 @@ class OdometryParameters(Parameters):
     encoder_wrap: float = parameter(0.0, "Angle after which the counters wrap; 0 finds out", "rad", 0.0)
 
 
+class Encoders(NamedTuple):
+    stamp: float  # s
+    left: float  # rad
+    right: float
+
+
+def lever(start: Pose, end: Pose) -> Floats:
+    """How an error (x, y, yaw) of one pose shows in another that is fixed to it."""
+    return np.array([[1.0, 0.0, start.y - end.y], [0.0, 1.0, end.x - start.x], [0.0, 0.0, 1.0]])
+
+
+def carried(covariance: Floats, start: Pose, end: Pose) -> Floats:
+    """A pose's covariance after a faultless move: an error of heading has become one of position."""
+    by_start = lever(start, end)
+    return by_start @ covariance @ by_start.T
+
+
 class WheelOdometry:
     """Follows exact arcs, and carries each wheel's error into the covariance of (x, y, yaw)."""
 
     def __init__(self, parameters: OdometryParameters, pose: Pose = Pose()) -> None:
         self.parameters = parameters
         self.pose = pose
-        self.covariance = np.zeros((3, 3))
+        self.covariance: Floats = np.zeros((3, 3))
         self.velocity = STOP
-        self._last: tuple[float, float, float] | None = None
-
-    def forget_encoders(self) -> None:
-        """Take the next reading as a first one, which moves nothing."""
-        self._last, self.velocity = None, STOP
+        self.encoders: Encoders | None = None  # the last reading; the first one moves nothing
+        self.jumps = 0  # readings that no wheel could have given
+        self._one_turn = False  # the counters have been seen to wrap after one turn
 
     def update(self, stamp: float, left: float, right: float) -> Pose:
         """Take the wheels' angles (rad) at a time (s)."""
-        if not (math.isfinite(left) and math.isfinite(right)):
+        if not (abs(left) < _LARGEST_ANGLE and abs(right) < _LARGEST_ANGLE):
             raise InputError(f"wheel angles must be finite, not {left} and {right}")
-        last, self._last = self._last, (stamp, left, right)
-        if last is not None:
-            elapsed = min(max(stamp - last[0], 0.0), _LONGEST_GAP)
-            speeds = self.velocity.wheels(self.parameters.wheel_separation)
-            left_travel = self._travel(last[1], left, speeds[0], elapsed)
-            right_travel = self._travel(last[2], right, speeds[1], elapsed)
-            arc = self._move(left_travel, right_travel)
-            if elapsed:
-                self.velocity = arc.scaled(1 / elapsed)
+        last, self.encoders = self.encoders, Encoders(stamp, left, right)
+        if last is None:
+            return self.pose
+        elapsed = max(stamp - last.stamp, 0.0)
+        if elapsed > _SILENCE:
+            self.velocity = STOP
+            if max(abs(left), abs(right)) < _NEAR_ZERO < max(abs(last.left), abs(last.right)) / 2:
+                self.jumps += 1  # the base was restarted, and counts from zero again
+                return self.pose
+        speeds = self.velocity.wheels(self.parameters.wheel_separation)
+        left_travel = self._travel(last.left, left, speeds[0], elapsed)
+        right_travel = self._travel(last.right, right, speeds[1], elapsed)
+        arc = Velocity.from_wheels(left_travel, right_travel, self.parameters.wheel_separation)
+        if left_travel or right_travel:
+            self._move(arc, abs(left_travel), abs(right_travel))
+        if elapsed > _SILENCE:
+            self.covariance = self.covariance + np.diag([1.0, 1.0, 0.0]) * (_UNSEEN_SWERVE * arc.forward) ** 2
+        if elapsed:
+            self.velocity = arc.scaled(1 / elapsed)
         return self.pose
+
+    def velocity_variances(self, window: float) -> tuple[float, float]:
+        """Of the forward speed and of the turn rate, each averaged over so many seconds."""
+        separation = self.parameters.wheel_separation
+        both = self.parameters.wheel_noise**2 * sum(map(abs, self.velocity.wheels(separation))) / window
+        return both / 4, both / separation**2
 
     def _travel(self, before: float, after: float, speed: float, elapsed: float) -> float:
         """How far a wheel has rolled (m), whatever its counter did meanwhile."""
         radius, wrap = self.parameters.wheel_radius, self.parameters.encoder_wrap
         turned, expected = after - before, speed * elapsed / radius
-        if wrap:
-            turned = math.remainder(turned, wrap)
-        elif max(abs(before), abs(after)) <= math.tau and abs(turned - expected) > math.pi:
-            turned = expected + math.remainder(turned - expected, math.tau)  # an angle within one turn
-        possible = _LEEWAY * self.parameters.max_speed * (elapsed + _STAMP_JITTER) / radius
-        # A counter that was reset, or wrapped at a value we were not told: the wheel kept its speed.
-        return radius * (turned if abs(turned) <= possible else expected)
+        top_rate = self.parameters.max_speed / radius
+        if max(abs(before), abs(after)) > math.tau + _NEAR_ZERO:
+            self._one_turn = False
+        elif abs(turned - expected) > math.pi and abs(turned) > 1.25 * top_rate * elapsed > 0:
+            self._one_turn = True
+        if wrap or self._one_turn:
+            turned = expected + math.remainder(turned - expected, wrap or math.tau)
+        if abs(turned) > _LEEWAY * top_rate * (elapsed + _STAMP_JITTER):
+            self.jumps += 1  # a counter was reset, or wrapped at a value we were not told
+            return radius * expected
+        return radius * turned
 
-    def _move(self, left: float, right: float) -> Velocity:
-        separation = self.parameters.wheel_separation
-        arc = Velocity.from_wheels(left, right, separation)
+    def _move(self, arc: Velocity, left_rolled: float, right_rolled: float) -> None:
         before, self.pose = self.pose, self.pose.advance(*arc)
         dx, dy, heading = self.pose.x - before.x, self.pose.y - before.y, before.yaw + arc.turn / 2
-        by_pose = np.array([[1, 0, -dy], [0, 1, dx], [0, 0, 1]])
-        ahead, swing = np.array([math.cos(heading), math.sin(heading), 0]), np.array([-dy / 2, dx / 2, 1])
-        by_wheels = np.array([ahead / 2 - swing / separation, ahead / 2 + swing / separation]).T
-        variances = self.parameters.wheel_noise**2 * np.abs([left, right])
-        self.covariance = by_pose @ self.covariance @ by_pose.T + (by_wheels * variances) @ by_wheels.T
-        return arc
+        # A wheel that rolls too far pushes the robot ahead, and swings it toward the other wheel.
+        ahead = np.array([math.cos(heading) / 2, math.sin(heading) / 2, 0.0])
+        swing = np.array([-dy / 2, dx / 2, 1.0]) / self.parameters.wheel_separation
+        by_wheels = np.array([ahead - swing, ahead + swing])
+        variances = self.parameters.wheel_noise**2 * np.array([left_rolled, right_rolled])
+        self.covariance = carried(self.covariance, before, self.pose) + (by_wheels.T * variances) @ by_wheels
