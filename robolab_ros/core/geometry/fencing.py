@@ -1,0 +1,58 @@
+"""What fences do: they cut a scan's beams, and they mark a grid."""
+
+import math
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import cast_fan, spaced_points
+from robolab_ros.core.grid import FREE, OCCUPIED, Grid
+from robolab_ros.core.scan import Scan
+
+_NEAREST = 1e-3  # m; a range of 0 would read as no return
+_MASK_CELLS = 4_000_000
+
+
+def cut_beams(scan: Scan, segments: Floats) -> Floats:
+    """The ranges, each cut at the nearest segment. `scan.mount` is the sensor in the segments' frame."""
+    plane = scan.mount.plane
+    if abs(plane[0, 0] * plane[1, 1] - plane[0, 1] * plane[1, 0]) < 0.01:
+        raise InputError("the scan's plane is upright, so fences cannot be laid across it")
+    # Fences are upright, so this holds for a sensor that is tilted or upside down too.
+    seen = ((segments.reshape(-1, 2) - scan.mount.translation[:2]) @ np.linalg.inv(plane)).reshape(-1, 4)
+    ranges = np.array(scan.ranges)
+    first, step, reach = float(scan.angle_min), float(scan.angle_increment), float(scan.range_max)
+    fence, _ = cast_fan(0.0, 0.0, first, step, len(ranges), seen, reach)
+    fence = np.maximum(fence, max(scan.range_min, _NEAREST))
+    nearer = (ranges > 0) & (ranges >= scan.range_min * (1 - 1e-6)) & (ranges <= fence)
+    cut = (fence < math.inf) & ~nearer & (ranges != -math.inf)
+    if not np.isnan(ranges).all():  # a dead sensor must not seem to see open floor up to the fences
+        ranges[cut] = fence[cut]
+    return ranges
+
+
+def keepout_mask(fences: Fences, resolution: float, border: float) -> Grid:
+    """A grid that is occupied on every fence and wherever they forbid, and reaches `border` beyond them.
+
+    The cells are made larger if there would be more than four million.
+    """
+    if not fences:
+        return Grid(np.full((1, 1), FREE, np.int8), resolution)
+    ends = fences.segments.reshape(-1, 2)
+    extent = np.ptp(ends, axis=0) + 2 * border
+    resolution = max(resolution, math.sqrt(extent.prod() / _MASK_CELLS), extent.max() / _MASK_CELLS)
+    low = (np.floor((ends.min(axis=0) - border) / resolution) - 1) * resolution
+    columns, rows = (extent / resolution).astype(int) + 4
+    mask = Grid(np.full((rows, columns), FREE, np.int8), resolution, Pose(*low.tolist()))
+    for row, cells in enumerate(mask.cells):
+        centres = np.column_stack([np.arange(columns), np.full(columns, row)]) + 0.5
+        cells[fences.forbidden(mask.to_map(centres))] = OCCUPIED
+    # A square round each sample takes in every cell that the fence touches, so that no diagonal step leaks.
+    samples = mask.to_grid(spaced_points(fences.segments, resolution / 2))
+    for corner in ((-0.25, -0.25), (-0.25, 0.25), (0.25, -0.25), (0.25, 0.25)):
+        column, row = (samples + corner).astype(int).T
+        mask.cells[row, column] = OCCUPIED
+    return mask

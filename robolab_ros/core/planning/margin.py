@@ -1,0 +1,107 @@
+"""Paths for a robot that cannot follow them exactly: a safety margin, given up only where it must be."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.segments import edges, spaced_points
+from robolab_ros.core.grid import Grid
+from robolab_ros.core.parameters import parameter
+from robolab_ros.core.planning._borders import Buckets, clearances, least_clearance
+from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
+
+_SHARES = (1.0, 0.5, 0.2)  # of the margin, tried in turn
+_PUSHES = 16
+
+
+@dataclass(frozen=True)
+class MarginParameters(PlannerParameters):
+    safety_margin: float = parameter(
+        0.1, "Clearance beyond the radius, wherever there is room", "m", 0.0, 10.0
+    )
+    max_detour: float = parameter(
+        2.0, "It takes a narrower route if the margin would make the path this many times as long", "", 1.0
+    )
+
+
+class MarginPlanner:
+    """Planners for the full margin and for less, each built when it is first needed."""
+
+    def __init__(
+        self, floor: Grid | shapely.Geometry, parameters: MarginParameters, fences: Fences | None = None
+    ) -> None:
+        self.parameters, self.fences = parameters, fences
+        self._source = floor
+        self._planners: dict[float, Planner] = {}
+
+    def planner(self, margin: float) -> Planner:
+        if margin not in self._planners:
+            wider = replace(self.parameters, robot_radius=self.parameters.robot_radius + margin)
+            self._planners[margin] = Planner(self._floor, wider, self.fences)
+        return self._planners[margin]
+
+    def plan(self, start: ArrayLike, goal: ArrayLike, tolerance: float = 0.0) -> Floats:
+        """As `Planner.plan`. Through a gap too narrow for the margin, the path keeps to the middle."""
+        full, detour = self.parameters.safety_margin, self.parameters.max_detour
+        with suppress(NoPath):
+            path = self.planner(full).plan(start, goal, leeway=full)
+            if path_length(path) <= detour * math.dist(path[0], path[-1]):
+                return path
+        tightest = self.planner(0.0).plan(start, goal, tolerance)
+        longest = (
+            detour * path_length(tightest) + math.tau * full
+        )  # a short hop may still step round a corner
+        for share in _SHARES:
+            with suppress(NoPath):
+                path = self.planner(share * full).plan(start, tightest[-1], leeway=share * full)
+                if path_length(path) <= longest:
+                    return path if share == 1 else self._widened(path)
+        return self._widened(tightest)
+
+    @cached_property
+    def _floor(self) -> shapely.Geometry:
+        return self.parameters.floor(self._source) if isinstance(self._source, Grid) else self._source
+
+    def _widened(self, path: Floats) -> Floats:
+        """The path moved away from the walls, to the full margin or to the middle of the gap."""
+        space = self.planner(0.0)._space
+        wanted = space.radius + self.parameters.safety_margin / space.step
+        # What comes before the first corner inside the fences is the way out of them, and stays.
+        first = int(np.argmin(self.fences.forbidden(path))) if self.fences else 0
+        corners = space.from_map(path[first:])
+        if len(corners) < 2 or not wanted:
+            return path
+        points = _pushed(space.walls, spaced_points(edges([corners]), wanted / 4), wanted)
+        keep = min(space.radius, space.clearance(corners[0]))
+        for tolerance in (wanted / 25, wanted / 200):
+            line = shapely.get_coordinates(shapely.LineString(points).simplify(tolerance, False))
+            if keep > 0 and all(least_clearance(space.walls, *leg, keep) >= keep for leg in pairwise(line)):
+                return np.vstack([path[: first + 1], space.to_map(line[1:-1]), path[-1:]])
+        return path
+
+
+def _pushed(walls: Buckets, points: Floats, wanted: float) -> Floats:
+    """Each point moved straight away from its nearest wall for as long as that gains clearance.
+
+    The ends stay, and a point moves no further than half its distance from them.
+    """
+    along = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    clearance, to_wall = clearances(walls, points, wanted)
+    away = -to_wall / np.maximum(clearance, 1e-9)[:, None]
+    low, high = (
+        np.zeros(len(points)),
+        np.minimum(wanted - clearance, np.minimum(along, along[-1] - along) / 2),
+    )
+    for _ in range(_PUSHES):  # bisect for where another wall becomes the nearest
+        middle = (low + high) / 2
+        gained = clearances(walls, points + away * middle[:, None], wanted)[0] - clearance >= 0.99 * middle
+        low, high = np.where(gained, middle, low), np.where(gained, high, middle)
+    return points + away * low[:, None]

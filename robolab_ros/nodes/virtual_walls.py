@@ -1,0 +1,209 @@
+"""A scan in, the same scan with the fences in it out."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PointStamped, PolygonStamped, Pose
+from nav_msgs.msg import OccupancyGrid
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import ColorRGBA
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import Marker, MarkerArray
+
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry._fence_book import PIECE, FenceBook
+from robolab_ros.core.geometry.fences import KINDS, Fences
+from robolab_ros.core.geometry.fencing import cut_beams, keepout_mask
+from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.grid import Grid
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.formats.fences import load_framed_fences, save_fences
+from robolab_ros.formats.output import check_outputs
+from robolab_ros.ros import convert
+from robolab_ros.ros.fences import fences_to_markers
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.tf import TfListener
+
+_MOVED = 0.02  # m; fences in several frames are published again once those have drifted this far apart
+
+
+@dataclass(frozen=True)
+class VirtualWallsParameters(Parameters):
+    fences_file: str = parameter("", "Fence file; a new one replaces all fences")
+    save_file: str = parameter("", "Where the service save_fences writes")
+    map_frame: str = parameter("map", "Frame of a file or a message that names none")
+    draw: str = parameter(
+        "keepout", "What a closed shape of clicked points becomes", choices=("keepout", "allowed", "off")
+    )
+    snap_distance: float = parameter(
+        0.15, "A click this near the first or last point ends a shape", "m", 0.0, 10.0
+    )
+    mask_resolution: float = parameter(0.05, "Cell size of keepout_mask", "m", 0.001, 10.0)
+    mask_border: float = parameter(2.0, "How far keepout_mask reaches beyond the fences", "m", 0.0, 1000.0)
+
+
+class VirtualWallsNode(BaseNode):
+    executable = "virtual_walls"
+    settings = Declared(VirtualWallsParameters)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._book = FenceBook()
+        self._loaded = ""
+        self._shown: tuple[Fences, str] | None = None
+        self._masked: object = None
+        self._draft: list[tuple[float, float]] = []
+        self._draft_frame = ""
+        self._tf = TfListener(self)
+        self._scans = self.publisher(LaserScan, "scan_fenced")
+        self._fences = self.publisher(MarkerArray, "fences", LATCHED)
+        self._mask = self.publisher(OccupancyGrid, "keepout_mask", LATCHED)
+        self._sketch = self.publisher(Marker, "fence_draft")
+        self.on_parameters()
+        self.subscribe(LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=2.0)
+        self.subscribe(Marker, "walls", self._on_marker)
+        self.subscribe(PolygonStamped, "allowed_area", self._on_allowed_area)
+        self.subscribe(PointStamped, "clicked_point", self._on_click)
+        self.create_service(Trigger, "save_fences", self._on_save)
+        self.every(0.5, lambda: self.guarded("fences", self._show), wall_clock=True)
+
+    def on_parameters(self) -> None:
+        file = self.settings.fences_file
+        if file and file != self._loaded:
+            fences, frame = load_framed_fences(file, self.settings.map_frame)
+            self._book = FenceBook({frame: fences} if fences else {})
+        self._loaded = file
+        self._show()
+
+    def _together(self, stamp: Any = None) -> tuple[Fences, str]:
+        return self._book.together(self.settings.map_frame, lambda *frames: self._tf.pose(*frames, stamp))
+
+    def _on_scan(self, message: LaserScan) -> None:
+        fences, frame = self._together(message.header.stamp)
+        if fences:
+            scan = self._tf.scan(message, frame)
+            message.ranges = convert.to_ranges(cut_beams(scan, fences.segments))
+        self._scans.publish(message)
+
+    def _on_marker(self, message: Marker) -> None:
+        prefix, slash, rest = message.ns.partition("/")
+        kind, name = (prefix, rest) if slash and prefix in KINDS else (None, message.ns)
+        name = f"{name or 'wall'}_{message.id}" if message.id or not name else name
+        if message.action == Marker.DELETEALL:
+            self._change(FenceBook())
+        elif message.action == Marker.DELETE:
+            self._change(self._book.removed(name, kind))
+        else:
+            self._put(name, kind or "walls", _pieces(message, name, kind or "walls"), message.header.frame_id)
+
+    def _on_allowed_area(self, message: PolygonStamped) -> None:
+        corners = [convert.from_point(point) for point in message.polygon.points]
+        pieces = {"allowed_area": corners} if corners else {}
+        self._put("allowed_area", "allowed", pieces, message.header.frame_id)
+
+    def _put(self, name: str, kind: str, pieces: Any, frame: str) -> None:
+        frame = frame.lstrip("/") or self.settings.map_frame
+        self._change(self._book.replaced(name, kind, Fences(**{kind: pieces}), frame))
+
+    def _change(self, book: FenceBook) -> None:
+        self._book = book
+        self._show()
+
+    def _on_click(self, message: PointStamped) -> None:
+        """A click on the first point closes an area; a second click on the last point ends a wall."""
+        if self.settings.draw == "off":
+            return
+        point, frame = convert.from_point(message.point), message.header.frame_id or self.settings.map_frame
+        draft = self._draft if frame == self._draft_frame else []
+        on = [math.dist(point, corner) <= self.settings.snap_distance for corner in draft]
+        closes, ends = len(draft) >= 3 and on[0], bool(draft) and on[-1]
+        self._draft, self._draft_frame = [] if closes or ends else [*draft, point], frame
+        self._show_draft()
+        if closes or (ends and len(draft) > 1):
+            kind = self.settings.draw if closes else "walls"
+            name = self._book.unused_name("drawn")
+            self._put(name, kind, {name: draft}, frame)
+
+    def _show_draft(self) -> None:
+        action = Marker.ADD if self._draft else Marker.DELETE
+        dots = Marker(header=self.header(self._draft_frame), type=Marker.SPHERE_LIST, action=action)
+        dots.points = [convert.to_point(corner) for corner in self._draft]
+        dots.scale.x = dots.scale.y = dots.scale.z = max(2 * self.settings.snap_distance, 0.02)
+        dots.color = ColorRGBA(r=1.0, g=0.8, a=0.7)
+        self._sketch.publish(dots)
+
+    def _on_save(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        file = self.settings.save_file
+        try:
+            if not file:
+                raise InputError("set the parameter save_file first")
+            check_outputs([Path(file)], [Path(self._loaded) if self._loaded else None])
+            fences, frame = self._together()
+            save_fences(fences, file, None if frame == self.settings.map_frame else frame)
+            response.success, response.message = True, f"saved {len(fences)} fences in {file}"
+        except (InputError, TransformMissing) as error:
+            response.message = str(error)
+        return response
+
+    def _show(self) -> None:
+        try:
+            fences, frame = self._together()
+        except TransformMissing as missing:
+            self.health.problem("frames", f"the fences are waiting for a transform: {missing}", seconds=2)
+            return
+        slack = _MOVED if len(self._book.by_frame) > 1 else 0.0
+        if self._shown is None or frame != self._shown[1] or not _alike(fences, self._shown[0], slack):
+            self._shown = fences, frame
+            self._fences.publish(fences_to_markers(fences, self.header(frame)))
+            self.health.values["fences"] = len(fences)
+        self._show_mask(*self._shown)
+
+    def _show_mask(self, fences: Fences, frame: str) -> None:
+        size = self.settings.mask_resolution, self.settings.mask_border
+        wanted = fences, frame, size
+
+        def publish(mask: Grid) -> None:
+            if self._masked is wanted:
+                self._mask.publish(convert.to_grid(mask, self.header(frame)))
+
+        # Once one is latched, it must never be left stale.
+        if wanted != self._masked and (self._masked or self._mask.get_subscription_count()):
+            self._masked = wanted
+            own = Fences().merged(fences)  # Shapely's prepared shapes must not be shared between threads
+            self.in_background(lambda: keepout_mask(own, *size), publish)
+
+
+def _pieces(marker: Marker, name: str, kind: str) -> dict[str, Any]:
+    """A marker's lines by name, with its pose applied."""
+    points = np.array([convert.from_point(point) for point in marker.points]).reshape(-1, 2)
+    if marker.pose != Pose():
+        place = Transform(
+            (*convert.from_point(marker.pose.position), 0.0), convert.from_quaternion(marker.pose.orientation)
+        )
+        points = points @ place.plane + place.translation[:2]
+    if marker.type == Marker.LINE_STRIP:
+        return {name: points}
+    if marker.type != Marker.LINE_LIST or kind != "walls" or len(points) % 2 or not len(points):
+        raise InputError(
+            "a fence is a LINE_STRIP (type 4), or for walls a LINE_LIST (type 5) of pairs of points"
+        )
+    return {f"{name}{PIECE}{number}": pair for number, pair in enumerate(points.reshape(-1, 2, 2), start=1)}
+
+
+def _alike(these: Fences, those: Fences, slack: float) -> bool:
+    return these is those or (
+        len(these) == len(those)
+        and all(
+            a[:2] == b[:2] and a[2].shape == b[2].shape and np.abs(a[2] - b[2]).max() <= slack
+            for a, b in zip(these, those, strict=True)
+        )
+    )
+
+
+main = VirtualWallsNode.main
