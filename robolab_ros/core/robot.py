@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from robolab_ros.core import sensors
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.limits import MAX_BEAMS
@@ -36,7 +37,18 @@ class Lidar(Parameters):
     dropouts: float = parameter(0.01, "Share of beams that get no return", "", 0.0, 1.0)
 
 
-SENSOR_TYPES: dict[str, type[Parameters]] = {"lidar": Lidar}
+SENSOR_TYPES: dict[str, type[Parameters]] = {
+    "lidar": Lidar,
+    "infrared": sensors.Infrared,
+    "sonar": sensors.Sonar,
+    "ground": sensors.Ground,
+    "light": sensors.LightSensor,
+    "camera": sensors.Camera,
+    "bumper": sensors.Bumper,
+    "accelerometer": sensors.Accelerometer,
+    "compass": sensors.Compass,
+    "gps": sensors.Gps,
+}
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,10 @@ class Robot:
     @property
     def radius(self) -> float:
         return self.base.robot_radius
+
+    def sensors_of(self, *types: str) -> list[Sensor]:
+        """The sensors of these types, in the file's order."""
+        return [sensor for sensor in self.sensors if sensor.type in types]
 
     def defaults_for(self, executable: str) -> dict[str, Any]:
         """The parameter values that suit a node to this robot's size."""

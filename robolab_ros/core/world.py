@@ -1,6 +1,7 @@
 """What a world file describes. Only the simulator and the scoring of a run may know it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.grid import OCCUPIED, Grid
+from robolab_ros.core.scenery import COLOURS, Beacon, Colour, Floor, Light, Terrain, Tip
 
 TOUCHING = 0.002  # m; a gap this small is a contact
 
@@ -24,6 +26,15 @@ class World:
     polygons: tuple[Floats, ...] = ()  # solid (n, 2)
     circles: Floats = field(default_factory=lambda: np.empty((0, 3)))  # x, y, radius
     map: Grid | None = None  # its occupied cells are solid
+    height: float = 1.0  # m; of all the above, for cameras and shadows
+    colours: Mapping[str, tuple[Colour, ...]] = field(default_factory=dict)  # of walls, polygons, circles
+    brightness: float = 1.0  # of camera images
+    ambient_light: float = 0.05  # what a light sensor reads in shadow
+    floor: Floor = field(default_factory=Floor)
+    lights: tuple[Light, ...] = ()
+    beacons: tuple[Beacon, ...] = ()
+    terrain: Terrain = field(default_factory=Terrain)
+    tips: tuple[Tip, ...] = ()
 
     @cached_property
     def segments(self) -> Floats:
@@ -31,8 +42,20 @@ class World:
         parts = [edges(self.walls), edges(self.polygons, closed=True)]
         return np.vstack(parts if self.map is None else [*parts, self.map.outline(self.map.occupied)])
 
+    @cached_property
+    def segment_colours(self) -> Floats:
+        """(n, 3)"""
+        colours = [self.colour_of("walls", i) for i, wall in enumerate(self.walls) for _ in wall[1:]]
+        colours += [self.colour_of("polygons", i) for i, corners in enumerate(self.polygons) for _ in corners]
+        return np.array(colours + [COLOURS["grey"]] * (len(self.segments) - len(colours))).reshape(-1, 3)
+
+    def colour_of(self, key: str, index: int) -> Colour:
+        """Of one of the walls, polygons or circles."""
+        given = self.colours.get(key, ())
+        return given[index] if index < len(given) else COLOURS["grey"]
+
     def distance(self, x: float, y: float) -> float:
-        """From a free place to the nearest surface."""
+        """From a free place to the nearest wall, polygon, circle or cell of the map."""
         nearest = nearest_on_segments(x, y, self.segments)[0]
         if not len(self.circles):
             return nearest
@@ -44,7 +67,8 @@ class World:
         x, y, _ = self.start
         buried = any(shapely.contains_xy(shapely.Polygon(corners), x, y) for corners in self.polygons)
         buried |= self.map is not None and bool(self.map.values_at([x, y]) == OCCUPIED)
-        distance = self.distance(x, y)
+        to_beacons = [self.start.distance_to(beacon.position()) - beacon.radius for beacon in self.beacons]
+        distance = min([self.distance(x, y), *to_beacons])
         if buried or distance <= 0:
             raise InputError(f"the robot starts inside a wall or an obstacle, at ({x:g}, {y:g})")
         if distance < radius + TOUCHING:

@@ -12,6 +12,7 @@ from robolab_ros.formats._text import blame
 from robolab_ros.formats.shipped import find_file
 
 _SENSOR_KEYS = ("type", "topic", "frame", "pose", "height", "rate")
+_TOPIC_ENDINGS = {"camera": "/image_color", "compass": "/north_vector"}  # as in webots_ros2_driver
 
 
 def load_robot(name: str | Path) -> Robot:
@@ -41,16 +42,27 @@ def _sensor(name: str, entry: Any, base: Base) -> Sensor:
     _yaml.mapping(entry, place, [*_SENSOR_KEYS, *(spec.name for spec in group.specs())])
     plain_name = re.sub(r"\W", "_", name, flags=re.ASCII)  # as webots_ros2_driver names a device's topic
     with blame(place):
-        topic = _yaml.text(entry.get("topic", plain_name), "topic")
+        topic = _yaml.text(entry.get("topic", plain_name + _TOPIC_ENDINGS.get(kind, "")), "topic")
         if not re.fullmatch(r"(/?[A-Za-z_]\w*)(/[A-Za-z_]\w*)*", topic, flags=re.ASCII):
             raise InputError(f"'{topic}' cannot be a topic's name: use letters, digits, _ and /")
         return Sensor(
             name,
             kind,
-            group.pick(entry),
+            group.pick(entry | _table(entry)),
             topic,
             _yaml.text(entry.get("frame", plain_name), "frame"),
             Pose(*_yaml.numbers(entry.get("pose", [0, 0, 0]), "pose", "x", "y", "yaw")),
             _yaml.number(entry.get("height", base.body_height), "height", 0, 100),
             _yaml.number(entry.get("rate", 10), "rate", 0.01, 1000),
         )
+
+
+def _table(entry: dict[str, Any]) -> dict[str, list[float]]:
+    """A response table's rows as one list, if the sensor has one."""
+    if "table" not in entry:
+        return {}
+    rows = enumerate(_yaml.sequence(entry["table"], "table"))
+    columns = "distance", "value", "noise"
+    return {
+        "table": [cell for index, row in rows for cell in _yaml.numbers(row, f"table[{index}]", *columns)]
+    }

@@ -1,4 +1,4 @@
-"""World files: where the robot starts, and what is solid."""
+"""World files: where the robot starts, what is solid, and how it looks."""
 
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,12 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.world import World
-from robolab_ros.formats import _yaml
+from robolab_ros.formats import _scenery, _yaml
 from robolab_ros.formats._text import blame
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.shipped import find_file
 
-_KEYS = ("version", "robot", "walls", "polygons", "circles", "map")
+_KEYS = ("version", "robot", "walls", "polygons", "circles", "map", *_scenery.KEYS)
 
 
 def load_world(name: str | Path) -> World:
@@ -32,6 +32,7 @@ def load_world(name: str | Path) -> World:
             polygons=_outlines(document, "polygons", at_least=3),
             circles=_circles(document),
             map=load_map(path.parent / _yaml.text(document["map"], "map")) if "map" in document else None,
+            **_scenery.read_scenery(document),
         )
 
 

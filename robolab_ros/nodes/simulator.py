@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import CameraInfo, JointState
 from std_msgs.msg import UInt32
 
 from robolab_ros.core.parameters import Parameters, parameter
@@ -17,7 +17,7 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.sensors import SENSOR_MESSAGES
+from robolab_ros.ros.sensors import SENSOR_MESSAGES, beside, camera_info
 from robolab_ros.ros.tf import TfPublisher
 from robolab_ros.ros.velocity import CommandType, command_class, from_command
 from robolab_ros.sim.simulation import Simulation
@@ -49,6 +49,10 @@ class SimulatorNode(BaseNode):
         sensors = self.robot.sensors
         TfPublisher(self).send_static({(self.frames.base_frame, s.frame): s.mount for s in sensors})
         self._sensors = {s.name: self.publisher(SENSOR_MESSAGES[s.type].kind, s.topic) for s in sensors}
+        self._camera_infos = {
+            s.name: self.publisher(CameraInfo, beside(s.topic, "camera_info"))
+            for s in self.robot.sensors_of("camera")
+        }
         self._time = self.publisher(Clock, "clock")
         self._joints = self.publisher(JointState, "joint_states")
         self._truth = self.publisher(Odometry, "ground_truth")
@@ -74,6 +78,9 @@ class SimulatorNode(BaseNode):
         joints.header.stamp = stamp
         self._joints.publish(joints)
         for sensor in due:
+            info = self._camera_infos.get(sensor.name)
+            if info and info.get_subscription_count():
+                info.publish(camera_info(sensor, self.header(sensor.frame, stamp)))
             if self._sensors[sensor.name].get_subscription_count():
                 reading, header = self.simulation.read(sensor), self.header(sensor.frame, stamp)
                 self._sensors[sensor.name].publish(SENSOR_MESSAGES[sensor.type].fill(reading, sensor, header))

@@ -14,6 +14,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.world import World
 from robolab_ros.formats.output import whole_file
+from robolab_ros.referee._scenery import draw_beacons, draw_floor, draw_lights, draw_terrain
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
 
@@ -24,7 +25,7 @@ def save_report(rule: Rule, verdict: Verdict, path: Path) -> None:
     run = rule.run
     figure = Figure(figsize=(8, 8), dpi=110)
     axes = figure.add_subplot(aspect="equal", xlabel="x (m)", ylabel="y (m)")
-    draw_world(axes, run.world)
+    draw_world(axes, run.world, run.time)
     if run.fences:
         axes.add_collection(
             LineCollection(
@@ -43,7 +44,7 @@ def save_report(rule: Rule, verdict: Verdict, path: Path) -> None:
         figure.savefig(scratch, bbox_inches="tight")
 
 
-def draw_world(axes: Any, world: World) -> None:
+def draw_world(axes: Any, world: World, time: float = 0.0) -> None:
     if world.map is not None:
         draw_grid(
             axes,
@@ -56,8 +57,17 @@ def draw_world(axes: Any, world: World) -> None:
         )
         axes.update_datalim(world.map.centres(world.map.occupied))
     solids = [*map(Polygon, world.polygons), *(Circle((x, y), radius) for x, y, radius in world.circles)]
-    axes.add_collection(PatchCollection(solids, facecolor="#b9bec6", edgecolor=_SOLID, zorder=3))
-    axes.add_collection(LineCollection(list(world.walls), colors=_SOLID, lw=2, zorder=3))
+    faces = [world.colour_of("polygons", index) for index in range(len(world.polygons))]
+    faces += [world.colour_of("circles", index) for index in range(len(world.circles))]
+    axes.add_collection(PatchCollection(solids, facecolor=faces, edgecolor=_SOLID, zorder=3))
+    paints = [world.colour_of("walls", index) for index in range(len(world.walls))]
+    paints_shown = [paint if max(paint) - min(paint) > 0.1 else _SOLID for paint in paints]
+    axes.add_collection(LineCollection(list(world.walls), colors=paints_shown, lw=2, zorder=3))
+    draw_beacons(axes, world.beacons, time)
+    draw_lights(axes, world.lights)
+    axes.update_datalim([world.start[:2]])
+    draw_floor(axes, world.floor)
+    draw_terrain(axes, world.terrain)
 
 
 def draw_grid(axes: Any, grid: Grid, values: Any, colours: Any, low: float, high: float, **style: Any) -> Any:

@@ -1,10 +1,12 @@
-"""The message that each type of sensor publishes."""
+"""The message that each type of sensor publishes. Types and topics are those of webots_ros2_driver."""
 
+import array
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Header
+from geometry_msgs.msg import PointStamped, Vector3Stamped
+from sensor_msgs.msg import CameraInfo, Illuminance, Image, Imu, LaserScan, Range
+from std_msgs.msg import Bool, Header
 
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
@@ -22,4 +24,82 @@ def _scan(reading: Scan, sensor: Sensor, header: Header) -> LaserScan:
     return message
 
 
-SENSOR_MESSAGES = {"lidar": SensorMessage(LaserScan, _scan)}
+def _cone(reading: float, sensor: Sensor, header: Header) -> Range:
+    cone = sensor.settings
+    return Range(
+        header=header,
+        radiation_type=Range.ULTRASOUND if sensor.type == "sonar" else Range.INFRARED,
+        field_of_view=cone.field_of_view,
+        min_range=cone.range_min,
+        max_range=cone.range_max,
+        range=reading,
+    )
+
+
+def _ground(reading: float, sensor: Sensor, header: Header) -> Range:
+    return Range(
+        header=header, radiation_type=Range.INFRARED, max_range=sensor.settings.table[-3], range=reading
+    )
+
+
+def _light(reading: float, sensor: Sensor, header: Header) -> Illuminance:
+    return Illuminance(header=header, illuminance=reading, variance=(sensor.settings.noise * reading) ** 2)
+
+
+def _image(reading: Any, _: Sensor, header: Header) -> Image:
+    rows, columns = reading.shape[:2]
+    data = array.array("B", reading.tobytes())
+    return Image(header=header, height=rows, width=columns, encoding="bgra8", step=4 * columns, data=data)
+
+
+def _imu(reading: Any, sensor: Sensor, header: Header) -> Imu:
+    message = Imu(header=header)
+    felt = message.linear_acceleration
+    felt.x, felt.y, felt.z = reading.acceleration.tolist()
+    message.angular_velocity.z = reading.turn_rate
+    message.orientation_covariance[0] = -1.0  # it gives no orientation
+    message.linear_acceleration_covariance[::4] = sensor.settings.noise**2
+    message.angular_velocity_covariance[::4] = sensor.settings.gyro_noise**2
+    return message
+
+
+def _north(reading: tuple[float, float], _: Sensor, header: Header) -> Vector3Stamped:
+    message = Vector3Stamped(header=header)
+    message.vector.x, message.vector.y = reading
+    return message
+
+
+def _fix(reading: Any, _: Sensor, header: Header) -> PointStamped:
+    return PointStamped(header=header, point=convert.to_point(reading, float(reading[2])))
+
+
+def camera_info(sensor: Sensor, header: Header) -> CameraInfo:
+    camera = sensor.settings
+    focal, middle_x, middle_y = camera.focal_length, (camera.columns - 1) / 2, (camera.rows - 1) / 2
+    message = CameraInfo(
+        header=header, height=camera.rows, width=camera.columns, distortion_model="plumb_bob"
+    )
+    message.d = [0.0] * 5
+    message.k[[0, 2, 4, 5, 8]] = message.p[[0, 2, 5, 6, 10]] = focal, middle_x, focal, middle_y, 1.0
+    message.r[::4] = 1.0
+    return message
+
+
+def beside(topic: str, name: str) -> str:
+    """A topic in the same namespace, as camera_info is to its image."""
+    namespace, slash, _ = topic.rpartition("/")
+    return namespace + slash + name
+
+
+SENSOR_MESSAGES = {
+    "lidar": SensorMessage(LaserScan, _scan),
+    "infrared": SensorMessage(Range, _cone),
+    "sonar": SensorMessage(Range, _cone),
+    "ground": SensorMessage(Range, _ground),
+    "light": SensorMessage(Illuminance, _light),
+    "camera": SensorMessage(Image, _image),
+    "bumper": SensorMessage(Bool, lambda reading, *_: Bool(data=reading)),
+    "accelerometer": SensorMessage(Imu, _imu),
+    "compass": SensorMessage(Vector3Stamped, _north),
+    "gps": SensorMessage(PointStamped, _fix),
+}

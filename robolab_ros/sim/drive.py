@@ -20,6 +20,8 @@ class Drive:
     ) -> None:
         self.base, self.pose = base, pose
         self.velocity = STOP  # of the wheels, as their controller holds it
+        self.acceleration = 0.0  # m/s^2 forward, over the last step
+        self.lifted = False  # the wheels spin in the air
         self.contacts = 0
         self.touching = False
         self._gap, self._rng = gap, rng
@@ -44,8 +46,10 @@ class Drive:
     def step(self, duration: float) -> None:
         # No part of a step is long enough to pass through a wall.
         parts = math.ceil(duration * self.base.max_speed / (self.base.robot_radius / 2))
+        speed = self.velocity.forward
         for _ in range(parts):
             self._roll(duration / parts)
+        self.acceleration = (self.velocity.forward - speed) / duration if parts else 0.0
 
     def _roll(self, duration: float) -> None:
         silent = self._command_age >= self.base.command_timeout - 1e-9
@@ -60,7 +64,7 @@ class Drive:
         rolled = np.array(arc.wheels(self.base.wheel_separation))
         slip = self.base.wheel_slip * np.sqrt(np.abs(rolled)) * self._rng.standard_normal(2)
         left, right = (rolled * self._wheel_scales + slip).tolist()
-        share = self._move(*Velocity.from_wheels(left, right, self._separation))
+        share = 1.0 if self.lifted else self._move(*Velocity.from_wheels(left, right, self._separation))
         if share < 1:  # the wheels stall, but a round body can still turn
             rolled -= (1 - share) * arc.forward
             self.velocity = Velocity(0.0, self.velocity.turn)

@@ -9,10 +9,11 @@ from robolab_ros.core.robot import Lidar, Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.world import World
 from robolab_ros.sim.rays import cast
+from robolab_ros.sim.scene import Scene
 
 
 def read_lidar(
-    sensor: Sensor, world: World, base: Pose, rng: np.random.Generator, stamp: float = 0.0
+    sensor: Sensor, world: World | Scene, base: Pose, rng: np.random.Generator, stamp: float = 0.0
 ) -> Scan:
     lidar: Lidar = sensor.settings
     full_circle = lidar.field_of_view > math.tau - 1e-3
