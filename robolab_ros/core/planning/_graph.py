@@ -11,7 +11,7 @@ from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.limits import check_limit
 from robolab_ros.core.planning._mesh import EXTENT, locate, triangulate
 from robolab_ros.core.planning._search import Edges, Links, search, trace_back
-from robolab_ros.core.planning._sight import find_corners, label_rooms, link_corners, look_from
+from robolab_ros.core.planning._sight import EDGE, find_corners, label_rooms, link_corners, look_from
 
 REACH = EXTENT // 2 - 2  # the largest coordinate
 _MAX_EDGES = 40_000_000
@@ -52,7 +52,7 @@ class Graph:
 
     @property
     def vertices(self) -> Floats:
-        return self._points[self._corners.first_edge >= 0]
+        return self._points[self._corners[:, EDGE] >= 0]
 
     def segments(self, both_ways: bool = False) -> Floats:
         """The edges (n, 4)."""

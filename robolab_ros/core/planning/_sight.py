@@ -3,36 +3,32 @@
 The work follows what is in view, not the size of the map. In these meshes a border has no twin.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Ints
-from robolab_ros.core.planning._mesh import Mesh, after, before, side, turn
+from robolab_ros.core.planning._mesh import Mesh, after, before, turn
 
 
-class Corners(NamedTuple):
-    """The corners that jut into the free space. Only at these can a shortest path bend."""
-
-    first_edge: Ints  # for each point, the border's half-edge that leaves it; -1 if it does not jut
-    previous: Ints  # the point before it along the border
-    following: Ints
+# Only at a corner that juts into the free space can a shortest path bend. The table `corners` has a row for
+# each point: the border's half-edge that leaves it (-1 if it does not jut), and the directions in and out.
+EDGE, _IN_X, _IN_Y, _OUT_X, _OUT_Y = range(5)
 
 
 @kernel
-def find_corners(mesh: Mesh, borders: Ints) -> Corners:
+def find_corners(mesh: Mesh, borders: Ints) -> Ints:
     points, origin, twin, _ = mesh
-    count = len(points)
-    corners = Corners(np.full(count, -1), np.full(count, -1), np.full(count, -1))
+    corners = np.full((len(points), 5), -1)
     for border in borders:
         edge = border
         while twin[before(edge)] >= 0:
             edge = twin[before(edge)]
         previous, point, following = origin[before(edge)], origin[border], origin[after(border)]
         if turn(points, previous, point, following) <= 0:  # straight ones too: sight stops at any point
-            corners.first_edge[point] = border
-            corners.previous[point], corners.following[point] = previous, following
+            corners[point, EDGE] = border
+            for axis in range(2):
+                corners[point, _IN_X + axis] = points[point, axis] - points[previous, axis]
+                corners[point, _OUT_X + axis] = points[following, axis] - points[point, axis]
     return corners
 
 
@@ -52,23 +48,22 @@ def label_rooms(mesh: Mesh, borders: Ints) -> Ints:
 
 
 @kernel
-def _faces(points: Ints, corners: Corners, corner: int, x: int, y: int) -> bool:
-    """Whether both of a corner's walls face (x, y), so that a line from there runs into the obstacle."""
-    return (
-        side(points, corners.previous[corner], corner, x, y) > 0
-        and side(points, corner, corners.following[corner], x, y) > 0
+def _faces(corners: Ints, point: int, dx: int, dy: int) -> bool:
+    """Whether both of a corner's walls face that way, so that a line from there runs into the obstacle."""
+    return (corners[point, _IN_X] * dy > corners[point, _IN_Y] * dx) & (
+        corners[point, _OUT_X] * dy > corners[point, _OUT_Y] * dx
     )
 
 
 @kernel
-def _supports(points: Ints, corners: Corners, point: int, x: int, y: int) -> bool:
-    """Whether a point is a support vertex for (x, y): a line from there grazes the obstacle at it."""
-    return corners.first_edge[point] >= 0 and not _faces(points, corners, point, x, y)
+def _supports(corners: Ints, point: int, dx: int, dy: int) -> bool:
+    """Whether a point is a support vertex for a line that arrives along (dx, dy): the line only grazes it."""
+    return (corners[point, EDGE] >= 0) > _faces(corners, point, -dx, -dy)
 
 
 @kernel
 def _look(
-    mesh: Mesh, corners: Corners, x: int, y: int, eye: int, exits: list[int], target: tuple[int, int, int]
+    mesh: Mesh, corners: Ints, x: int, y: int, eye: int, exits: list[int], target: tuple[int, int, int]
 ) -> tuple[list[int], bool]:
     """The support vertices seen through the half-edges `exits`, and whether the target is seen.
 
@@ -80,15 +75,11 @@ def _look(
     while windows:
         edge, right, left = windows.pop()
         while twin[edge] >= 0:
-            if (
-                eye >= 0
-                and _faces(points, corners, eye, points[right, 0], points[right, 1])
-                and _faces(points, corners, eye, points[left, 0], points[left, 1])
-            ):
-                break
             edge = twin[edge]
             rx, ry = points[right, 0] - x, points[right, 1] - y
             lx, ly = points[left, 0] - x, points[left, 1] - y
+            if eye >= 0 and _faces(corners, eye, rx, ry) and _faces(corners, eye, lx, ly):
+                break
             if edge // 3 == target[2]:
                 tx, ty = target[0] - x, target[1] - y
                 target_seen |= rx * ty >= ry * tx and lx * ty <= ly * tx
@@ -99,7 +90,7 @@ def _look(
             elif lx * ay >= ly * ax:
                 edge = after(edge)
             else:  # the apex is in view, and splits the window
-                if _supports(points, corners, apex, x, y):
+                if _supports(corners, apex, ax, ay):
                     seen.append(apex)
                 windows.append((before(edge), apex, left))
                 edge, left = after(edge), apex
@@ -108,20 +99,21 @@ def _look(
 
 @kernel
 def look_from(
-    mesh: Mesh, corners: Corners, place: tuple[int, int, int], target: tuple[int, int, int]
+    mesh: Mesh, corners: Ints, place: tuple[int, int, int], target: tuple[int, int, int]
 ) -> tuple[Ints, bool]:
     """The support vertices seen from a place, and whether the target is. Each is x, y and triangle."""
     x, y, triangle = place
     exits = [3 * triangle, 3 * triangle + 1, 3 * triangle + 2]
     seen, target_seen = _look(mesh, corners, x, y, np.int64(-1), exits, target)
     for edge in exits:
-        if _supports(mesh.points, corners, mesh.origin[edge], x, y):
-            seen.append(mesh.origin[edge])
+        point = mesh.origin[edge]
+        if _supports(corners, point, mesh.points[point, 0] - x, mesh.points[point, 1] - y):
+            seen.append(point)
     return np.array(seen), target_seen or triangle == target[2]
 
 
 @kernel
-def link_corners(mesh: Mesh, corners: Corners, most: int) -> tuple[Ints, Ints]:
+def link_corners(mesh: Mesh, corners: Ints, most: int) -> tuple[Ints, Ints]:
     """The lines that graze a corner at both ends: those from point i go to `ends[starts[i]:starts[i + 1]]`.
 
     It stops early once there are more than `most`.
@@ -129,18 +121,19 @@ def link_corners(mesh: Mesh, corners: Corners, most: int) -> tuple[Ints, Ints]:
     points, origin, twin, _ = mesh
     starts, ends = np.zeros(len(points) + 1, np.int64), [np.int32(0)][:0]
     for eye in range(len(points)):
-        edge, x, y = corners.first_edge[eye], points[eye, 0], points[eye, 1]
+        edge, x, y = corners[eye, EDGE], points[eye, 0], points[eye, 1]
         if edge >= 0 and len(ends) <= most:
             exits = [0][:0]
             while edge >= 0:
                 exits.append(after(edge))
                 edge = twin[before(edge)]
             seen, _ = _look(mesh, corners, x, y, eye, exits, (x, y, np.int64(-1)))
-            for point in [origin[edge] for edge in exits] + [corners.previous[eye]]:
-                if _supports(points, corners, point, x, y):
-                    seen.append(point)
+            for edge in exits:
+                seen.append(origin[edge])
+            seen.append(origin[after(exits[-1])])
             for point in seen:
-                if not _faces(points, corners, eye, points[point, 0], points[point, 1]):
+                dx, dy = points[point, 0] - x, points[point, 1] - y
+                if _supports(corners, point, dx, dy) and not _faces(corners, eye, dx, dy):
                     ends.append(np.int32(point))
         starts[eye + 1] = len(ends)
     return starts, np.array(ends)
