@@ -1,6 +1,7 @@
 """What a world has besides its solid outlines: colours, floor patterns, lights, beacons and slopes."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 
 Colour = tuple[float, float, float]  # red, green and blue, from 0 to 1
@@ -28,6 +30,17 @@ COLOURS: dict[str, Colour] = {
 # The nine shades of the positioning grid, as [row % 3][column % 3] with rows along y.
 # Neighbours differ as much as they can, and each step between cells is a unique pair of shades.
 GRID_SHADES = ((5 / 8, 1.0, 2 / 8), (7 / 8, 1 / 8, 4 / 8), (0.0, 3 / 8, 6 / 8))
+
+
+def parse_colour(text: str) -> Colour:
+    """From a name in COLOURS, or from "#rrggbb"."""
+    if re.fullmatch("#[0-9a-fA-F]{6}", text):
+        red, green, blue = (level / 255 for level in bytes.fromhex(text[1:]))
+        return red, green, blue
+    name = text.replace("gray", "grey")
+    if name not in COLOURS:
+        raise InputError(f"there is no colour '{text}': {suggest(name, COLOURS)}")
+    return COLOURS[name]
 
 
 @dataclass(frozen=True, eq=False)

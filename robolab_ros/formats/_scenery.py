@@ -1,14 +1,25 @@
 """The keys of a world file that are not its solid outlines."""
 
-import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
 
-from robolab_ros.core.errors import InputError, suggest
-from robolab_ros.core.scenery import COLOURS, Beacon, Colour, Floor, Hill, Light, Line, Patch, Terrain, Tip
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.scenery import (
+    Beacon,
+    Colour,
+    Floor,
+    Hill,
+    Light,
+    Line,
+    Patch,
+    Terrain,
+    Tip,
+    parse_colour,
+)
 from robolab_ros.formats import _yaml
+from robolab_ros.formats._text import blame
 
 KEYS = (
     "height",
@@ -69,15 +80,11 @@ def _entries(items: Any, place: str, required: list[str], optional: list[str]) -
 
 
 def _colour(value: Any, place: str) -> Colour:
-    if isinstance(value, str) and re.fullmatch("#[0-9a-fA-F]{6}", value):
-        red, green, blue = (level / 255 for level in bytes.fromhex(value[1:]))
-        return red, green, blue
     if value is None:
         raise InputError(f"{place} has no colour; one like '#ff8800' needs its quotes")
-    name = _yaml.text(value, place).replace("gray", "grey")
-    if name not in COLOURS:
-        raise InputError(f"{place} cannot be '{value}': {suggest(name, COLOURS)}")
-    return COLOURS[name]
+    text = _yaml.text(value, place)
+    with blame(place):
+        return parse_colour(text)
 
 
 def _colours(document: dict[str, Any]) -> dict[str, tuple[Colour, ...]]:

@@ -1,6 +1,5 @@
 """The message that each type of sensor publishes. Types and topics are those of webots_ros2_driver."""
 
-import array
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from std_msgs.msg import Bool, Header
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.ros import convert
+from robolab_ros.ros.images import to_image
 
 
 class SensorMessage(NamedTuple):
@@ -44,12 +44,6 @@ def _ground(reading: float, sensor: Sensor, header: Header) -> Range:
 
 def _light(reading: float, sensor: Sensor, header: Header) -> Illuminance:
     return Illuminance(header=header, illuminance=reading, variance=(sensor.settings.noise * reading) ** 2)
-
-
-def _image(reading: Any, _: Sensor, header: Header) -> Image:
-    rows, columns = reading.shape[:2]
-    data = array.array("B", reading.tobytes())
-    return Image(header=header, height=rows, width=columns, encoding="bgra8", step=4 * columns, data=data)
 
 
 def _imu(reading: Any, sensor: Sensor, header: Header) -> Imu:
@@ -97,7 +91,7 @@ SENSOR_MESSAGES = {
     "sonar": SensorMessage(Range, _cone),
     "ground": SensorMessage(Range, _ground),
     "light": SensorMessage(Illuminance, _light),
-    "camera": SensorMessage(Image, _image),
+    "camera": SensorMessage(Image, lambda reading, _, header: to_image(reading, header, "bgra8")),
     "bumper": SensorMessage(Bool, lambda reading, *_: Bool(data=reading)),
     "accelerometer": SensorMessage(Imu, _imu),
     "compass": SensorMessage(Vector3Stamped, _north),
