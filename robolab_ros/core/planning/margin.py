@@ -82,7 +82,9 @@ class MarginPlanner:
         points = _pushed(space.walls, spaced_points(edges([corners]), wanted / 4), wanted)
         keep = min(space.radius, space.clearance(corners[0]))
         for tolerance in (wanted / 25, wanted / 200):
-            line = shapely.get_coordinates(shapely.LineString(points).simplify(tolerance, False))
+            line = shapely.get_coordinates(
+                shapely.LineString(points).simplify(tolerance, preserve_topology=False)
+            )
             if keep > 0 and all(least_clearance(space.walls, *leg, keep) >= keep for leg in pairwise(line)):
                 return np.vstack([path[: first + 1], space.to_map(line[1:-1]), path[-1:]])
         return path

@@ -107,6 +107,10 @@ class Planner:
         shapely.prepare(self.free_space)
         return shapely.intersects_xy(self.free_space, *np.moveaxis(np.asarray(points, float), -1, 0))
 
+    def clearance(self, point: ArrayLike) -> float:
+        """The distance to the nearest obstacle or fence, up to the radius; negative on their wrong side."""
+        return self._space.clearance(self._space.from_map(_point(point, "point"))) * self._space.step
+
     def plan(self, start: ArrayLike, goal: ArrayLike, tolerance: float = 0.0, leeway: float = 0.0) -> Floats:
         """The corners (n, 2) of the shortest path, both ends included. Raises NoPath if there is none.
 
@@ -117,13 +121,13 @@ class Planner:
         start, goal = _point(start, "start"), _point(goal, "goal")
         departures = self._departures(start)
         try:
-            return self._join(departures, self._arrivals(goal, leeway), self._route)
+            return self._join(departures, self._arrivals(goal, leeway), self._graph.route)
         except NoPath:
             rooms = {departure.place.room for departure in departures}
             nearby = (each for each in self._places_near(goal, tolerance) if each.place.room in rooms)
             if not tolerance or (stand_in := next(nearby, None)) is None:
                 raise
-            return self._join(departures, [stand_in], self._route)
+            return self._join(departures, [stand_in], self._graph.route)
 
     def tree(self, start: ArrayLike) -> "PathTree":
         """The shortest paths from one start to everywhere, for the price of one search."""
@@ -144,9 +148,6 @@ class Planner:
         planner = copy.copy(self)
         planner._graph = self._graph.weighted(weigh)
         return planner
-
-    def _route(self, start: Place, goal: Place) -> tuple[float, Floats]:
-        return self._graph.route(start, goal)
 
     def _join(
         self,
@@ -180,7 +181,7 @@ class Planner:
         space, on_lattice = self._space, self._space.from_map(point)
         if place := self._graph.place(on_lattice):
             return [_Approach(point[None], place)]
-        clearance = space.clearance(on_lattice) * space.step
+        clearance = self.clearance(point)
         subject = f"the {role} ({point[0]:.2f}, {point[1]:.2f})"
         if clearance < 0 and not self._on_floor(point):
             raise NoPath(f"{subject} is in an obstacle, in unknown space or off the map")

@@ -1,0 +1,58 @@
+import json
+
+import pytest
+from PIL import Image
+
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.formats.maps import save_map
+from support.planning import picture_grid
+
+ACROSS = ("--from", -2.5, 0.5, "--to", 1.5, 0.5)
+
+
+@pytest.fixture
+def plan(robolab, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save_map(picture_grid("..... ..?.. ..#..", origin=Pose(-3.0, 0.0)), "map.yaml")
+    return lambda *options: robolab("plan", "map.yaml", "--radius", 0.2, "--out", "out.json", *options)
+
+
+def paths(folder):
+    return json.loads((folder / "out.json").read_text())["paths"]
+
+
+def test_a_path_goes_round_unknown_cells_and_is_drawn(plan, tmp_path):
+    assert plan(*ACROSS, "--picture", "plan.png")[0] == 0
+    assert max(y for _, y in paths(tmp_path)[0]) == pytest.approx(2.2, abs=1e-4)
+    assert Image.open(tmp_path / "plan.png").width > 500
+
+
+def test_no_path_is_exit_1_with_the_reason(plan, tmp_path):
+    (tmp_path / "fences.yaml").write_text("walls: {rope: [[-0.5, 2], [-0.5, 3]]}")
+    status, _, error = plan(*ACROSS, "--fences", "fences.yaml")
+    assert (status, paths(tmp_path)) == (1, [None])
+    assert "No path: obstacles or fences" in error
+
+
+def test_queries_get_null_where_there_is_no_path(plan, tmp_path):
+    (tmp_path / "q.csv").write_text("x0,y0,x1,y1,note\n-2,1,-2,2,a\n-2,1,9,9,b\n-2,1,-2,1,c\n")
+    assert plan("--queries", "q.csv")[0] == 0
+    assert paths(tmp_path) == [[[-2, 1], [-2, 2]], None, [[-2, 1], [-2, 1]]]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (ACROSS[:3], "give either"),
+        ((*ACROSS, "--queries", "q.csv"), "give either"),
+        (("--queries", "q.csv"), "q.csv: line 3: y1 must be finite"),
+        ((*ACROSS, "--radius", -1), "--radius"),
+        ((*ACROSS, "--to", "nan", 0), "--to"),
+        ((*ACROSS, "--picture", "map.png"), "overwrite"),
+    ],
+)
+def test_bad_input_is_exit_2_and_writes_nothing(plan, tmp_path, options, cause):
+    (tmp_path / "q.csv").write_text("x0,y0,x1,y1\n0,0,1,1\n0,0,1,inf\n")
+    status, _, error = plan(*options)
+    assert status == 2 and cause in error
+    assert not (tmp_path / "out.json").exists()
