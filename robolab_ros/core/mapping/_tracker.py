@@ -1,0 +1,88 @@
+"""The front end of SLAM: each scan is matched to the last few, which gives odometry that drifts far less."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.mapping._matching import Match, Surface
+from robolab_ros.core.mapping._search import likely_poses
+from robolab_ros.core.mapping._surface import moved, surface_points, thinned
+from robolab_ros.core.scan import Beams
+
+SPACING = 0.07  # m between the surface points that are kept
+_REMEMBERED = 40  # keyframes
+_FEWEST_POINTS = 8
+_SLUMP = 0.8  # a scan that fits worse than this share of the usual may have been put in the wrong place
+_RESCUE = 1.25  # times as many points must fit elsewhere before the odometry is overruled
+
+
+class Keyframe(NamedTuple):
+    """A scan that is kept, since the robot has moved on from the last."""
+
+    beams: Beams
+    pose: Pose  # in the tracker's frame
+    points: Floats  # its surface points, in the tracker's frame
+    covariance: Floats  # (3, 3) of the step from the keyframe before, along the tracker's axes
+
+
+class Tracker:
+    """Its frame is the odometry's at the first scan."""
+
+    def __init__(self, max_range: float, spacing: float, turn: float, odometry_error: float) -> None:
+        self._max_range, self._spacing, self._turn, self._error = max_range, spacing, turn, odometry_error
+        self._recent: deque[Keyframe] = deque(maxlen=_REMEMBERED)
+        self._surface = Surface(np.empty((0, 6)))
+        self._odometry = self._step = self.pose = Pose()
+        self.fit = 0.0  # the share of a scan's points that lie on known surfaces, lately
+
+    def add(self, beams: Beams, odometry: Pose | None) -> Keyframe | None:
+        """Move `pose` on to this scan, and return the scan if it is one to keep."""
+        step, before = self._odometry.to(odometry) if odometry else self._step, self.pose
+        self._odometry = odometry or self._odometry
+        self.pose = before @ step
+        points = thinned(surface_points(beams, self._max_range), SPACING)
+        information = np.zeros((3, 3))
+        if min(len(points), len(self._surface.points)) >= _FEWEST_POINTS:
+            self.pose, information, _ = self._match(points, step)
+        self._step = before.to(self.pose)
+        if not self._recent:
+            return self._keep(beams, points, information)
+        since = self._recent[-1].pose.to(self.pose)
+        first_sight = len(self._surface.points) < _FEWEST_POINTS <= len(points)
+        if first_sight or math.hypot(since.x, since.y) >= self._spacing or abs(since.yaw) >= self._turn:
+            known = without_negatives(information) + self._odometry_information(since)
+            return self._keep(beams, points, np.linalg.inv(known))
+        return None
+
+    def _match(self, points: Floats, step: Pose) -> Match:
+        prior = self._odometry_information(step)
+        best = self._surface.match(points, self.pose, prior)
+        if best.matched.mean() < _SLUMP * self.fit:  # the wheels slipped, or their readings came late
+            needed = _RESCUE * best.matched.sum() + _FEWEST_POINTS
+            reach, turn = 0.3 + min(2 * math.hypot(step.x, step.y), 1.0), min(0.4 + abs(step.yaw), 0.75)
+            for guess in likely_poses(points, self._surface.points, self.pose, reach, turn, 3):
+                other = self._surface.match(points, guess, prior / 100)
+                if other.matched.sum() > needed:
+                    best, needed = other, other.matched.sum()
+        self.fit += 0.2 * (float(best.matched.mean()) - self.fit)
+        return best
+
+    def _odometry_information(self, step: Pose) -> Floats:
+        distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
+        position = 0.01 + self._error * (distance + 0.2 * turn)
+        return np.diag(np.array([position, position, 0.02 + self._error * (distance + 2 * turn)]) ** -2)
+
+    def _keep(self, beams: Beams, points: Floats, covariance: Floats) -> Keyframe:
+        self._recent.append(Keyframe(beams, self.pose, moved(points, self.pose), covariance))
+        self._surface = Surface(thinned(np.concatenate([kept.points for kept in self._recent]), SPACING))
+        return self._recent[-1]
+
+
+def without_negatives(information: Floats) -> Floats:
+    """The nearest matrix that claims no less than nothing in any direction."""
+    values, vectors = np.linalg.eigh(information)
+    return vectors * np.maximum(values, 0) @ vectors.T

@@ -1,0 +1,125 @@
+"""A log-odds occupancy grid that grows as the robot sees more (Moravec and Elfes, 1985)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from robolab_ros.core.limits import MAX_CELLS, MAX_COORDINATE
+from robolab_ros.core.mapping._cone import draw_cone
+from robolab_ros.core.mapping._rays import draw_scan
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.scan import Beams
+
+_BORDER = 3  # cells kept round every reading, so that the kernels need no bounds checks
+_GROWTH = 0.25  # share of its size that the grid gains beyond need, so that it seldom has to move
+_DECIDED = 0.05  # log-odds nearer to 0 than this leave a cell unknown
+
+
+@dataclass(frozen=True)
+class MapParameters(Parameters):
+    resolution: float = parameter(0.05, "The side of a cell", "m", 0.001, 10.0, fixed=True)
+    max_range: float = parameter(30.0, "Readings are used up to this distance", "m", 0.01, 1000.0)
+    hit_log_odds: float = parameter(0.9, "Evidence for a wall where a beam ends", "", 0.1, 10.0)
+    miss_log_odds: float = parameter(0.3, "Evidence against a wall where a beam passes", "", 0.1, 10.0)
+    max_log_odds: float = parameter(12.0, "The most evidence a cell keeps; less forgets sooner", "", 1.0, 1e3)
+    range_error: float = parameter(
+        0.05, "A Range sensor's error (3 sigma), as a share of its reading", "", 0, 1
+    )
+
+
+@dataclass(frozen=True)
+class RangeReading:
+    """What sensor_msgs/Range says: the distance to the nearest thing anywhere in a cone."""
+
+    distance: float
+    field_of_view: float  # rad, the cone's full width
+    min_range: float
+    max_range: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.field_of_view <= math.pi:
+            raise InputError(f"a range sensor's field_of_view must be 0 to pi, not {self.field_of_view}")
+        if not 0 <= self.min_range <= self.max_range:
+            raise InputError(f"a range sensor cannot reach from {self.min_range} m to {self.max_range} m")
+
+
+class OccupancyMap:
+    """Evidence for and against a wall in each cell. Cell borders lie on multiples of the resolution."""
+
+    def __init__(self, parameters: MapParameters | None = None) -> None:
+        self.parameters = parameters or MapParameters()
+        self._log_odds = np.zeros((0, 0), np.float32)
+        self._scratch = np.zeros((0, 0), np.uint8)  # all 0 between scans
+        self._corner = np.zeros(2, np.int64)  # the column and row, in the map frame, of cell [0, 0]
+
+    def add_scan(self, beams: Beams, pose: Pose) -> None:
+        """Draw a scan taken with the base at `pose`. One without returns changes nothing."""
+        if not beams.hit.any():
+            return
+        p = self.parameters
+        ranges = np.where(beams.hit, np.minimum(beams.ranges, p.max_range), 0.0)
+        directions = Pose(yaw=pose.yaw).apply(beams.directions)
+        sensor = self._make_room(pose.apply(beams.origin), ranges.max())
+        hit = beams.hit & (beams.ranges <= p.max_range)
+        evidence = p.hit_log_odds, p.miss_log_odds, p.max_log_odds
+        fan = directions, ranges / p.resolution, hit, beams.no_return, beams.closed
+        draw_scan(self._log_odds, self._scratch, sensor, *fan, *evidence)
+
+    def add_range(self, reading: RangeReading, sensor: Pose) -> None:
+        """Draw a sonar or infrared reading, taken along the x axis of `sensor`.
+
+        One at or past the sensor's maximum is no echo. NaN, and readings under its minimum, tell nothing.
+        """
+        p = self.parameters
+        if not (reading.distance >= reading.min_range and reading.distance > 0):
+            return
+        reach = min(reading.max_range, p.max_range)
+        echo, distance = reading.distance < reach * (1 - 1e-6), min(reading.distance, reach)
+        apex = self._make_room(sensor.position, distance * (1 + p.range_error))
+        cone = float(sensor.yaw), float(reading.field_of_view), distance / p.resolution, p.range_error
+        draw_cone(self._log_odds, apex, *cone, echo, p.hit_log_odds, p.miss_log_odds, p.max_log_odds)
+
+    def grid(self) -> Grid | None:
+        """The map so far as FREE, OCCUPIED and UNKNOWN, cut to what is known; None while nothing is."""
+        known = np.abs(self._log_odds) >= _DECIDED
+        rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
+        if not len(rows):
+            return None
+        box = np.s_[rows[0] - 1 : rows[-1] + 2, columns[0] - 1 : columns[-1] + 2]
+        cells = np.where(self._log_odds[box] > 0, np.int8(OCCUPIED), np.int8(FREE))
+        cells[~known[box]] = UNKNOWN
+        x, y = (self._corner + np.array([columns[0], rows[0]]) - 1) * self.parameters.resolution
+        return Grid(cells, self.parameters.resolution, Pose(float(x), float(y)))
+
+    def _make_room(self, sensor: Floats, reach: float) -> Floats:
+        """Grow to hold all within reach of the sensor, and give its place as (column, row)."""
+        if not np.abs(sensor).max() <= MAX_COORDINATE:
+            raise InputError(f"a sensor's position must be finite and on Earth, not {sensor.tolist()}")
+        place, span = sensor / self.parameters.resolution, reach / self.parameters.resolution + _BORDER + 1
+        low, high = (place - span).astype(np.int64) - 1, (place + span).astype(np.int64) + 1
+        if not self._log_odds.size:
+            self._corner = low
+        if (low < self._corner).any() or (high > self._corner + self._log_odds.shape[::-1]).any():
+            self._grow(np.maximum(self._corner - low, 0), np.maximum(high - self._corner, 0))
+        return place - self._corner
+
+    def _grow(self, before: Floats, end: Floats) -> None:
+        size = np.array(self._log_odds.shape[::-1])
+        extra = np.array([before, np.maximum(end - size, 0)])  # [before, after] by [columns, rows]
+        needed = (size + extra.sum(axis=0)).astype(float)
+        if needed.prod() > MAX_CELLS:
+            width, height = needed * self.parameters.resolution
+            raise InputError(
+                f"the map would span {width:,.0f} m by {height:,.0f} m, over the limit of {MAX_CELLS:,} cells: "
+                "check the poses, or choose a coarser resolution"
+            )
+        roomy = extra + (extra > 0) * (_GROWTH * size).astype(np.int64)
+        extra = roomy if (size + roomy.sum(axis=0)).prod() <= MAX_CELLS else extra
+        self._log_odds = np.pad(self._log_odds, extra.T[::-1])
+        self._scratch = np.zeros(self._log_odds.shape, np.uint8)
+        self._corner = self._corner - extra[0]
