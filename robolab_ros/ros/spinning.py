@@ -28,7 +28,7 @@ def make_executor(context: Any = None) -> Any:
 
 @contextmanager
 def stop_requests() -> Iterator[threading.Event]:
-    """An event that Ctrl-C and SIGTERM set. rclpy's own handler would end publishing before the robot stops."""
+    """An event that Ctrl-C and SIGTERM set. rclpy's handler would end publishing before the robot stops."""
     requested = threading.Event()
     signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = [signal.signal(number, lambda *_: requested.set()) for number in signals]

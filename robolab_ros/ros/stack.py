@@ -1,4 +1,4 @@
-"""From a scenario and its inputs to the nodes that run it. `robolab run` and `ros2 launch` both start these."""
+"""From a scenario and its inputs to the nodes that run it, for `robolab run` and `ros2 launch` alike."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

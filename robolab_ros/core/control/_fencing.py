@@ -1,0 +1,71 @@
+"""Fences as the driver meets them: obstacles from the allowed side, and something to leave from the other."""
+
+import math
+
+import numpy as np
+import shapely
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control._band import gaps, resampled
+from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import edges, nearest_on_segments, spaced_points
+
+_EXITS_TRIED = 60
+
+
+class Fencing:
+    """`frame` is the pose of the fences' frame in the driver's, in which all arguments and results are."""
+
+    def __init__(self, fences: Fences) -> None:
+        self.fences, self.frame = fences, Pose()
+        self._points = np.empty((0, 2))
+        self._centre: Floats | None = None
+
+    def points(self, pose: Pose, settings: DriverParameters) -> Floats:
+        """Points along the fences within the window."""
+        place = self.frame.to(pose).position
+        if self.fences and (self._centre is None or math.dist(place, self._centre) > settings.window / 4):
+            self._centre = place
+            self._points = _sampled(
+                self.fences.segments, place, 1.25 * settings.window, settings.cell_size / 2
+            )
+        return self.frame.apply(self._points)
+
+    def wall_points(self, pose: Pose, settings: DriverParameters) -> Floats:
+        """Only those along virtual walls, which hold from either side."""
+        walls, place = edges(self.fences.walls.values()), self.frame.to(pose).position
+        return self.frame.apply(_sampled(walls, place, settings.window, settings.cell_size / 2))
+
+    def distance(self, pose: Pose) -> float:
+        x, y, _ = self.frame.to(pose)
+        return nearest_on_segments(float(x), float(y), self.fences.segments)[0] if self.fences else math.inf
+
+    def trespassing(self, pose: Pose) -> bool:
+        areas = self.fences.keepout or self.fences.allowed
+        return bool(areas) and bool(self.fences.forbidden(self.frame.to(pose).position))
+
+    def way_out(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> Floats | None:
+        """The shortest straight way to the allowed side that is free and never leads deeper in."""
+        place, cell = self.frame.to(pose).position, settings.cell_size
+        borders = Fences(allowed=self.fences.allowed, keepout=self.fences.keepout).segments
+        depth, *nearest = nearest_on_segments(place[0], place[1], borders)
+        exits = np.vstack([nearest, _sampled(borders, place, depth + settings.window, 2 * cell)])
+        least = min(settings.needed, gaps(pose.position[None], obstacles)[0]) - 1e-3
+        for way in exits[np.argsort(np.hypot(*(exits - place).T), kind="stable")[:_EXITS_TRIED]] - place:
+            length = max(math.hypot(*way), 1e-9)
+            route = resampled(np.array([place, place + way * (1 + settings.needed / length)]), cell)
+            inside = self.fences.forbidden(route)
+            deepest = max((nearest_on_segments(x, y, borders)[0] for x, y in route[inside]), default=0.0)
+            route = self.frame.apply(route)
+            if not inside[-1] and deepest <= depth + 1e-3 and gaps(route, obstacles).min() >= least:
+                return route
+        return None
+
+
+def _sampled(segments: Floats, centre: Floats, reach: float, spacing: float) -> Floats:
+    pieces = shapely.clip_by_rect(
+        shapely.linestrings(segments.reshape(-1, 2, 2)), *centre - reach, *centre + reach
+    )
+    return spaced_points(shapely.get_coordinates(pieces).reshape(-1, 4), spacing)

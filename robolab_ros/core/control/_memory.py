@@ -1,0 +1,117 @@
+"""What the driver has seen, as points in a frame that does not jump."""
+
+import math
+
+import numpy as np
+
+from robolab_ros.core._jit import kernel
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.scan import Beams
+
+_DOUBT = 0.1  # belief that a point loses each time a beam through it gets no return
+_WINDOWS_OF_TRAVEL = 4  # after driving this far, odometry has drifted too much to trust an old point
+
+
+class ObstacleMemory:
+    """A point stays until a later scan sees past it or sees it again, so what is out of sight still counts."""
+
+    def __init__(self) -> None:
+        self._rows = np.empty((0, 4))  # x, y, belief, and the distance driven when it was seen
+        self._driven = 0.0
+        self._pose: Pose | None = None
+
+    @property
+    def points(self) -> Floats:
+        return np.ascontiguousarray(self._rows[:, :2])
+
+    def keep(self, mask: Mask) -> None:
+        self._rows = self._rows[mask]
+
+    def forget_old(self, driven: float) -> None:
+        """Forget what was last seen more than that many metres ago."""
+        self.keep(self._rows[:, 3] >= self._driven - driven)
+
+    def observe(self, beams: Beams, pose: Pose, blind: float, settings: DriverParameters) -> None:
+        """Take a scan from that pose. The sensor tells nothing about what is nearer than `blind`."""
+        self._driven += pose.distance_to(self._pose or pose)
+        self._pose = pose
+        if not (beams.hit.any() or beams.too_close.any()):
+            return
+        spacing = 0.3 * settings.cell_size
+        angles = np.unwrap(np.arctan2(beams.directions[:, 1], beams.directions[:, 0]))
+        seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
+        sensor = pose @ Pose(*beams.origin)
+        _fade(
+            self._rows,
+            *map(float, sensor),
+            angles,
+            seen,
+            beams.hit.copy(),
+            beams.closed,
+            blind,
+            2.5 * spacing,
+        )
+
+        fresh = _averaged(angles[beams.hit], beams.ranges[beams.hit], spacing) + beams.origin
+        fresh = pose.apply(np.vstack([fresh, _at_the_body(beams, settings.robot_radius)]))
+        rows = np.vstack([np.hstack([fresh, np.tile([1.0, self._driven], (len(fresh), 1))]), self._rows])
+        offsets = rows[:, :2] - pose.position
+        recent = rows[:, 3] > self._driven - _WINDOWS_OF_TRAVEL * settings.window
+        rows = rows[recent & (rows[:, 2] > 0) & (np.abs(offsets).max(axis=1) < settings.window)]
+        voxels = np.floor(rows[:, :2] / spacing).astype(np.int64)
+        self._rows = rows[np.unique(voxels[:, 0] << 32 ^ voxels[:, 1], return_index=True)[1]]  # newest first
+
+
+def _at_the_body(beams: Beams, radius: float) -> Floats:
+    """Things too close to measure, put where those beams leave the body: the nearest that they can be."""
+    directions = beams.directions[beams.too_close]
+    along = directions @ beams.origin
+    exits = np.sqrt(np.maximum(along**2 + radius**2 - beams.origin @ beams.origin, 0.0)) - along
+    return beams.origin + directions * np.maximum(exits, 0.0)[:, None]
+
+
+@kernel
+def _fade(
+    rows: Floats,
+    x: float,
+    y: float,
+    yaw: float,
+    angles: Floats,
+    seen: Floats,
+    hit: Mask,
+    closed: bool,
+    blind: float,
+    noise: float,
+) -> None:
+    """Lower the belief in each point that the beams on both sides of it reach."""
+    for row in range(len(rows)):
+        dx, dy = rows[row, 0] - x, rows[row, 1] - y
+        angle = angles[0] + (math.atan2(dy, dx) - yaw - angles[0]) % math.tau
+        after = np.searchsorted(angles, angle, side="right")
+        if after == len(angles) and not closed:
+            continue
+        before, after = after - 1, after % len(angles)
+        distance, free = math.sqrt(dx * dx + dy * dy), min(seen[before], seen[after])
+        if free and blind <= distance <= free + noise:
+            rows[row, 2] -= 1.0 if hit[before] and hit[after] else _DOUBT
+
+
+@kernel
+def _averaged(angles: Floats, ranges: Floats, spacing: float) -> Floats:
+    """Returns less than `spacing` apart become their mean: near things, which matter most, lose their noise."""
+    points, count, first = np.zeros((len(angles), 2)), 0, 0
+    while first < len(angles):
+        last = first + 1
+        while (
+            last < len(angles)
+            and (angles[last] - angles[first]) * ranges[first] < spacing
+            and abs(ranges[last] - ranges[first]) < 4 * spacing
+        ):
+            last += 1
+        for beam in range(first, last):
+            points[count, 0] += ranges[beam] * math.cos(angles[beam]) / (last - first)
+            points[count, 1] += ranges[beam] * math.sin(angles[beam]) / (last - first)
+        count, first = count + 1, last
+    return points[:count]

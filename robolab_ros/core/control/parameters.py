@@ -1,0 +1,63 @@
+"""The driver's parameters."""
+
+from dataclasses import dataclass
+
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.odometry.kinematics import DriveLimits
+from robolab_ros.core.parameters import parameter
+
+_MOST_CELLS_ACROSS = 2000
+
+
+@dataclass(frozen=True)
+class DriverParameters(DriveLimits):
+    mode: str = parameter(
+        "smooth", "Navigation function, or the classic log field", choices=("smooth", "classic")
+    )
+    safety_margin: float = parameter(0.012, "Least gap between the body and anything", "m", 0.001, 2.0)
+    comfort_margin: float = parameter(0.15, "Gap that it prefers where there is room", "m", 0.005, 2.0)
+    cell_size: float = parameter(0.05, "Cell of the local grid; about a third of the radius", "m", 0.002, 1.0)
+    window: float = parameter(8.0, "How far from the robot obstacles are remembered", "m", 0.1, 100.0)
+    path_tolerance: float = parameter(0.03, "How far it may cut a corner of its route", "m", 0.001, 2.0)
+    goal_tolerance: float = parameter(0.025, "How near the goal it stops", "m", 0.001, 5.0)
+    goal_slack: float = parameter(
+        0.15, "How far off it may stop if the goal is too near a wall", "m", 0.0, 5.0
+    )
+    stand_off: float = parameter(
+        0.0, "Stop this far from a goal, on whichever side is nearest", "m", 0.0, 5.0
+    )
+    heading_tolerance: float = parameter(0.04, "How near the goal's heading it stops", "rad", 0.005, 3.2)
+    patience: float = parameter(
+        8.0, "How long it tries without getting on before it gives up", "s", 1.0, 3600.0
+    )
+    attraction: float = parameter(12.0, "Classic: weight of the goal's logarithm", "", 0.001, 1000.0)
+    repulsion: float = parameter(0.1, "Classic: weight of each obstacle point's logarithm", "", 0.0, 1000.0)
+    point_spacing: float = parameter(0.01, "Classic: distance between the points on a line", "m", 0.001, 1.0)
+    step_length: float = parameter(0.1, "Classic: length of each step down the gradient", "m", 0.002, 2.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if 2 * self.window / self.cell_size > _MOST_CELLS_ACROSS:
+            raise InputError(
+                f"window may be {_MOST_CELLS_ACROSS // 2} times cell_size at most, not {self.window} m"
+            )
+
+    @property
+    def needed(self) -> float:
+        """The least distance from the robot's centre to an obstacle along a route."""
+        return self.robot_radius + self.safety_margin
+
+    @property
+    def preferred(self) -> float:
+        """The distance from its centre beyond which an obstacle makes no difference."""
+        return self.needed + self.comfort_margin
+
+    @property
+    def stopping_distance(self) -> float:
+        """From top speed, if the next command never comes."""
+        return self.max_speed * self.command_timeout + self.max_speed**2 / (2 * self.max_acceleration)
+
+    @property
+    def horizon(self) -> float:
+        """How much of the route ahead bears on the next command."""
+        return 1.5 * self.stopping_distance + 4 * self.robot_radius

@@ -1,0 +1,250 @@
+"""A goal or a plan in, safe velocities out."""
+
+import math
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid, Path
+from sensor_msgs.msg import LaserScan, PointCloud2
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control.driver import Driver, Status
+from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.kinematics import STOP
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.ros import convert
+from robolab_ros.ros.fences import fences_from_markers
+from robolab_ros.ros.health import ERROR
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.tf import TfListener
+from robolab_ros.ros.velocity import CommandType, VelocityPublisher
+
+_PERIOD = 0.05  # s
+_CODES = {
+    Status.IDLE: GoalStatus.STATUS_UNKNOWN,
+    Status.DRIVING: GoalStatus.STATUS_EXECUTING,
+    Status.ARRIVED: GoalStatus.STATUS_SUCCEEDED,
+    Status.GAVE_UP: GoalStatus.STATUS_ABORTED,
+    Status.CANCELLED: GoalStatus.STATUS_CANCELED,
+}
+
+
+@dataclass(frozen=True)
+class Timeouts(Parameters):
+    scan_timeout: float = parameter(0.45, "It stops when its newest scan is older", "s", 0.05, 10.0)
+    odometry_timeout: float = parameter(0.3, "It stops when odom -> base is older", "s", 0.05, 10.0)
+    correction_timeout: float = parameter(
+        0.45, "It stops when the goal's frame in odom is older", "s", 0.05, 60.0
+    )
+
+
+class _Blind(Exception):
+    """The driver does not know enough to move."""
+
+
+class DriverNode(BaseNode):
+    executable = "driver"
+    settings = Declared(DriverParameters)
+    timeouts = Declared(Timeouts)
+    command_type = Declared(CommandType)
+    frames = Declared(Frames)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.driver = Driver(self.settings)
+        self._job_frame = self._fence_frame = ""
+        self._job = GoalStatus()
+        self._jobs = 0
+        self._scan_stamp = self._commanded = -math.inf
+        self._tf = TfListener(self)
+        self._velocity = VelocityPublisher(self, self.command_type, self.frames.base_frame)
+        self._status = self.publisher(GoalStatus, "goal_status", LATCHED)
+        self._blockages = self.publisher(PointCloud2, "blockages")
+        self._route = self.publisher(Path, "local_plan")
+        self._field = self.publisher(OccupancyGrid, "field")
+        self._take_real_scan = self._tf.patient("real_scan", self._on_scan)
+        self._real_scans = self._lines = None
+        self.subscribe(LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=1.0)
+        self.subscribe(PoseStamped, "goal_pose", self._tf.patient("goal_pose", self._on_goal))
+        self.subscribe(Path, "plan", self._tf.patient("plan", self._on_plan))
+        self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
+        self.create_service(Trigger, "cancel", self._on_cancel)
+        self._timer = self.every(_PERIOD, self._drive)
+        self.every(1.0, self._each_second)
+        self.on_parameters()
+        self._status.publish(self._job)
+        self.health.activity = Status.IDLE.value
+
+    def on_parameters(self) -> None:
+        self.driver.settings = self.settings
+        if self.settings.mode == "classic" and self._lines is None:
+            self._lines = self.subscribe(
+                PointCloud2, "segments", self._tf.patient("segments", self._on_lines), SENSOR
+            )
+
+    def on_time_jump(self) -> None:
+        self._scan_stamp = self._commanded = -math.inf
+        self._job.goal_info.stamp = convert.to_stamp(self.now())
+        self.driver.forget()
+        self._velocity.send(self.driver.halt())
+
+    def on_stop(self) -> None:
+        self._velocity.send(self.driver.halt())
+
+    def _on_scan(self, message: LaserScan) -> None:
+        pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
+        scan = self._tf.scan(message, self.frames.base_frame)
+        stamp = scan.stamp or self.now()
+        if stamp < self._scan_stamp <= self.now():  # overtaken on the way
+            return
+        if not self.driver.observe(scan, pose):
+            raise InputError("not one beam of it tells anything")
+        self._scan_stamp = stamp
+        if self.driver.status is Status.DRIVING and not self.stepper:  # in step, the timer comes next anyway
+            self._drive()
+            self._timer.reset()
+
+    def _on_lines(self, message: PointCloud2) -> None:
+        frame = self._tf.transform(self.frames.odom_frame, message.header.frame_id, message.header.stamp)
+        ends = convert.from_table(message, ("x1", "y1", "x2", "y2")).reshape(-1, 2)
+        if np.abs(ends).max(initial=0) > 1e3:
+            raise InputError("a segment lies beyond the reach of any sensor")
+        self.driver.lines = (ends @ frame.plane + frame.translation[:2]).reshape(-1, 4)
+
+    def _on_fences(self, message: MarkerArray) -> None:
+        fences, frame = fences_from_markers(message)
+        self.driver.set_fences(fences)
+        self._fence_frame = frame if fences else ""
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        self._start(message.header, np.array([convert.from_point(message.pose.position)]), message.pose)
+
+    def _on_plan(self, message: Path) -> None:
+        if message.poses:
+            self._start(message.header, convert.from_path(message), message.poses[-1].pose)
+        else:
+            self._new_job()
+            self.driver.end(Status.GAVE_UP, "the plan was withdrawn")
+            self._tell_status()
+
+    def _start(self, header: Any, points: Floats, end: Any) -> None:
+        heading = convert.from_pose(end).yaw if convert.has_heading(end) else None
+        frame = header.frame_id or self.frames.map_frame
+        if frame not in (self.frames.map_frame, self.frames.odom_frame):  # it may move with the robot: pin it
+            origin, frame = self._tf.pose(self.frames.odom_frame, frame), self.frames.odom_frame
+            points, heading = origin.apply(points), None if heading is None else origin.yaw + heading
+        self.driver.follow(points, heading)
+        self._job_frame = frame
+        self._new_job()
+        self._tell_status()
+        self._timer.reset()
+
+    def _new_job(self) -> None:
+        self._jobs += 1
+        self._job.status = GoalStatus.STATUS_ACCEPTED
+        self._job.goal_info.stamp = self.get_clock().now().to_msg()
+        self._job.goal_info.goal_id.uuid = np.frombuffer(struct.pack(">dQ", self.now(), self._jobs), np.uint8)
+
+    def _on_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = self.driver.status is Status.DRIVING
+        response.message = "cancelled" if response.success else "it was not driving"
+        if response.success:
+            self.driver.end(Status.CANCELLED, "")
+            self._velocity.send(self.driver.halt())
+            self._tell_status()
+        return response
+
+    def _drive(self) -> None:
+        now = self.now()
+        elapsed, self._commanded = min(max(now - self._commanded, 0.0), _PERIOD), now
+        if self.driver.status is not Status.DRIVING and self.driver.velocity == STOP:
+            self._velocity.send(STOP)
+            self._timer.cancel()  # an idle node sleeps
+            return
+        try:
+            pose, job_frame, fence_frame = self._whereabouts()
+            self.driver.place_fences(fence_frame)
+            velocity = self.driver.command(pose, elapsed, job_frame)
+            self.health.clear("blind")
+        except (_Blind, TransformMissing) as cause:
+            velocity = self.driver.halt()
+            self.health.problem("blind", f"stopped: {cause}", seconds=2)
+        self._velocity.send(velocity)
+        self._tell_status()
+
+    def _whereabouts(self) -> tuple[Pose, Pose, Pose]:
+        """The robot now, the job's frame and the fences' frame, all in odom."""
+        frames, timeouts = self.frames, self.timeouts
+        if not -1.0 < self.now() - self._scan_stamp <= timeouts.scan_timeout:
+            raise _Blind(f"no fresh scan on {self.resolve_topic_name('scan')}")
+        pose, age = self._fresh(frames.base_frame, timeouts.odometry_timeout)
+        pose = pose.advance(*self.driver.velocity.scaled(max(age, 0.0)))
+        others = [self._job_frame, self._fence_frame]
+        poses = {frame: self._fresh(frame, timeouts.correction_timeout)[0] for frame in set(others) if frame}
+        return pose, poses.get(others[0], Pose()), poses.get(others[1], Pose())
+
+    def _fresh(self, frame: str, timeout: float) -> tuple[Pose, float]:
+        if frame == self.frames.odom_frame:
+            return Pose(), 0.0
+        pose, age = self._tf.latest(self.frames.odom_frame, frame)
+        if age > timeout:
+            raise _Blind(f"the transform between {self.frames.odom_frame} and {frame} has stopped")
+        return pose, age
+
+    def _tell_status(self) -> None:
+        status, reason = self.driver.status, self.driver.reason
+        if self._job.status != _CODES[status]:
+            self._job.status = _CODES[status]
+            self.health.activity = status.value
+            self.health.clear("job")
+            if status is Status.GAVE_UP:
+                self.health.problem("job", f"gave up: {reason}", ERROR)
+            self._status.publish(self._job)
+
+    def _each_second(self) -> None:
+        try:
+            pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame)
+            self.driver.place_fences(
+                self._tf.pose(self.frames.odom_frame, self._fence_frame or self.frames.odom_frame)
+            )
+            self._mind_fences(pose)
+            if self.driver.status is Status.DRIVING:
+                self._show(pose)
+        except TransformMissing as missing:
+            self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
+
+    def _mind_fences(self, pose: Pose) -> None:
+        if self.driver.trespassing(pose):
+            self.health.problem("fence", "beyond a fence: it will only move to leave", seconds=2)
+        at_a_fence = self.driver.at_a_fence(pose)
+        if at_a_fence and self._real_scans is None:
+            self._real_scans = self.subscribe(LaserScan, "real_scan", self._take_real_scan, SENSOR)
+        elif not at_a_fence and self._real_scans is not None:
+            self.destroy_subscription(self._real_scans)
+            self._real_scans = None
+
+    def _show(self, pose: Pose) -> None:
+        header = self.header(self.frames.odom_frame)
+        if len(blockage := self.driver.blockage()):
+            x, y = self._tf.pose(self._job_frame, self.frames.odom_frame).apply(blockage).T
+            self._blockages.publish(
+                convert.to_table({"x": x, "y": y, "z": 0 * x}, self.header(self._job_frame))
+            )
+        if self._route.get_subscription_count():
+            self._route.publish(convert.to_path(self.driver.route, header))
+        if self._field.get_subscription_count() and (field := self.driver.field(pose)):
+            self._field.publish(convert.to_grid(field, header))
+
+
+main = DriverNode.main
