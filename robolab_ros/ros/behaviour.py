@@ -5,13 +5,17 @@ from typing import Any
 from std_msgs.msg import String
 
 from robolab_ros.core.behaviours.machine import FAILED, StateMachine
+from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.odometry.kinematics import STOP
+from robolab_ros.core.robot import Sensor
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.velocity import CommandType, VelocityPublisher
+
+SILENCE = 0.4  # s without a reading or a pose, after which the robot stops
 
 
 class StatePublisher:
@@ -47,6 +51,20 @@ class BehaviourNode(BaseNode):
     def sense(self) -> Any:
         """What the machine is given; None, or TransformMissing, stops the robot for this turn."""
         raise TypeError(f"{type(self).__name__} must define sense()")
+
+    def needed_sensors(self, kind: str, least: int = 1) -> list[Sensor]:
+        """Those in the robot's file. A robot that has too few cannot run this behaviour."""
+        sensors = self.robot.sensors_of(kind)
+        if len(sensors) < least:
+            raise InputError(
+                f"the robot {self.robot.name} has {len(sensors)} sensors of type {kind}, and this needs {least}"
+            )
+        return sensors
+
+    def on_parameters(self) -> None:
+        """Where the node declares a `gait`, the machine's `gait` follows it."""
+        if hasattr(self, "gait"):
+            self.machine.gait = self.gait  # type: ignore[attr-defined]
 
     def on_stop(self) -> None:
         self._velocity.send(STOP)

@@ -16,6 +16,7 @@ class StateMachine(ABC, Generic[Senses]):
     state = "start"
     reason = ""  # why it is done, or has failed
     time_in_state = 0.0  # s
+    age = 0.0  # s that the machine has run
 
     @abstractmethod
     def think(self, senses: Senses) -> str | None:
@@ -41,8 +42,21 @@ class StateMachine(ABC, Generic[Senses]):
 
     def step(self, senses: Senses, elapsed: float) -> Velocity:
         """One turn of the loop, `elapsed` seconds after the last."""
+        self.age += elapsed
         self.time_in_state += elapsed
         following = None if self.finished else self.think(senses)
         if following not in (None, self.state):
             self.state, self.time_in_state = str(following), 0.0
         return STOP if self.finished else self.act(senses)
+
+
+class Idle(StateMachine[object]):
+    """Stands in for a machine that has not been given its job yet."""
+
+    state = "idle"
+
+    def think(self, senses: object) -> str | None:
+        return None
+
+    def act(self, senses: object) -> Velocity:
+        return STOP

@@ -1,0 +1,88 @@
+"""Wander without touching anything.
+
+Turning away from whichever side is nearer makes a robot dither in a corner for ever. So a spin, once
+begun, keeps its direction until the way is clear, and so does a spin that follows on its heels. Where
+spins keep coming, the robot is in a pocket, and escapes along the wall.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from robolab_ros.core.behaviours.gait import LEFT, RIGHT, Gait
+from robolab_ros.core.behaviours.machine import StateMachine
+from robolab_ros.core.behaviours.nearby import Nearby
+from robolab_ros.core.behaviours.wall_follow import WallFollow
+from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.core.parameters import parameter
+
+_LONGEST_EXTRA_TURN = 1.5  # rad
+_COMMITTED_FOR = 1.5  # radii of travel after a spin
+_CRAMPED_FOR = 8.0  # the same, within which another spin means a narrow place
+_MOST_SPINS = 2  # in a narrow place; then the robot follows the wall out of it
+_ESCAPE = 12.0, 24.0  # radii for which it does so
+
+
+@dataclass(frozen=True)
+class AvoidParameters(Gait):
+    seed: int = parameter(0, "Seed of the spins' lengths", "", 0, fixed=True)
+
+
+class Avoid(StateMachine[Nearby]):
+    """States: straight, curve_left, curve_right, spin_left, spin_right, escape."""
+
+    state = "straight"
+
+    def __init__(self, gait: Gait, rng: np.random.Generator) -> None:
+        self.gait, self._rng = gait, rng
+        self._side = LEFT
+        self._until = 0.0  # s in the state that a spin or an escape lasts at least
+        self._spins = 0  # in close succession
+        self._follower = WallFollow(gait, RIGHT)
+        self._last_spin = -math.inf  # s of age
+
+    def think(self, nearby: Nearby) -> str | None:
+        radius, gap = self.gait.robot_radius, self.gait.gap * self.gait.robot_radius
+        room = nearby.room(0.0, radius + gap / 2)
+        if self.state == "escape":
+            self._spins = 0
+            lost = self._follower.finished or self._follower.state == "seek"
+            return "straight" if lost or self.time_in_state > self._until else None
+        if self.state.startswith("spin"):
+            self._last_spin = self.age
+            return "straight" if room > 2 * gap and self.time_in_state > self._until else None
+        if room < gap / 2:
+            return self._begin_spin(nearby)
+        if nearby.room(0.0, radius + gap) < gap:
+            return self._turn_away("curve", nearby) if self.state == "straight" else None
+        return "straight"
+
+    def act(self, nearby: Nearby) -> Velocity:
+        if self.state == "escape":
+            return self._follower.step(nearby, 0.0)
+        if self.state == "straight":
+            return self.gait.towards(0.0, self.gait.room_ahead(nearby))
+        return self.gait.curve(self._side, 0 if self.state.startswith("spin") else 1.5)
+
+    def _begin_spin(self, nearby: Nearby) -> str:
+        self._spins = self._spins + 1 if self._since_spin < _CRAMPED_FOR else 1
+        state = self._turn_away("spin", nearby)
+        if self._spins > _MOST_SPINS:
+            self._follower = WallFollow(self.gait, -self._side, "follow")
+            self._until = self._rng.uniform(*_ESCAPE) * self.gait.robot_radius / self.gait.cruise
+            return "escape"
+        # Spins of a random length keep the robot from going round the same loop.
+        self._until = self._rng.uniform(0, _LONGEST_EXTRA_TURN) / self.gait.curve(LEFT, 0).turn
+        return state
+
+    @property
+    def _since_spin(self) -> float:
+        """Radii, at cruising speed."""
+        return (self.age - self._last_spin) * self.gait.cruise / self.gait.robot_radius
+
+    def _turn_away(self, how: str, nearby: Nearby) -> str:
+        if self._since_spin > _COMMITTED_FOR:
+            _, bearing = nearby.nearest(x=self.gait.robot_radius)
+            self._side = RIGHT if bearing > 0 else LEFT
+        return f"{how}_left" if self._side == LEFT else f"{how}_right"

@@ -1,0 +1,92 @@
+"""Tangent Bug: a bug that uses the range of its sensors to cut corners.
+
+It heads for whichever edge of the obstacle ahead promises the shorter way. Where no edge leads nearer
+to the goal it follows the boundary, until it sees a place that is nearer than any it has reached.
+The further the sensors see, the more it gains on Bug2.
+"""
+
+import math
+
+import numpy as np
+
+from robolab_ros.core.behaviours.bugs import Bug1
+from robolab_ros.core.behaviours.gait import LEFT, RIGHT
+from robolab_ros.core.behaviours.nearby import Whereabouts
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.kinematics import Velocity
+
+_FAN = np.radians(np.arange(0, 81, 2))  # from the goal's bearing; a step along any of these gains ground
+
+
+class TangentBug(Bug1):
+    """States: to_goal, to_edge, to_wall (no edge helps), circle, leave, and Bug1's return."""
+
+    _side = 0  # on which the obstacle ahead is passed; 0 until that is chosen
+    _aim = (0.0, 0.0)  # the edge, or the place for which the boundary is left
+    _record = math.inf  # m to the goal: the least that was reached, or promised on leaving
+
+    def think(self, senses: Whereabouts) -> str | None:
+        self._record = min(self._record, senses.pose.distance_to(self.goal))
+        return super().think(senses)
+
+    def act(self, senses: Whereabouts) -> Velocity:
+        if self.state in ("to_edge", "leave"):
+            return self._head_for(self._aim, senses)
+        return super().act(senses)
+
+    def _cross_open_floor(self, senses: Whereabouts) -> str | None:
+        distance = senses.pose.distance_to(self.goal)
+        if self._room(senses, self.goal) >= distance:
+            self._side = 0
+            return "to_goal"
+        if self.state == "leave" and distance > self._record and not self._blocked(senses, self._aim):
+            return None
+        following = "to_wall" if self.state == "to_wall" else self._choose_edge(senses)
+        if following == "to_wall" and self._blocked(senses, self.goal):
+            hand, self._side = -self._side, 0
+            return self._hit(senses, hand)
+        return following
+
+    def _choose_edge(self, senses: Whereabouts) -> str:
+        """Once a side is chosen it is kept, or the robot would zigzag before a wide obstacle."""
+        sides = [self._side] if self._side else [LEFT, RIGHT]
+        edges = {side: edge for side in sides if (edge := self._edge(senses, side))}
+        if not edges:
+            return "to_wall"
+        self._side = min(
+            edges, key=lambda s: senses.pose.distance_to(edges[s]) + math.dist(edges[s], self.goal)
+        )
+        self._aim = edges[self._side]
+        return "to_edge"
+
+    def _edge(self, senses: Whereabouts, side: int) -> tuple[float, float] | None:
+        """Where the robot would graze the obstacle ahead on that side: the room there takes a leap."""
+        radius, bearings = self.gait.robot_radius, senses.pose.bearing_to(self.goal) + side * _FAN
+        rooms = np.minimum(senses.nearby.rooms(bearings, self.gait.clearance), senses.nearby.sight)
+        leaps = np.flatnonzero(np.diff(rooms) > 2 * radius)
+        if not len(leaps) or rooms[leaps[0]] < radius:
+            return None
+        return _place(senses.pose, bearings[leaps[0] + 1], rooms[leaps[0]])
+
+    def _leave_early(self, senses: Whereabouts) -> str | None:
+        pose, nearby, radius = senses.pose, senses.nearby, self.gait.robot_radius
+        distance, offsets = pose.distance_to(self.goal), np.concatenate([_FAN[::2], -_FAN[::2]])
+        seen = nearby.sight - self._width
+        if seen < 2 * radius:  # infrared: the directions in which nothing was seen are mostly blind ones
+            offsets = offsets[:1]
+        bearings = pose.bearing_to(self.goal) + offsets
+        free = np.minimum(nearby.rooms(bearings, self._width), seen)
+        steps = np.minimum(free, distance * np.cos(offsets))  # to the point of each ray nearest the goal
+        left_over = np.hypot(distance - steps * np.cos(offsets), steps * np.sin(offsets))
+        best = int(np.argmin(left_over))
+        if left_over[best] > self._record - 0.75 * radius or steps[best] < min(seen, 2 * radius, distance):
+            return None
+        # A promise counts as kept, so one opening cannot lure the robot off the boundary for ever.
+        self._record -= radius / 2
+        self._aim = _place(pose, bearings[best], steps[best])
+        return "leave"
+
+
+def _place(pose: Pose, bearing: float, distance: float) -> tuple[float, float]:
+    x, y, _ = pose @ Pose(yaw=float(bearing)) @ Pose(float(distance))
+    return x, y

@@ -1,0 +1,52 @@
+"""Success is to roam until the time is up, without staying in one corner or wavering from side to side."""
+
+import math
+from typing import Any
+
+from robolab_ros.referee.recorder import Recorder
+from robolab_ros.referee.rules import Verdict
+from robolab_ros.referee.rules.roam import Roam
+from robolab_ros.referee.run import Run
+
+_CORNER = 4.0  # radii; the robot must leave every circle of this radius...
+_LONGEST_STAY = 20.0  # ...within so many seconds
+_MOST_REVERSALS = 2  # of the direction of turning, within one radius of a place
+_TURNING = 0.1  # of the top turn rate
+
+
+class Avoid(Roam):
+    def __init__(self, run: Run, recorder: Recorder) -> None:
+        super().__init__(run, recorder)
+        self._corner, self._entered, self._longest_stay = run.world.start, 0.0, 0.0
+        self._spot, self._side, self._reversals, self._most_reversals = run.world.start, 0.0, 0, 0
+
+    def verdict(self) -> Verdict | None:
+        self._time_the_stay()
+        self._count_reversals()
+        place = f"({self.run.pose.x:.2f}, {self.run.pose.y:.2f})"
+        if self._longest_stay > _LONGEST_STAY:
+            return Verdict(False, f"stuck for {_LONGEST_STAY:.0f} s near {place}")
+        if self._most_reversals > _MOST_REVERSALS:
+            return Verdict(False, f"dithered at {place}")
+        return super().verdict()
+
+    def figures(self) -> dict[str, Any]:
+        return {"longest_stay": round(self._longest_stay, 2), "most_reversals": self._most_reversals}
+
+    def _time_the_stay(self) -> None:
+        run = self.run
+        if run.pose.distance_to(self._corner) > _CORNER * run.robot.radius:
+            self._corner, self._entered = run.pose, run.time
+        self._longest_stay = max(self._longest_stay, run.time - self._entered)
+
+    def _count_reversals(self) -> None:
+        run = self.run
+        if run.pose.distance_to(self._spot) > run.robot.radius:
+            self._spot, self._reversals = run.pose, 0
+        if abs(run.velocity.turn) > _TURNING * run.robot.base.max_turn_rate:
+            self._reversals += run.velocity.turn * self._side < 0
+            self._side = math.copysign(1, run.velocity.turn)
+        self._most_reversals = max(self._most_reversals, self._reversals)
+
+
+RULE = Avoid

@@ -1,0 +1,110 @@
+"""The node around a behaviour that must know what is near: from the infrared ring, or from a scan."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from sensor_msgs.msg import LaserScan, Range
+
+from robolab_ros.core.behaviours.nearby import MemoryParameters, Nearby, ObstacleMemory, Whereabouts
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.robot import Sensor
+from robolab_ros.ros import convert
+from robolab_ros.ros.behaviour import SILENCE, BehaviourNode
+from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.qos import SENSOR
+from robolab_ros.ros.tf import TfListener
+
+
+@dataclass(frozen=True)
+class ObstacleSource(Parameters):
+    obstacles_from: str = parameter(
+        "auto",
+        "The robot's infrared ring, or the topic scan; auto takes the ring if there is one",
+        choices=("auto", "infrared", "scan"),
+        fixed=True,
+    )
+
+
+class NearbyNode(BehaviourNode):
+    """Its machine senses a `Nearby`, unless a subclass's `sense` gives more."""
+
+    obstacle_source = Declared(ObstacleSource)
+    memory_settings = Declared(MemoryParameters)
+    frames = Declared(Frames)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.tf = TfListener(self)
+        self._memory = ObstacleMemory(self.memory_settings)
+        self._ranges: deque[tuple[Sensor, Range]] = deque(maxlen=200)  # until the next turn
+        source = self.obstacle_source.obstacles_from
+        if source == "infrared" or (source == "auto" and self.robot.sensors_of("infrared")):
+            for sensor in self.needed_sensors("infrared"):
+                self.subscribe(Range, sensor.topic, partial(self._on_range, sensor), SENSOR, timeout=SILENCE)
+        else:
+            self.subscribe(LaserScan, "scan", self._on_scan, SENSOR, timeout=SILENCE)
+        self._scan: LaserScan | None = None
+
+    def sense(self) -> Any:
+        return self.nearby()
+
+    def nearby(self) -> Nearby:
+        now, base = self.now(), self.pose_in(self.frames.odom_frame)
+        poses: dict[int, Pose] = {}  # a ring's readings share their stamp
+        while self._ranges:
+            sensor, message = self._ranges.popleft()
+            stamp = convert.nanoseconds(message.header.stamp)
+            if stamp not in poses:
+                poses[stamp] = self._base_at(message.header.stamp, base)
+            self._memory.add_range(now, poses[stamp], sensor, message.range)
+        if self._scan is not None:
+            self._take_scan(self._scan, now, base)
+        return self._memory.around(now, base)
+
+    def whereabouts(self) -> Whereabouts:
+        return Whereabouts(self.pose_in(self.frames.map_frame), self.nearby())
+
+    def pose_in(self, frame: str) -> Pose:
+        """The base's newest pose. One that has gone stale is missing."""
+        pose, age = self.tf.latest(frame, self.frames.base_frame)
+        if age > SILENCE:
+            raise TransformMissing(f"'{self.frames.base_frame}' in '{frame}' has stopped")
+        return pose
+
+    def on_parameters(self) -> None:
+        super().on_parameters()
+        self._memory.settings = self.memory_settings
+
+    def on_time_jump(self) -> None:
+        self._memory, self._scan = ObstacleMemory(self.memory_settings), None
+        self._ranges.clear()
+
+    def _on_range(self, sensor: Sensor, message: Range) -> None:
+        if math.isnan(message.range):
+            raise InputError("the range is NaN")
+        self._ranges.append((sensor, message))
+
+    def _on_scan(self, message: LaserScan) -> None:
+        if not message.header.frame_id:
+            raise InputError("the scan names no frame")
+        if all(map(math.isnan, convert.from_scan(message).ranges)):
+            raise InputError("the scan has no reading but NaN")
+        self._scan = message
+
+    def _take_scan(self, message: LaserScan, now: float, latest: Pose) -> None:
+        beams = self.tf.scan(message, self.frames.base_frame).beams(self.memory_settings.robot_radius)
+        points = beams.ends[beams.hit | beams.too_close]
+        self._memory.add_scan(now, self._base_at(message.header.stamp, latest), points, message.range_max)
+        self._scan = None
+
+    def _base_at(self, stamp: Any, latest: Pose) -> Pose:
+        try:
+            return self.tf.pose(self.frames.odom_frame, self.frames.base_frame, stamp)
+        except TransformMissing:  # the reading is newer than the odometry
+            return latest

@@ -1,0 +1,72 @@
+"""Runs a state machine in the simulator without ROS. The machine is told its true pose."""
+
+import dataclasses
+
+import numpy as np
+
+from robolab_ros.core.behaviours.nearby import MemoryParameters, ObstacleMemory, Whereabouts
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.formats.robots import load_robot
+from robolab_ros.formats.worlds import load_world
+from robolab_ros.sim.simulation import Simulation
+
+STEP = 0.05
+
+
+def scaled(world, factor):
+    """The same walls and obstacles for a larger robot."""
+    return dataclasses.replace(
+        world,
+        start=Pose(factor * world.start.x, factor * world.start.y, world.start.yaw),
+        walls=tuple(factor * wall for wall in world.walls),
+        polygons=tuple(factor * polygon for polygon in world.polygons),
+        circles=factor * world.circles,
+    )
+
+
+class Rig:
+    def __init__(self, world, robot="epuck", seed=0):
+        self.world = load_world(world) if isinstance(world, str) else world
+        self.robot = load_robot(robot)
+        self.simulation = Simulation(self.world, self.robot, seed)
+        self.drive = self.simulation.drive
+        self.track, self.states = [self.drive.pose], []
+        self._memory = ObstacleMemory(self.settings(MemoryParameters))
+        self._due = []
+
+    def settings(self, group, **changes):
+        return group.pick({**self.robot.defaults_for(""), **changes})
+
+    def read(self, kind):
+        return [self.simulation.read(sensor) for sensor in self.robot.sensors_of(kind)]
+
+    def nearby(self):
+        time, pose = self.simulation.time, self.drive.pose
+        for sensor in self._due:
+            if sensor.type == "infrared":
+                self._memory.add_range(time, pose, sensor, self.simulation.read(sensor))
+            elif sensor.type == "lidar":
+                scan = self.simulation.read(sensor)
+                self._memory.add_scan(time, pose, scan.beams(self.robot.radius).points, scan.range_max)
+        return self._memory.around(time, pose)
+
+    def whereabouts(self):
+        return Whereabouts(self.drive.pose, self.nearby())
+
+    def run(self, machine, sense, seconds, until=lambda: False):
+        for _ in range(round(seconds / STEP)):
+            self._due = self.simulation.step(STEP)
+            self.drive.command(machine.step(sense(), STEP))
+            self.track.append(self.drive.pose)
+            self.states.append(machine.state)
+            if until() or (machine.finished and not any(self.drive.velocity)):
+                break
+        return machine
+
+    @property
+    def points(self):
+        return np.array(self.track)[:, :2]
+
+    @property
+    def distance(self):
+        return np.hypot(*np.diff(self.points, axis=0).T).sum()
