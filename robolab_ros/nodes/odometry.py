@@ -136,12 +136,20 @@ class OdometryNode(BaseNode):
         self.health.values.update({"fixes used": correction.used, "fixes left out": correction.left_out})
 
     def _publish(self, stamp: Any, sample: Sample) -> None:
-        frames, odometry, message = self.frames, self._odometry, self._message
-        links = {(frames.odom_frame, frames.base_frame): odometry.pose} if self.options.publish_tf else {}
+        frames = self.frames
+        links = {(frames.odom_frame, frames.base_frame): sample.pose} if self.options.publish_tf else {}
         if self.options.publish_correction:
             links[frames.map_frame, frames.odom_frame] = self._correction.odom_in_map
         if links:
             self._tf.send(stamp, links)
+        if self._publisher.get_subscription_count():
+            self._publisher.publish(self._to_odometry(stamp))
+        if self._corrected.get_subscription_count():
+            header = self.header(frames.map_frame, stamp)
+            self._corrected.publish(to_estimate(*self._correction.estimate(sample), header))
+
+    def _to_odometry(self, stamp: Any) -> Odometry:
+        frames, odometry, message = self.frames, self._odometry, self._message
         message.header.stamp, message.header.frame_id = stamp, frames.odom_frame
         message.child_frame_id = frames.base_frame
         convert.to_pose(odometry.pose, message.pose.pose)
@@ -149,10 +157,7 @@ class OdometryNode(BaseNode):
         message.twist.twist.linear.x, message.twist.twist.angular.z = odometry.velocity
         for index, variance in zip((7, 0, 35), (0, *odometry.velocity_variances(_SPEED_WINDOW)), strict=True):
             message.twist.covariance[index] = variance + _LEAST_VARIANCE
-        self._publisher.publish(message)
-        if self._corrected.get_subscription_count():
-            header = self.header(frames.map_frame, stamp)
-            self._corrected.publish(to_estimate(*self._correction.estimate(sample), header))
+        return message
 
     def _save(self) -> None:
         """Before publishing, so that the file is never behind what others have heard."""

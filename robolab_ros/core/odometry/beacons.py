@@ -1,0 +1,136 @@
+"""Fixes from three coloured posts, which a camera sees one after another as the robot turns."""
+
+import math
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.odometry.correction import Fix
+from robolab_ros.core.odometry.triangulation import triangulate, trilaterate
+from robolab_ros.core.parameters import Parameters, parameter
+
+COLOURS = ("red", "green", "blue")
+
+_ENOUGH = 5  # sightings of a beacon that stays in view
+_ROUNDS = 30
+_SETTLED = 1e-9  # rad
+
+
+@dataclass(frozen=True)
+class BeaconParameters(Parameters):
+    red: tuple[float, ...] = parameter((), "The red beacon's x and y in the map", "m", -1e7, 1e7)
+    green: tuple[float, ...] = parameter((), "The green one's", "m", -1e7, 1e7)
+    blue: tuple[float, ...] = parameter((), "The blue one's", "m", -1e7, 1e7)
+    method: str = parameter(
+        "triangulation",
+        "A pose from bearings, or a position from widths",
+        choices=("triangulation", "trilateration"),
+    )
+    beacon_radius: float = parameter(0.05, "Trilateration: radius of the posts", "m", 0.001, 10.0)
+    bearing_deviation: float = parameter(0.015, "Error of a bearing, the wheels' included", "rad", 1e-5, 1.0)
+    width_deviation: float = parameter(0.006, "Trilateration: error of a post's width", "rad", 1e-5, 1.0)
+    max_dilution: float = parameter(5.0, "Larger lets fixes come nearer to the beacons' circle", "", 0.5, 1e3)
+    max_travel: float = parameter(
+        1.5, "Sightings from further back along the way are forgotten", "radii", 0.0, 100.0
+    )
+    max_age: float = parameter(15.0, "So are older ones", "s", 0.1, 3600.0)
+    robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for colour in COLOURS:
+            if len(getattr(self, colour)) != 2:
+                raise InputError(f"{colour} must be that beacon's [x, y], not {list(getattr(self, colour))}")
+        if len({self.red, self.green, self.blue}) < 3:
+            raise InputError("two beacons stand in the same place")
+
+    @property
+    def places(self) -> Floats:
+        return np.array([self.red, self.green, self.blue])
+
+
+class Sighting(NamedTuple):
+    ray: Pose  # the camera's place, facing the beacon's middle; in the odom frame
+    width: float  # rad from one side of the beacon to the other
+
+
+class _Kept(NamedTuple):
+    stamp: float
+    base: Pose
+    sighting: Sighting
+
+
+class BeaconSurvey:
+    """Gathers sightings until it has all three beacons. Odometry ties them together as the robot moves."""
+
+    def __init__(self, parameters: BeaconParameters) -> None:
+        self.parameters = parameters
+        self._kept: dict[str, deque[_Kept]] = {colour: deque(maxlen=4 * _ENOUGH) for colour in COLOURS}
+
+    @property
+    def missing(self) -> list[str]:
+        return [colour for colour in COLOURS if not self._kept[colour]]
+
+    def look(self, stamp: float, base: Pose, sightings: Mapping[str, Sighting]) -> Fix | None:
+        """Take one image's sightings by colour, with the base's pose in the odom frame.
+
+        Raises JobFailed when the three give no sound fix. Either way they are then used up.
+        """
+        settings = self.parameters
+        reach = settings.max_travel * settings.robot_radius
+        for colour, kept in self._kept.items():
+            while kept and (
+                abs(stamp - kept[0].stamp) > settings.max_age or base.distance_to(kept[0].base) > reach
+            ):
+                kept.popleft()
+            if colour in sightings:
+                kept.append(_Kept(stamp, base, sightings[colour]))
+        if self.missing or any(len(self._kept[colour]) < _ENOUGH for colour in sightings):
+            return None
+        means = [_mean([each.sighting for each in self._kept[colour]]) for colour in COLOURS]
+        for kept in self._kept.values():
+            kept.clear()
+        rays = [base.to(sighting.ray) for sighting in means]
+        if settings.method == "triangulation":
+            return Fix(stamp, *self._by_bearings(rays))
+        return Fix.position(stamp, *self._by_widths(rays, np.array([sighting.width for sighting in means])))
+
+    def _by_bearings(self, rays: list[Pose]) -> tuple[Pose, Floats]:
+        """ToTal wants all rays from one place. So each beacon is moved as far as its ray is, to the base.
+
+        Which way that is in the map depends on the heading, which a few rounds settle.
+        """
+        settings, starts, bearings = self.parameters, [ray[:2] for ray in rays], [ray.yaw for ray in rays]
+        limits = settings.bearing_deviation, settings.max_dilution
+        pose, _ = triangulate(settings.places, bearings, *limits)
+        for _ in range(_ROUNDS):
+            yaw = pose.yaw
+            pose, covariance = triangulate(settings.places - Pose(yaw=yaw).apply(starts), bearings, *limits)
+            if abs(wrap_angle(pose.yaw - yaw)) < _SETTLED:
+                return pose, covariance
+        raise JobFailed("the beacons were seen from places too far apart")
+
+    def _by_widths(self, rays: list[Pose], widths: Floats) -> tuple[Floats, Floats]:
+        settings = self.parameters
+        reaches = settings.beacon_radius / np.sin(widths / 2)
+        distances = np.array(
+            [math.hypot(*(ray @ Pose(far))[:2]) for ray, far in zip(rays, reaches, strict=True)]
+        )
+        deviations = reaches * settings.width_deviation / widths
+        position, covariance = trilaterate(settings.places, distances, deviations)
+        if (np.abs(np.linalg.norm(settings.places - position, axis=1) - distances) > 4 * deviations).any():
+            raise JobFailed("the beacons' widths fit no place; is one partly hidden, or beacon_radius wrong?")
+        return position, covariance
+
+
+def _mean(sightings: list[Sighting]) -> Sighting:
+    """Rays from places near one another all pass through the beacon, and so, very nearly, does their mean."""
+    x, y, yaws = np.transpose([sighting.ray for sighting in sightings])
+    ray = Pose(float(x.mean()), float(y.mean()), float(np.angle(np.exp(1j * yaws).sum())))
+    return Sighting(ray, float(np.mean([sighting.width for sighting in sightings])))

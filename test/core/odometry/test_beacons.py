@@ -1,0 +1,53 @@
+import math
+
+import numpy as np
+import pytest
+
+from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.beacons import BeaconParameters, BeaconSurvey, Sighting
+
+PLACES = {"red": (0.0, 0.0), "green": (4.0, 0.0), "blue": (2.0, 3.0)}
+MAP_IN_ODOM = Pose(7.0, -3.0, 2.0)
+
+
+def first_fix(start, advance=0.0, pause=0.1, radius=0.05, **parameters):
+    """Turn with a narrow camera 10 cm ahead of the centre. Gives the first fix and the true pose then."""
+    survey, truth = BeaconSurvey(BeaconParameters(**PLACES, **parameters)), start
+    for step in range(40):
+        camera, sightings = truth @ Pose(0.1), {}
+        for colour, place in PLACES.items():
+            if abs(bearing := camera.bearing_to(place)) < 0.4:
+                width = 2 * math.asin(radius / camera.distance_to(place))
+                sightings[colour] = Sighting(MAP_IN_ODOM @ camera @ Pose(yaw=bearing), width)
+        if fix := survey.look(step * pause, MAP_IN_ODOM @ truth, sightings):
+            return fix, truth
+        truth = truth.advance(advance, 0.2)
+    return None, truth
+
+
+@pytest.mark.parametrize("yaw", np.arange(0, 6.3, 0.9))
+@pytest.mark.parametrize("advance", [0.0, 0.02])
+def test_a_turning_robot_finds_its_pose(yaw, advance):
+    fix, truth = first_fix(Pose(1.5, 1.2, yaw), advance)
+    assert truth.to(fix.pose) == pytest.approx((0, 0, 0), abs=1e-3)
+
+
+def test_widths_give_a_position_and_no_heading():
+    fix, truth = first_fix(Pose(1.5, 1.2), method="trilateration")
+    assert fix.pose[:2] == pytest.approx(truth[:2], abs=0.003)
+    assert fix.told == [0, 1]
+
+
+def test_old_sightings_and_far_ones_are_forgotten():
+    assert first_fix(Pose(1.5, 1.2), pause=2.0)[0] is None
+    assert first_fix(Pose(1.5, 0.8), advance=0.1)[0] is None
+
+
+def test_refusals_say_why():
+    with pytest.raises(JobFailed, match="circle"):
+        first_fix(Pose(2.0, -4 / 3))
+    with pytest.raises(JobFailed, match="beacon_radius"):
+        first_fix(Pose(1.5, 1.2), radius=0.2, method="trilateration")
+    with pytest.raises(InputError, match="blue must be"):
+        BeaconParameters(red=(0, 0), green=(1, 0))
