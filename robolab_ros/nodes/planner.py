@@ -72,8 +72,7 @@ class PlannerNode(BaseNode):
         self._job: _Job | None = None
         self._early_goal: PoseStamped | None = None
         self._built: tuple[Grid, MarginPlanner] | None = None
-        self._drawn: MarginPlanner | None = None
-        self._stale = self._busy = False
+        self._stale = self._drawn = self._busy = False
         self._lock = threading.Lock()  # make_plan shares the planner with the background
         self._tf = TfListener(self)
         self._plans = self.publisher(Path, "plan")
@@ -91,7 +90,7 @@ class PlannerNode(BaseNode):
     def on_parameters(self) -> None:
         if 0 < self.planning.spacing < 0.001:
             raise InputError(f"spacing must be 0 or at least 0.001 m, not {self.planning.spacing}")
-        self._stale = True
+        self._stale, self._drawn = True, False
 
     def on_time_jump(self) -> None:
         self._blockages.clear()
@@ -179,7 +178,7 @@ class PlannerNode(BaseNode):
         return self._built[1]
 
     def _replan(self) -> None:
-        self._stale = True
+        self._stale, self._drawn = True, False
         self._work()
 
     def _work(self) -> None:
@@ -191,8 +190,8 @@ class PlannerNode(BaseNode):
         try:
             if self._job and self._stale and not self._job.given_up:
                 self._start_planning(self._job, self._planner(), self._robot())
-            elif self._graph.get_subscription_count() and (planner := self._planner()) is not self._drawn:
-                self._start_drawing(planner)
+            elif not self._drawn and self._graph.get_subscription_count():
+                self._start_drawing(self._planner())
         except TransformMissing as missing:
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
 
@@ -244,7 +243,10 @@ class PlannerNode(BaseNode):
         if self.planning.spacing:
             points = spaced_points(edges([path]), max(self.planning.spacing, path_length(path) / 100_000))
             path = points[np.append(True, np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-8)]
-        return convert.to_path(path, self.header(self._frame), job.goal.yaw if job.has_heading else None)
+        message = convert.to_path(path, self.header(self._frame), job.goal.yaw)
+        if not job.has_heading:  # four zeros, as they came: any heading will do
+            message.poses[-1].pose.orientation.w = 0.0
+        return message
 
     def _start_drawing(self, planner: MarginPlanner) -> None:
         header = self.header(self._frame)
@@ -264,7 +266,7 @@ class PlannerNode(BaseNode):
             self._busy = False
             self._graph.publish(markers)
 
-        self._drawn, self._busy = planner, True
+        self._drawn = self._busy = True
         self.in_background(draw, deliver)
 
 

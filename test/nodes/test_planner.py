@@ -79,6 +79,14 @@ def test_a_goal_in_another_frame_gets_a_plan_that_ends_at_its_heading(bench):
     assert convert.from_pose(rig.plans[-1].poses[-1].pose).yaw == pytest.approx(1.0)
 
 
+def test_a_goal_without_a_heading_gets_a_plan_without_one(bench):
+    rig = Rig(bench)
+    goal = rig.pose(5.0, 2.0)
+    goal.pose.orientation.w = 0.0
+    bench.publish("goal_pose", goal)
+    assert not convert.has_heading(rig.plans[-1].poses[-1].pose)
+
+
 def test_spacing_fills_in_poses(bench):
     rig = Rig(bench, spacing=0.05)
     rig.goal(5.0, 2.0)

@@ -76,18 +76,38 @@ def cast_fan(
     for owner in range(len(segments)):
         ax, ay = segments[owner, 0] - x, segments[owner, 1] - y
         bx, by = segments[owner, 2] - x, segments[owner, 3] - y
-        if max(min(ax, bx), min(ay, by)) > reach or min(max(ax, bx), max(ay, by)) < -reach:
+        nearest = math.sqrt(_squared_distance(ax, ay, bx, by)) - 2 * _GRAZE
+        if nearest > reach:
             continue
         start, span = _shadow(ax, sense * ay, bx, sense * by)
         offset = (start - sense * first) % math.tau - math.tau
         while offset <= pitch * count:  # once for each full turn of the fan
             low, high = max(offset / pitch, 0.0), min((offset + span) / pitch, count - 1.0)
-            for ray in range(math.ceil(low), math.floor(high) + 1):
-                length = ray_hit(cos[ray], sin[ray], ax, ay, bx, by)
-                if length < lengths[ray] and length <= reach:
-                    lengths[ray], owners[ray] = length, owner
+            begin, end = math.ceil(low), math.floor(high) + 1
+            if begin < end and _any_beyond(lengths[begin:end], nearest):
+                for ray in range(begin, end):
+                    length = ray_hit(cos[ray], sin[ray], ax, ay, bx, by)
+                    if length < lengths[ray] and length <= reach:
+                        lengths[ray], owners[ray] = length, owner
             offset += math.tau
     return lengths, owners
+
+
+@kernel
+def _any_beyond(lengths: Floats, distance: float) -> bool:
+    """Most segments are hidden behind nearer ones. Counting vectorises, where stopping early would not."""
+    beyond = 0
+    for i in range(len(lengths)):
+        beyond += lengths[i] > distance
+    return beyond > 0
+
+
+@kernel
+def _squared_distance(ax: float, ay: float, bx: float, by: float) -> float:
+    """From the origin to the segment a-b."""
+    dx, dy = bx - ax, by - ay
+    share = min(max(-(ax * dx + ay * dy) / max(dx * dx + dy * dy, 1e-300), 0.0), 1.0)
+    return (ax + share * dx) ** 2 + (ay + share * dy) ** 2
 
 
 @kernel

@@ -14,7 +14,7 @@ from robolab_ros.core.planning._search import Edges, Links, search, trace_back
 from robolab_ros.core.planning._sight import EDGE, find_corners, label_rooms, link_corners, look_from
 
 REACH = EXTENT // 2 - 2  # the largest coordinate
-_MAX_EDGES = 40_000_000
+_MAX_EDGES = 20_000_000
 _NOWHERE = Links(np.empty(0, np.int64), np.empty(0))
 
 Weigh = Callable[[Floats], Floats]

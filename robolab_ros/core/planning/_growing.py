@@ -110,17 +110,26 @@ def _narrow_gaps(
 
 @kernel
 def _exposed(walls: Buckets, curve: Floats, radius: float) -> Mask:
-    """False for the segments that lie wholly within `radius` of one wall, which on a real map is most."""
+    """False for the segments that lie wholly within `radius` of one or two walls: on a real map, most."""
     exposed = np.ones(len(curve), np.bool_)
     for i in range(len(curve)):
-        for wall in gather(walls, curve[i, 0], curve[i, 1], radius):
-            ax, ay = offset_to(walls.segments, wall, curve[i, 0], curve[i, 1])
-            if ax * ax + ay * ay < radius**2:
-                bx, by = offset_to(walls.segments, wall, curve[i, 2], curve[i, 3])
-                if bx * bx + by * by < radius**2:
+        ax, ay, bx, by = curve[i, 0], curve[i, 1], curve[i, 2], curve[i, 3]
+        mx, my = (ax + bx) / 2, (ay + by) / 2
+        first_half = second_half = False
+        for wall in gather(walls, mx, my, radius):
+            if _within(walls.segments, wall, mx, my, radius):
+                first_half |= _within(walls.segments, wall, ax, ay, radius)
+                second_half |= _within(walls.segments, wall, bx, by, radius)
+                if first_half and second_half:
                     exposed[i] = False
                     break
     return exposed
+
+
+@kernel
+def _within(segments: Floats, i: int, x: float, y: float, radius: float) -> bool:
+    dx, dy = offset_to(segments, i, x, y)
+    return dx * dx + dy * dy < radius * radius
 
 
 def _under_tangents(curve: Buckets, pivots: Floats, points: Floats, reach: float) -> Mask:

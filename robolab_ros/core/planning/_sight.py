@@ -9,7 +9,6 @@ from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Ints
 from robolab_ros.core.planning._mesh import Mesh, after, before, turn
 
-
 # Only at a corner that juts into the free space can a shortest path bend. The table `corners` has a row for
 # each point: the border's half-edge that leaves it (-1 if it does not jut), and the directions in and out.
 EDGE, _IN_X, _IN_Y, _OUT_X, _OUT_Y = range(5)

@@ -42,6 +42,7 @@ def floor_of_polygons(
     Without a boundary the floor reaches 100 m beyond the obstacles, or their own extent if that is more.
     """
     solid = shapely.union_all([_area(shape, f"obstacle {i}") for i, shape in enumerate(obstacles)])
+    solid = solid.simplify(0)  # a corner in the middle of a straight side would show in the paths
     if boundary is not None:
         return polygons_of(_area(boundary, "the boundary").difference(solid))
     low, high = np.reshape((0.0,) * 4 if solid.is_empty else solid.bounds, (2, 2))
