@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 def load_map(path: str | Path) -> Grid:
-    path = Path(path)
+    path = _at_home(path)
     with blame(path):
         meta = _read_meta(path)
         with blame(f"image {meta['image']}"):
@@ -45,7 +45,7 @@ def load_map(path: str | Path) -> Grid:
 
 def map_files(path: str | Path) -> list[Path]:
     """The two files of a stored map, so that no output is written over either."""
-    path = Path(path)
+    path = _at_home(path)
     with blame(path):
         return [path, path.parent / _read_meta(path)["image"]]
 
@@ -75,6 +75,11 @@ def save_map(grid: Grid, path: str | Path) -> None:
     with whole_file(path) as scratch_meta, whole_file(image) as scratch_image:
         Image.fromarray(grey[::-1]).save(scratch_image)
         scratch_meta.write_text(_yaml.dump_yaml(meta), encoding="utf-8")
+
+
+def _at_home(path: str | Path) -> Path:
+    """A parameter does not pass through a shell, so map_server itself expands a leading ~/."""
+    return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
 
 
 def _read_meta(path: Path) -> dict[str, Any]:
@@ -121,10 +126,12 @@ def _cell_values(meta: dict[str, Any]) -> NDArray[np.int8]:
     if meta["mode"] == "raw":
         return np.where(grey <= OCCUPIED, grey, UNKNOWN).astype(np.int8)
     negate = meta["negate"] if isinstance(meta["negate"], bool) else _yaml.number(meta["negate"], "negate")
-    free, occupied = (_yaml.number(meta[key], key, 0, 1) for key in ("free_thresh", "occupied_thresh"))
-    if free > occupied:
-        raise InputError(f"free_thresh {free} is above occupied_thresh {occupied}")
-    occupancy = grey / 255 if negate else 1 - grey / 255
-    scaled = np.rint(100 * (occupancy - free) / max(occupied - free, 1e-9))
+    low, high = (_yaml.number(meta[key], key, 0, 1) for key in ("free_thresh", "occupied_thresh"))
+    if low > high:
+        raise InputError(f"free_thresh {low} is above occupied_thresh {high}")
+    # In float32 and with free winning a tie, as in map_server: it decides a grey that lies on a threshold.
+    shade, free, occupied = grey.astype(np.float32) / np.float32(255), np.float32(low), np.float32(high)
+    occupancy = shade if negate else 1 - shade
+    scaled = np.floor((occupancy - free) / np.float32(max(high - low, 1e-9)) * 100 + 0.5)
     between = scaled if meta["mode"] == "scale" else UNKNOWN
-    return np.select([occupancy >= occupied, occupancy <= free], [OCCUPIED, FREE], between).astype(np.int8)
+    return np.select([occupancy <= free, occupancy >= occupied], [FREE, OCCUPIED], between).astype(np.int8)

@@ -1,0 +1,181 @@
+"""Scans or Range readings in, an occupancy map out. With `slam` it also corrects the odometry."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from nav_msgs.msg import OccupancyGrid
+from sensor_msgs.msg import LaserScan, Range
+from std_srvs.srv import Trigger
+
+from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.mapping.live import LiveMap, Redrawn
+from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap, RangeReading
+from robolab_ros.core.mapping.slam import Slam, SlamParameters
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.robot import Sensor
+from robolab_ros.formats.maps import save_map, saved_files
+from robolab_ros.ros import convert
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.tf import TfListener, TfPublisher
+
+_SILENCE = 2.0  # s without a reading that diagnostics mention
+
+
+@dataclass(frozen=True)
+class MapperOptions(Parameters):
+    slam: bool = parameter(
+        False, "Find poses by SLAM and publish map -> odom, instead of asking TF", fixed=True
+    )
+    sensors: str = parameter("", "Map from these of the robot's range sensors, by name or type", fixed=True)
+    range_topics: str = parameter("", "Map from these Range topics; their places come from TF", fixed=True)
+    publish_period: float = parameter(1.0, "Time between maps", "s", 0.05, 600.0, fixed=True)
+    transform_tolerance: float = parameter(0.5, "How far ahead map -> odom is stamped", "s", 0.0, 60.0)
+    robot_radius: float = parameter(0.17, "Returns from within it are the robot's own body", "m", 0.0, 10.0)
+    map_file: str = parameter("map.yaml", "Where the map is saved; its image goes beside it")
+    save_on_exit: bool = parameter(False, "Save the map when the node ends")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        saved_files(self.map_file)
+        if self.slam and (self.sensors or self.range_topics):
+            raise InputError("slam needs a lidar's scans; it cannot work from sensors or range_topics")
+
+
+class MapperNode(BaseNode):
+    executable = "mapper"
+    options = Declared(MapperOptions)
+    drawing = Declared(MapParameters)
+    matching = Declared(SlamParameters)
+    frames = Declared(Frames)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._start_map()
+        self._tf = TfListener(self)
+        self._corrections = TfPublisher(self) if self.options.slam else None
+        self._publisher = self.publisher(OccupancyGrid, "map", LATCHED)
+        self.create_service(Trigger, "save_map", self._on_save)
+        cones = self._range_topics()
+        for topic, sensor in cones.items():
+            callback = self._tf.patient(topic, partial(self._on_range, sensor))
+            self.subscribe(Range, topic, callback, SENSOR, timeout=_SILENCE)
+        if not cones:
+            self.subscribe(
+                LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=_SILENCE
+            )
+        self.every(self.options.publish_period, self._publish)
+
+    def on_parameters(self) -> None:
+        self._map.occupancy.parameters = self.drawing
+
+    def on_time_jump(self) -> None:
+        if self.options.slam:  # the odometry has started again, so the old path cannot be joined
+            self._start_map()
+
+    def on_stop(self) -> None:
+        if not self.options.save_on_exit:
+            return
+        if self.options.slam and not self._revising:
+            self._map.slam.finish()
+            self.guarded("the last loop", lambda: self._map.adopt(self._map.revise()))
+        self.guarded("saving", self._save)
+
+    def _range_topics(self) -> dict[str, Sensor | None]:
+        """Each with its sensor, if the robot's file has it."""
+        topics: dict[str, Sensor | None] = dict.fromkeys(self.options.range_topics.replace(",", " ").split())
+        cones = self.robot.sensors_of("infrared", "sonar")
+        for name in self.options.sensors.replace(",", " ").split():
+            chosen = {sensor.topic: sensor for sensor in cones if name in (sensor.name, sensor.type)}
+            if not chosen:
+                known = ", ".join(sensor.name for sensor in cones) or "none"
+                raise InputError(f"sensors: {self.robot.name} has no range sensor '{name}'; it has {known}")
+            topics.update(chosen)
+        return topics
+
+    def _start_map(self) -> None:
+        self._map = LiveMap(Slam(self.matching), OccupancyMap(self.drawing))
+        self._changed = self._published = self._revising = False
+
+    def _on_scan(self, message: LaserScan) -> None:
+        frames, stamp = self.frames, message.header.stamp
+        beams = self._tf.scan(message, frames.base_frame).beams(self.options.robot_radius)
+        if self._corrections:
+            odometry = self._tf.pose(frames.odom_frame, frames.base_frame, stamp)
+            correction = self._map.add(beams, odometry) @ odometry.inverse()
+            until = convert.to_stamp(convert.seconds(stamp) + self.options.transform_tolerance)
+            self._corrections.send(until, {(frames.map_frame, frames.odom_frame): correction})
+            self._close_loops()
+        else:
+            self._map.occupancy.add_scan(beams, self._tf.pose(frames.map_frame, frames.base_frame, stamp))
+        self._note_change()
+
+    def _on_range(self, own: Sensor | None, message: Range) -> None:
+        frames, header = self.frames, message.header
+        if own:  # the file's limits count, because Webots gives some sensors a max_range of 0
+            cone = own.settings
+            reading = RangeReading(message.range, cone.field_of_view, cone.range_min, cone.range_max)
+            sensor = self._tf.pose(frames.map_frame, frames.base_frame, header.stamp) @ own.pose
+        elif header.frame_id:
+            reading = RangeReading(message.range, message.field_of_view, message.min_range, message.max_range)
+            sensor = self._tf.pose(frames.map_frame, header.frame_id, header.stamp)
+        else:
+            raise InputError("the reading names no frame")
+        self._map.occupancy.add_range(reading, sensor)
+        self._note_change()
+
+    def _note_change(self) -> None:
+        self._changed = True
+        if not self._published:  # others wait for a first map
+            self._publish()
+
+    def _close_loops(self) -> None:
+        if self._map.slam.loops_due and not self._revising:
+            self._revising = True
+            self.in_background(partial(_revise, self._map), partial(self._on_revised, self._map))
+
+    def _on_revised(self, revised: LiveMap, outcome: Redrawn | InputError | None) -> None:
+        if revised is self._map:  # else time jumped meanwhile
+            self._revising = False
+            if isinstance(outcome, InputError):
+                raise outcome
+            revised.adopt(outcome)
+            self.on_parameters()
+            self._changed = True
+
+    def _publish(self) -> None:
+        if self._changed and (grid := self._map.occupancy.grid()):
+            self._publisher.publish(convert.to_grid(grid, self.header(self.frames.map_frame)))
+            self._changed, self._published = False, True
+            self.health.activity = f"mapping, {grid.cells.shape[1]} x {grid.cells.shape[0]} cells"
+            if self.options.slam:
+                self.health.values.update(scan_fit=round(self._map.slam.fit, 2), loops=self._map.slam.loops)
+
+    def _on_save(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        try:
+            response.message, response.success = str(self._save()), True
+        except (InputError, JobFailed) as error:
+            response.message = str(error)
+        return response
+
+    def _save(self) -> Path:
+        grid = self._map.occupancy.grid()
+        if grid is None:
+            raise JobFailed("nothing has been mapped yet")
+        path = Path(self.options.map_file).expanduser().absolute()
+        save_map(grid, path)
+        return path
+
+
+def _revise(live: LiveMap) -> Redrawn | InputError | None:
+    """A refusal is handed back like a result, so that the node learns that the job has ended."""
+    try:
+        return live.revise()
+    except InputError as error:
+        return error
+
+
+main = MapperNode.main
