@@ -40,7 +40,7 @@ def _connect(path: Path) -> sqlite3.Connection:
 
 
 def _salvage(path: Path, after: int) -> Iterator[tuple[int, bytes]]:
-    """Read the pages themselves (sqlite.org/fileformat.html): their index is often in the part that is lost."""
+    """Read the pages themselves: the index that leads to them is often in the part that is lost."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         page_size = int.from_bytes(content[16:18], "big")
         page_size = 65536 if page_size == 1 else page_size

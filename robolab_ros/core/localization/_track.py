@@ -1,0 +1,70 @@
+"""One guess at where the robot is, followed by its own particle filter."""
+
+import math
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.localization import _particles
+from robolab_ros.core.localization._sensor import Sensor, View
+from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.localization.refine import refine
+
+_BETTER = 0.03  # the gain in agreement for which the estimate leaves the course that odometry gives it
+
+
+class Track:
+    def __init__(self, pose: Pose, particles: Floats, odometry: Pose | None = None) -> None:
+        self.pose = pose
+        self.particles = particles
+        self.odometry = odometry  # when the pose was last moved
+        self.filtered_at = odometry  # when the particles were
+        self.scores: list[float] = []  # of the views that a search remembers
+
+    def follow(self, odometry: Pose) -> Pose:
+        """Move the estimate by odometry alone, and return the step."""
+        step = (self.odometry or odometry).to(odometry)
+        self.pose, self.odometry = self.pose @ step, odometry
+        return step
+
+    def match(self, view: View, step: Pose, sensor: Sensor) -> float:
+        """Refine the estimate after that step, and return its agreement with the map."""
+        self.pose, agreement = refine(sensor.field, self.pose, view.points, sensor.sigma, slack(step, sensor))
+        return agreement
+
+    def filter(
+        self,
+        view: View,
+        odometry: Pose,
+        sensor: Sensor,
+        parameters: LocalizerParameters,
+        rng: np.random.Generator,
+        count: int | None = None,
+    ) -> None:
+        """Predict, weigh, estimate, resample. Without a count, the spread of the cloud decides it."""
+        step, self.filtered_at = (self.filtered_at or odometry).to(odometry), odometry
+        _particles.move(self.particles, step, sensor.sigma / 10, parameters, rng)
+        weights = _particles.normalised(sensor.log_weights(self.particles, view))
+        best = self.particles[weights.argmax()]
+
+        last_step = self.follow(odometry)
+        if parameters.refine:
+            agreement = self.match(view, last_step, sensor)
+            other = refine(sensor.field, Pose(*best), view.points, sensor.sigma, slack(step, sensor))
+            if other.agreement > agreement + _BETTER:
+                self.pose = other.pose
+        else:
+            self.pose = _particles.mean_near(self.particles, weights, best, 10 * sensor.sigma)[0]
+
+        if count is None:
+            count = _particles.needed(self.particles, weights, 2 * sensor.sigma, parameters)
+            count = min(max(count, parameters.min_particles), parameters.max_particles)
+        self.particles = _particles.resample(self.particles, weights, count, rng.random())
+        self.particles[::20] = self.pose  # so the cloud never loses the estimate
+
+
+def slack(step: Pose, sensor: Sensor) -> tuple[float, float]:
+    """How far off a pose may be after that step of odometry, in metres and radians."""
+    travel = math.hypot(step.x, step.y)
+    return 0.1 * sensor.sigma + 0.3 * travel, 0.02 + 0.3 * abs(step.yaw) + 0.3 * travel
