@@ -41,7 +41,10 @@ _CODES = {
 
 
 @dataclass(frozen=True)
-class Timeouts(Parameters):
+class DriverOptions(Parameters):
+    follow_goals: bool = parameter(
+        True, "Drive to goal_pose by itself; false where a planner takes the goals"
+    )
     scan_timeout: float = parameter(0.45, "It stops when its newest scan is older", "s", 0.05, 10.0)
     odometry_timeout: float = parameter(0.3, "It stops when odom -> base is older", "s", 0.05, 10.0)
     correction_timeout: float = parameter(
@@ -56,7 +59,7 @@ class _Blind(Exception):
 class DriverNode(BaseNode):
     executable = "driver"
     settings = Declared(DriverParameters)
-    timeouts = Declared(Timeouts)
+    options = Declared(DriverOptions)
     command_type = Declared(CommandType)
     frames = Declared(Frames)
 
@@ -128,7 +131,8 @@ class DriverNode(BaseNode):
         self._fence_frame = frame if fences else ""
 
     def _on_goal(self, message: PoseStamped) -> None:
-        self._start(message.header, np.array([convert.from_point(message.pose.position)]), message.pose)
+        if self.options.follow_goals:
+            self._start(message.header, np.array([convert.from_point(message.pose.position)]), message.pose)
 
     def _on_plan(self, message: Path) -> None:
         if message.poses:
@@ -185,13 +189,13 @@ class DriverNode(BaseNode):
 
     def _whereabouts(self) -> tuple[Pose, Pose, Pose]:
         """The robot now, the job's frame and the fences' frame, all in odom."""
-        frames, timeouts = self.frames, self.timeouts
-        if not -1.0 < self.now() - self._scan_stamp <= timeouts.scan_timeout:
+        frames, options = self.frames, self.options
+        if not -1.0 < self.now() - self._scan_stamp <= options.scan_timeout:
             raise _Blind(f"no fresh scan on {self.resolve_topic_name('scan')}")
-        pose, age = self._fresh(frames.base_frame, timeouts.odometry_timeout)
+        pose, age = self._fresh(frames.base_frame, options.odometry_timeout)
         pose = pose.advance(*self.driver.velocity.scaled(max(age, 0.0)))
         others = [self._job_frame, self._fence_frame]
-        poses = {frame: self._fresh(frame, timeouts.correction_timeout)[0] for frame in set(others) if frame}
+        poses = {frame: self._fresh(frame, options.correction_timeout)[0] for frame in set(others) if frame}
         return pose, poses.get(others[0], Pose()), poses.get(others[1], Pose())
 
     def _fresh(self, frame: str, timeout: float) -> tuple[Pose, float]:

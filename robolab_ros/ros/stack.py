@@ -171,15 +171,15 @@ def _node_settings(settings: Mapping[str, Any], nodes: list[str]) -> dict[str, d
 
 
 def _fill(parameters: Mapping[str, Any], values: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
-    """Put values for "$name", "$name.x" (or .y, .yaw) and "$name/file". Unset ones leave the default."""
+    """Put values for "$name", "$not name", "$name.x" and "$name/file". Unset ones leave the default."""
     filled = {}
     for key, value in parameters.items():
         if isinstance(value, str) and value.startswith("$"):
             reference, slash, rest = value[1:].partition("/")
-            name, _, part = reference.partition(".")
+            name, _, part = reference.removeprefix("not ").partition(".")
             if name not in values:
                 raise InputError(f"{scenario.path}: there is no '${name}': {suggest(name, values)}")
-            value = values[name]
+            value = not values[name] if reference.startswith("not ") else values[name]
             if value is not None and part:
                 value = dict(zip(("x", "y", "yaw"), value, strict=False)).get(part)
             if value is not None and slash:

@@ -73,7 +73,7 @@ def _push(point: Floats, obstacles: Floats, wanted: float, preferred: float) -> 
 def _nearest(
     x: float, y: float, obstacles: Floats, side_x: float, side_y: float
 ) -> tuple[float, float, float]:
-    """The distance to the nearest obstacle and the way from it. Given a side, only those on that side count."""
+    """The distance to the nearest obstacle, and the way from it. Given a side, only that side counts."""
     best, best_x, best_y = 1e6, 0.0, 0.0
     for i in range(len(obstacles)):
         dx, dy = obstacles[i, 0] - x, obstacles[i, 1] - y

@@ -27,7 +27,7 @@ class Stretch:
 
 
 class Guide:
-    """A goal is a plan of one point. Arguments and results are in the driver's frame; `frame` is the plan's."""
+    """A goal is a plan of one point. All is in the driver's frame, in which `frame` is the plan's."""
 
     def __init__(self, plan: Floats, settings: DriverParameters) -> None:
         if lengths_along(plan)[-1] / settings.cell_size > _MOST_POINTS:
@@ -74,10 +74,10 @@ class Guide:
     ) -> Stretch | None:
         self._since_search += elapsed
         near = around(obstacles, pose.position, settings.horizon + 2 * settings.preferred)
-        if self._rejoin is not None and self._rejoin < len(self._plan) - 1:
-            if pose.distance_to(self.target) < (_MOST_NUDGE + 1) * settings.cell_size:
-                self._passed = self._aim = self._rejoin
-                self._rejoin = self._detour = self.blocked_at = self._block = None
+        back = pose.distance_to(self.target) < (_MOST_NUDGE + 1) * settings.cell_size
+        if back and self._rejoin is not None and self._rejoin < len(self._plan) - 1:
+            self._passed = self._aim = self._rejoin
+            self._rejoin = self._detour = self.blocked_at = self._block = None
         if self._rejoin is None and (stretch := self._along_plan(pose, near, settings)):
             return stretch
         return self._round_obstacles(pose, obstacles, near, settings)
@@ -97,7 +97,7 @@ class Guide:
         else:
             blocked = int(np.argmin(free))
             ahead = self._along[self._passed + blocked] - self._along[self._passed]
-            if ahead > settings.stopping_distance + settings.robot_radius:
+            if ahead > settings.braking_distance + settings.robot_radius:
                 return Stretch(points[:blocked], False)
             self._rejoin, self._block = self._passed + blocked, points[blocked]
         self._since_search = math.inf
@@ -117,17 +117,17 @@ class Guide:
         if self._detour is None:
             return None
         self._detour = resampled(self._detour, settings.cell_size)
-        relax(self._detour, count, near, settings.needed + 2 * settings.safety_margin, settings.preferred)
+        relax(self._detour, count, near, settings.needed + 1.5 * settings.safety_margin, settings.preferred)
         points = self._detour[:count]
         if len(self._detour) > count or self._rejoin == len(self._plan) - 1:
-            ends_near = math.dist(self._detour[-1], self.end) < settings.window / 2 + settings.stand_off
+            ends_near = math.dist(self._detour[-1], self.end) < settings.window / 2 + settings.goal_distance
             return Stretch(points, len(self._detour) <= count and ends_near)
         onward = self.frame.apply(self._plan[(self._rejoin or 0) + 1 :][:4])
         return Stretch(np.vstack([points, onward]), False)
 
     def _search(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> None:
         self._rejoin = rejoin = self._first_free(self._rejoin or 0, obstacles, settings)
-        stand_off = settings.stand_off if len(self._plan) == 1 else 0.0
+        stand_off = settings.goal_distance if len(self._plan) == 1 else 0.0
         field = NavigationFunction(obstacles, pose.position, settings)
         route = field.route(self.target, stand_off)
         skipped = self._along[rejoin] - self._along[self._passed]
@@ -163,11 +163,11 @@ class Guide:
         self, first: int, stop: int, near: Floats, settings: DriverParameters
     ) -> tuple[Floats, Floats]:
         planned = self.frame.apply(self._plan[first:stop])
-        points = pushed_clear(planned, near, settings.needed + 2 * settings.safety_margin)
+        points = pushed_clear(planned, near, settings.needed + 1.5 * settings.safety_margin)
         slight = np.hypot(*(points - planned).T) <= _MOST_NUDGE * settings.cell_size
         unbroken = np.append(True, np.hypot(*np.diff(points, axis=0).T) < 2.5 * settings.cell_size)
         return points, slight & unbroken & (
-            gaps(points, near) >= settings.needed - 0.3 * settings.safety_margin
+            gaps(points, near) >= settings.needed - 0.15 * settings.safety_margin
         )
 
     def _index_after(self, index: int, distance: float) -> int:

@@ -15,7 +15,7 @@ _WINDOWS_OF_TRAVEL = 4  # after driving this far, odometry has drifted too much 
 
 
 class ObstacleMemory:
-    """A point stays until a later scan sees past it or sees it again, so what is out of sight still counts."""
+    """A point stays until a later scan sees past it or sees it again: what is out of sight still counts."""
 
     def __init__(self) -> None:
         self._rows = np.empty((0, 4))  # x, y, belief, and the distance driven when it was seen
@@ -100,7 +100,7 @@ def _fade(
 
 @kernel
 def _averaged(angles: Floats, ranges: Floats, spacing: float) -> Floats:
-    """Returns less than `spacing` apart become their mean: near things, which matter most, lose their noise."""
+    """Returns less than `spacing` apart become their mean, so the nearest things lose the most noise."""
     points, count, first = np.zeros((len(angles), 2)), 0, 0
     while first < len(angles):
         last = first + 1

@@ -11,7 +11,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 
 _DELAY = 0.05  # s that a command may take to reach the wheels
-_ROUNDING = 1e-4  # m
+_ROUNDING = 1e-9  # m
 
 
 def safe_command(
@@ -28,7 +28,7 @@ def safe_command(
     stand clear of every obstacle. A robot that is too near already may move, but get no nearer.
     """
     present = float(gaps(pose.position[None], obstacles)[0])
-    least = min(settings.robot_radius + 0.6 * settings.safety_margin, present - _ROUNDING)
+    least = min(settings.robot_radius + 0.85 * settings.safety_margin, present - _ROUNDING)
     slower = [Velocity(current.forward * share, wanted.turn) for share in (0.95, 0.8, 0.0)]
     options = [wanted, *(wanted.scaled(share) for share in (0.7, 0.4, 0.2)), *slower]
     for option in options:
@@ -39,7 +39,7 @@ def safe_command(
 
 
 def _run_out(command: Velocity, settings: DriverParameters) -> Floats:
-    """Points of the arc to a standstill, in the base frame. Both wheels stop together, so it keeps its curve."""
+    """The arc to a standstill, in the base frame. Both wheels stop together, so it keeps its curve."""
     fastest = max(map(abs, command.wheels(settings.wheel_separation)))
     duration = settings.command_timeout + _DELAY + fastest / (2 * settings.max_acceleration)
     distance, turn = command.forward * duration, command.turn * duration

@@ -50,5 +50,5 @@ class GradientSteps:
         bearing = pose.bearing_to(self._end)
         if abs(bearing) > _AIMED:
             return settings.spin(bearing)
-        left = min(pose.distance_to(self._end), pose.distance_to(goal) - settings.stand_off)
+        left = min(pose.distance_to(self._end), pose.distance_to(goal) - settings.goal_distance)
         return settings.within_speed(Velocity(settings.stopping_speed(left, delay=0.15), bearing))

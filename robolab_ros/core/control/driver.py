@@ -34,7 +34,7 @@ class Status(enum.Enum):
 
 
 class Driver:
-    """Poses are in a frame that does not jump (odom). A job and the fences may each have a frame of their own."""
+    """Poses are in a frame that does not jump (odom). A job and the fences may have frames of their own."""
 
     def __init__(self, settings: DriverParameters) -> None:
         self.settings = settings
@@ -128,12 +128,12 @@ class Driver:
         return around(self._memory.points, self._guide.blocked_at, 8 * self.settings.robot_radius)
 
     def field(self, pose: Pose) -> Grid | None:
-        """The potential round the robot, to look at: 0 at its lowest, 99 at its highest, 100 where blocked."""
+        """The potential round the robot, to look at: from 0 up to 99, and 100 where it is blocked."""
         if self._guide is None:
             return None
         settings = self.settings
         function = NavigationFunction(self._obstacles(pose), pose.position, settings)
-        potential = function.potential(self._guide.target, settings.stand_off)
+        potential = function.potential(self._guide.target, settings.goal_distance)
         grid = Grid(np.zeros(potential.shape, np.int8), function.cell, Pose(*function.corner))
         if settings.mode == "classic":  # its sum is slow, so on a coarser grid over the middle of the window
             grid = Grid(
@@ -180,7 +180,7 @@ class Driver:
             )
         if settings.mode == "classic":
             self._has_route = True
-            self._in_place = pose.distance_to(guide.end) <= settings.stand_off + settings.goal_tolerance
+            self._in_place = pose.distance_to(guide.end) <= settings.goal_distance + settings.goal_tolerance
             return self._steps.steer(self.lines, guide.end, pose, settings)
         stretch = guide.stretch(pose, obstacles, elapsed, settings)
         self._has_route = stretch is not None

@@ -1,11 +1,11 @@
 """A potential without local minima: the cost of the cheapest way to the goal, on a grid round the robot."""
 
-import heapq
 import math
 
 import numpy as np
 
 from robolab_ros.core._jit import kernel
+from robolab_ros.core._wavefront import wavefront
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.control.parameters import DriverParameters
 
@@ -59,7 +59,7 @@ class NavigationFunction:
         return int(y) * len(self._tolls) + int(x)
 
     def _spread(self, goal: Floats, stand_off: float, until: int) -> tuple[Floats, Ints]:
-        return _wavefront(self._tolls, *self._sinks(goal, stand_off), until)
+        return wavefront(self._tolls, *self._sinks(goal, stand_off), until)
 
     def _sinks(self, goal: Floats, stand_off: float) -> tuple[Ints, Floats]:
         """The cells where a route may end, and what remains from each: round the goal, or else on the rim."""
@@ -123,44 +123,6 @@ def _widest_gap(points: Floats, nearest: Ints, row: int, column: int) -> float:
                     gap = min(gap, (points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2)
         widest = max(widest, gap)
     return math.sqrt(widest)
-
-
-@kernel
-def _wavefront(tolls: Floats, sinks: Ints, remaining: Floats, until: int) -> tuple[Floats, Ints]:
-    """Dijkstra's algorithm from the sinks; A* toward the cell `until`, where it stops, if that is not -1."""
-    size, flat = len(tolls), tolls.ravel()
-    costs, following = np.full(size * size, np.inf, np.float32), np.full(size * size, -1, np.int32)
-    settled = np.zeros(size * size, np.bool_)
-    front = [(0.0, 0)][:0]
-    for i in range(len(sinks)):
-        costs[sinks[i]] = remaining[i]
-        heapq.heappush(front, (remaining[i] + _least_cost(sinks[i], until, size), sinks[i]))
-    while front:
-        cell = heapq.heappop(front)[1]
-        if cell == until:
-            break
-        if settled[cell]:
-            continue
-        settled[cell] = True
-        row, column = cell // size, cell % size
-        for near_row in range(max(row - 1, 0), min(row + 2, size)):
-            for near_column in range(max(column - 1, 0), min(column + 2, size)):
-                near = near_row * size + near_column
-                length = 1.0 if near_row == row or near_column == column else math.sqrt(2)
-                cost = costs[cell] + length * (flat[cell] + flat[near]) / 2
-                if not settled[near] and cost < costs[near]:
-                    costs[near], following[near] = cost, cell
-                    heapq.heappush(front, (cost + _least_cost(near, until, size), near))
-    return costs.reshape(size, size), following
-
-
-@kernel
-def _least_cost(cell: int, target: int, size: int) -> float:
-    """Over open floor, in steps to the eight neighbours."""
-    if target < 0:
-        return 0.0
-    across, along = abs(cell % size - target % size), abs(cell // size - target // size)
-    return 1.001 * (max(across, along) + (math.sqrt(2) - 1) * min(across, along))  # ties go to the nearer
 
 
 def _descend(following: Ints, cell: int) -> Floats:

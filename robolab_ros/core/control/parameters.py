@@ -14,7 +14,7 @@ class DriverParameters(DriveLimits):
     mode: str = parameter(
         "smooth", "Navigation function, or the classic log field", choices=("smooth", "classic")
     )
-    safety_margin: float = parameter(0.012, "Least gap between the body and anything", "m", 0.001, 2.0)
+    safety_margin: float = parameter(0.016, "Least gap between the body and anything", "m", 0.001, 2.0)
     comfort_margin: float = parameter(0.15, "Gap that it prefers where there is room", "m", 0.005, 2.0)
     cell_size: float = parameter(0.05, "Cell of the local grid; about a third of the radius", "m", 0.002, 1.0)
     window: float = parameter(8.0, "How far from the robot obstacles are remembered", "m", 0.1, 100.0)
@@ -23,9 +23,7 @@ class DriverParameters(DriveLimits):
     goal_slack: float = parameter(
         0.15, "How far off it may stop if the goal is too near a wall", "m", 0.0, 5.0
     )
-    stand_off: float = parameter(
-        0.0, "Stop this far from a goal, on whichever side is nearest", "m", 0.0, 5.0
-    )
+    stand_off: float = parameter(0.0, "Unless 0, stop with the body this far from the goal", "m", 0.0, 5.0)
     heading_tolerance: float = parameter(0.04, "How near the goal's heading it stops", "rad", 0.005, 3.2)
     patience: float = parameter(
         8.0, "How long it tries without getting on before it gives up", "s", 1.0, 3600.0
@@ -53,11 +51,16 @@ class DriverParameters(DriveLimits):
         return self.needed + self.comfort_margin
 
     @property
-    def stopping_distance(self) -> float:
+    def goal_distance(self) -> float:
+        """From the robot's centre to the goal, once it has arrived."""
+        return self.robot_radius + self.stand_off if self.stand_off else 0.0
+
+    @property
+    def braking_distance(self) -> float:
         """From top speed, if the next command never comes."""
         return self.max_speed * self.command_timeout + self.max_speed**2 / (2 * self.max_acceleration)
 
     @property
     def horizon(self) -> float:
         """How much of the route ahead bears on the next command."""
-        return 1.5 * self.stopping_distance + 4 * self.robot_radius
+        return 1.5 * self.braking_distance + 4 * self.robot_radius

@@ -1,0 +1,44 @@
+"""The base of nodes that get a job done by sending goals."""
+
+from typing import Any
+
+from robolab_ros.core.behaviours.machine import DONE, FAILED
+from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.ros.behaviour import StatePublisher
+from robolab_ros.ros.goals import GoalClient
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.tf import TfListener
+
+
+class MissionNode(BaseNode):
+    """A subclass gives `think`. It is called while the robot's pose is known and the mission is not over."""
+
+    frames = Declared(Frames)
+    period = 0.2  # s
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.tf, self.goals, self.state = TfListener(self), GoalClient(self), StatePublisher(self)
+        self._thinking = self.every(self.period, self._tick)
+
+    def think(self, pose: Pose) -> None:
+        """Decide where to go, given the robot's pose in the map frame."""
+        raise TypeError(f"{type(self).__name__} must define think()")
+
+    def go(self, place: Any, heading: float | None = None) -> None:
+        self.goals.send(self.frames.map_frame, float(place[0]), float(place[1]), heading)
+
+    def finish(self, success: bool, reason: str) -> None:
+        self.state.say(DONE if success else FAILED, reason)
+        self._thinking.cancel()
+
+    def _tick(self) -> None:
+        if self.goals.cancelled:
+            self.finish(False, "cancelled")
+        elif not self.health.missing_inputs():
+            try:
+                self.think(self.tf.pose(self.frames.map_frame, self.frames.base_frame))
+            except TransformMissing as missing:
+                self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
