@@ -1,0 +1,75 @@
+"""`robolab localize`"""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from robolab_ros.cli._options import check_finite, with_parameters
+from robolab_ros.cli._recording import RecordingPath, scans_with_odometry, with_selection
+from robolab_ros.core.errors import JobFailed
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.formats._text import blame
+from robolab_ros.formats.maps import load_map, map_files
+from robolab_ros.formats.output import check_outputs
+from robolab_ros.formats.recordings import Selection
+from robolab_ros.formats.trajectories import save_trajectory
+
+
+@with_parameters("parameters", LocalizerParameters, skip=("range_particles", "range_tolerance"))
+@with_selection
+def command(
+    recording: RecordingPath,
+    map_file: Annotated[
+        Path, typer.Option("--map", metavar="MAP.yaml", help="The map, as map_server reads it.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE.tum", help="Write the base's pose at every scan here.")],
+    selection: Selection,
+    parameters: LocalizerParameters,
+    initial_pose: Annotated[
+        tuple[float, float, float] | None,
+        typer.Option(metavar="X Y YAW", help="The pose at the first scan. Without it the map is searched."),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Seed of the particles' noise.")] = 0,
+) -> None:
+    """Track a recording on a map.
+
+    \b
+    robolab localize run.bag --map office.yaml --out run.tum
+    robolab localize intel.clf.gz --map intel.yaml --first 169 --initial-pose 0.6 0 -0.35 --out intel.tum
+    """
+    check_finite("--initial-pose", initial_pose)
+    check_outputs([out], [recording, *map_files(map_file)])
+    grid = load_map(map_file)
+    with blame(map_file):
+        localizer = Localizer(grid, parameters, np.random.default_rng(seed))
+    if initial_pose:
+        localizer.set_pose(Pose(*initial_pose))
+
+    track, fits, sure = [], [], []
+    for scan, odometry in scans_with_odometry(recording, selection, "Localizing"):
+        track.append((scan.stamp, localizer.update(scan, odometry), odometry))
+        fits.append(localizer.fit)
+        sure.append(localizer.localized)
+
+    save_trajectory(_filled_in(track, recording), out)
+    print(
+        f"{out}: {len(track):,} poses; localized at {np.mean(sure):.1%} of them; mean scan fit {np.mean(fits):.2f}"
+    )
+    if not sure[-1]:
+        since = selection.first + (len(sure) - sure[::-1].index(True) if any(sure) else 0)
+        logging.warning(
+            "from scan %d on, the scans fit no place on the map, or several: the poses are guesses", since
+        )
+
+
+def _filled_in(track: list[tuple[float, Pose | None, Pose]], recording: Path) -> list[tuple[float, Pose]]:
+    """Empty scans before the first guess get their poses from it, by odometry."""
+    correction = next((pose @ odometry.inverse() for _, pose, odometry in track if pose), None)
+    if correction is None:
+        raise JobFailed(f"{recording}: no scan has enough returns to find the robot on the map")
+    return [(stamp, pose or correction @ odometry) for stamp, pose, odometry in track]

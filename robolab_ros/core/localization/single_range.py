@@ -1,0 +1,134 @@
+"""Monte Carlo localization from one range reading at a time, against a polygon map.
+
+A particle is good if the reading is within a tolerance of what it would measure. A bad one loses most of
+its weight rather than its life, so that one stray echo cannot remove the right pose.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.localization import _particles
+from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.localization.polygons import PolygonMap
+from robolab_ros.core.scan import Beams, Scan
+
+_STRAY, _SILENT, _IN_A_WALL = 0.1, 0.5, 0.01  # what is left of a particle's weight
+_RAY_SPACING = 0.2  # rad between the rays that stand for a cone
+_MEMORY = 25  # readings over which the fit is averaged
+_LOST_FIT, _SURE_FIT, _SURE_WEIGHT = 0.45, 0.7, 0.9
+
+
+class RangeLocalizer:
+    """Used as `Localizer` is. Readings of several sensors may be given in turn."""
+
+    def __init__(self, floor: PolygonMap, parameters: LocalizerParameters, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self.updates = 0  # how often the particles have been weighed
+        self.set_map(floor, parameters)
+        self.forget()
+
+    def set_map(self, floor: PolygonMap, parameters: LocalizerParameters) -> None:
+        self._floor, self._parameters = floor, parameters
+        self._scale = max(parameters.robot_radius, 2 * floor.resolution, 0.01)  # m; poses nearer are alike
+
+    def set_pose(self, pose: Pose, covariance: ArrayLike | None = None, odometry: Pose | None = None) -> None:
+        covariance = (
+            np.diag([self._scale / 2, self._scale / 2, 0.1]) ** 2 if covariance is None else covariance
+        )
+        self._restart(
+            _particles.around(pose, covariance, self._parameters.range_particles, self._rng), odometry
+        )
+        self.pose, self._estimate, self.fit = pose, pose, 1.0
+
+    def forget(self) -> None:
+        self._restart(self._floor.anywhere(self._parameters.range_particles, self._rng), None)
+
+    def request_update(self) -> None:
+        self._read_at.clear()
+
+    @property
+    def localized(self) -> bool:
+        """Whether the cloud has gathered in one place, and the readings fit there."""
+        return self._gathered > _SURE_WEIGHT and self.fit > _SURE_FIT
+
+    @property
+    def particles(self) -> Floats:
+        """The cloud (n, 3), all of equal weight."""
+        return _particles.resample(self._cloud, self._weights, len(self._cloud), 0.5)
+
+    @property
+    def covariance(self) -> Floats:
+        return _particles.spread(self._cloud, self._estimate, self._weights)
+
+    def update(self, reading: Scan, odometry: Pose, field_of_view: float = 0.0) -> Pose | None:
+        """Take a scan of one beam and the odometry pose at its stamp, and return the pose."""
+        _particles.check_pose(odometry, "odometry")
+        self._filtered_at = self._filtered_at or odometry
+        step, beam = self._filtered_at.to(odometry), reading.beams()
+        if (beam.hit[0] or beam.no_return[0]) and self._is_news(reading.mount, odometry):
+            self._read_at[reading.mount] = self._filtered_at = odometry
+            if step != Pose():
+                _particles.move(self._cloud, step, self._scale / 20, self._parameters, self._rng)
+            self._weigh(beam, field_of_view)
+            if self.fit < _LOST_FIT and self._parameters.recover:
+                self.forget()
+            self._estimate, self._gathered = self._densest()
+            self._resample()
+            self.pose, self.updates = self._estimate, self.updates + 1
+        elif self.pose:
+            self.pose = self._estimate @ step
+        return self.pose
+
+    def _restart(self, particles: Floats, odometry: Pose | None) -> None:
+        self._cloud, self._weights = particles, np.full(len(particles), 1 / len(particles))
+        self._filtered_at = odometry
+        self._read_at: dict[Transform, Pose] = {}  # odometry at each sensor's last reading that counted
+        self._estimate, self._gathered = Pose(), 0.0
+        self.pose: Pose | None = None
+        self.fit = _SURE_FIT  # the recent share of the cloud that was good
+
+    def _is_news(self, sensor: Transform, odometry: Pose) -> bool:
+        """A robot that stands still would count one reading many times, and grow sure of nothing."""
+        if sensor not in self._read_at:
+            return True
+        step, parameters = self._read_at[sensor].to(odometry), self._parameters
+        far = math.hypot(step.x, step.y) >= parameters.update_distance
+        return far or abs(step.yaw) >= parameters.update_min_a
+
+    def _weigh(self, beam: Beams, field_of_view: float) -> None:
+        rays = 2 * math.floor(min(field_of_view, math.pi) / (2 * _RAY_SPACING) + 0.5) + 1
+        fan = np.linspace(-0.5, 0.5, rays) * field_of_view if rays > 1 else np.zeros(1)
+        angles = math.atan2(beam.directions[0, 1], beam.directions[0, 0]) + fan
+        expected, measured = self._floor.ranges(self._cloud, beam.origin, angles), beam.ranges[0]
+        tolerance = self._parameters.range_tolerance * measured + self._scale / 2
+        if beam.hit[0]:
+            misses = np.abs(expected - measured) / tolerance
+            likelihoods = _STRAY + np.exp(-2 * misses**2)
+            self.fit += (float(self._weights @ (misses < 1)) - self.fit) / _MEMORY
+        else:
+            likelihoods = np.where(expected > measured - tolerance, 1.0, _SILENT)
+        self._weights *= likelihoods * np.where(self._floor.contains(self._cloud), 1.0, _IN_A_WALL)
+        self._weights /= self._weights.sum()
+
+    def _densest(self) -> tuple[Pose, float]:
+        """The mean of the heaviest cluster, and its weight."""
+        some = _particles.resample(self._cloud, self._weights, 100, 0.5)
+        dx, dy, turn = (some[:, None] - some).T
+        neighbours = (np.hypot(dx, dy) < 2 * self._scale) & (np.abs(wrap_angle(turn)) < 0.5)
+        centre = some[neighbours.sum(axis=0).argmax()]
+        return _particles.mean_near(self._cloud, self._weights, centre, 3 * self._scale)
+
+    def _resample(self) -> None:
+        """Only once the weights are uneven: every resampling loses some variety."""
+        if self._weights @ self._weights * len(self._weights) < 2:
+            return
+        parameters = self._parameters
+        count = _particles.needed(self._cloud, self._weights, self._scale / 2, parameters)
+        count = min(max(count, parameters.min_particles), parameters.range_particles)
+        self._cloud = _particles.resample(self._cloud, self._weights, count, self._rng.random())
+        self._weights = np.full(count, 1 / count)

@@ -1,0 +1,215 @@
+"""Scans and a map in, the robot's pose out. It has the topics, services and TF of Nav2's AMCL."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
+from nav_msgs.msg import OccupancyGrid
+from rclpy.duration import Duration
+from rclpy.time import Time
+from sensor_msgs.msg import LaserScan, Range
+from std_msgs.msg import Bool, Float32
+from std_srvs.srv import Empty
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.grid import Grid
+from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.robot import Sensor
+from robolab_ros.core.scan import Scan
+from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
+from robolab_ros.ros import convert
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.range_sources import range_sources
+from robolab_ros.ros.tf import TfListener, TfPublisher
+
+_SILENCE = 3.0  # s
+_CLOUD_PERIOD = 0.5  # s; a cloud costs more to publish than to update
+_MOST_SHOWN = 2000  # particles
+
+
+class LocalizerNode(BaseNode):
+    executable = "localizer"
+    options = Declared(LocalizerOptions)
+    settings = Declared(LocalizerParameters)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**with_amcl_section(self.executable, options))
+        self._filter: Any = None  # a Localizer or a RangeLocalizer, once there is a map
+        self._grid: Grid | None = None
+        self._built_with = self.settings
+        self._start: tuple[Pose, Floats | None, Pose | None] | None = (
+            None  # an initial pose that waits for it
+        )
+        if self.options.set_initial_pose:
+            given = self.options
+            self._start = (
+                Pose(given.initial_pose__x, given.initial_pose__y, given.initial_pose__yaw),
+                None,
+                None,
+            )
+        self._cloud_shown = -math.inf, -1  # its time and update
+        self._tf, self._tf_out = TfListener(self), TfPublisher(self)
+        self._pose_out = self.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+        self._cloud_out = self.publisher(PoseArray, "particles")
+        self._fit_out = self.publisher(Float32, "scan_fit")
+        self._localized_out = self.publisher(Bool, "localized", LATCHED)
+        self._localized_out.publish(Bool(data=False))
+        self._listen()
+
+    def _listen(self) -> None:
+        options, patient = self.options, self._tf.patient
+        self._cones = range_sources(self.robot, options.sensors, options.range_topics)
+        for topic, sensor in self._cones.items():
+            self.subscribe(
+                Range, topic, patient(topic, partial(self._on_range, sensor)), SENSOR, timeout=_SILENCE
+            )
+        if not self._cones:
+            self.subscribe(
+                LaserScan, options.scan_topic, patient("scan", self._on_scan), SENSOR, timeout=_SILENCE
+            )
+        self.subscribe(OccupancyGrid, options.map_topic, self._on_map, LATCHED, required=True)
+        self.subscribe(PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, SENSOR)
+        self.create_service(Empty, "reinitialize_global_localization", self._on_forget)
+        self.create_service(Empty, "request_nomotion_update", self._on_update_request)
+
+    def on_parameters(self) -> None:
+        if self._grid and self.settings != self._built_with:
+            self._use(self._grid)
+
+    def on_time_jump(self) -> None:
+        self._cloud_shown = -math.inf, -1
+
+    def _on_map(self, message: OccupancyGrid) -> None:
+        if not (self._grid and self.options.first_map_only):
+            self._use(convert.from_grid(message))
+
+    def _use(self, grid: Grid) -> None:
+        kind: Any = Localizer
+        floor: Any = grid
+        if self._cones:  # only these need Shapely
+            from robolab_ros.core.localization.polygons import PolygonMap
+            from robolab_ros.core.localization.single_range import RangeLocalizer
+
+            kind, floor = RangeLocalizer, PolygonMap.from_grid(grid)
+        if self._filter:
+            self._filter.set_map(floor, self.settings)
+        else:
+            self._filter = kind(floor, self.settings, np.random.default_rng(self.options.seed))
+            if self._start:
+                self._filter.set_pose(*self._start)
+        self._grid, self._built_with = grid, self.settings
+
+    def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
+        covariance = convert.from_covariance(message.pose.covariance)
+        try:
+            pose = self._tf.pose_in(self.options.global_frame_id, message.header, message.pose.pose)
+        except TransformMissing as missing:
+            raise InputError(str(missing)) from None
+        turn = np.eye(3)
+        turn[:2, :2] = Pose(yaw=pose.yaw - convert.from_pose(message.pose.pose).yaw).apply(np.eye(2)).T
+        odometry = None
+        for stamp in (None, message.header.stamp):  # its own stamp if TF reaches that; else now
+            with suppress(TransformMissing):
+                odometry = self._odometry(stamp)
+        self._start = pose, turn @ np.clip(covariance, -1e6, 1e6) @ turn.T, odometry
+        if self._filter:
+            self._filter.set_pose(*self._start)
+
+    def _on_forget(self, _: Any, response: Any) -> Any:
+        self._start = None
+        if self._filter:
+            self._filter.forget()
+        self._localized_out.publish(Bool(data=False))
+        return response
+
+    def _on_update_request(self, _: Any, response: Any) -> Any:
+        if self._filter:
+            self._filter.request_update()
+        return response
+
+    def _on_scan(self, message: LaserScan) -> None:
+        self._update(message.header.stamp, self._tf.scan(message, self.options.base_frame_id))
+
+    def _on_range(self, own: Sensor | None, message: Range) -> None:
+        header = message.header
+        if own:  # the file's limits count, because Webots gives some sensors a max_range of 0
+            low, high, width = own.settings.range_min, own.settings.range_max, own.settings.field_of_view
+            mount = Transform.from_pose(own.pose)
+        else:
+            low, high, width = message.min_range, message.max_range, message.field_of_view
+            mount = self._tf.transform(self.options.base_frame_id, header.frame_id, header.stamp)
+        if not 0 <= width <= math.tau:
+            raise InputError(f"a sensor cannot have a field of view of {width} rad")
+        # Many drivers report their limit when they hear nothing.
+        distance = math.inf if message.range >= high * (1 - 1e-6) else message.range
+        distance = -math.inf if 0 < distance < low else distance
+        self._update(
+            header.stamp, Scan(np.array([distance]), 0, 0, low, high, mount=mount), field_of_view=width
+        )
+
+    def _update(self, stamp: Any, scan: Scan, **cone: float) -> None:
+        odometry = self._odometry(stamp)
+        if not self._filter:
+            if self._start:  # the robot may drive off before the map comes
+                self._start = *self._start[:2], self._start[2] or odometry
+            return
+        if self._filter.pose is None:
+            self._show_cloud(stamp)
+        pose = self._filter.update(scan, odometry, **cone)
+        self._report()
+        if pose:
+            self._publish(stamp, pose, odometry)
+            self._show_cloud(stamp)
+
+    def _odometry(self, stamp: Any) -> Pose:
+        return self._tf.pose(self.options.odom_frame_id, self.options.base_frame_id, stamp)
+
+    def _publish(self, stamp: Any, pose: Pose, odometry: Pose) -> None:
+        options = self.options
+        if options.tf_broadcast:
+            valid_until = (Time.from_msg(stamp) + Duration(seconds=options.transform_tolerance)).to_msg()
+            self._tf_out.send(
+                valid_until, {(options.global_frame_id, options.odom_frame_id): pose @ odometry.inverse()}
+            )
+        message = PoseWithCovarianceStamped(header=self.header(options.global_frame_id, stamp))
+        convert.to_pose(pose, message.pose.pose)
+        message.pose.covariance = convert.to_covariance(self._filter.covariance)
+        self._pose_out.publish(message)
+
+    def _report(self) -> None:
+        fit, localized = float(self._filter.fit), bool(self._filter.localized)
+        self._fit_out.publish(Float32(data=fit))
+        self._localized_out.publish(Bool(data=localized))
+        self.health.values.update(scan_fit=round(fit, 2), updates=self._filter.updates)
+        self.health.activity = "localized"
+        if localized:
+            self.health.clear("lost")
+        else:
+            self.health.problem("lost", "not localized: the readings fit no place on the map, or several")
+
+    def _show_cloud(self, stamp: Any) -> None:
+        time, (shown_at, shown_update) = convert.seconds(stamp), self._cloud_shown
+        wait = _CLOUD_PERIOD if self._filter.localized else _CLOUD_PERIOD / 3
+        wait = wait if self._filter.updates != shown_update else 10 * _CLOUD_PERIOD
+        if time - shown_at >= wait and self._cloud_out.get_subscription_count():
+            self._cloud_shown = time, self._filter.updates
+            cloud = self._filter.particles
+            poses = [
+                convert.to_pose(Pose(*row)) for row in cloud[:: math.ceil(len(cloud) / _MOST_SHOWN)].tolist()
+            ]
+            self._cloud_out.publish(
+                PoseArray(header=self.header(self.options.global_frame_id, stamp), poses=poses)
+            )
+
+
+main = LocalizerNode.main

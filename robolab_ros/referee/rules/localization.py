@@ -1,0 +1,100 @@
+"""Success is to find the robot, say so, and keep it for a stretch. Saying so in the wrong place fails."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from geometry_msgs.msg import PoseArray
+from std_msgs.msg import Bool
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.referee.recorder import Recorder
+from robolab_ros.referee.report import draw_world
+from robolab_ros.referee.rules import Rule, Verdict
+from robolab_ros.referee.run import Run
+from robolab_ros.ros import convert
+
+_WRONG = 3.0  # radii
+_MOST_CLOUDS = 200
+
+
+class _Cloud(NamedTuple):
+    time: float
+    poses: Floats  # (n, 3)
+    truth: Pose
+
+
+class Localization(Rule):
+    def __init__(self, run: Run, recorder: Recorder) -> None:
+        super().__init__(run, recorder)
+        self._found: tuple[float, float] | None = None  # s, and m driven, when it last became sure
+        self._errors: list[float] = []  # m, since then
+        self._estimates = 0
+        self._clouds: list[_Cloud] = []  # until then
+        recorder.watch(Bool, "localized", self._on_localized, latched=True)
+        recorder.watch(PoseArray, "particles", self._on_cloud)
+
+    def verdict(self) -> Verdict | None:
+        run = self.run
+        fresh, self._estimates = len(run.estimate) > self._estimates, len(run.estimate)
+        if self._found and fresh:
+            self._errors.append(run.estimate.at(math.inf).distance_to(run.truth.at(run.estimate.times[-1])))
+            if self._errors[-1] > _WRONG * run.robot.radius:
+                return Verdict(False, f"it was sure of a place {self._errors[-1]:.2f} m from the true one")
+            time, distance = self._found
+            if run.distance - distance >= run.options.get("distance", 5.0):
+                found = f"found after {time:.1f} s and {distance:.2f} m"
+                return Verdict(True, f"{found}, then never more than {max(self._errors):.3f} m off")
+        return super().verdict()
+
+    def at_time_limit(self) -> Verdict:
+        return (
+            super().at_time_limit() if self._found else Verdict(False, "it was still lost at the time limit")
+        )
+
+    def figures(self) -> dict[str, Any]:
+        if not (self._found and self._errors):
+            return {}
+        return {
+            "found_time": round(self._found[0], 2),
+            "found_distance": round(self._found[1], 3),
+            "rms_error": round(math.sqrt(np.mean(np.square(self._errors))), 4),
+            "worst_error": round(max(self._errors), 4),
+        }
+
+    def draw(self, axes: Any) -> None:
+        """Under the world go three views of the cloud: the first, one on the way, and the last."""
+        if not self._clouds:
+            return
+        clouds = [
+            self._clouds[0],
+            self._clouds[len(self._clouds) // 3],
+            self._cloud(self.recorder.last("particles")),
+        ]
+        for index, (time, poses, truth) in enumerate(clouds):
+            view = axes.inset_axes([index * 0.42 - 0.02, -0.56, 0.4, 0.42])
+            draw_world(view, self.run.world)
+            view.plot(*poses.T[:2], ".", color="#d62839", ms=2, alpha=0.6, zorder=5)
+            view.plot(truth.x, truth.y, "o", color="#0b63ce", mfc="none", ms=11, zorder=6)
+            view.set(aspect="equal", xticks=[], yticks=[], xlabel="", ylabel="")
+            view.set_title(f"{time:.1f} s: {len(poses):,} particles", fontsize=9)
+
+    def _on_localized(self, message: Bool) -> None:
+        if not message.data:
+            self._found, self._errors = None, []
+        elif not self._found:
+            self._found = self.run.time, self.run.distance
+
+    def _on_cloud(self, message: PoseArray) -> None:
+        if len(self._clouds) < 3 or not self._found:
+            kept = self._clouds[::2] if len(self._clouds) >= _MOST_CLOUDS else self._clouds
+            self._clouds = [*kept, self._cloud(message)]
+
+    def _cloud(self, message: PoseArray) -> _Cloud:
+        time = self.run.time_of(convert.seconds(message.header.stamp))
+        poses = np.array([convert.from_pose(pose) for pose in message.poses]).reshape(-1, 3)
+        return _Cloud(time, poses, self.run.truth.at(time) if self.run.truth else self.run.world.start)
+
+
+RULE = Localization
