@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -26,6 +26,12 @@ from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
 _SAME_STAMP = 1e-3  # s
 _LONGEST_GAP = 1.1  # s between two poses, beyond which a straight line is no guide to the way taken
 _log = logging.getLogger(__name__)
+
+
+class _Posed(NamedTuple):
+    scan: Scan
+    pose: Pose
+    sharp: bool = True  # one that is not is left out of the map
 
 
 @with_selection
@@ -63,9 +69,10 @@ def command(
         posed = _from_file(recording, selection, poses) if poses else _by_odometry(recording, selection)
 
     occupancy, track = OccupancyMap(drawing), []
-    for scan, pose in posed:
+    for scan, pose, sharp in posed:
         with blame(f"{poses or recording}: at {scan.stamp:.3f} s"):
-            occupancy.add_scan(scan.beams(robot_radius), pose)
+            if sharp:
+                occupancy.add_scan(scan.beams(robot_radius), pose)
         track.append((scan.stamp, pose))
     grid = occupancy.grid()
     if grid is None:
@@ -79,16 +86,16 @@ def command(
     print(f"{out}: {width:.1f} m x {height:.1f} m, from {len(track):,} scans")
 
 
-def _by_odometry(recording: Path, selection: Selection) -> Iterator[tuple[Scan, Pose]]:
+def _by_odometry(recording: Path, selection: Selection) -> Iterator[_Posed]:
     for scan, odometry in readings(recording, selection, "Drawing"):
         if odometry is None:
             raise InputError(f"{recording}: it has scans but no odometry; add --slam, or give --poses")
-        yield scan, odometry
+        yield _Posed(scan, odometry)
 
 
 def _by_slam(
     recording: Path, selection: Selection, parameters: SlamParameters, robot_radius: float
-) -> Iterator[tuple[Scan, Pose]]:
+) -> Iterator[_Posed]:
     """The file is read twice, since a scan's pose is not final until the last loop has closed."""
     slam, places = Slam(parameters), []
     for scan, odometry in readings(recording, selection, "Matching"):
@@ -97,10 +104,10 @@ def _by_slam(
             slam.close_loops()
     slam.finish()
     for (scan, _), place in zip(readings(recording, selection, "Drawing"), places, strict=False):
-        yield scan, slam.locate(place)
+        yield _Posed(scan, slam.locate(place), place.sharp)
 
 
-def _from_file(recording: Path, selection: Selection, path: Path) -> Iterator[tuple[Scan, Pose]]:
+def _from_file(recording: Path, selection: Selection, path: Path) -> Iterator[_Posed]:
     known = dict(load_trajectory(path))
     stamps = sorted(known)
     # A sparse file is a list of keyframes; the robot did not go straight from one to the next.
@@ -112,9 +119,11 @@ def _from_file(recording: Path, selection: Selection, path: Path) -> Iterator[tu
         before, after = stamps[max(index - 1, 0)], stamps[min(index, len(stamps) - 1)]
         nearest = before if scan.stamp - before < after - scan.stamp else after
         if abs(nearest - scan.stamp) <= _SAME_STAMP:
-            yield scan, known[nearest]
+            yield _Posed(scan, known[nearest])
         elif dense and 0 < after - before <= _LONGEST_GAP:
-            yield scan, known[before].interpolate(known[after], (scan.stamp - before) / (after - before))
+            yield _Posed(
+                scan, known[before].interpolate(known[after], (scan.stamp - before) / (after - before))
+            )
         else:
             continue
         used += 1

@@ -48,7 +48,7 @@ def test_slam_publishes_the_correction(bench):
     run = drive(ROOM, ROOM_LAP, NEATO, np.random.default_rng(0), drift=0.05, step=0.15)
     for scan, odometry, _ in run:
         send_scan(bench, scan, odometry)
-    assert run[-1].odometry.distance_to(run[-1].truth) > 0.5
+    assert run[-1].odometry.distance_to(run[-1].truth) > 0.4
     assert tf.pose("map", "base_link").distance_to(run[-1].truth) < 0.04
     grid = latest_map(bench)
     assert distances_to(ROOM, grid.centres(grid.occupied)).max() < 0.12

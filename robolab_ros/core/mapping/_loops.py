@@ -24,7 +24,7 @@ _NEIGHBOURHOOD = 4.0  # m; submaps further apart than this overlap too little
 _CANDIDATES = 40  # the nearest submaps, whose uncertainty is worked out
 _ATTEMPTS = 5  # of those, how many are matched
 _SMALL = 0.3  # m; a correction that needs no search and no second opinion
-_FEWEST_AGREEING = 25
+_FEWEST_AGREEING = 20
 _WITNESSES = 3  # submaps that must ask for the same large correction
 _PATIENCE = 8  # submaps for which a large correction waits for its witnesses
 

@@ -122,6 +122,6 @@ def _partner(
     if post > 2 * wall:
         return 2, post_x / post, post_y / post, 1.0, 0.0
     if wall:
-        length = math.hypot(normal_x, normal_y)
+        length = math.sqrt(normal_x**2 + normal_y**2)
         return 1, wall_x / wall, wall_y / wall, normal_x / length, normal_y / length
     return 0, 0.0, 0.0, 0.0, 0.0

@@ -9,7 +9,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE
 from robolab_ros.core.mapping._matching import Surface
-from robolab_ros.core.mapping._surface import moved, thinned
+from robolab_ros.core.mapping._surface import FLAT, moved, thinned
 from robolab_ros.core.mapping._tracker import SPACING, Keyframe, without_negatives
 from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap
 
@@ -58,4 +58,5 @@ class Submap:
         if self._grid is None:
             return np.zeros(len(points), bool)
         probes = points[:, :2] + np.array([-1, -0.5, 0, 0.5, 1])[:, None, None] * _WALL_DEPTH * points[:, 2:4]
-        return (self._grid.values_at(probes) == FREE).all(axis=0)
+        # Beams pass a post on both sides, and legs walk away: only a wall can be contradicted.
+        return (self._grid.values_at(probes) == FREE).all(axis=0) & (points[:, FLAT] > 0)

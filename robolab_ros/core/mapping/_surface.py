@@ -39,13 +39,9 @@ def moved(points: Floats, pose: Pose) -> Floats:
     return result
 
 
-def thinned(points: Floats, spacing: float) -> Floats:
-    """One mean point for each square of that side and each facing, so that near walls do not outvote far ones."""
-    return _merge(points, spacing)
-
-
 @kernel
-def _merge(points: Floats, spacing: float) -> Floats:
+def thinned(points: Floats, spacing: float) -> Floats:
+    """One mean point for each square of that side and each facing, lest near walls outvote far ones."""
     slots = 4 * len(points) + 1
     keys, owners = np.empty(slots, np.int64), np.full(slots, -1)
     sums, used = np.zeros(points.shape), 0
@@ -65,7 +61,7 @@ def _merge(points: Floats, spacing: float) -> Floats:
             sums[owners[slot], column] += point[column] * point[COUNT]
         sums[owners[slot], COUNT] += point[COUNT]
     for total in sums[:used]:
-        length, count = math.hypot(total[NORMAL_X], total[NORMAL_Y]), total[COUNT]
+        length, count = math.sqrt(total[NORMAL_X] ** 2 + total[NORMAL_Y] ** 2), total[COUNT]
         total[X], total[Y], total[FLAT] = total[X] / count, total[Y] / count, total[FLAT] > 0
         total[NORMAL_X], total[NORMAL_Y] = total[NORMAL_X] / length, total[NORMAL_Y] / length
     return sums[:used].copy()
@@ -112,16 +108,17 @@ def _fit_normal(returns: Floats, joined: Floats, i: int, behind: float, ahead: f
     n, sx, sy, sxx, sxy, syy = 1, 0.0, 0.0, 0.0, 0.0, 0.0
     for sense, share in ((-1, behind), (1, ahead)):
         j, taken, dx, dy = i, 0, 0.0, 0.0
-        while (taken < 2 * share or math.hypot(dx, dy) < share * _SUPPORT) and n < count:
+        while (taken < 2 * share or dx * dx + dy * dy < (share * _SUPPORT) ** 2) and n < count:
             if not joined[j if sense > 0 else j - 1]:
                 break
             j, taken, n = (j + sense) % count, taken + 1, n + 1
             dx, dy = returns[j, 0] - returns[i, 0], returns[j, 1] - returns[i, 1]
             sx, sy, sxx, sxy, syy = sx + dx, sy + dy, sxx + dx * dx, sxy + dx * dy, syy + dy * dy
     xx, xy, yy = (sxx - sx * sx / n) / n, (sxy - sx * sy / n) / n, (syy - sy * sy / n) / n
-    spread = math.hypot((xx - yy) / 2, xy)
+    spread = math.sqrt((xx - yy) ** 2 / 4 + xy * xy)
     along, across = (xx + yy) / 2 + spread, (xx + yy) / 2 - spread
     if n < 3 or across > _ROUGHNESS**2 or across > 0.06 * along or along < (_SUPPORT / 8) ** 2:
         return 0.0, 0.0
-    angle = math.atan2(2 * xy, xx - yy) / 2
-    return -math.sin(angle), math.cos(angle)
+    x, y = (xy, across - xx) if xx > yy else (across - yy, xy)  # the eigenvector, by its sounder formula
+    length = math.sqrt(x * x + y * y)
+    return x / length, y / length

@@ -17,6 +17,7 @@ SPACING = 0.07  # m between the surface points that are kept
 _REMEMBERED = 40  # keyframes
 _FEWEST_POINTS = 8
 _SLUMP = 0.8  # a scan that fits worse than this share of the usual may have been put in the wrong place
+_BRISK = 0.1  # rad between scans, from which a spinning lidar's sweep may be bent
 _RESCUE = 1.25  # times as many points must fit elsewhere before the odometry is overruled
 
 
@@ -38,6 +39,8 @@ class Tracker:
         self._surface = Surface(np.empty((0, 6)))
         self._odometry = self._step = self.pose = Pose()
         self.fit = 0.0  # the share of a scan's points that lie on known surfaces, lately
+        self.sharp = True  # False if the last scan was smeared by the robot's turning
+        self._turning = 0.0  # rad for each scan, lately; a scan can be older than its stamp says
 
     def add(self, beams: Beams, odometry: Pose | None) -> Keyframe | None:
         """Move `pose` on to this scan, and return the scan if it is one to keep."""
@@ -45,15 +48,22 @@ class Tracker:
         self._odometry = odometry or self._odometry
         self.pose = before @ step
         points = thinned(surface_points(beams, self._max_range), SPACING)
-        information = np.zeros((3, 3))
+        self._turning = max(abs(step.yaw), abs(self._step.yaw), 0.6 * self._turning)
+        information, self.sharp = np.zeros((3, 3)), True
         if min(len(points), len(self._surface.points)) >= _FEWEST_POINTS:
-            self.pose, information, _ = self._match(points, step)
+            self.pose, information, matched = self._match(points, step._replace(yaw=self._turning))
+            share = float(matched.mean())
+            # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
+            self.sharp = not (beams.closed and self._turning > _BRISK and share < 0.95 * self.fit)
+            self.fit += (0.2 if self.sharp else 0.02) * (share - self.fit) if self.fit else share
         self._step = before.to(self.pose)
         if not self._recent:
             return self._keep(beams, points, information)
         since = self._recent[-1].pose.to(self.pose)
         first_sight = len(self._surface.points) < _FEWEST_POINTS <= len(points)
-        if first_sight or math.hypot(since.x, since.y) >= self._spacing or abs(since.yaw) >= self._turn:
+        travel = math.hypot(since.x, since.y) / self._spacing
+        if first_sight or travel >= 2 or (self.sharp and (travel >= 1 or abs(since.yaw) >= self._turn)):
+            self.sharp = True
             known = without_negatives(information) + self._odometry_information(since)
             return self._keep(beams, points, np.linalg.inv(known))
         return None
@@ -68,7 +78,6 @@ class Tracker:
                 other = self._surface.match(points, guess, prior / 100)
                 if other.matched.sum() > needed:
                     best, needed = other, other.matched.sum()
-        self.fit += 0.2 * (float(best.matched.mean()) - self.fit)
         return best
 
     def _odometry_information(self, step: Pose) -> Floats:

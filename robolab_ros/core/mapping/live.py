@@ -32,7 +32,8 @@ class LiveMap:
         pose = self.slam.locate(place)
         if place.keyframe == len(self._drawn_at):
             self._drawn_at.append(pose)
-        self.occupancy.add_scan(beams, pose)
+        if place.sharp:
+            self.occupancy.add_scan(beams, pose)
         return pose
 
     def revise(self) -> Redrawn | None:

@@ -31,6 +31,7 @@ class Place(NamedTuple):
 
     keyframe: int  # the number of the latest keyframe at the time
     tracked: Pose  # by scan matching alone
+    sharp: bool = True  # False for a scan that a quick turn has smeared: leave it out of the map
 
 
 class Slam:
@@ -54,7 +55,7 @@ class Slam:
             raise InputError(f"an odometry pose must be finite and on Earth, not {odometry}")
         if keyframe := self._tracker.add(beams, odometry):
             self._keyframes.append(keyframe)
-        return Place(len(self._keyframes) - 1, self._tracker.pose)
+        return Place(len(self._keyframes) - 1, self._tracker.pose, self._tracker.sharp)
 
     @property
     def loops_due(self) -> bool:
