@@ -14,6 +14,7 @@ from robolab_ros.core.limits import MAX_TABLE_BYTES
 from robolab_ros.formats._text import read_text
 
 _LINES_ABOVE_HEADER = 20  # room for a title, comments and Excel's "sep=;"
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # a spreadsheet's #N/A or #DIV/0! is a bad value
 
 
 def read_table(
@@ -56,7 +57,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            if any(cell.strip() for cell in row) and not row[0].startswith("#"):
+            if any(cell.strip() for cell in row) and not _COMMENT.match(row[0]):
                 yield reader.line_num, row
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None
