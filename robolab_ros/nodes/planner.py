@@ -2,7 +2,7 @@
 
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ class PlanningParameters(Parameters):
 class _Job:
     goal: Pose  # in the map's frame
     has_heading: bool
-    path: Floats | None = None  # what the driver is following
+    path: Floats | None = field(default=None, compare=False)  # what the driver is following
     sent: float = math.inf  # s; when that was published
     expires: float = math.inf  # s
     given_up: bool = False  # by the driver: only news of a blockage is a reason to try again
@@ -124,7 +124,10 @@ class PlannerNode(BaseNode):
             self._early_goal = message
             return
         goal = self._tf.pose_in(self._frame, message.header, message.pose)
-        self._job = _Job(goal, convert.has_heading(message.pose))
+        job = _Job(goal, convert.has_heading(message.pose))
+        if job == self._job:  # sent again while it is still being planned for
+            return
+        self._job = job
         self._blockages.clear()
         self._replan()
 

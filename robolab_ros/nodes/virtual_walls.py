@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +83,7 @@ class VirtualWallsNode(BaseNode):
         self._show()
 
     def _together(self, stamp: Any = None) -> tuple[Fences, str]:
-        return self._book.together(self.settings.map_frame, lambda *frames: self._tf.pose(*frames, stamp))
+        return self._book.together(self.settings.map_frame, partial(self._tf.pose, stamp=stamp))
 
     def _on_scan(self, message: LaserScan) -> None:
         fences, frame = self._together(message.header.stamp)

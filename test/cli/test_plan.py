@@ -56,3 +56,8 @@ def test_bad_input_is_exit_2_and_writes_nothing(plan, tmp_path, options, cause):
     status, _, error = plan(*options)
     assert status == 2 and cause in error
     assert not (tmp_path / "out.json").exists()
+
+
+def test_a_spreadsheet_error_is_not_taken_for_a_comment(plan, tmp_path):
+    (tmp_path / "q.csv").write_text("x0,y0,x1,y1\n# a comment\n#DIV/0!,1,-2,2\n-2,1,-2,2\n")
+    assert "line 3: x0 must be a number" in plan("--queries", "q.csv")[2]

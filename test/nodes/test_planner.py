@@ -1,4 +1,5 @@
 import math
+import time
 
 import numpy as np
 import pytest
@@ -15,7 +16,11 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.nodes.planner import PlannerNode
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_to_markers
+from robolab_ros.ros.graph import Graph
+from robolab_ros.ros.isolation import private_domain
 from robolab_ros.ros.qos import LATCHED
+from robolab_ros.ros.tf import TfPublisher
+from support.bench import Probe
 
 LOW_DOOR, HIGH_DOOR = [[3.05, 0.5], [3.05, 1.5]], [[3.05, 2.5], [3.05, 3.5]]
 
@@ -196,3 +201,19 @@ def test_the_graph_is_drawn_for_a_listener(bench):
     bench.wait(1.0, step=0.25)
     assert len(heard) == 1
     assert {marker.ns for marker in heard[0].markers if marker.points} == {"grown_obstacles", "edges"}
+
+
+def test_out_of_step_it_plans_in_the_background():
+    with private_domain(), Graph(in_step=False) as graph:
+        probe, plans = graph.add(Probe), []
+        graph.add(PlannerNode)
+        probe.subscribe(Path, "plan", plans.append)
+        TfPublisher(probe).send_static({("map", "base_link"): Pose(1.0, 1.0)})
+        probe.publisher(OccupancyGrid, "map", LATCHED).publish(
+            convert.to_grid(two_rooms(), probe.header("map"))
+        )
+        goals, deadline = probe.publisher(PoseStamped, "goal_pose"), time.monotonic() + 300
+        probe.every(0.2, lambda: goals.publish(PoseStamped(pose=convert.to_pose(Pose(5.0, 1.0)))))
+        while not plans and time.monotonic() < deadline:
+            graph.serve(0.05)
+    assert convert.from_path(plans[0]).tolist() == [[1, 1], [5, 1]]

@@ -54,7 +54,7 @@ class Fences:
 
     def added(self, kind: str, name: str, corners: ArrayLike) -> "Fences":
         """With one more fence, which replaces any of that kind and name."""
-        return replace(self, **{kind: {**self._of_kind(kind), name: corners}})  # type: ignore[dict-item]
+        return replace(self, **{kind: {**self._of_kind(kind), name: corners}})  # type: ignore[arg-type]
 
     def removed(self, name: str, kind: str | None = None) -> "Fences":
         """Without the fences of that name, of one kind or of all."""

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,7 +52,8 @@ def search(
         if costs[node] + to_goal[node] < best:
             best, last = costs[node] + to_goal[node], node
         for edge in range(edges.starts[node], edges.starts[node + 1]):
-            end, cost = np.int64(edges.ends[edge]), costs[node] + edges.costs[edge]
+            end: Any = np.int64(edges.ends[edge])
+            cost = costs[node] + edges.costs[edge]
             if cost < costs[end] and not done[end]:
                 costs[end], parents[end] = cost, node
                 heapq.heappush(queue, (cost + rate * _distance(points, end, x, y), end))

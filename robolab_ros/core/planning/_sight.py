@@ -3,6 +3,8 @@
 The work follows what is in view, not the size of the map. In these meshes a border has no twin.
 """
 
+from typing import Any
+
 import numpy as np
 
 from robolab_ros.core._jit import kernel
@@ -12,6 +14,7 @@ from robolab_ros.core.planning._mesh import Mesh, after, before, turn
 # Only at a corner that juts into the free space can a shortest path bend. The table `corners` has a row for
 # each point: the border's half-edge that leaves it (-1 if it does not jut), and the directions in and out.
 EDGE, _IN_X, _IN_Y, _OUT_X, _OUT_Y = range(5)
+_NONE: Any = np.int64(-1)  # a literal would make Numba compile `_look` once more for it
 
 
 @kernel
@@ -103,7 +106,7 @@ def look_from(
     """The support vertices seen from a place, and whether the target is. Each is x, y and triangle."""
     x, y, triangle = place
     exits = [3 * triangle, 3 * triangle + 1, 3 * triangle + 2]
-    seen, target_seen = _look(mesh, corners, x, y, np.int64(-1), exits, target)
+    seen, target_seen = _look(mesh, corners, x, y, _NONE, exits, target)
     for edge in exits:
         point = mesh.origin[edge]
         if _supports(corners, point, mesh.points[point, 0] - x, mesh.points[point, 1] - y):
@@ -126,7 +129,7 @@ def link_corners(mesh: Mesh, corners: Ints, most: int) -> tuple[Ints, Ints]:
             while edge >= 0:
                 exits.append(after(edge))
                 edge = twin[before(edge)]
-            seen, _ = _look(mesh, corners, x, y, eye, exits, (x, y, np.int64(-1)))
+            seen, _ = _look(mesh, corners, x, y, eye, exits, (x, y, _NONE))
             for edge in exits:
                 seen.append(origin[edge])
             seen.append(origin[after(exits[-1])])

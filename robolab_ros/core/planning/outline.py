@@ -66,8 +66,8 @@ def _trace(passable: Mask) -> shapely.MultiPolygon:
     padded = np.pad(passable, 1)
     # A corner of the border has an odd number of passable cells round it, or two that meet only there.
     across, along = padded[:, 1:] != padded[:, :-1], padded[1:] != padded[:-1]
-    count = np.count_nonzero((across[1:] | across[:-1]) & (along[:, 1:] | along[:, :-1]))
-    check_limit(int(count), MAX_VERTICES, "corners in the map")
+    count = int(np.count_nonzero((across[1:] | across[:-1]) & (along[:, 1:] | along[:, :-1])))
+    check_limit(count, MAX_VERTICES, "corners in the map")
     if not count:
         return shapely.MultiPolygon()
     corners, ring_of_corner, room_of_ring = _follow_borders(ndimage.label(padded)[0], 2 * count)
