@@ -16,13 +16,13 @@ _RESEND_AFTER = 2.0  # s without an answer
 class GoalClient:
     """Publishes `goal_pose` and follows `goal_status`. A goal that nobody takes up is sent again."""
 
-    def __init__(self, node: BaseNode) -> None:
+    def __init__(self, node: BaseNode, prefix: str = "") -> None:
         self._node = node
         self._goal: PoseStamped | None = None
         self._status = GoalStatus.STATUS_UNKNOWN
         self._first_sent = self._last_sent = -math.inf
-        self._publisher = node.publisher(PoseStamped, "goal_pose")
-        node.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
+        self._publisher = node.publisher(PoseStamped, f"{prefix}goal_pose")
+        node.subscribe(GoalStatus, f"{prefix}goal_status", self._on_status, LATCHED)
         node.every(0.25, self._resend)
         node.time_jump_hooks.append(self._forget_stamps)
 
