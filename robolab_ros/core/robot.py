@@ -44,6 +44,7 @@ SENSOR_TYPES: dict[str, type[Parameters]] = {
     "ground": sensors.Ground,
     "light": sensors.LightSensor,
     "camera": sensors.Camera,
+    "gripper": sensors.Gripper,
     "bumper": sensors.Bumper,
     "accelerometer": sensors.Accelerometer,
     "compass": sensors.Compass,

@@ -92,11 +92,23 @@ class Camera(Parameters):
     rows: int = parameter(120, "Height of the image", "pixels", 1, 4096)
     field_of_view: float = parameter(0.84, "From the left edge to the right", "rad", 0.01, 3.0)
     noise: float = parameter(0.01, "Deviation of each channel, as a share of full scale", "", 0.0, 1.0)
+    pan_limit: float = parameter(0.0, "How far it turns to each side; 0 if it is fixed", "rad", 0.0, 3.2)
+    pan_speed: float = parameter(1.5, "How fast it turns", "rad/s", 0.01, 100.0)
 
     @property
     def focal_length(self) -> float:
         """In pixels."""
         return self.columns / 2 / math.tan(self.field_of_view / 2)
+
+
+@dataclass(frozen=True)
+class Gripper(Parameters):
+    """Its pose is the middle of its jaws."""
+
+    opening: float = parameter(0.1, "Width of the space between the open jaws", "m", 0.001, 2.0)
+    depth: float = parameter(0.07, "Length of that space", "m", 0.001, 2.0)
+    closing_time: float = parameter(0.6, "How long the jaws take to shut", "s", 0.001, 60.0)
+    slips: float = parameter(0.0, "Share of grips that fail", "", 0.0, 1.0)
 
 
 @dataclass(frozen=True)

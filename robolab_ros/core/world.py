@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.chair import CHAIR_RADIUS
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
@@ -35,6 +36,7 @@ class World:
     beacons: tuple[Beacon, ...] = ()
     terrain: Terrain = field(default_factory=Terrain)
     tips: tuple[Tip, ...] = ()
+    chairs: tuple[Pose, ...] = ()  # where they start
 
     @cached_property
     def segments(self) -> Floats:
@@ -68,7 +70,8 @@ class World:
         buried = any(shapely.contains_xy(shapely.Polygon(corners), x, y) for corners in self.polygons)
         buried |= self.map is not None and bool(self.map.values_at([x, y]) == OCCUPIED)
         to_beacons = [self.start.distance_to(beacon.position()) - beacon.radius for beacon in self.beacons]
-        distance = min([self.distance(x, y), *to_beacons])
+        to_chairs = [self.start.distance_to(chair) - CHAIR_RADIUS for chair in self.chairs]
+        distance = min([self.distance(x, y), *to_beacons, *to_chairs])
         if buried or distance <= 0:
             raise InputError(f"the robot starts inside a wall or an obstacle, at ({x:g}, {y:g})")
         if distance < radius + TOUCHING:

@@ -12,7 +12,7 @@ from robolab_ros.formats._text import blame
 from robolab_ros.formats.shipped import find_file
 
 _SENSOR_KEYS = ("type", "topic", "frame", "pose", "height", "rate")
-_TOPIC_ENDINGS = {"camera": "/image_color", "compass": "/north_vector"}  # as in webots_ros2_driver
+_TOPIC_ENDINGS = {"camera": "/image_color", "compass": "/north_vector", "gripper": "/holding"}
 
 
 def load_robot(name: str | Path) -> Robot:
@@ -25,12 +25,25 @@ def load_robot(name: str | Path) -> Robot:
         base = Base(**_yaml.mapping(document["base"], "base", [spec.name for spec in Base.specs()]))
         sensors = _yaml.mapping(document.get("sensors"), "sensors")
         tuning = _yaml.mapping(document.get("parameters"), "parameters")
-        return Robot(
+        robot = Robot(
             path.stem,
             base,
             tuple(_sensor(sensor, entry, base) for sensor, entry in sensors.items()),
             {node: _yaml.mapping(values, f"parameters.{node}") for node, values in tuning.items()},
         )
+        _check_sensors(robot)
+        return robot
+
+
+def _check_sensors(robot: Robot) -> None:
+    topics: dict[str, str] = {}
+    for sensor in robot.sensors:
+        if topics.setdefault(sensor.topic, sensor.name) != sensor.name:
+            raise InputError(
+                f"sensors.{topics[sensor.topic]} and sensors.{sensor.name} share the topic '{sensor.topic}'"
+            )
+    if len(robot.sensors_of("gripper")) > 1:
+        raise InputError("a robot can have only one gripper")
 
 
 def _sensor(name: str, entry: Any, base: Base) -> Sensor:

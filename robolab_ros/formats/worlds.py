@@ -14,7 +14,7 @@ from robolab_ros.formats._text import blame
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.shipped import find_file
 
-_KEYS = ("version", "robot", "walls", "polygons", "circles", "map", *_scenery.KEYS)
+_KEYS = ("version", "robot", "walls", "polygons", "circles", "map", "chairs", *_scenery.KEYS)
 
 
 def load_world(name: str | Path) -> World:
@@ -32,6 +32,7 @@ def load_world(name: str | Path) -> World:
             polygons=_outlines(document, "polygons", at_least=3),
             circles=_circles(document),
             map=load_map(path.parent / _yaml.text(document["map"], "map")) if "map" in document else None,
+            chairs=_chairs(document),
             **_scenery.read_scenery(document),
         )
 
@@ -47,6 +48,11 @@ def world_files(name: str | Path) -> list[Path]:
 def _outlines(document: dict[str, Any], key: str, at_least: int) -> tuple[Floats, ...]:
     items = _yaml.sequence(document.get(key), key)
     return tuple(_yaml.points(item, f"{key}[{index}]", at_least) for index, item in enumerate(items))
+
+
+def _chairs(document: dict[str, Any]) -> tuple[Pose, ...]:
+    items = enumerate(_yaml.sequence(document.get("chairs"), "chairs"))
+    return tuple(Pose(*_yaml.numbers(item, f"chairs[{index}]", "x", "y", "yaw")) for index, item in items)
 
 
 def _circles(document: dict[str, Any]) -> Floats:

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import PoseArray, Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, JointState
-from std_msgs.msg import UInt32
+from std_msgs.msg import Bool, Float64, UInt32
 
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.robot import Sensor
 from robolab_ros.formats._text import blame
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.ros import convert
@@ -47,7 +50,14 @@ class SimulatorNode(BaseNode):
         with blame(self.settings.world):
             self.simulation = Simulation(world, self.robot, self.settings.seed)
         sensors = self.robot.sensors
-        TfPublisher(self).send_static({(self.frames.base_frame, s.frame): s.mount for s in sensors})
+        self._tf = TfPublisher(self)
+        fixed = [sensor for sensor in sensors if sensor.name not in self.simulation.pans]
+        self._tf.send_static({(self.frames.base_frame, s.frame): s.mount for s in fixed})
+        self._pans = [(s, self._connect_pan(s)) for s in sensors if s.name in self.simulation.pans]
+        for sensor in self.robot.sensors_of("gripper"):
+            self._connect_gripper(sensor)
+        self._chairs = self.publisher(PoseArray, "ground_truth/chairs", LATCHED) if world.chairs else None
+        self._chairs_told: list[Pose] = []
         self._sensors = {s.name: self.publisher(SENSOR_MESSAGES[s.type].kind, s.topic) for s in sensors}
         self._camera_infos = {
             s.name: self.publisher(CameraInfo, beside(s.topic, "camera_info"))
@@ -77,6 +87,11 @@ class SimulatorNode(BaseNode):
         )
         joints.header.stamp = stamp
         self._joints.publish(joints)
+        for sensor, publisher in self._pans:
+            angle = self.simulation.pans[sensor.name].angle
+            mount = Transform.from_pose(sensor.pose @ Pose(yaw=angle), sensor.height)
+            self._tf.send(stamp, {(self.frames.base_frame, sensor.frame): mount})
+            publisher.publish(Float64(data=angle))
         for sensor in due:
             info = self._camera_infos.get(sensor.name)
             if info and info.get_subscription_count():
@@ -86,7 +101,22 @@ class SimulatorNode(BaseNode):
                 self._sensors[sensor.name].publish(SENSOR_MESSAGES[sensor.type].fill(reading, sensor, header))
         self._publish_truth(stamp)
 
+    def _connect_pan(self, camera: Sensor) -> Any:
+        pan = self.simulation.pans[camera.name]
+        self.subscribe(
+            Float64, beside(camera.topic, "pan_command"), lambda message: pan.command(message.data)
+        )
+        return self.publisher(Float64, beside(camera.topic, "pan"))
+
+    def _connect_gripper(self, gripper: Sensor) -> None:
+        jaws = self.simulation.grippers[gripper.name]
+        self.subscribe(Bool, beside(gripper.topic, "close"), lambda message: jaws.command(message.data))
+
     def _publish_truth(self, stamp: Any) -> None:
+        if self._chairs and self.simulation.scene.chairs != self._chairs_told:
+            self._chairs_told = list(self.simulation.scene.chairs)
+            poses = [convert.to_pose(chair) for chair in self._chairs_told]
+            self._chairs.publish(PoseArray(header=self.header(self.frames.map_frame, stamp), poses=poses))
         drive, truth = self.simulation.drive, self._truth_message
         if drive.contacts != self._contacts_told:
             self._contacts_told = self.health.values["contacts"] = drive.contacts

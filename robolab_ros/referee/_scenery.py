@@ -10,6 +10,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.image import AxesImage
 from matplotlib.patches import Circle, Polygon
 
+from robolab_ros.core import chair
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.scenery import COLOURS, GRID_SHADES, Beacon, Floor, Light, Terrain
 
 _MOST_CELLS_ACROSS = 500  # a finer grid would show as plain grey
@@ -20,6 +22,13 @@ def draw_beacons(axes: Any, beacons: Sequence[Beacon], time: float) -> None:
         axes.add_patch(Circle(beacon.position(time), beacon.radius, fc=beacon.colour, ec="black", zorder=5))
         if beacon.speed:
             axes.add_patch(Polygon(beacon.route, fill=False, color=beacon.colour, ls=":", zorder=4))
+
+
+def draw_chair(axes: Any, pose: Pose, alpha: float = 1.0) -> None:
+    legs = pose.apply(chair.LEGS)
+    parts = [(pose[:2], chair.SEAT), (pose[:2], chair.MIDDLE_TAG), *((leg, chair.LEG) for leg in legs[1:])]
+    for place, part in [*parts, (legs[0], chair.LEG_TAG._replace(radius=2 * chair.LEG_TAG.radius))]:
+        axes.add_patch(Circle(place, part.radius, fc=COLOURS[part.colour], alpha=alpha, zorder=5))
 
 
 def draw_lights(axes: Any, lights: Sequence[Light]) -> None:

@@ -14,7 +14,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.world import World
 from robolab_ros.formats.output import whole_file
-from robolab_ros.referee._scenery import draw_beacons, draw_floor, draw_lights, draw_terrain
+from robolab_ros.referee._scenery import draw_beacons, draw_chair, draw_floor, draw_lights, draw_terrain
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
 
@@ -64,6 +64,8 @@ def draw_world(axes: Any, world: World, time: float = 0.0) -> None:
     paints_shown = [paint if max(paint) - min(paint) > 0.1 else _SOLID for paint in paints]
     axes.add_collection(LineCollection(list(world.walls), colors=paints_shown, lw=2, zorder=3))
     draw_beacons(axes, world.beacons, time)
+    for chair in world.chairs:
+        draw_chair(axes, chair, alpha=0.35)
     draw_lights(axes, world.lights)
     axes.update_datalim([world.start[:2]])
     draw_floor(axes, world.floor)

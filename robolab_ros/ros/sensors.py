@@ -92,6 +92,7 @@ SENSOR_MESSAGES = {
     "ground": SensorMessage(Range, _ground),
     "light": SensorMessage(Illuminance, _light),
     "camera": SensorMessage(Image, lambda reading, _, header: to_image(reading, header, "bgra8")),
+    "gripper": SensorMessage(Bool, lambda reading, *_: Bool(data=reading)),
     "bumper": SensorMessage(Bool, lambda reading, *_: Bool(data=reading)),
     "accelerometer": SensorMessage(Imu, _imu),
     "compass": SensorMessage(Vector3Stamped, _north),

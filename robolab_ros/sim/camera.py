@@ -18,10 +18,12 @@ _SKY = (0.85, 0.87, 0.9)
 _GRAINS = 1 << 16  # different patterns of noise
 
 
-def read_camera(sensor: Sensor, scene: Scene, base: Pose, rng: np.random.Generator) -> NDArray[np.uint8]:
+def read_camera(
+    sensor: Sensor, scene: Scene, base: Pose, rng: np.random.Generator, pan: float = 0.0
+) -> NDArray[np.uint8]:
     """An image (rows, columns, 4) of blue, green, red and alpha."""
     camera: Camera = sensor.settings
-    world, eye = scene.world, base @ sensor.pose
+    world, eye = scene.world, base @ sensor.pose @ Pose(yaw=pan)
     lefts = ((camera.columns - 1) / 2 - np.arange(camera.columns)) / camera.focal_length
     ups = ((camera.rows - 1) / 2 - np.arange(camera.rows)) / camera.focal_length
     backdrop = np.where(ups[:, None] < 0, world.floor.colour, _SKY)

@@ -22,6 +22,7 @@ class Drive:
         self.velocity = STOP  # of the wheels, as their controller holds it
         self.acceleration = 0.0  # m/s^2 forward, over the last step
         self.lifted = False  # the wheels spin in the air
+        self.round = True  # with a load it cannot turn on the spot everywhere
         self.contacts = 0
         self.touching = False
         self._gap, self._rng = gap, rng
@@ -65,21 +66,27 @@ class Drive:
         slip = self.base.wheel_slip * np.sqrt(np.abs(rolled)) * self._rng.standard_normal(2)
         left, right = (rolled * self._wheel_scales + slip).tolist()
         share = 1.0 if self.lifted else self._move(*Velocity.from_wheels(left, right, self._separation))
-        if share < 1:  # the wheels stall, but a round body can still turn
+        if share < 1 and not self.round:
+            rolled, self.velocity = share * rolled, STOP
+        elif share < 1:  # the wheels stall, but a round body can still turn
             rolled -= (1 - share) * arc.forward
             self.velocity = Velocity(0.0, self.velocity.turn)
         self._wheel_angles += rolled / self.base.wheel_radius
 
     def _move(self, distance: float, turn: float) -> float:
         """Go along the arc as far as there is room, and return that share of the distance."""
-        share, gap = 1.0, self._gap(self.pose.advance(distance, turn))
+
+        def after(share: float) -> Pose:
+            return self.pose.advance(distance * share, turn if self.round else turn * share)
+
+        share, gap = 1.0, self._gap(after(1.0))
         if gap < 0:
             share, too_far, gap = 0.0, 1.0, 0.0
             for _ in range(12):
                 middle = (share + too_far) / 2
-                fits = self._gap(self.pose.advance(distance * middle, turn)) >= 0
+                fits = self._gap(after(middle)) >= 0
                 share, too_far = (middle, too_far) if fits else (share, middle)
-        self.pose = self.pose.advance(distance * share, turn)
+        self.pose = after(share)
         # It takes a clear gap to end a contact, so that scraping along a wall counts once.
         touching = gap < (2 * TOUCHING if self.touching else TOUCHING)
         self.contacts += touching and not self.touching

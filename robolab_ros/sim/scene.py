@@ -4,9 +4,15 @@ import math
 
 import numpy as np
 
+from robolab_ros.core import chair
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import nearest_on_segments
+from robolab_ros.core.scenery import COLOURS
 from robolab_ros.core.world import World
+
+_Post = tuple[float, ...]
+_TAGS = (chair.MIDDLE_TAG, 0.0, 0.0), (chair.LEG_TAG, -chair.LEG_CIRCLE, 0.0)
 
 
 class Scene:
@@ -19,23 +25,69 @@ class Scene:
             (*circle, 0.0, world.height, *world.colour_of("circles", index))
             for index, circle in enumerate(world.circles)
         ]
+        self.chairs = list(world.chairs)
+        self._held: tuple[int, Pose] | None = None  # which chair, and where it is in the base frame
         self.arrange(0.0)
 
     def arrange(self, time: float) -> None:
-        """Put what moves where it is at that time."""
-        beacons = [(*b.position(time), b.radius, 0.0, b.height, *b.colour) for b in self.world.beacons]
-        self.posts: Floats = np.array(self._fixed + beacons, float).reshape(-1, 8)
-        self.circles: Floats = np.ascontiguousarray(self.posts[:, :3])
+        """Put the beacons where they are at that time."""
+        self._beacons = [(*b.position(time), b.radius, 0.0, b.height, *b.colour) for b in self.world.beacons]
+        self._set_posts()
+
+    def pick_up(self, index: int, base: Pose) -> None:
+        self._held = index, base.to(self.chairs[index])
+        self._set_posts()
+
+    def put_down(self) -> None:
+        self._held = None
+        self._set_posts()
+
+    @property
+    def carrying(self) -> bool:
+        return self._held is not None
+
+    def carry(self, base: Pose) -> None:
+        """Move the chair that is held along with the robot."""
+        if self._held and self.chairs[self._held[0]] != base @ self._held[1]:
+            self.chairs[self._held[0]] = base @ self._held[1]
+            self._set_posts()
+
+    def gap(self, base: Pose, radius: float) -> float:
+        """The room between a round robot, with any chair that it holds, and the nearest solid thing."""
+        gap = self.nearest(base.x, base.y)[0] - radius
+        if self._held:
+            for x, y, size, *_ in _frame(base @ self._held[1]):
+                gap = min(gap, self._nearest(x, y, self._in_a_chairs_way)[0] - size)
+        return gap
 
     def nearest(self, x: float, y: float) -> tuple[float, float, float]:
-        """The distance to the nearest surface, and a point in that direction."""
+        """The distance to the nearest thing on the floor, and a point in that direction."""
+        return self._nearest(x, y, self._on_the_floor)
+
+    def _nearest(self, x: float, y: float, circles: Floats) -> tuple[float, float, float]:
         found = nearest_on_segments(x, y, self.segments)
-        if len(self.circles):
-            gaps = np.hypot(self.circles[:, 0] - x, self.circles[:, 1] - y) - self.circles[:, 2]
+        if len(circles):
+            gaps = np.hypot(circles[:, 0] - x, circles[:, 1] - y) - circles[:, 2]
             index = gaps.argmin()
             if gaps[index] < found[0]:
-                return float(gaps[index]), self.circles[index, 0], self.circles[index, 1]
+                return float(gaps[index]), circles[index, 0], circles[index, 1]
         return found
+
+    def _set_posts(self) -> None:
+        held = [_frame(self.chairs[self._held[0]])] if self._held else []
+        standing = [
+            _frame(pose) for index, pose in enumerate(self.chairs) if not self._held or index != self._held[0]
+        ]
+        grounded = [*self._fixed, *self._beacons, *(leg for frame in standing for leg in frame[:-1])]
+        seen_by_rays = grounded + [leg for frame in held for leg in frame[:-1]]
+        seats = [frame[-1] for frame in standing + held]
+        tags = [_post(pose, *tag) for pose in self.chairs for tag in _TAGS]
+        self.posts: Floats = np.array(seen_by_rays + seats + tags, float).reshape(-1, 8)
+        self.circles: Floats = np.ascontiguousarray(self.posts[: len(seen_by_rays), :3])
+        self._on_the_floor = self.circles[: len(grounded)]
+        self._in_a_chairs_way = np.vstack(
+            [self._on_the_floor, self.posts[len(seen_by_rays) :][: len(standing), :3]]
+        )
 
     def facing(self, owner: int, x: float, y: float, angle: float) -> float:
         """The cosine of the incidence of a ray from (x, y) on what `rays.cast` says that it hits."""
@@ -50,3 +102,12 @@ class Scene:
         """How well a surface returns infrared."""
         count = len(self.segments)
         return float(self.world.segment_colours[owner, 0] if owner < count else self.posts[owner - count, 5])
+
+
+def _frame(pose: Pose) -> list[_Post]:
+    """A chair's legs, then its seat."""
+    return [*(_post(pose, chair.LEG, *leg) for leg in chair.LEGS.tolist()), _post(pose, chair.SEAT, 0.0, 0.0)]
+
+
+def _post(pose: Pose, part: chair.Part, x: float, y: float) -> _Post:
+    return (*(pose @ Pose(x, y))[:2], part.radius, part.bottom, part.top, *COLOURS[part.colour])

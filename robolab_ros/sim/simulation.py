@@ -11,6 +11,7 @@ from robolab_ros.core.robot import Robot, Sensor
 from robolab_ros.core.scenery import Tip
 from robolab_ros.core.world import World
 from robolab_ros.sim import cones, instruments
+from robolab_ros.sim.actuators import Jaws, Pan
 from robolab_ros.sim.camera import read_camera
 from robolab_ros.sim.drive import Drive
 from robolab_ros.sim.lidar import read_lidar
@@ -31,13 +32,22 @@ class Simulation:
             s.name: np.random.default_rng([seed, zlib.crc32(s.name.encode())]) for s in robot.sensors
         }
         self._due = dict.fromkeys(self._noise, 0.0)
+        self.pans = {s.name: Pan(s) for s in robot.sensors_of("camera") if s.settings.pan_limit}
+        self.grippers = {
+            s.name: Jaws(s, self.scene, self._noise[s.name]) for s in robot.sensors_of("gripper")
+        }
 
     def step(self, duration: float) -> list[Sensor]:
         """Advance, and return the sensors whose turn it is to report."""
         if self.scene.moving:
             self.scene.arrange(self.time + duration)
-        self.drive.lifted = self._tip is not None
+        self.drive.lifted, self.drive.round = self._tip is not None, not self.scene.carrying
         self.drive.step(duration)
+        self.scene.carry(self.drive.pose)
+        for pan in self.pans.values():
+            pan.step(duration)
+        for jaws in self.grippers.values():
+            jaws.step(duration, self.drive.pose)
         self.time = round(self.time + duration, 9)
         due = [sensor for sensor in self.robot.sensors if self.time >= self._due[sensor.name] - 1e-6]
         for sensor in due:
@@ -55,7 +65,10 @@ class Simulation:
             case "ground":
                 return cones.read_ground(sensor, self.world.floor, pose, rng)
             case "camera":
-                return read_camera(sensor, scene, pose, rng)
+                pan = self.pans.get(sensor.name)
+                return read_camera(sensor, scene, pose, rng, pan.angle if pan else 0.0)
+            case "gripper":
+                return self.grippers[sensor.name].holding
             case "light":
                 return instruments.read_light(sensor, scene, pose, rng)
             case "bumper":
@@ -76,4 +89,4 @@ class Simulation:
         return None
 
     def _gap(self, pose: Pose) -> float:
-        return self.scene.nearest(pose.x, pose.y)[0] - self.robot.radius
+        return self.scene.gap(pose, self.robot.radius)
