@@ -33,8 +33,14 @@ class ObstacleMemory:
         """Forget what was last seen more than that many metres ago."""
         self.keep(self._rows[:, 3] >= self._driven - driven)
 
-    def observe(self, beams: Beams, pose: Pose, blind: float, settings: DriverParameters) -> None:
-        """Take a scan from that pose. The sensor tells nothing about what is nearer than `blind`."""
+    def observe(
+        self, beams: Beams, pose: Pose, blind: float, pressing: bool, settings: DriverParameters
+    ) -> None:
+        """Take a scan from that pose. The sensor tells nothing about what is nearer than `blind`.
+
+        While the robot is `pressing` against something, a point at its body stays until it is clearly gone.
+        If each scan replaced it, the robot would creep forward on every lucky draw of the noise.
+        """
         self._driven += pose.distance_to(self._pose or pose)
         self._pose = pose
         if not (beams.hit.any() or beams.too_close.any()):
@@ -43,25 +49,19 @@ class ObstacleMemory:
         angles = np.unwrap(np.arctan2(beams.directions[:, 1], beams.directions[:, 0]))
         seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
         sensor = pose @ Pose(*beams.origin)
-        _fade(
-            self._rows,
-            *map(float, sensor),
-            angles,
-            seen,
-            beams.hit.copy(),
-            beams.closed,
-            blind,
-            2.5 * spacing,
-        )
+        at_body = np.hypot(*(self._rows[:, :2] - pose.position).T) < settings.needed * pressing
+        noise = np.where(at_body, -2.5, 2.5) * spacing
+        _fade(self._rows, *map(float, sensor), angles, seen, beams.hit.copy(), beams.closed, blind, noise)
 
         fresh = _averaged(angles[beams.hit], beams.ranges[beams.hit], spacing) + beams.origin
         fresh = pose.apply(np.vstack([fresh, _at_the_body(beams, settings.robot_radius)]))
         rows = np.vstack([np.hstack([fresh, np.tile([1.0, self._driven], (len(fresh), 1))]), self._rows])
+        rows = np.vstack([self._rows[at_body], rows])  # of those in one voxel, the first is kept
         offsets = rows[:, :2] - pose.position
         recent = rows[:, 3] > self._driven - _WINDOWS_OF_TRAVEL * settings.window
         rows = rows[recent & (rows[:, 2] > 0) & (np.abs(offsets).max(axis=1) < settings.window)]
         voxels = np.floor(rows[:, :2] / spacing).astype(np.int64)
-        self._rows = rows[np.unique(voxels[:, 0] << 32 ^ voxels[:, 1], return_index=True)[1]]  # newest first
+        self._rows = rows[np.unique(voxels[:, 0] << 32 ^ voxels[:, 1], return_index=True)[1]]
 
 
 def _at_the_body(beams: Beams, radius: float) -> Floats:
@@ -83,7 +83,7 @@ def _fade(
     hit: Mask,
     closed: bool,
     blind: float,
-    noise: float,
+    noise: Floats,
 ) -> None:
     """Lower the belief in each point that the beams on both sides of it reach."""
     for row in range(len(rows)):
@@ -94,7 +94,7 @@ def _fade(
             continue
         before, after = after - 1, after % len(angles)
         distance, free = math.sqrt(dx * dx + dy * dy), min(seen[before], seen[after])
-        if free and blind <= distance <= free + noise:
+        if free and blind <= distance <= free + noise[row]:
             rows[row, 2] -= 1.0 if hit[before] and hit[after] else _DOUBT
 
 

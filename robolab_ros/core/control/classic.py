@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control._band import pushed_clear
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import spaced_points
@@ -37,16 +38,22 @@ class LogField:
 
 
 class GradientSteps:
-    """Turn to face downhill, drive one step, look again."""
+    """Turn to face downhill, drive one step, look again.
+
+    The field knows nothing of the robot's size, so a step that would end against an obstacle is moved aside.
+    """
 
     def __init__(self) -> None:
         self._end: Floats | None = None
 
-    def steer(self, lines: Floats, goal: Floats, pose: Pose, settings: DriverParameters) -> Velocity:
+    def steer(
+        self, lines: Floats, obstacles: Floats, goal: Floats, pose: Pose, settings: DriverParameters
+    ) -> Velocity:
         if self._end is None or pose.distance_to(self._end) < 0.2 * settings.step_length:
             slope = LogField(lines, goal, settings).gradient(pose.position)
             step = min(settings.step_length, pose.distance_to(goal))
-            self._end = pose.position - slope * step / max(math.hypot(*slope), 1e-12)
+            end = pose.position - slope * step / max(math.hypot(*slope), 1e-12)
+            self._end = pushed_clear(end[None], obstacles, settings.needed + settings.safety_margin)[0]
         bearing = pose.bearing_to(self._end)
         if abs(bearing) > _AIMED:
             return settings.spin(bearing)

@@ -45,6 +45,7 @@ class Driver:
         self._leaving = False  # it is beyond a fence
         self._memory, self._fencing = ObstacleMemory(), Fencing(Fences())
         self._sight = math.inf
+        self._pressing = False  # it stands, though it wants to drive on
         self._guide: Guide | None = None
         self._heading: float | None = None
         self._begin()
@@ -91,7 +92,7 @@ class Driver:
     def observe(self, scan: Scan, pose: Pose) -> bool:
         """Take a scan from that pose. False if it tells nothing at all."""
         beams = scan.beams(self.settings.robot_radius)
-        self._memory.observe(beams, pose, float(scan.range_min), self.settings)
+        self._memory.observe(beams, pose, float(scan.range_min), self._pressing, self.settings)
         self._sight = scan.range_max + float(beams.origin[0]) - self.settings.needed
         if self.at_a_fence(pose):  # a fenced scan shows the fence, which must not trap the robot
             fence = around(self._fencing.points(pose, self.settings), pose.position, self.settings.window)
@@ -118,6 +119,7 @@ class Driver:
         top = settings.stopping_speed(max(self._sight, settings.safety_margin), settings.command_timeout)
         wanted = wanted.scaled(top / wanted.forward) if wanted.forward > top else wanted
         self.velocity = safe_command(wanted, self.velocity, pose, near, elapsed, settings)
+        self._pressing = wanted.forward > 0 and not self.velocity.forward
         self._check_progress(self._guide, pose)
         return self.velocity
 
@@ -181,7 +183,7 @@ class Driver:
         if settings.mode == "classic":
             self._has_route = True
             self._in_place = pose.distance_to(guide.end) <= settings.goal_distance + settings.goal_tolerance
-            return self._steps.steer(self.lines, guide.end, pose, settings)
+            return self._steps.steer(self.lines, near, guide.end, pose, settings)
         stretch = guide.stretch(pose, obstacles, elapsed, settings)
         self._has_route = stretch is not None
         if stretch is None:
