@@ -4,6 +4,7 @@ world: gauntlet
 rule: gauntlet
 time_limit: 180
 options: {mode: smooth}  # or classic
+rviz: gauntlet
 nodes:
   odometry:
     parameters: {initial_pose: $start, publish_correction: true}

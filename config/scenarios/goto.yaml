@@ -5,6 +5,7 @@ rule: goto
 time_limit: 900
 with_world: {goal: [7.5, 0.7]}
 needs: [goal]
+rviz: navigate
 nodes:
   odometry:
     parameters: {initial_pose: $start}
@@ -15,7 +16,7 @@ nodes:
     if: map
     parameters:
       seed: $seed
-      set_initial_pose: true
+      set_initial_pose: $start_known
       initial_pose.x: $start.x
       initial_pose.y: $start.y
       initial_pose.yaw: $start.yaw

@@ -5,6 +5,7 @@ rule: wander
 time_limit: 300
 with_world: {map: flat}
 needs: [map]
+rviz: navigate
 nodes:
   odometry:
     parameters: {initial_pose: $start}
@@ -13,7 +14,7 @@ nodes:
   localizer:
     parameters:
       seed: $seed
-      set_initial_pose: true
+      set_initial_pose: $start_known
       initial_pose.x: $start.x
       initial_pose.y: $start.y
       initial_pose.yaw: $start.yaw

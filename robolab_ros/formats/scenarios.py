@@ -9,7 +9,18 @@ from robolab_ros.formats import _yaml
 from robolab_ros.formats._text import blame
 from robolab_ros.formats.shipped import find_file
 
-_KEYS = ("version", "description", "world", "rule", "time_limit", "with_world", "needs", "options", "nodes")
+_KEYS = (
+    "version",
+    "description",
+    "world",
+    "rule",
+    "time_limit",
+    "with_world",
+    "needs",
+    "options",
+    "nodes",
+    "rviz",
+)
 _NODE_KEYS = ("executable", "parameters", "remap", "if", "unless")
 
 
@@ -28,12 +39,13 @@ class Scenario:
     path: Path
     description: str
     world: Path
-    rule: str  # a module of robolab_ros.referee.rules
+    rule: str  # a module of robolab_ros.referee.rules; empty where nothing is judged
     time_limit: float  # s of simulated time
     with_world: Mapping[str, Any]  # goal, map and fences that fit the default world, and no other
     needs: tuple[str, ...]  # those of them without which it cannot run
     options: Mapping[str, Any]  # its own switches, with their defaults
     nodes: tuple[NodeEntry, ...]
+    rviz: str = "robot"  # a layout in config/rviz
 
     @property
     def name(self) -> str:
@@ -61,6 +73,7 @@ def load_scenario(name: str | Path) -> Scenario:
             tuple(_yaml.text(need, "needs") for need in _yaml.sequence(document.get("needs"), "needs")),
             _yaml.mapping(document.get("options"), "options"),
             tuple(_node(path, *item) for item in _yaml.mapping(document["nodes"], "nodes").items()),
+            _yaml.text(document.get("rviz", "robot"), "rviz"),
         )
 
 

@@ -1,5 +1,6 @@
 """From a scenario and its inputs to the nodes that run it, for `robolab run` and `ros2 launch` alike."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -37,6 +38,10 @@ class Request:
     time_limit: float | None = None
     namespace: str = ""
     settings: Mapping[str, Any] = field(default_factory=dict)  # a scenario's option, or node.parameter
+    simulated: bool = True  # false for a real robot, which needs no simulator and has no referee
+    use_sim_time: bool | None = None
+    without: tuple[str, ...] = ()  # nodes to leave out
+    remap: Mapping[str, str] = field(default_factory=dict)  # for every node
 
 
 @dataclass(frozen=True)
@@ -67,52 +72,81 @@ class Stack:
     out: Path
     inputs: tuple[Path, ...]  # the files that it reads
     namespace: str
+    remap: Mapping[str, str]  # what every node has
     nodes: tuple[NodeDescription, ...]  # the simulator first, the referee last
 
 
-def describe_stack(request: Request) -> Stack:
+def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
     """Read and check every input, so that nothing starts with a bad one."""
-    scenario = load_scenario(request.scenario)
+    scenario = scenario or load_scenario(request.scenario)
     world_file = find_file(request.world or scenario.world, "worlds", "world").resolve()
     world = load_world(request.world or scenario.world)
-    robot_name = request.robot or world.robot_model
-    robot = load_robot(robot_name)
+    robot_file = find_file(request.robot or world.robot_model, "config/robots", "robot")
+    robot = load_robot(robot_file)
     with blame(request.world or scenario.world):
         world.check_start(robot.radius)
     out = Path(request.out or Path("runs") / scenario.name).resolve()
 
+    in_world = request.simulated or bool(request.world)  # a real robot is in no world of ours
     options = _options(scenario, request.settings)
-    inputs, files = _inputs(scenario, request, world_file == scenario.world.resolve())
-    values = {**options, **inputs, "start": list(world.start), "seed": request.seed, "out": str(out)}
+    inputs, files = _inputs(scenario, request, in_world and world_file == scenario.world.resolve())
+    values = {**options, **inputs, "seed": request.seed, "out": str(out), "simulated": request.simulated}
+    values |= {"start": list(world.start) if in_world else None, "start_known": in_world}
     nodes = [
         NodeDescription(entry.name, entry.executable, _fill(entry.parameters, values, scenario), entry.remap)
         for entry in scenario.nodes
         if (not entry.only_if or values.get(entry.only_if)) and not values.get(entry.unless)
     ]
-    truth = {"world": str(world_file), "seed": request.seed}
-    simulator = {**truth, "wait_for": ",".join([*(node.name for node in nodes), "referee"])}
-    referee = {
-        **truth,
-        **{key: value for key, value in inputs.items() if value},
-        "scenario": str(scenario.path.resolve()),
-        "options": yaml.safe_dump(options),
-        "time_limit": request.time_limit or scenario.time_limit,
-        "out": str(out),
-    }
-    nodes = [NodeDescription("simulator", "simulator", simulator, {}), *nodes]
-    nodes.append(NodeDescription("referee", "referee", referee, {}))
+    if request.simulated:
+        truth = {"world": str(world_file), "seed": request.seed}
+        if scenario.rule:
+            referee = {
+                **truth,
+                **{key: value for key, value in inputs.items() if value},
+                "scenario": str(scenario.path.resolve()),
+                "options": yaml.safe_dump(options),
+                "time_limit": request.time_limit or scenario.time_limit,
+                "out": str(out),
+            }
+            nodes.append(NodeDescription("referee", "referee", referee, {}))
+        awaited = ",".join(node.name for node in nodes if node.name not in request.without)
+        nodes.insert(0, NodeDescription("simulator", "simulator", {**truth, "wait_for": awaited}, {}))
 
-    common = {"robot": str(find_file(robot_name, "config/robots", "robot").resolve()), "use_sim_time": True}
-    own = _OWN_TOPICS if request.namespace.strip("/") else {}
-    changes = _node_settings(request.settings, [node.name for node in nodes])
-    nodes = [
+    remap = {**(_OWN_TOPICS if _namespace(request) and request.simulated else {}), **request.remap}
+    nodes = _adjusted(nodes, request, str(robot_file.resolve()), remap)
+    files += [scenario.path, robot_file, *world_files(world_file)]
+    return Stack(scenario, world, robot, out, tuple(files), _namespace(request), remap, tuple(nodes))
+
+
+def _namespace(request: Request) -> str:
+    namespace = request.namespace.strip("/")
+    if namespace and not re.fullmatch(r"[A-Za-z]\w*(/[A-Za-z]\w*)*", namespace, re.ASCII):
+        raise InputError(f"'{request.namespace}' cannot be a namespace: use letters, then digits, _ and /")
+    return namespace
+
+
+def _adjusted(
+    nodes: list[NodeDescription], request: Request, robot: str, remap: Mapping[str, str]
+) -> list[NodeDescription]:
+    """The nodes with what they all share, and with the user's changes."""
+    names = [node.name for node in nodes]
+    for name in set(request.without) - set(names):
+        raise InputError(f"this scenario runs no node '{name}': {suggest(name, names)}")
+    sim_time = request.simulated if request.use_sim_time is None else request.use_sim_time
+    common: dict[str, Any] = {"robot": robot, "use_sim_time": sim_time}
+    if any(node.parameters.get("publish_correction") for node in nodes if node.name in request.without):
+        common["map_frame"] = "odom"  # nothing is left to publish map -> odom
+    changes = _node_settings(request.settings, names)
+    return [
         NodeDescription(
-            n.name, n.executable, {**common, **n.parameters, **changes[n.name]}, {**own, **n.remap}
+            node.name,
+            node.executable,
+            {**common, **node.parameters, **changes[node.name]},
+            {**remap, **{old: remap.get(new, new) for old, new in node.remap.items()}},
         )
-        for n in nodes
+        for node in nodes
+        if node.name not in request.without
     ]
-    files += [scenario.path, *world_files(world_file)]
-    return Stack(scenario, world, robot, out, tuple(files), request.namespace, tuple(nodes))
 
 
 def parse_settings(words: list[str]) -> dict[str, Any]:
@@ -134,7 +168,7 @@ def _inputs(scenario: Scenario, request: Request, default_world: bool) -> tuple[
     usual = scenario.with_world if default_world else {}
     inputs = {key: getattr(request, key) or usual.get(key) for key in ("goal", "map", "fences")}
     for key in scenario.needs:
-        if not inputs.get(key):
+        if not inputs.get(key) and (request.simulated or key != "goal"):  # a person can send a goal later
             raise InputError(f"the scenario {scenario.name} needs --{key} in this world")
     files = []
     if inputs["goal"]:
