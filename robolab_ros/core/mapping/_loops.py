@@ -82,6 +82,7 @@ class LoopCloser:
         overlaps = [target.overlap(source, guess) for guess in guesses]
         allowed = np.linalg.inv(covariance + np.diag([0.05, 0.05, 0.01]) ** 2)
         overlaps = [o for o in overlaps if _sigmas(o.pose, expected, allowed) < 1.5 * _SIGMAS]
+        overlaps = [o for o in overlaps if o.pose.distance_to(expected) <= self._max_search]
         best = max(overlaps, key=lambda overlap: overlap.score, default=None)
         if best is None or not _convincing(best, overlaps, len(source.points)):
             return None

@@ -59,6 +59,7 @@ class OccupancyMap:
 
     def add_scan(self, beams: Beams, pose: Pose) -> None:
         """Draw a scan taken with the base at `pose`. One without returns changes nothing."""
+        _check_pose(pose)
         if not beams.hit.any():
             return
         p = self.parameters
@@ -76,6 +77,7 @@ class OccupancyMap:
         One at or past the sensor's maximum is no echo. NaN, and readings under its minimum, tell nothing.
         """
         p = self.parameters
+        _check_pose(sensor)
         if not (reading.distance >= reading.min_range and reading.distance > 0):
             return
         reach = min(reading.max_range, p.max_range)
@@ -98,8 +100,6 @@ class OccupancyMap:
 
     def _make_room(self, sensor: Floats, reach: float) -> Floats:
         """Grow to hold all within reach of the sensor, and give its place as (column, row)."""
-        if not np.abs(sensor).max() <= MAX_COORDINATE:
-            raise InputError(f"a sensor's position must be finite and on Earth, not {sensor.tolist()}")
         place, span = sensor / self.parameters.resolution, reach / self.parameters.resolution + _BORDER + 1
         low, high = (place - span).astype(np.int64) - 1, (place + span).astype(np.int64) + 1
         if not self._log_odds.size:
@@ -123,3 +123,8 @@ class OccupancyMap:
         self._log_odds = np.pad(self._log_odds, extra.T[::-1])
         self._scratch = np.zeros(self._log_odds.shape, np.uint8)
         self._corner = self._corner - extra[0]
+
+
+def _check_pose(pose: Pose) -> None:
+    if not all(abs(value) <= MAX_COORDINATE for value in pose):
+        raise InputError(f"a pose must be finite and on Earth, not {tuple(pose)}")

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.formats.maps import load_map
+from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
+from support.mapping import ROOM, ROOM_LAP, SICK, distances_to, drive
+
+RUN = drive(ROOM, ROOM_LAP, SICK, np.random.default_rng(0), drift=0.05)
+
+
+@pytest.fixture(autouse=True)
+def log(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = (["FLASER", 180, *s.ranges.round(3), *o, *o, 100 + s.stamp, "host", 0] for s, o, _ in RUN)
+    (tmp_path / "run.clf").write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+
+
+def wall_error():
+    grid = load_map("m.yaml")
+    return distances_to(ROOM, grid.centres(grid.occupied)).max()
+
+
+def test_slam_mends_what_odometry_smears(robolab):
+    assert robolab("map", "run.clf", "--out", "m.yaml")[0] == 0
+    assert wall_error() > 0.5
+    assert robolab("map", "run.clf", "--out", "m.yaml", "--slam", "--trajectory", "t.tum")[0] == 0
+    assert wall_error() < 0.1
+    for (stamp, pose), moment in zip(load_trajectory("t.tum"), RUN, strict=True):
+        assert stamp == pytest.approx(100 + moment.scan.stamp) and pose.distance_to(moment.truth) < 0.05
+
+
+@pytest.mark.parametrize(("every", "used"), [(1, len(RUN)), (2, len(RUN) - 1), (20, len(RUN[::20]))])
+def test_poses_are_interpolated_only_where_they_are_dense(robolab, every, used):
+    save_trajectory([(100 + m.scan.stamp, m.truth) for m in RUN[::every]], "p.tum")
+    arguments = "--poses", "p.tum", "--resolution", 0.1, "--trajectory", "t.tum"
+    assert robolab("map", "run.clf", "--out", "m.yaml", *arguments)[0] == 0
+    assert load_map("m.yaml").resolution == 0.1 and len(load_trajectory("t.tum")) in (
+        used,
+        used + (every == 2),
+    )
+    assert every == 2 or wall_error() < 0.12
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("--out m.yaml --poses p.tum --slam", "not both"),
+        ("--out m.yaml --poses p.tum", "none of its poses"),
+        ("--out m.png", "ends in .yaml"),
+        ("--out m.yaml --trajectory run.clf", "overwrite the input"),
+        ("--out m.yaml --resolution nan", "resolution must be a finite number"),
+        ("--out m.yaml --resolution 0.001", "choose a coarser resolution"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_files(robolab, tmp_path, arguments, cause):
+    save_trajectory([(5.0, Pose())], "p.tum")
+    status, _, error = robolab("map", "run.clf", *arguments.split())
+    assert status == 2 and cause in error and error.count("\n") == 1
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["p.tum", "run.clf"]
+
+
+def test_reference_poses_give_the_reference_walls(robolab, data):
+    log = data / "logs" / "intel"
+    assert robolab("map", f"{log}.clf.gz", "--poses", f"{log}.reference.tum", "--out", "m.yaml")[0] == 0
+    ours, theirs = (grid.centres(grid.occupied) for grid in map(load_map, ("m.yaml", f"{log}.yaml")))
+    assert np.mean(cKDTree(theirs).query(ours)[0] <= 0.1) > 0.9
+    assert np.mean(cKDTree(ours).query(theirs)[0] <= 0.1) > 0.9
+
+
+def test_a_real_neato_gives_a_straight_single_wall(robolab, data):
+    assert robolab("map", data / "bags" / "ros2_neato_drive_square", "--slam", "--out", "m.yaml")[0] == 0
+    grid = load_map("m.yaml")
+    cells = grid.centres(grid.occupied)
+    wall = cells[(cells[:, 1] < 0) & (cells[:, 0] > -1.5)]
+    along, across = np.linalg.svd(wall - wall.mean(axis=0))[1] / np.sqrt(len(wall))
+    assert along > 1.0 and across < 0.05  # the spread of the wall cells, m
