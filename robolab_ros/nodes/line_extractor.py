@@ -1,4 +1,4 @@
-"""Publishes the segments and circles in each scan."""
+"""Publishes the segments, circles and openings in each scan."""
 
 import math
 from dataclasses import dataclass
@@ -13,19 +13,21 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.lines import LineParameters, Shapes, extract_shapes
+from robolab_ros.core.perception.openings import Opening, OpeningParameters, find_openings
 from robolab_ros.ros import convert
 from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.openings import to_openings
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import SENSOR
 from robolab_ros.ros.tf import TfListener
 
+_ARROW = np.array([(0.0, -0.5), (0.25, 0.0), (0.0, 0.5)])  # in widths of the opening
 _RIM = np.array([(math.cos(turn), math.sin(turn)) for turn in np.arange(24) * math.tau / 24])
 
 
 @dataclass(frozen=True)
 class ExtractorParameters(Parameters):
     base_frame: str = parameter("base_link", "Frame of the results; if empty, the scan's own, without TF")
-    robot_radius: float = parameter(0.17, "Returns this near the base frame's origin are dropped", "m", 0, 10)
     seed: int = parameter(0, "Seed of RANSAC's draws", low=0, fixed=True)
 
 
@@ -33,6 +35,7 @@ class LineExtractorNode(BaseNode):
     executable = "line_extractor"
     extractor = Declared(ExtractorParameters)
     lines = Declared(LineParameters)
+    passages = Declared(OpeningParameters)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -40,13 +43,14 @@ class LineExtractorNode(BaseNode):
         self._rng = np.random.default_rng(self.extractor.seed)
         self._segments = self.publisher(PointCloud2, "segments")
         self._circles = self.publisher(PointCloud2, "circles")
+        self._openings = self.publisher(PointCloud2, "openings")
         self._markers = self.publisher(MarkerArray, "markers")
         self.subscribe(LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=2.0)
 
     def _on_scan(self, message: LaserScan) -> None:
         frame = self.extractor.base_frame
         if frame:
-            beams = self._tf.scan(message, frame).beams(self.extractor.robot_radius)
+            beams = self._tf.scan(message, frame).beams(self.passages.robot_radius)
         else:
             beams = convert.from_scan(message).beams()
         header = self.header(frame or message.header.frame_id, message.header.stamp)
@@ -54,13 +58,21 @@ class LineExtractorNode(BaseNode):
         self._segments.publish(convert.to_table(_segment_columns(shapes), header))
         self._circles.publish(convert.to_table(_circle_columns(shapes), header))
         self.health.activity = f"segments: {len(shapes.segments)}, circles: {len(shapes.circles)}"
-        if self._markers.get_subscription_count():
-            rims = edges((circle[:2] + circle[2] * _RIM for circle in shapes.circles), closed=True)
-            markers = [
-                self._marker(header, "segments", shapes.segments, (0.1, 0.5, 0.9)),
-                self._marker(header, "circles", rims, (1.0, 0.5, 0.05)),
-            ]
-            self._markers.publish(MarkerArray(markers=markers))
+        if self._openings.get_subscription_count() or self._markers.get_subscription_count():
+            openings = find_openings(beams, shapes.segments, self.passages)
+            self._openings.publish(to_openings(openings, header))
+            if self._markers.get_subscription_count():
+                self._show(header, shapes, openings)
+
+    def _show(self, header: Header, shapes: Shapes, openings: list[Opening]) -> None:
+        rims = edges((circle[:2] + circle[2] * _RIM for circle in shapes.circles), closed=True)
+        arrows = edges(opening.pose.apply(opening.width * _ARROW) for opening in openings)
+        markers = [
+            self._marker(header, "segments", shapes.segments, (0.1, 0.5, 0.9)),
+            self._marker(header, "circles", rims, (1.0, 0.5, 0.05)),
+            self._marker(header, "openings", arrows, (0.1, 0.7, 0.3)),
+        ]
+        self._markers.publish(MarkerArray(markers=markers))
 
     def _marker(self, header: Header, name: str, segments: Floats, rgb: tuple[float, ...]) -> Marker:
         marker = Marker(header=header, ns=name, type=Marker.LINE_LIST)

@@ -6,9 +6,11 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.perception.openings import Kind
 from robolab_ros.nodes.line_extractor import LineExtractorNode
 from robolab_ros.ros import convert
-from support.rooms import look
+from robolab_ros.ros.openings import from_openings
+from support.rooms import box, look
 
 MOUNT = Pose(-0.084, 0.0, math.pi)
 WALL, BUCKET = [[1, -1, 1, 1]], (0.0, 0.8, 0.13)
@@ -59,3 +61,11 @@ def test_a_broken_scan_or_parameter_is_refused_and_the_node_goes_on(bench):
     assert bench.set(node, min_length=3.0).successful
     send_scan(bench)
     assert [table.width for table in segments] == [1, 0]
+
+
+def test_openings_come_back_from_their_table(bench):
+    bench.start(LineExtractorNode)
+    tables = bench.listen(PointCloud2, "openings")
+    bench.send_tf({("base_link", "laser"): MOUNT}, static=True)
+    send_scan(bench, box(-3, -0.5, 1.2, 0.5), [])
+    assert from_openings(tables[0]) == [pytest.approx((Kind.DEAD_END, 1.2, 0, 0, 1, 0, 0), abs=0.01)]

@@ -1,0 +1,16 @@
+version: 1
+description: Solve an unknown maze. With a goal it goes there; without, it finds the way out.
+world: maze
+rule: maze
+time_limit: 7200
+options: {runs: 1}  # 2: back to the start, and again by the shortest route seen
+nodes:
+  odometry:
+    parameters: {initial_pose: $start}
+  mapper:
+    # One passage looks like the next, so no loop is closed across more than half of one.
+    parameters: {slam: true, max_loop_error: 0.3, map_file: $out/map.yaml, save_on_exit: true}
+  maze:
+    parameters: {goal: $goal, runs: $runs}
+  driver:
+    parameters: {window: 2.0}  # the map remembers the rest, without the odometry's drift
