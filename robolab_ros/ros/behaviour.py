@@ -1,9 +1,13 @@
 """The node around a state machine."""
 
+import math
+from functools import partial
 from typing import Any
 
+import numpy as np
 from std_msgs.msg import String
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.machine import FAILED, StateMachine
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
@@ -12,7 +16,7 @@ from robolab_ros.core.robot import Sensor
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.qos import LATCHED
+from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.velocity import CommandType, VelocityPublisher
 
 SILENCE = 0.4  # s without a reading or a pose, after which the robot stops
@@ -60,6 +64,20 @@ class BehaviourNode(BaseNode):
                 f"the robot {self.robot.name} has {len(sensors)} sensors of type {kind}, and this needs {least}"
             )
         return sensors
+
+    def latest_readings(self, sensors: list[Sensor], kind: Any, field: str) -> Floats:
+        """An array that always holds that field of each sensor's last message. They are required inputs."""
+        readings = np.zeros(len(sensors))
+
+        def take(index: int, message: Any) -> None:
+            value = getattr(message, field)
+            if math.isnan(value):
+                raise InputError(f"the {field} is NaN")
+            readings[index] = min(max(value, 0.0), 1e9)
+
+        for index, sensor in enumerate(sensors):
+            self.subscribe(kind, sensor.topic, partial(take, index), SENSOR, timeout=SILENCE)
+        return readings
 
     def on_parameters(self) -> None:
         """Where the node declares a `gait`, the machine's `gait` follows it."""

@@ -61,10 +61,10 @@ class NearbyNode(BehaviourNode):
             sensor, message = self._ranges.popleft()
             stamp = convert.nanoseconds(message.header.stamp)
             if stamp not in poses:
-                poses[stamp] = self._base_at(message.header.stamp, base)
+                poses[stamp] = self.odometry_at(message.header.stamp)
             self._memory.add_range(now, poses[stamp], sensor, message.range)
         if self._scan is not None:
-            self._take_scan(self._scan, now, base)
+            self._take_scan(self._scan, now)
         return self._memory.around(now, base)
 
     def whereabouts(self) -> Whereabouts:
@@ -76,6 +76,13 @@ class NearbyNode(BehaviourNode):
         if age > SILENCE:
             raise TransformMissing(f"'{self.frames.base_frame}' in '{frame}' has stopped")
         return pose
+
+    def odometry_at(self, stamp: Any) -> Pose:
+        """The base's pose in the odom frame when a reading was taken."""
+        try:
+            return self.tf.pose(self.frames.odom_frame, self.frames.base_frame, stamp)
+        except TransformMissing:  # the reading is newer than the odometry
+            return self.pose_in(self.frames.odom_frame)
 
     def on_parameters(self) -> None:
         super().on_parameters()
@@ -97,14 +104,8 @@ class NearbyNode(BehaviourNode):
             raise InputError("the scan has no reading but NaN")
         self._scan = message
 
-    def _take_scan(self, message: LaserScan, now: float, latest: Pose) -> None:
+    def _take_scan(self, message: LaserScan, now: float) -> None:
         beams = self.tf.scan(message, self.frames.base_frame).beams(self.memory_settings.robot_radius)
         points = beams.ends[beams.hit | beams.too_close]
-        self._memory.add_scan(now, self._base_at(message.header.stamp, latest), points, message.range_max)
+        self._memory.add_scan(now, self.odometry_at(message.header.stamp), points, message.range_max)
         self._scan = None
-
-    def _base_at(self, stamp: Any, latest: Pose) -> Pose:
-        try:
-            return self.tf.pose(self.frames.odom_frame, self.frames.base_frame, stamp)
-        except TransformMissing:  # the reading is newer than the odometry
-            return latest

@@ -4,8 +4,13 @@ import dataclasses
 
 import numpy as np
 
+from robolab_ros.core.behaviours.colour_track import Sighting, locate
+from robolab_ros.core.behaviours.hill_climb import RunningAverage, Slope
+from robolab_ros.core.behaviours.homing import Light
+from robolab_ros.core.behaviours.line_follow import Floor, front_row
 from robolab_ros.core.behaviours.nearby import MemoryParameters, ObstacleMemory, Whereabouts
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.perception.blobs import find_blobs
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.sim.simulation import Simulation
@@ -32,10 +37,10 @@ class Rig:
         self.drive = self.simulation.drive
         self.track, self.states = [self.drive.pose], []
         self._memory = ObstacleMemory(self.settings(MemoryParameters))
-        self._due = []
+        self._due, self._place, self._average = [], None, RunningAverage(0.5)
 
     def settings(self, group, **changes):
-        return group.pick({**self.robot.defaults_for(""), **changes})
+        return group.pick({**self.robot.defaults_for("avoid"), **changes})
 
     def read(self, kind):
         return [self.simulation.read(sensor) for sensor in self.robot.sensors_of(kind)]
@@ -52,6 +57,25 @@ class Rig:
 
     def whereabouts(self):
         return Whereabouts(self.drive.pose, self.nearby())
+
+    def light(self):
+        return Light(np.array(self.read("light")), self.drive.pose, self.nearby())
+
+    def floor(self):
+        sensors = front_row(self.robot.sensors_of("ground"))
+        return Floor(np.array([self.simulation.read(sensor) for sensor in sensors]), self.nearby())
+
+    def sighting(self, colour="red"):
+        (camera,) = self.robot.sensors_of("camera")
+        if camera in self._due:
+            image = self.simulation.read(camera)[..., 2::-1]
+            blobs = find_blobs(image, colour)
+            self._place = locate(blobs[0], *image.shape[:2], camera, self.drive.pose) if blobs else None
+        return Sighting(self._place, self.drive.pose, self.nearby())
+
+    def slope(self):
+        self._average.add(self.simulation.time, self.read("accelerometer")[0].acceleration)
+        return Slope(self._average.mean, self.nearby())
 
     def run(self, machine, sense, seconds, until=lambda: False):
         for _ in range(round(seconds / STEP)):

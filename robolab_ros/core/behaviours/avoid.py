@@ -60,9 +60,9 @@ class Avoid(StateMachine[Nearby]):
 
     def act(self, nearby: Nearby) -> Velocity:
         if self.state == "escape":
-            return self._follower.step(nearby, 0.0)
+            return self._follower.step(nearby, self.elapsed)
         if self.state == "straight":
-            return self.gait.towards(0.0, self.gait.room_ahead(nearby))
+            return self.gait.weaving(self.gait.towards(0.0, self.gait.room_ahead(nearby)), self.age)
         return self.gait.curve(self._side, 0 if self.state.startswith("spin") else 1.5)
 
     def _begin_spin(self, nearby: Nearby) -> str:
@@ -83,6 +83,5 @@ class Avoid(StateMachine[Nearby]):
 
     def _turn_away(self, how: str, nearby: Nearby) -> str:
         if self._since_spin > _COMMITTED_FOR:
-            _, bearing = nearby.nearest(x=self.gait.robot_radius)
-            self._side = RIGHT if bearing > 0 else LEFT
+            self._side = -self.gait.obstacle_side(nearby)
         return f"{how}_left" if self._side == LEFT else f"{how}_right"

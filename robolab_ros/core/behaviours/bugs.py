@@ -7,9 +7,9 @@ import math
 from dataclasses import dataclass
 
 from robolab_ros.core.behaviours._trail import Trail
-from robolab_ros.core.behaviours.gait import LEFT, RIGHT, SIDES, Gait
+from robolab_ros.core.behaviours.gait import RIGHT, SIDES, Gait
 from robolab_ros.core.behaviours.machine import StateMachine
-from robolab_ros.core.behaviours.nearby import Nearby, Whereabouts
+from robolab_ros.core.behaviours.nearby import Whereabouts
 from robolab_ros.core.behaviours.wall_follow import WallFollow
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import Velocity
@@ -57,7 +57,7 @@ class Bug1(StateMachine[Whereabouts]):
 
     def act(self, senses: Whereabouts) -> Velocity:
         if self.state in ("circle", "return"):
-            return self._follower.step(senses.nearby, 0.0)
+            return self._follower.step(senses.nearby, self.elapsed)
         return self._head_for(self.goal, senses)
 
     def _cross_open_floor(self, senses: Whereabouts) -> str | None:
@@ -68,9 +68,7 @@ class Bug1(StateMachine[Whereabouts]):
         return None
 
     def _hit(self, senses: Whereabouts, hand: int = 0) -> str:
-        towards_goal = Pose(yaw=senses.pose.bearing_to(self.goal))
-        ahead = Nearby(towards_goal.inverse().apply(senses.nearby.points))
-        nearer = LEFT if ahead.nearest(x=self.gait.robot_radius)[1] > 0 else RIGHT
+        nearer = self.gait.obstacle_side(senses.nearby, senses.pose.bearing_to(self.goal))
         self._follow(senses.pose, SIDES.get(self.gait.hand, hand or nearer))
         return "circle"
 
@@ -87,20 +85,16 @@ class Bug1(StateMachine[Whereabouts]):
 
     def _head_for(self, place: tuple[float, float], senses: Whereabouts) -> Velocity:
         bearing = senses.pose.bearing_to(place)
-        if abs(bearing) > 0.3:  # only the straight line there is known to be free
+        if abs(bearing) > 0.3 + self.gait.weave:  # only the straight line there is known to be free
             return self.gait.spin(bearing)
-        return self.gait.towards(bearing, min(senses.pose.distance_to(place), self._room(senses, place)))
-
-    @property
-    def _width(self) -> float:
-        """The radius (m) that must be free to head on: under the clearance, so that noise is no hit."""
-        return self.gait.robot_radius * (1 + 0.75 * self.gait.gap)
+        free = min(senses.pose.distance_to(place), self._room(senses, place))
+        return self.gait.weaving(self.gait.towards(bearing, free), self.age)
 
     def _room(self, senses: Whereabouts, place: tuple[float, float]) -> float:
-        return senses.nearby.room(senses.pose.bearing_to(place), self._width)
+        return senses.nearby.room(senses.pose.bearing_to(place), self.gait.passing_radius)
 
     def _blocked(self, senses: Whereabouts, place: tuple[float, float]) -> bool:
-        return self._room(senses, place) < self.gait.clearance - self._width
+        return self.gait.is_blocked(senses.nearby, senses.pose.bearing_to(place))
 
 
 class Bug2(Bug1):

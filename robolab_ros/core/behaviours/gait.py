@@ -12,12 +12,16 @@ SIDES = {"left": LEFT, "right": RIGHT}
 
 _TOO_WIDE = 0.8  # rad; to face something further round, the robot turns on the spot
 _REACTION = 0.15  # s from a reading to the wheels' answer
+_WAVELENGTH = 2.5  # radii; one swing across takes less than the infrared's reach
 
 
 @dataclass(frozen=True)
 class Gait(DriveLimits):
     pace: float = parameter(2.5, "Cruising speed, as far as max_speed allows", "radii/s", 0.1, 5.0)
     gap: float = parameter(0.6, "Room kept between the body and an obstacle", "radii", 0.2, 3.0)
+    weave: float = parameter(
+        0.0, "Swing of the heading to each side when crossing open floor", "rad", 0.0, 0.6
+    )
 
     @property
     def cruise(self) -> float:
@@ -35,6 +39,28 @@ class Gait(DriveLimits):
         speed = min(self.cruise, 0.9 * self.stopping_speed(distance, _REACTION))
         share = max(0.0, 1 - (bearing / _TOO_WIDE) ** 2)
         return self.within_speed(Velocity(speed * share, self.spin(bearing).turn))
+
+    @property
+    def passing_radius(self) -> float:
+        """m that must be free to head somewhere: under the clearance, so that noise does not bar the way."""
+        return self.robot_radius * (1 + 0.75 * self.gap)
+
+    def is_blocked(self, nearby: Nearby, bearing: float) -> bool:
+        """Whether an obstacle along the bearing is as near as the clearance."""
+        return nearby.room(bearing, self.passing_radius) < self.clearance - self.passing_radius
+
+    def obstacle_side(self, nearby: Nearby, bearing: float = 0.0) -> int:
+        """On which side of a bearing the obstacle is that most nearly bars it."""
+        _, obstacle = nearby.nearest(
+            self.robot_radius * math.cos(bearing), self.robot_radius * math.sin(bearing)
+        )
+        return LEFT if math.sin(obstacle - bearing) > 0 else RIGHT
+
+    def weaving(self, velocity: Velocity, time: float) -> Velocity:
+        """The velocity with the `weave` added, which sweeps the beams across the blind gaps between them."""
+        frequency = math.tau * self.cruise / (_WAVELENGTH * self.robot_radius)
+        swing = self.weave * frequency * math.cos(frequency * time) * velocity.forward / self.cruise
+        return self.within_speed(Velocity(velocity.forward, velocity.turn + swing))
 
     def room_ahead(self, nearby: Nearby) -> float:
         """How far (m) the robot can drive straight on and keep a third of the gap."""

@@ -17,6 +17,7 @@ class StateMachine(ABC, Generic[Senses]):
     reason = ""  # why it is done, or has failed
     time_in_state = 0.0  # s
     age = 0.0  # s that the machine has run
+    elapsed = 0.0  # s since the last turn of the loop
 
     @abstractmethod
     def think(self, senses: Senses) -> str | None:
@@ -42,6 +43,7 @@ class StateMachine(ABC, Generic[Senses]):
 
     def step(self, senses: Senses, elapsed: float) -> Velocity:
         """One turn of the loop, `elapsed` seconds after the last."""
+        self.elapsed = elapsed
         self.age += elapsed
         self.time_in_state += elapsed
         following = None if self.finished else self.think(senses)

@@ -71,11 +71,11 @@ class TangentBug(Bug1):
     def _leave_early(self, senses: Whereabouts) -> str | None:
         pose, nearby, radius = senses.pose, senses.nearby, self.gait.robot_radius
         distance, offsets = pose.distance_to(self.goal), np.concatenate([_FAN[::2], -_FAN[::2]])
-        seen = nearby.sight - self._width
+        seen = nearby.sight - self.gait.passing_radius
         if seen < 2 * radius:  # infrared: the directions in which nothing was seen are mostly blind ones
             offsets = offsets[:1]
         bearings = pose.bearing_to(self.goal) + offsets
-        free = np.minimum(nearby.rooms(bearings, self._width), seen)
+        free = np.minimum(nearby.rooms(bearings, self.gait.passing_radius), seen)
         steps = np.minimum(free, distance * np.cos(offsets))  # to the point of each ray nearest the goal
         left_over = np.hypot(distance - steps * np.cos(offsets), steps * np.sin(offsets))
         best = int(np.argmin(left_over))

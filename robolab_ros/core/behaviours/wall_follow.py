@@ -48,7 +48,7 @@ class WallFollow(StateMachine[Nearby]):
     def act(self, nearby: Nearby) -> Velocity:
         room = self.gait.room_ahead(nearby)
         if self.state == "seek":
-            return self.gait.towards(0.0, room)
+            return self.gait.weaving(self.gait.towards(0.0, room), self.age)
         if self.state != "follow":
             return self.gait.spin(self._way_on)
         if self._way_on * self.hand <= 0:

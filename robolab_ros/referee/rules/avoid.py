@@ -3,18 +3,18 @@
 import math
 from typing import Any
 
+from robolab_ros.core.behaviours.gait import Gait
 from robolab_ros.referee.recorder import Recorder
-from robolab_ros.referee.rules import Verdict
-from robolab_ros.referee.rules.roam import Roam
+from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
 
 _CORNER = 4.0  # radii; the robot must leave every circle of this radius...
 _LONGEST_STAY = 20.0  # ...within so many seconds
-_MOST_REVERSALS = 2  # of the direction of turning, within one radius of a place
-_TURNING = 0.1  # of the top turn rate
+_MOST_REVERSALS = 2  # between spinning left and spinning right, within one radius of a place
+_LEAST_PACE = 0.5  # of the behaviours' cruising speed, on average
 
 
-class Avoid(Roam):
+class Avoid(Rule):
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
         self._corner, self._entered, self._longest_stay = run.world.start, 0.0, 0.0
@@ -30,6 +30,12 @@ class Avoid(Roam):
             return Verdict(False, f"dithered at {place}")
         return super().verdict()
 
+    def at_time_limit(self) -> Verdict:
+        run = self.run
+        if run.distance < _LEAST_PACE * Gait.pick(run.robot.defaults_for("avoid")).cruise * run.time:
+            return Verdict(False, f"drove only {run.distance:.1f} m in {run.time:.0f} s")
+        return Verdict(True, f"roamed {run.distance:.1f} m without touching, sticking or dithering")
+
     def figures(self) -> dict[str, Any]:
         return {"longest_stay": round(self._longest_stay, 2), "most_reversals": self._most_reversals}
 
@@ -43,7 +49,8 @@ class Avoid(Roam):
         run = self.run
         if run.pose.distance_to(self._spot) > run.robot.radius:
             self._spot, self._reversals = run.pose, 0
-        if abs(run.velocity.turn) > _TURNING * run.robot.base.max_turn_rate:
+        left, right = run.velocity.wheels(run.robot.base.wheel_separation)
+        if left * right < 0:
             self._reversals += run.velocity.turn * self._side < 0
             self._side = math.copysign(1, run.velocity.turn)
         self._most_reversals = max(self._most_reversals, self._reversals)

@@ -18,7 +18,9 @@ class Bug1(Bug):
         return verdict
 
     def figures(self) -> dict[str, Any]:
-        return {**super().figures(), "bound": round(self._bound(), 3)}
+        bound = self._bound()
+        share = self.run.distance / bound if bound else 0.0
+        return {**super().figures(), "bound": round(bound, 3), "share_of_bound": round(share, 3)}
 
     def _bound(self) -> float:
         """The bound is for a point, so the perimeters are those of the obstacles grown by the clearance."""

@@ -2,45 +2,39 @@
 
 from typing import Any
 
-import shapely
-
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._boundaries import clearance_of, free_floor, rings_of
 from robolab_ros.referee.rules._lap import Lap
 from robolab_ros.referee.run import Run
 
-_MET, _LOST = 0.3, 1.5  # radii from the line that keeps the clearance exactly
+_MET, _LOST = 0.4, 1.5  # radii from the line that keeps the clearance exactly
 
 
 class WallFollow(Rule):
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
         self._hand = run.options.get("hand", "right")
-        self._rings = rings_of(free_floor(run, clearance_of(run, "wall_follow")))
+        rings = rings_of(free_floor(run, clearance_of(run, "wall_follow")))
+        self._rings = rings if self._hand == "right" else [ring.reverse() for ring in rings]
         self._lap: Lap | None = None
 
     def verdict(self) -> Verdict | None:
         pose, radius = self.run.pose, self.run.robot.radius
-        if self._lap is None:
-            place = shapely.Point(pose[:2])
-            ring = min(self._rings, key=place.distance)
-            if place.distance(ring) < _MET * radius:
-                self._lap = Lap(ring if self._hand == "right" else ring.reverse(), pose)
-            return super().verdict()
-        self._lap.follow(pose)
-        if self._lap.widest > _LOST * radius:
-            return Verdict(False, f"left the wall at ({pose.x:.2f}, {pose.y:.2f})")
-        if self._lap.laps <= -0.5:
-            return Verdict(False, f"the wall is not on the {self._hand} hand")
-        if self._lap.laps >= 1:
-            return Verdict(True, f"a full lap with the wall on the {self._hand} hand")
+        if self._lap is None and self.run.state != "seek":
+            self._lap = Lap.begin(self._rings, pose, _MET * radius)
+        if self._lap:
+            self._lap.follow(pose)
+            if self._lap.widest > _LOST * radius:
+                return Verdict(False, f"left the wall at ({pose.x:.2f}, {pose.y:.2f})")
+            if self._lap.laps <= -0.5:
+                return Verdict(False, f"the wall is not on the {self._hand} hand")
+            if self._lap.laps >= 1:
+                return Verdict(True, f"a full lap with the wall on the {self._hand} hand")
         return super().verdict()
 
     def figures(self) -> dict[str, Any]:
-        return (
-            {"laps": round(self._lap.laps, 3), "off_course": round(self._lap.widest, 4)} if self._lap else {}
-        )
+        return self._lap.figures() if self._lap else {}
 
 
 RULE = WallFollow
