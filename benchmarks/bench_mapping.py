@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from _common import Row, cpu_seconds, print_table
 from scipy.spatial import cKDTree
 
+from _common import Row, cpu_seconds, print_table
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping.occupancy import OccupancyMap
 

@@ -6,10 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-import _common
 import numpy as np
 from scipy.spatial import cKDTree
 
+import _common
 from robolab_ros.formats.maps import load_map
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))

@@ -58,7 +58,7 @@ class MapServerNode(BaseNode):
         path = request.map_url.removeprefix("file://")
         if self.guarded("load_map", self._serve, path):
             response.map, response.result = self._message, response.RESULT_SUCCESS
-        elif os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113: these never raise
+        elif os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113 (unlike Path's, these never raise)
             response.result = response.RESULT_INVALID_MAP_DATA
         else:
             response.result = response.RESULT_MAP_DOES_NOT_EXIST

@@ -46,7 +46,7 @@ class LoopCloser:
             self.graph = PoseGraph(submap.anchor)
         self._submaps.append(submap)
 
-        new, edges = len(self._submaps) - 1, []
+        new, edges = len(self._submaps) - 1, list[Edge]()
         for old, covariance in self._candidates(new):
             if edge := self._match(old, new, covariance):
                 (edges if _reach(covariance) <= _SMALL else self._waiting).append(edge)
@@ -124,7 +124,7 @@ def _reach(covariance: Floats) -> float:
 
 def _sigmas(a: Pose, b: Pose, information: Floats) -> float:
     error = difference(a, b)
-    return math.sqrt(max(error @ information @ error, 0.0))
+    return math.sqrt(max(float(error @ information @ error), 0.0))
 
 
 def _step_covariance(start: Pose, keyframes: Sequence[Keyframe]) -> Floats:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from robolab_ros.core._jit import kernel
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.scan import Beams
 
@@ -102,7 +102,7 @@ def _describe(returns: Floats, ranges: Floats, closed: bool) -> Floats:
 
 
 @kernel
-def _fit_normal(returns: Floats, joined: Floats, i: int, behind: float, ahead: float) -> tuple[float, float]:
+def _fit_normal(returns: Floats, joined: Mask, i: int, behind: float, ahead: float) -> tuple[float, float]:
     """The normal of the line through return i and shares of _SUPPORT on either side; (0, 0) if none fits."""
     count = len(returns)
     n, sx, sy, sxx, sxy, syy = 1, 0.0, 0.0, 0.0, 0.0, 0.0

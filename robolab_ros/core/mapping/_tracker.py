@@ -18,6 +18,8 @@ _REMEMBERED = 40  # keyframes
 _FEWEST_POINTS = 8
 _SLUMP = 0.8  # a scan that fits worse than this share of the usual may have been put in the wrong place
 _BRISK = 0.1  # rad between scans, from which a spinning lidar's sweep may be bent
+_STUMBLE = np.diag([0.15, 0.15, 0.07]) ** 2  # m and rad; lets a loop mend a step that went wrong
+_GUESSWORK = 5.0  # times the odometry's error, when the last step stands in for it
 _RESCUE = 1.25  # times as many points must fit elsewhere before the odometry is overruled
 
 
@@ -40,6 +42,8 @@ class Tracker:
         self._odometry = self._step = self.pose = Pose()
         self.fit = 0.0  # the share of a scan's points that lie on known surfaces, lately
         self.sharp = True  # False if the last scan was smeared by the robot's turning
+        self._guessing = False  # there is no odometry
+        self._stumbled = False  # a scan since the last keyframe fitted nowhere
         self._turning = 0.0  # rad for each scan, lately; a scan can be older than its stamp says
 
     def add(self, beams: Beams, odometry: Pose | None) -> Keyframe | None:
@@ -49,12 +53,14 @@ class Tracker:
         self.pose = before @ step
         points = thinned(surface_points(beams, self._max_range), SPACING)
         self._turning = max(abs(step.yaw), abs(self._step.yaw), 0.6 * self._turning)
-        information, self.sharp = np.zeros((3, 3)), True
+        information: Floats = np.zeros((3, 3))
+        self.sharp, self._guessing = True, odometry is None
         if min(len(points), len(self._surface.points)) >= _FEWEST_POINTS:
             self.pose, information, matched = self._match(points, step._replace(yaw=self._turning))
             share = float(matched.mean())
             # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
             self.sharp = not (beams.closed and self._turning > _BRISK and share < 0.95 * self.fit)
+            self._stumbled |= self.sharp and share < self.fit / 2
             self.fit += (0.2 if self.sharp else 0.02) * (share - self.fit) if self.fit else share
         self._step = before.to(self.pose)
         if not self._recent:
@@ -63,9 +69,9 @@ class Tracker:
         first_sight = len(self._surface.points) < _FEWEST_POINTS <= len(points)
         travel = math.hypot(since.x, since.y) / self._spacing
         if first_sight or travel >= 2 or (self.sharp and (travel >= 1 or abs(since.yaw) >= self._turn)):
-            self.sharp = True
+            doubt, self.sharp, self._stumbled = _STUMBLE * self._stumbled, True, False
             known = without_negatives(information) + self._odometry_information(since)
-            return self._keep(beams, points, np.linalg.inv(known))
+            return self._keep(beams, points, np.linalg.inv(known) + doubt)
         return None
 
     def _match(self, points: Floats, step: Pose) -> Match:
@@ -83,7 +89,8 @@ class Tracker:
     def _odometry_information(self, step: Pose) -> Floats:
         distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
         position = 0.01 + self._error * (distance + 0.2 * turn)
-        return np.diag(np.array([position, position, 0.02 + self._error * (distance + 2 * turn)]) ** -2)
+        sigmas = np.array([position, position, 0.02 + self._error * (distance + 2 * turn)])
+        return np.diag((sigmas * (_GUESSWORK if self._guessing else 1.0)) ** -2)
 
     def _keep(self, beams: Beams, points: Floats, covariance: Floats) -> Keyframe:
         self._recent.append(Keyframe(beams, self.pose, moved(points, self.pose), covariance))

@@ -115,7 +115,7 @@ class OccupancyMap:
         if needed.prod() > MAX_CELLS:
             width, height = needed * self.parameters.resolution
             raise InputError(
-                f"the map would span {width:,.0f} m by {height:,.0f} m, over the limit of {MAX_CELLS:,} cells: "
+                f"the map would span {width:,.0f} m by {height:,.0f} m, which is over {MAX_CELLS:,} cells: "
                 "check the poses, or choose a coarser resolution"
             )
         roomy = extra + (extra > 0) * (_GROWTH * size).astype(np.int64)

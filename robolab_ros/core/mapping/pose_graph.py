@@ -92,7 +92,7 @@ def _relative(poses: Floats, firsts: Ints, seconds: Ints) -> tuple[Floats, Any]:
     ]
     columns = np.repeat(3 * np.column_stack([firsts, seconds]), 3, axis=1) + np.tile(np.arange(3), 2)
     entries = (
-        np.moveaxis(rows, 2, 0).ravel(),
+        np.moveaxis(np.array(rows), 2, 0).ravel(),
         np.repeat(columns, 3, axis=0).ravel(),
         6 * np.arange(3 * len(x) + 1),
     )
