@@ -1,0 +1,156 @@
+"""The floor as a coverage planner sees it: where the robot can go, and what its tool can touch from there."""
+
+import math
+
+import numpy as np
+import shapely
+
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.errors import JobFailed
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.polygons import polygons_of
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import edges
+from robolab_ros.core.grid import Grid
+from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.core.planning._borders import bucketed
+from robolab_ros.core.planning.coverage._parameters import CoverageParameters
+from robolab_ros.core.planning.coverage._polish import polish
+from robolab_ros.core.planning.coverage._raster import blank_grid, inside, resampled, rings, under
+from robolab_ros.core.planning.coverage._tally import Tally
+from robolab_ros.core.planning.coverage._walls import mark_clear
+from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
+
+_CELLS_PER_RADIUS = 5
+# The raster is turned against the map, so that no lane along a wall can slip between two rows of cells.
+_SKEW = 0.2  # rad
+_INSET = 1e-4  # m; paths stay this far inside the free space, so that rounding never puts them outside
+
+
+class Floor:
+    def __init__(
+        self, grid: Grid, start: Floats, parameters: CoverageParameters, fences: Fences, area: Fences
+    ) -> None:
+        """`area` allows only the chosen polygon, or is empty."""
+        self.tool_radius = parameters.reach * (1 - parameters.overlap)  # m, as the lanes are spaced
+        self.turn_cost = parameters.turn_cost * parameters.reach  # m per radian
+        self._fences = fences, area
+        planner = Planner(grid, PlannerParameters(robot_radius=parameters.clearance), fences)
+        self._planners = [planner]
+        if planner.free_space.is_empty:
+            raise JobFailed(
+                f"a robot that needs a radius of {parameters.clearance:g} m fits nowhere on this map"
+            )
+        # From a start that is too near a wall, or beyond a fence, this is the way out.
+        self.lead_in = _distinct(planner.plan(start, start, tolerance=MAX_COORDINATE))
+        self.entry = self.lead_in[-1]
+        self._space = self._reachable_space(area)
+        self.work = polygons_of(self._space.buffer(-_INSET, join_style="mitre"))  # where the centre may go
+        if self.work.is_empty:
+            place = "in the chosen area" if area else "round the start"
+            raise JobFailed(f"there is no floor {place} that the robot can reach and has room on")
+        shapely.prepare(self.work)
+        self.borders = rings(self.work)
+        self.raster = _raster_round(self.work, self.tool_radius, grid.origin.yaw + _SKEW)
+        self._walls = bucketed(self._in_cells(edges(rings(self._space))), _CELLS_PER_RADIUS)
+        self.core = inside(self.raster, self.work)
+        beside = under(self.raster, self.borders, self.tool_radius)
+        self.wanted = self.core | beside & self.allowed(self.raster) & resampled(grid.free, grid, self.raster)
+
+    def allowed(self, grid: Grid) -> Mask:
+        """The cells of any grid that the fences and the chosen area allow."""
+        mask = np.ones(grid.cells.shape, bool)
+        for fences in self._fences:
+            if fences.allowed:
+                mask &= inside(grid, fences.allowed_area)
+            if fences.keepout:
+                mask &= ~inside(grid, fences.keepout_area)
+        return mask
+
+    def worth(self, effort: float) -> float:
+        """The driving that a square metre is worth, in m, at `effort` times what it takes in the open."""
+        return effort / (2 * self.tool_radius)
+
+    def polished(self, path: Floats, tally: Tally, effort: float, steps: tuple[float, ...]) -> Floats:
+        """`polish` on each stretch of the path that lies inside. The ways in and out stay as they are."""
+        within = self.contains(path)
+        stays = np.flatnonzero(~(within[:-1] & within[1:] & self.clear(edges([path]))))
+        return np.vstack([
+            polish(part, tally, self._walls, self.worth(effort), self.turn_cost, steps) if len(part) > 2 else part
+            for part in np.split(path, stays + 1)
+        ])  # fmt: skip
+
+    def contains(self, points: Floats) -> Mask:
+        return shapely.contains_xy(self._space, *points.T)
+
+    def clear(self, legs: Floats) -> Mask:
+        """Which legs (n, 4) cross no border. One that starts inside stays inside."""
+        clear = np.empty(len(legs), bool)
+        mark_clear(self._walls, self._in_cells(legs), clear)
+        return clear
+
+    def clip(self, legs: Floats) -> list[Floats]:
+        """The parts (2, 2) of the legs (n, 4) that the robot can drive."""
+        whole = self.clear(legs) & shapely.contains_xy(self.work, *legs[:, :2].T)
+        parts = [*legs[whole].reshape(-1, 2, 2)]
+        for leg in legs[~whole].reshape(-1, 2, 2):
+            box = (*leg.min(axis=0) - self.tool_radius, *leg.max(axis=0) + self.tool_radius)
+            nearby = shapely.clip_by_rect(self.work, *box)  # far quicker to intersect, but not always valid
+            cut = shapely.LineString(leg).intersection(nearby if nearby.is_valid else self.work)
+            lines = [line for line in shapely.get_parts(cut) if line.length > self.tool_radius / 4]
+            parts.extend(shapely.get_coordinates(line)[[0, -1]] for line in lines)
+        return parts
+
+    def route(self, start: Floats, goal: Floats) -> Floats:
+        """The shortest connecting move. It leaves the chosen area only if there is no way inside it."""
+        if self.contains(start[None])[0]:
+            try:
+                return _eased(self._planners[-1].plan(start, goal))
+            except NoPath:
+                pass
+        return _eased(self._planners[0].plan(start, goal))
+
+    def join(self, pieces: list[Floats]) -> Floats:
+        """One path from the start through the pieces, in their order."""
+        pieces = [self.lead_in, *pieces]
+        gaps = np.array([[a[-1], b[0]] for a, b in zip(pieces, pieces[1:], strict=False)]).reshape(-1, 4)
+        direct = self.contains(gaps[:, :2]) & self.clear(gaps) | (gaps[:, :2] == gaps[:, 2:]).all(axis=1)
+        parts = [self.lead_in]
+        for gap, is_direct, piece in zip(gaps, direct, pieces[1:], strict=True):
+            parts += [piece] if is_direct else [self.route(gap[:2], gap[2:]), piece]
+        return _distinct(np.vstack(parts))
+
+    def _reachable_space(self, area: Fences) -> shapely.Geometry:
+        planner = self._planners[0]
+        space = min(planner.free_space.geoms, key=shapely.Point(self.entry).distance)
+        if area:
+            floor = polygons_of(planner.floor.intersection(area.allowed_area))
+            self._planners.append(Planner(floor, planner.parameters, planner.fences))
+            parts = self._planners[-1].free_space.geoms
+            space = shapely.MultiPolygon([part for part in parts if space.contains(part.point_on_surface())])
+        shapely.prepare(space)
+        return space
+
+    def _in_cells(self, legs: Floats) -> Floats:
+        return np.ascontiguousarray(self.raster.to_grid(legs.reshape(-1, 2))).reshape(-1, 4)
+
+
+def _raster_round(shape: shapely.Geometry, tool_radius: float, yaw: float) -> Grid:
+    corners = Pose(yaw=-yaw).apply(shapely.get_coordinates(shape))
+    low, high = corners.min(axis=0) - 2 * tool_radius, corners.max(axis=0) + 2 * tool_radius
+    cell = tool_radius / _CELLS_PER_RADIUS
+    columns, rows = (math.ceil(extent / cell) for extent in high - low)
+    return blank_grid(rows, columns, cell, Pose(*Pose(yaw=yaw).apply(low), yaw))
+
+
+def _distinct(path: Floats) -> Floats:
+    return path[np.append(True, np.hypot(*np.diff(path, axis=0).T) > 1e-7)]
+
+
+def _eased(path: Floats) -> Floats:
+    """A taut path with its corners moved off the borders that they touch, to the outside of each bend."""
+    path = _distinct(path)
+    legs = np.diff(path, axis=0)
+    outward = -np.diff(legs / np.hypot(*legs.T)[:, None], axis=0)
+    path[1:-1] += _INSET * outward / np.maximum(np.hypot(*outward.T), 1e-9)[:, None]
+    return path

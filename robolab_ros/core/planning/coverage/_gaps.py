@@ -1,0 +1,79 @@
+"""Detours from a path into the gaps that it leaves."""
+
+import math
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.segments import edges, spaced_points
+from robolab_ros.core.planning.coverage._floor import Floor
+from robolab_ros.core.planning.coverage._tally import Tally
+
+_WIDTHS = (0.0, 0.5, 1.0, 2.0)  # tool radii; half the base of a V, as wide as the walls allow
+
+
+def with_detours(floor: Floor, path: Floats, tally: Tally, effort: float) -> Floats:
+    """The path with a V to each gap that might pay for it. The tally is kept up to date."""
+    gaps, areas = _gaps(tally)
+    hopeful = areas * floor.worth(effort) > floor.turn_cost / 2
+    if not hopeful.any() or len(path) < 2:
+        return path
+    legs = edges([path])
+    lines = shapely.linestrings(legs.reshape(-1, 2, 2))
+    tips = _within_reach(floor, gaps[hopeful])
+    tip, leg = shapely.STRtree(lines).query_nearest(shapely.points(tips), all_matches=False)
+    along, detours = _detours(floor, legs[leg], tips[tip])
+    corners, taken = [[corner] for corner in path], (-1, 0.0)
+    for i in np.lexsort([along[:, 0], leg]):
+        if np.isnan(detours[i]).any() or (leg[i], along[i, 0]) < taken:
+            continue
+        gain = tally.add(detours[i])
+        tally.add(detours[i], -1)
+        if (
+            gain * floor.worth(effort) > _extra_cost(detours[i], floor.turn_cost) / 2
+        ):  # polishing saves the rest
+            corners[leg[i]].extend(detours[i])
+            taken = (leg[i], along[i, 1])
+    longer = np.vstack([corner for group in corners for corner in group])
+    longer = longer[np.append(True, np.hypot(*np.diff(longer, axis=0).T) > 1e-7)]
+    tally.add(path, -1)
+    tally.add(longer)
+    return longer
+
+
+def _gaps(tally: Tally) -> tuple[Floats, Floats]:
+    """The centre and the area of what is left in each square that is one tool wide."""
+    cells = np.argwhere(tally.left)[:, ::-1]
+    squares = cells // math.ceil(2 * tally.tool_radius / tally.raster.resolution)
+    _, square, counts = np.unique(squares @ [1, 1 << 30], return_inverse=True, return_counts=True)
+    centres = np.column_stack([np.bincount(square, axis + 0.5) / counts for axis in cells.T])
+    return tally.raster.to_map(centres), counts * tally.cell_area
+
+
+def _within_reach(floor: Floor, gaps: Floats) -> Floats:
+    """Each gap's centre, or the nearest corner of the free space if the robot cannot stand there."""
+    corners = spaced_points(edges(floor.borders), floor.tool_radius)
+    nearest = corners[cKDTree(corners, balanced_tree=False).query(gaps)[1]]
+    return np.where(floor.contains(gaps)[:, None], gaps, nearest)
+
+
+def _detours(floor: Floor, legs: Floats, tips: Floats) -> tuple[Floats, Floats]:
+    """How far along its leg each V leaves and rejoins (n, 2), and its corners (n, 3, 2); NaN if none fits."""
+    starts, spans = legs[:, :2], legs[:, 2:] - legs[:, :2]
+    lengths = np.maximum(np.hypot(*spans.T), 1e-12)[:, None]
+    nearest = ((tips - starts) * spans).sum(axis=1, keepdims=True) / lengths
+    along, detours = np.zeros((len(legs), 2)), np.full((len(legs), 3, 2), np.nan)
+    for width in _WIDTHS:
+        base = np.clip(nearest + np.array([-width, width]) * floor.tool_radius, 0, lengths)
+        leave, rejoin = (starts + spans / lengths * base[:, [end]] for end in (0, 1))
+        fits = floor.clear(np.hstack([tips, leave])) & floor.clear(np.hstack([tips, rejoin]))
+        along[fits], detours[fits] = base[fits], np.stack([leave, tips, rejoin], axis=1)[fits]
+    return along, detours
+
+
+def _extra_cost(detour: Floats, turn_cost: float) -> float:
+    out, back, direct = (math.dist(detour[a], detour[b]) for a, b in ((0, 1), (1, 2), (0, 2)))
+    cosine = (direct**2 - out**2 - back**2) / max(2 * out * back, 1e-12)
+    return out + back - direct + 2 * turn_cost * math.acos(min(max(cosine, -1.0), 1.0))

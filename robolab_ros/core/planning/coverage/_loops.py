@@ -1,0 +1,29 @@
+"""Closed paths along the walls and round the obstacles."""
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.planning.coverage._floor import Floor
+from robolab_ros.core.planning.coverage._tally import Tally
+
+_EFFORTS = (120.0, 50.0, 25.0, 12.0)
+_SHARE_OF_SLACK = 0.75  # of the floor that may be missed, so much may lie along the walls
+
+
+def wall_loops(floor: Floor, goal: float) -> tuple[list[Floats], float]:
+    """The borders of the free space, as straight as the goal allows, and the effort at which they are.
+
+    A border follows every dent in a wall and dips between all table legs, which is mostly turning.
+    """
+    tally = Tally.of(floor.raster, floor.wanted & ~floor.core, floor.tool_radius)
+    for border in floor.borders:
+        tally.add(border)
+    slack = _SHARE_OF_SLACK * (1 - goal) * np.count_nonzero(floor.wanted)
+    effort = _EFFORTS[0]
+    loops = [floor.polished(border, tally, effort, (0.0, 0.0)) for border in floor.borders]
+    for lower in _EFFORTS[1:]:
+        straighter = [floor.polished(loop, tally, lower, (0.15,)) for loop in loops]
+        if np.count_nonzero(tally.left) > slack:
+            break
+        loops, effort = straighter, lower
+    return loops, effort

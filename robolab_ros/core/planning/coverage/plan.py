@@ -1,0 +1,103 @@
+"""One continuous path that takes a tool over all the floor that it can reach."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.grid import Grid
+from robolab_ros.core.planning.coverage._floor import Floor
+from robolab_ros.core.planning.coverage._parameters import CoverageParameters
+from robolab_ros.core.planning.coverage._raster import inside, resampled, under
+from robolab_ros.core.planning.coverage._strokes import sweep_path
+from robolab_ros.core.planning.coverage._tree import tree_path
+from robolab_ros.core.planning.coverage.record import CoverageRecord
+from robolab_ros.core.planning.planner import path_length
+
+
+@dataclass(frozen=True, eq=False)
+class CoveragePlan:
+    path: Floats  # (n, 2) from the start; the start alone if nothing is worth a visit
+    lead_in: float  # m at its beginning that lead out of a margin or a keep-out
+    grid: Grid  # the cells of the masks: those of a CoverageRecord for this map and tool
+    coverable: Mask  # floor that the tool can touch
+    unreachable: Mask  # free and allowed floor that it cannot
+    covered: Mask  # coverable floor that is done once the path is driven
+
+    @property
+    def share(self) -> float:
+        """How much of the coverable floor is covered in the end, from 0 to 1."""
+        return np.count_nonzero(self.covered) / max(np.count_nonzero(self.coverable), 1)
+
+    @property
+    def length(self) -> float:
+        return path_length(self.path)
+
+    @property
+    def turning(self) -> float:
+        """All turns added up, in radians."""
+        headings = np.unwrap(np.arctan2(*np.diff(self.path, axis=0).T[::-1]))
+        return float(np.abs(np.diff(headings)).sum())
+
+    def area(self, cells: Mask) -> float:
+        """The area of one of the masks, in m^2."""
+        return np.count_nonzero(cells) * self.grid.resolution**2
+
+    def unreachable_patches(self, least_area: float) -> list[tuple[float, Floats]]:
+        """The area of each connected patch of unreachable floor and a point on it, largest first."""
+        labels = ndimage.label(self.unreachable)[0]
+        patches = []
+        for number, box in enumerate(ndimage.find_objects(labels), 1):
+            if (area := self.area(cells := labels[box] == number)) >= least_area:
+                middle = np.argwhere(cells)[np.count_nonzero(cells) // 2] + [box[0].start, box[1].start]
+                patches.append((area, self.grid.to_map(middle[::-1] + 0.5)))
+        return sorted(patches, key=lambda patch: -patch[0])
+
+
+def plan_coverage(
+    grid: Grid,
+    start: ArrayLike,
+    parameters: CoverageParameters | None = None,
+    fences: Fences | None = None,
+    area: ArrayLike | None = None,
+    done: CoverageRecord | None = None,
+) -> CoveragePlan:
+    """Cover the free cells that can be reached from the start, or only those in the polygon `area` (n, 2).
+
+    Floor that is `done` is left out. Raises JobFailed if the robot has nowhere to go.
+    """
+    parameters = parameters or CoverageParameters()
+    if parameters.reach < 1e-3:
+        raise InputError(f"the tool needs a radius of at least 0.001 m, not {parameters.reach:g}")
+    record = CoverageRecord(grid, parameters.reach)
+    floor = Floor(grid, np.array(start, float), parameters, fences or Fences(), chosen_area(area))
+    left = floor.wanted
+    if done:
+        record.include(done.covered, done.grid)
+        left = left & ~resampled(done.covered, done.grid, floor.raster)
+    if parameters.method == "sweeps":
+        path = sweep_path(floor, left, parameters.goal)
+    else:
+        path = tree_path(floor, left, parameters.method, parameters.goal)
+    record.add(path)
+    cells = record.grid
+    free = resampled(grid.free, grid, cells) & floor.allowed(cells)
+    coverable = free & (inside(cells, floor.work) | under(cells, floor.borders, parameters.reach))
+    return CoveragePlan(
+        path, path_length(floor.lead_in), cells, coverable, free & ~coverable, coverable & record.covered
+    )
+
+
+def chosen_area(corners: ArrayLike | None) -> Fences:
+    """Fences that allow only the polygon. Raises InputError if it is none."""
+    if corners is None:
+        return Fences()
+    try:
+        return Fences(allowed={"area": np.asarray(corners)})
+    except (InputError, ValueError, shapely.errors.ShapelyError) as error:
+        raise InputError(str(error).replace("allowed 'area'", "the area to cover")) from None
