@@ -13,7 +13,7 @@ import shapely
 from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.polygons import polygons_of
-from robolab_ros.core.planning._borders import Buckets, bucketed, clearances, gather, offset_to
+from robolab_ros.core.planning._borders import Buckets, clearances, gather, offset_to
 
 _ROUNDING = 1.5  # rounding to the lattice moves no point further than this
 
@@ -30,14 +30,14 @@ def grow(
         return shapely.MultiPolygon()
     # What is left of the curve cuts the plane into faces, each wholly free or wholly covered.
     noded = shapely.union_all(_chains(curve[exposed]), grid_size=1.0)
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
+    faces = shapely.get_parts(shapely.polygonize([noded]))
     probes = shapely.get_coordinates(shapely.point_on_surface(faces))
     clearance = clearances(walls, probes, bulge)[0]
     free = clearance >= radius
     free[free] = shapely.contains_xy(floor, *probes[free].T)
     unsure = free & (clearance < bulge)
     if unsure.any():
-        free[unsure] = ~_under_tangents(bucketed(curve, radius), pivots, probes[unsure], bulge - radius)
+        free[unsure] = ~_under_tangents(walls, curve, pivots, probes[unsure], bulge)
     space = shapely.MultiPolygon(list(faces[free]))
     return space if space.is_valid else polygons_of(shapely.union_all(faces[free], grid_size=1.0))
 
@@ -52,8 +52,8 @@ def _chains(segments: Floats) -> shapely.Geometry:
 
 def _offset_curve(
     walls: Buckets, following: Ints, radius: float, arc_step: float, bulge: float
-) -> tuple[Floats, Floats]:
-    """Closed curves at `radius` from the walls as segments (m, 4), and for each the walls' points (m, 4)."""
+) -> tuple[Floats, Ints]:
+    """Closed curves at `radius` from the walls as segments (m, 4), and the corners (m, 2) of their ends."""
     corners, sides = walls.segments[:, 2:], walls.segments[:, 2:] - walls.segments[:, :2]
     normal = np.arctan2(sides[:, 0], -sides[:, 1])
     turn = (normal - normal[following] + math.pi) % math.tau - math.pi  # to the right: the corner juts out
@@ -82,7 +82,7 @@ def _offset_curve(
     after = np.arange(1, len(owner) + 1)
     after[np.diff(owner, append=-1) != 0] = np.searchsorted(owner, following)
     real = (points != points[after]).any(axis=1)
-    return np.hstack([points, points[after]])[real], np.hstack([corners[owner], corners[owner[after]]])[real]
+    return np.hstack([points, points[after]])[real], np.column_stack([owner, owner[after]])[real]
 
 
 @kernel
@@ -132,10 +132,15 @@ def _within(segments: Floats, i: int, x: float, y: float, radius: float) -> bool
     return dx * dx + dy * dy < radius * radius
 
 
-def _under_tangents(curve: Buckets, pivots: Floats, points: Floats, reach: float) -> Mask:
+def _under_tangents(walls: Buckets, curve: Floats, pivots: Ints, points: Floats, bulge: float) -> Mask:
     """Which points lie between a segment of the curve and the corners that it was moved out from."""
-    near = [gather(curve, x, y, reach + _ROUNDING) for x, y in points.tolist()]
-    point, segment = np.repeat(np.arange(len(points)), [len(each) for each in near]), np.concatenate(near)
-    quads = np.hstack([pivots[segment], curve.segments[segment][:, [2, 3, 0, 1]]]).reshape(-1, 4, 2)
+    order = np.argsort(pivots[:, 1], kind="stable")
+    of_wall = np.searchsorted(pivots[order, 1], np.arange(len(walls.segments) + 1))
+    near = [np.unique(gather(walls, x, y, bulge + _ROUNDING)) for x, y in points.tolist()]
+    point, wall = np.repeat(np.arange(len(points)), [len(each) for each in near]), np.concatenate(near)
+    counts = of_wall[wall + 1] - of_wall[wall]
+    segment = order[np.arange(counts.sum()) + np.repeat(of_wall[wall + 1] - np.cumsum(counts), counts)]
+    point, outer = np.repeat(point, counts), curve[segment].reshape(-1, 2, 2)[:, ::-1]
+    quads = np.concatenate([walls.segments[pivots[segment], 2:], outer], axis=1)
     (dx, dy), (x, y) = (np.roll(quads, -1, axis=1) - quads).T, (points[point, None] - quads).T
     return np.bincount(point[(dx * y - dy * x >= 0).all(axis=0)], minlength=len(points)) > 0
