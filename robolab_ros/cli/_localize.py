@@ -9,7 +9,7 @@ import typer
 
 from robolab_ros.cli._options import check_finite, with_parameters
 from robolab_ros.cli._recording import RecordingPath, scans_with_odometry, with_selection
-from robolab_ros.core.errors import JobFailed
+from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.localization.localizer import Localizer
 from robolab_ros.core.localization.parameters import LocalizerParameters
@@ -48,6 +48,11 @@ def command(
     with blame(map_file):
         localizer = Localizer(grid, parameters, np.random.default_rng(seed))
     if initial_pose:
+        place = grid.to_grid(initial_pose[:2])
+        if not ((place >= 0) & (place <= grid.cells.shape[::-1])).all():
+            raise InputError(
+                f"--initial-pose {initial_pose[0]:g} {initial_pose[1]:g} lies outside the map {map_file}"
+            )
         localizer.set_pose(Pose(*initial_pose))
 
     track, fits, sure = [], [], []
@@ -62,9 +67,7 @@ def command(
     )
     if not sure[-1]:
         since = selection.first + (len(sure) - sure[::-1].index(True) if any(sure) else 0)
-        logging.warning(
-            "from scan %d on, the scans fit no place on the map, or several: the poses are guesses", since
-        )
+        logging.warning("from scan %d on the poses are guesses: the scans fit no place, or several", since)
 
 
 def _filled_in(track: list[tuple[float, Pose | None, Pose]], recording: Path) -> list[tuple[float, Pose]]:

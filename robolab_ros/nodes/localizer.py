@@ -164,7 +164,8 @@ class LocalizerNode(BaseNode):
                 self._start = *self._start[:2], self._start[2] or odometry
             return
         if self._filter.pose is None:
-            self._show_cloud(stamp)
+            self._show_cloud(stamp)  # spread over the whole map
+            self._cloud_shown = (-math.inf, -1) if scan.beams().hit.any() else self._cloud_shown
         pose = self._filter.update(scan, odometry, **cone)
         self._report()
         if pose:

@@ -5,7 +5,7 @@ from robolab_ros.core.robot import Robot, Sensor
 
 
 def range_sources(robot: Robot, sensors: str, topics: str) -> dict[str, Sensor | None]:
-    """The listed topics, and those of the robot's sensors that are listed by name or type, with the sensor."""
+    """The listed topics, and those of the robot's sensors listed by name or type, with the sensor."""
     sources: dict[str, Sensor | None] = dict.fromkeys(topics.replace(",", " ").split())
     cones = robot.sensors_of("infrared", "sonar")
     names = {sensor.name for sensor in cones}

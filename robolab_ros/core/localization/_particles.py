@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robolab_ros.core._jit import kernel
+from robolab_ros.core._jit import fast_kernel, kernel
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
@@ -45,33 +45,34 @@ def move(
     along = math.sqrt(parameters.alpha3 * travel + blur)
     across = math.sqrt(parameters.alpha5 * travel + blur)
     heading = math.sqrt(parameters.alpha1 * turn + parameters.alpha2 * travel + _JITTER_YAW**2)
-    noise = rng.standard_normal((3, len(particles)))
-    slipping = rng.integers(len(particles), size=int(parameters.slip_share * len(particles)))
-    noise[0, slipping] *= max(_SLIP * math.sqrt(travel) / along, 1.0)
-    _move(particles, float(step.x), float(step.y), float(step.yaw), noise, along, across, heading)
+    deviations = along, across, heading, max(_SLIP * math.sqrt(travel), along)
+    noise = rng.standard_normal(((len(particles) + 1) // 2, 3), np.float32)
+    _move(particles, np.array(step, float), noise, deviations, parameters.slip_share, rng.random())
 
 
-@kernel
+@fast_kernel
 def _move(
     particles: Floats,
-    x: float,
-    y: float,
-    turn: float,
+    step: Floats,
     noise: Floats,
-    along: float,
-    across: float,
-    heading: float,
+    deviations: tuple[float, float, float, float],
+    slip_share: float,
+    phase: float,
 ) -> None:
-    course = math.atan2(y, x)
-    travel = math.hypot(x, y)
+    """Neighbours, which are mostly copies of one particle, get opposite noise: cheaper, and more even."""
+    along, across, heading, slipping = deviations
+    course, travel = math.atan2(step[1], step[0]), math.hypot(step[0], step[1])
     for i in range(len(particles)):
-        swerve = heading * noise[2, i]
-        direction = particles[i, 2] + course + swerve / 2
-        cos, sin = math.cos(direction), math.sin(direction)
-        ahead, aside = travel + along * noise[0, i], across * noise[1, i]
+        pair, sign = i // 2, 1 - 2 * (i % 2)
+        turn_to_slip = phase + pair * slip_share
+        slips = turn_to_slip - math.floor(turn_to_slip) < slip_share
+        ahead = travel + sign * noise[pair, 0] * (slipping if slips else along)
+        aside, swerve = sign * noise[pair, 1] * across, sign * noise[pair, 2] * heading
+        direction = np.float32(particles[i, 2] + course + swerve / 2)
+        cos, sin = np.cos(direction), np.sin(direction)
         particles[i, 0] += cos * ahead - sin * aside
         particles[i, 1] += sin * ahead + cos * aside
-        yaw = particles[i, 2] + turn + swerve
+        yaw = particles[i, 2] + step[2] + swerve
         particles[i, 2] = yaw - math.tau * math.floor(yaw / math.tau + 0.5)
 
 
@@ -92,14 +93,14 @@ def needed(particles: Floats, weights: Floats, bin_size: float, parameters: Loca
 @kernel
 def _occupied_bins(particles: Floats, weights: Floats, size: float) -> int:
     """The bins that a resampled cloud would fill. They are hashed; the few collisions do no harm."""
-    taken = np.zeros(1 << 16, np.bool_)
+    taken = np.zeros(1 << 15, np.bool_)
     count, due = 0, 0.5
     for i in range(len(particles)):
         due += weights[i] * len(particles)
         if due >= 1:
             due %= 1
             column, row = math.floor(particles[i, 0] / size), math.floor(particles[i, 1] / size)
-            key = (column * 40503 + row * 9973 + math.floor(particles[i, 2] / _BIN_YAW)) & 0xFFFF
+            key = (column * 40503 + row * 9973 + math.floor(particles[i, 2] / _BIN_YAW)) & 0x7FFF
             count += not taken[key]
             taken[key] = True
     return count

@@ -20,6 +20,7 @@ class Track:
         self.particles = particles
         self.odometry = odometry  # when the pose was last moved
         self.filtered_at = odometry  # when the particles were
+        self._matched = False
         self.scores: list[float] = []  # of the views that a search remembers
 
     def follow(self, odometry: Pose) -> Pose:
@@ -30,7 +31,9 @@ class Track:
 
     def match(self, view: View, step: Pose, sensor: Sensor) -> float:
         """Refine the estimate after that step, and return its agreement with the map."""
-        self.pose, agreement = refine(sensor.field, self.pose, view.points, sensor.sigma, slack(step, sensor))
+        doubt = slack(step, sensor) if self._matched else (sensor.sigma, 0.2)
+        self.pose, agreement = refine(sensor.field, self.pose, view.points, sensor.sigma, doubt)
+        self._matched = True
         return agreement
 
     def filter(
@@ -51,9 +54,7 @@ class Track:
         last_step = self.follow(odometry)
         if parameters.refine:
             agreement = self.match(view, last_step, sensor)
-            other = refine(sensor.field, Pose(*best), view.points, sensor.sigma, slack(step, sensor))
-            if other.agreement > agreement + _BETTER:
-                self.pose = other.pose
+            self._consider(Pose(*best.tolist()), agreement, view, step, sensor)
         else:
             self.pose = _particles.mean_near(self.particles, weights, best, 10 * sensor.sigma)[0]
 
@@ -62,6 +63,14 @@ class Track:
             count = min(max(count, parameters.min_particles), parameters.max_particles)
         self.particles = _particles.resample(self.particles, weights, count, rng.random())
         self.particles[::20] = self.pose  # so the cloud never loses the estimate
+
+    def _consider(self, particle: Pose, agreement: float, view: View, step: Pose, sensor: Sensor) -> None:
+        """Take the match from the best particle, if that is a different one and clearly better."""
+        apart = self.pose.to(particle)
+        if math.hypot(apart.x, apart.y) > sensor.sigma / 2 or abs(apart.yaw) > 0.02:
+            other = refine(sensor.field, particle, view.points, sensor.sigma, slack(step, sensor))
+            if other.agreement > agreement + _BETTER:
+                self.pose = other.pose
 
 
 def slack(step: Pose, sensor: Sensor) -> tuple[float, float]:

@@ -36,10 +36,11 @@ class DistanceField:
         (x, y), yaw = map(float, grid.to_map([-margin, -margin])), float(grid.origin.yaw)
         self.placement = Placement(x, y, yaw, math.cos(yaw), math.sin(yaw), 1 / grid.resolution)
 
-        faces = occupied & ~ndimage.binary_erosion(occupied)  # no beam ends deep inside a solid
+        free = np.pad(grid.free, margin)
+        faces = _faces(occupied, free)
         closest = ndimage.distance_transform_edt(~faces, return_distances=False, return_indices=True)
         self.distances, self.nearest = _distances(faces, closest)  # cells; and rows of `walls`
-        self.walls = _fit_walls(faces, np.pad(grid.free, margin))
+        self.walls = _fit_walls(faces, free)
 
     def cast(self, pose: Floats, origin: Floats, directions: Floats, reaches: Floats) -> Floats:
         """How far each beam (n, 2) of a robot at that pose runs to a wall; inf if past its reach."""
@@ -107,6 +108,13 @@ def _distances(faces: Mask, closest: Ints) -> tuple[Floats, Ints]:
         distances[row, column] = math.sqrt((to_row - row) ** 2 + (to_column - column) ** 2)
         nearest[row, column] = nearest[to_row, to_column]
     return distances, nearest
+
+
+def _faces(occupied: Mask, free: Mask) -> Mask:
+    """The cells where beams end. Matching with the backs of thick walls too would pull the robot forward."""
+    fronts = occupied & ndimage.binary_dilation(free)
+    outlines = occupied & ~ndimage.binary_erosion(occupied)
+    return fronts | (outlines & ~ndimage.maximum_filter(fronts, size=5))  # the rest stand in unknown space
 
 
 def _fit_walls(faces: Mask, free: Mask) -> Floats:

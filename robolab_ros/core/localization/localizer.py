@@ -33,6 +33,7 @@ class Localizer:
         self._certain = False  # the leader was given, or has beaten every rival
         self._misfits = 0
         self._fitting = False
+        self._contradicted = False  # the last scan went through walls
         self._forced = 0
         self.fit = 0.0  # the share of the last scan's returns that lie on mapped walls
         self.updates = 0  # how often the particles have been weighed
@@ -119,6 +120,7 @@ class Localizer:
         """Decide whether the scans fit, and whether they fit so well that no search is needed."""
         self.fit = fit.on_walls
         conflict = fit.through_walls > self._parameters.max_conflict * (fit.on_walls + fit.through_walls)
+        self._contradicted = conflict
         misfit = conflict or fit.on_walls < self._parameters.min_fit
         self._misfits = min(max(self._misfits + (1 if misfit else -1), 0), _PATIENCE)
         if self._misfits in (0, _PATIENCE):
@@ -135,7 +137,9 @@ class Localizer:
                 self._promote(search, view)
             return
         lead = evidence(self._leader) - max(map(evidence, search.rivals), default=-math.inf)
-        if lead < -search.margin * (_OVERTHROW if self._certain else 0.25):
+        # People who stand round the robot look like a closet, but only from one spot.
+        hemmed_in = self._certain and search.views < 3 and not self._contradicted
+        if lead < -search.margin * (_OVERTHROW if self._certain else 0.25) and not hemmed_in:
             self._promote(search, view)
         elif lead > search.margin and search.thorough and self._fitting:
             self._certain = True

@@ -48,11 +48,13 @@ class LocalizerParameters(Parameters):
     recover: bool = parameter(True, "Search the whole map when the scans stop fitting.")
     min_fit: float = parameter(0.25, "Lost if a smaller share of returns lies on mapped walls.", "", 0, 1)
     max_conflict: float = parameter(
-        0.3, "Lost if, of the beams that reach a mapped wall, a larger share goes through.", "", 0, 1
+        0.2, "Lost if, of the beams that reach a mapped wall, a larger share goes through.", "", 0, 1
     )
 
     range_particles: int = parameter(20_000, "Range sensors: most particles.", "", 1, MAX_PARTICLES)
-    range_tolerance: float = parameter(0.2, "Range sensors: relative error of a good reading.", "", 0.01, 1)
+    range_tolerance: float = parameter(
+        0.2, "Range sensors: relative error of readings and moves.", "", 0.01, 1
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

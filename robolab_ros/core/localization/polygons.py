@@ -52,7 +52,7 @@ class PolygonMap:
         return poses[:count]
 
     def ranges(self, poses: Floats, origin: Floats, angles: Floats) -> Floats:
-        """What a sensor at `origin` in the base frame reads at each pose: the shortest of its rays, or inf."""
+        """What a sensor at `origin` in the base frame reads at each pose: its shortest ray, or inf."""
         return _shortest_rays(self.walls, poses, origin, angles)
 
 

@@ -4,6 +4,7 @@ A particle is good if the reading is within a tolerance of what it would measure
 its weight rather than its life, so that one stray echo cannot remove the right pose.
 """
 
+import dataclasses
 import math
 
 import numpy as np
@@ -20,7 +21,7 @@ from robolab_ros.core.scan import Beams, Scan
 _STRAY, _SILENT, _IN_A_WALL = 0.1, 0.5, 0.01  # what is left of a particle's weight
 _RAY_SPACING = 0.2  # rad between the rays that stand for a cone
 _MEMORY = 25  # readings over which the fit is averaged
-_LOST_FIT, _SURE_FIT, _SURE_WEIGHT = 0.45, 0.7, 0.9
+_LOST_FIT, _FIRST_FIT, _SURE_FIT, _SURE_WEIGHT = 0.6, 0.7, 0.78, 0.9
 
 
 class RangeLocalizer:
@@ -35,6 +36,11 @@ class RangeLocalizer:
     def set_map(self, floor: PolygonMap, parameters: LocalizerParameters) -> None:
         self._floor, self._parameters = floor, parameters
         self._scale = max(parameters.robot_radius, 2 * floor.resolution, 0.01)  # m; poses nearer are alike
+        # With as much motion noise as a lidar can afford, a wrong cloud would bend to fit any readings.
+        variance = (parameters.range_tolerance / 2) ** 2
+        self._noise = dataclasses.replace(
+            parameters, alpha1=variance, alpha3=variance, alpha4=0.0, alpha5=0.0, slip_share=0.0
+        )
 
     def set_pose(self, pose: Pose, covariance: ArrayLike | None = None, odometry: Pose | None = None) -> None:
         covariance = (
@@ -73,10 +79,10 @@ class RangeLocalizer:
         if (beam.hit[0] or beam.no_return[0]) and self._is_news(reading.mount, odometry):
             self._read_at[reading.mount] = self._filtered_at = odometry
             if step != Pose():
-                _particles.move(self._cloud, step, self._scale / 20, self._parameters, self._rng)
+                _particles.move(self._cloud, step, self._scale / 30, self._noise, self._rng)
             self._weigh(beam, field_of_view)
             if self.fit < _LOST_FIT and self._parameters.recover:
-                self.forget()
+                self._scatter()
             self._estimate, self._gathered = self._densest()
             self._resample()
             self.pose, self.updates = self._estimate, self.updates + 1
@@ -90,7 +96,14 @@ class RangeLocalizer:
         self._read_at: dict[Transform, Pose] = {}  # odometry at each sensor's last reading that counted
         self._estimate, self._gathered = Pose(), 0.0
         self.pose: Pose | None = None
-        self.fit = _SURE_FIT  # the recent share of the cloud that was good
+        self.fit = _FIRST_FIT  # the recent share of the cloud that was good, once it has gathered
+
+    def _scatter(self) -> None:
+        """Try everywhere again. The old cloud stays, and wins if the readings were only unlucky."""
+        count = self._parameters.range_particles
+        kept = _particles.resample(self._cloud, self._weights, count // 20, self._rng.random())
+        self._cloud = np.vstack([kept, self._floor.anywhere(count - len(kept), self._rng)])
+        self._weights, self.fit = np.full(count, 1 / count), _FIRST_FIT
 
     def _is_news(self, sensor: Transform, odometry: Pose) -> bool:
         """A robot that stands still would count one reading many times, and grow sure of nothing."""
@@ -109,7 +122,8 @@ class RangeLocalizer:
         if beam.hit[0]:
             misses = np.abs(expected - measured) / tolerance
             likelihoods = _STRAY + np.exp(-2 * misses**2)
-            self.fit += (float(self._weights @ (misses < 1)) - self.fit) / _MEMORY
+            if self._gathered > 0.5:
+                self.fit += (float(self._weights @ (misses < 1)) - self.fit) / _MEMORY
         else:
             likelihoods = np.where(expected > measured - tolerance, 1.0, _SILENT)
         self._weights *= likelihoods * np.where(self._floor.contains(self._cloud), 1.0, _IN_A_WALL)

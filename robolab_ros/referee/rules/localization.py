@@ -69,7 +69,7 @@ class Localization(Rule):
             return
         clouds = [
             self._clouds[0],
-            self._clouds[len(self._clouds) // 3],
+            self._clouds[(len(self._clouds) + 1) // 3],
             self._cloud(self.recorder.last("particles")),
         ]
         for index, (time, poses, truth) in enumerate(clouds):

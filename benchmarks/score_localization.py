@@ -1,0 +1,133 @@
+"""The localizer's accuracy: `score_localization.py [tracking] [global] [carried] [simulated]`."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import _common
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import edges
+from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.formats.maps import load_map
+from robolab_ros.formats.recordings import open_recording
+from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
+from support import localizing
+from support.indoors import random_flat
+
+STARTS = {"intel": (169, Pose(0.6, -0.032, -0.355)), "fr079": (1, Pose(0.041, 0, 0))}
+TRAVEL, NEAR, TRIALS = 15.0, 0.5, 20  # m, m
+
+
+class Log:
+    def __init__(self, name):
+        self.name, self.stem = name, _common.data_folder() / "logs" / name
+        self.readings = list(open_recording(f"{self.stem}.clf.gz"))
+        self.grid = load_map(f"{self.stem}.yaml")
+        numbers = {f"{scan.stamp:.6f}": number for number, (scan, _) in enumerate(self.readings)}
+        reference = load_trajectory(f"{self.stem}.reference.tum")
+        self.truth = dict(sorted((numbers[f"{stamp:.6f}"], pose) for stamp, pose in reference))
+        self.starts = [list(self.truth)[int(i)] for i in np.linspace(0, 0.9 * len(self.truth), TRIALS)]
+
+    def localizer(self, seed):
+        return Localizer(self.grid, LocalizerParameters(), np.random.default_rng(seed))
+
+    def drive(self, localizer, first, distance, shift=Pose()):
+        """At each reference pose: the travel, the error, and whether the localizer is sure."""
+        rows, travel, last = [], 0.0, self.truth[first]
+        flagged = False
+        for number in range(first, len(self.readings)):
+            scan, odometry = self.readings[number]
+            pose = localizer.update(scan, shift @ odometry)
+            flagged |= not localizer.localized
+            if number in self.truth:
+                travel, last = travel + last.distance_to(self.truth[number]), self.truth[number]
+                rows.append((travel, pose.distance_to(last), localizer.localized))
+                if travel >= distance:
+                    break
+        return np.array(rows), flagged, odometry
+
+
+def tracking(log):
+    _common.use_judges()
+    import trajectory
+
+    first, start = STARTS[log.name]
+    localizer, track, unsure = log.localizer(0), [], 0
+    localizer.set_pose(start)
+    for scan, odometry in log.readings[first:]:
+        track.append((scan.stamp, localizer.update(scan, odometry)))
+        unsure += not localizer.localized
+    with tempfile.TemporaryDirectory() as folder:
+        save_trajectory(track, f"{folder}/track.tum")
+        score = trajectory.score(f"{folder}/track.tum", f"{log.stem}.reference.tum")
+    return f"RMSE {score['rmse_m']:.3f} m, worst {score['max_m']:.2f} m, {unsure} scans not localized"
+
+
+def no_initial_pose(log):
+    return summary(
+        [log.drive(log.localizer(seed), first, TRAVEL)[0] for seed, first in enumerate(log.starts)]
+    )
+
+
+def carried(log):
+    trials, flags = [], 0
+    for seed, first in enumerate(log.starts):
+        localizer, landing = log.localizer(seed), log.starts[(seed + 7) % TRIALS]
+        localizer.set_pose(log.truth[first])
+        odometry = log.drive(localizer, first, 2.0)[2]
+        shift = odometry @ log.readings[landing].odometry.inverse()
+        rows, flagged, _ = log.drive(localizer, landing, TRAVEL, shift)
+        trials.append(rows)
+        flags += flagged
+    return f"{flags} flagged, {summary(trials)}"
+
+
+def summary(trials):
+    found = [rows for rows in trials if rows[-1, 1] < NEAR]
+    needed = [rows[rows[:, 1] >= NEAR, 0].max(initial=0) for rows in found] or [np.nan]
+    wrong = sum(((rows[:, 1] >= NEAR) & (rows[:, 2] > 0))[rows[:, 0] > 1].any() for rows in trials)
+    return (
+        f"{len(found)} of {len(trials)} within {NEAR} m (after {np.median(needed):.1f} m, at most "
+        f"{max(needed):.1f}); {sum(rows[-1, 2] for rows in found):.0f} sure; {wrong} ever wrongly sure"
+    )
+
+
+def simulated(boxes, dropout, known, trials=10):
+    """A Neato's lidar in random flats of six bare, similar rooms, among boxes that the map lacks."""
+    results = []
+    for seed in range(trials):
+        rng = np.random.default_rng(seed)
+        walls = edges(random_flat(rng)[0])
+        localizer = Localizer(localizing.draw(walls, yaw=seed), LocalizerParameters(), rng)
+        world = localizing.furnished(walls, rng, boxes)
+        last, rows, travel = localizing.open_spot(world, rng), [], 0.0
+        if known:
+            localizer.set_pose(last, odometry=Pose())
+        for pose, odometry in localizing.roam(world, last, rng, TRAVEL):
+            estimate = localizer.update(localizing.sense(world, pose, rng, dropout=dropout), odometry)
+            travel, last = travel + last.distance_to(pose), pose
+            rows.append((travel, estimate.distance_to(pose) if estimate else np.inf, localizer.localized))
+        results.append(np.array(rows))
+    if not known:
+        return summary(results)
+    _, errors, sure = np.vstack(results).T
+    return (
+        f"RMSE {np.sqrt(np.mean(errors**2)):.3f} m, worst {errors.max():.2f} m, localized {sure.mean():.1%}"
+    )
+
+
+if __name__ == "__main__":
+    on_logs = {"tracking": tracking, "global": no_initial_pose, "carried": carried}
+    wanted = sys.argv[1:] or [*on_logs, "simulated"]
+    for log in map(Log, STARTS if set(wanted) & set(on_logs) else ()):
+        for part in filter(on_logs.get, wanted):
+            print(f"{log.name}, {part}: {on_logs[part](log)}", flush=True)
+    for boxes, dropout in ((0, 0.0), (20, 0.5)) if "simulated" in wanted else ():
+        for known in (True, False):
+            case = f"{boxes} boxes, {dropout:.0%} of beams lost, {'tracking' if known else 'global'}"
+            print(f"flats, {case}: {simulated(boxes, dropout, known)}", flush=True)
