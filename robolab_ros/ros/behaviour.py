@@ -61,7 +61,7 @@ class BehaviourNode(BaseNode):
         sensors = self.robot.sensors_of(kind)
         if len(sensors) < least:
             raise InputError(
-                f"the robot {self.robot.name} has {len(sensors)} sensors of type {kind}, and this needs {least}"
+                f"the robot {self.robot.name} has {len(sensors)} sensors of type {kind}; this needs {least}"
             )
         return sensors
 

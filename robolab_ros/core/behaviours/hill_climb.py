@@ -38,8 +38,10 @@ class RunningAverage:
     def add(self, time: float, reading: Sequence[float]) -> None:
         if not all(abs(value) < 1e6 for value in reading):
             raise InputError(f"a reading must be finite, not {tuple(reading)}")
+        if self._readings and time < self._readings[-1][0]:  # time has jumped back
+            self._readings.clear()
         self._readings.append((time, reading))
-        while not 0 <= time - self._readings[0][0] < self._seconds - 1e-6:
+        while time - self._readings[0][0] > self._seconds - 1e-6:
             self._readings.popleft()
 
     @property

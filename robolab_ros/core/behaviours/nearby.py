@@ -53,10 +53,12 @@ class Nearby:
         return float(self.distances[index]), float(self.bearings[index])
 
     def first_opening(self, start: float, side: int, step: float, clearance: float) -> float | None:
-        """Look from a bearing to one side, for the first bearing at which a step ends clear of every point."""
+        """From a bearing to one side: the first bearing at which a step ends clear of every point."""
         # By the law of cosines, each point forbids the bearings within an angle of its own.
         cosines = (step**2 + self.distances**2 - clearance**2) / (2 * step * self.distances + 1e-12)
-        forbidden = np.arccos(np.clip(cosines, -1, 1))
+        if (cosines <= -1).any():
+            return None
+        forbidden = np.arccos(np.minimum(cosines, 1))
         swept = 0.0
         while swept < math.tau:
             offsets = wrap_angle(side * (self.bearings - start) - swept)
