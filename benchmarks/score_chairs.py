@@ -1,4 +1,4 @@
-"""How often the chairs get home: in the shipped office, and in random rooms. Usage: [office|random] [FIRST LAST]"""
+"""How often the chairs get home, in the office and in random rooms: [office|random] [FIRST LAST]"""
 
 import math
 import statistics
@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 import yaml
-from _common import run_quietly
 
+from _common import run_quietly
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from robolab_ros.core.world import World
@@ -98,10 +98,9 @@ def score(kind: str, seeds: range) -> None:
     good = [result for result in results if result["success"]]
     print(f"{kind}: {len(good)} of {len(results)}, {sum(result['contacts'] for result in results)} contacts")
     if good:
+        median = statistics.median(result["sim_time"] for result in good)
         worst = max(max(result["chair_errors"]) for result in good)
-        print(
-            f"median {statistics.median(result['sim_time'] for result in good):.0f} s, worst chair {worst:.3f} m off"
-        )
+        print(f"median {median:.0f} s, worst chair {worst:.3f} m off")
 
 
 if __name__ == "__main__":

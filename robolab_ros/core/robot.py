@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from robolab_ros.core import sensors
+from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.limits import MAX_BEAMS
@@ -35,6 +36,11 @@ class Lidar(Parameters):
     range_max: float = parameter(5.0, "Farther surfaces read inf", "m", 0.01, 1000.0)
     noise: float = parameter(0.01, "Deviation of a range", "m", 0.0, 1.0)
     dropouts: float = parameter(0.01, "Share of beams that get no return", "", 0.0, 1.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.range_min >= self.range_max:
+            raise InputError(f"range_max must lie above range_min, which is {self.range_min:g} m")
 
 
 SENSOR_TYPES: dict[str, type[Parameters]] = {

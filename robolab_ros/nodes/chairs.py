@@ -50,6 +50,10 @@ class ChairsNode(BehaviourNode):
             raise InputError(
                 f"the camera of the robot {self.robot.name} must pan a quarter turn to each side"
             )
+        if gripper.pose.distance_to((self.settings.gripper_reach, 0)) > 0.01:
+            raise InputError(
+                f"the gripper must lie straight ahead, at gripper_reach, not at {gripper.pose[:2]}"
+            )
         if not self.settings.desks:
             raise InputError("there are no desks: set desks to [x, y, heading, ...]")
         self.machine = Idle()
@@ -74,6 +78,7 @@ class ChairsNode(BehaviourNode):
         self.subscribe(Image, self._camera.topic, self._on_image, SENSOR, timeout=SILENCE)
         self.subscribe(Bool, gripper.topic, self._on_holding, SENSOR, timeout=SILENCE)
         self.every(self.period, self._give_orders)
+        self.every(4 * self.period, self._work_camera_and_gripper)
 
     def on_parameters(self) -> None:
         if self._mission:
@@ -95,12 +100,15 @@ class ChairsNode(BehaviourNode):
             pose, self._look, self._sweep, self._holding, self._driver.busy, self._driver.succeeded
         )
 
+    def _work_camera_and_gripper(self) -> None:
+        if self._mission:
+            self._pans.publish(Float64(data=float(self._mission.orders.pan)))
+            self._grips.publish(Bool(data=self._mission.orders.grip))
+
     def _give_orders(self) -> None:
         if self._mission is None:
             return
         orders, chairs = self._mission.orders, self._mission.recorded
-        self._pans.publish(Float64(data=float(orders.pan)))
-        self._grips.publish(Bool(data=orders.grip))
         if orders.errand and orders.errand is not self._errand:
             errand = self._errand = orders.errand
             self._driver = self._drivers[errand.loaded]
@@ -142,8 +150,9 @@ class ChairsNode(BehaviourNode):
         self._locate_scan(message)
 
     def _on_located_scan(self, message: LaserScan) -> None:
+        pose = self._pose_at(message.header.stamp)
         beams = self._tf.scan(message, self.frames.base_frame).beams(self.settings.robot_radius)
-        self._sweep = Sweep(self._pose_at(message.header.stamp), beams)
+        self._sweep = Sweep(pose, beams)
 
     def _pose_at(self, stamp: Any) -> Pose:
         frames = self.frames

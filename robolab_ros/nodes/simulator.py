@@ -25,6 +25,8 @@ from robolab_ros.ros.tf import TfPublisher
 from robolab_ros.ros.velocity import CommandType, command_class, from_command
 from robolab_ros.sim.simulation import Simulation
 
+_CHAIRS_PERIOD = 0.2  # s
+
 
 @dataclass(frozen=True)
 class SimulatorParameters(Parameters):
@@ -53,11 +55,14 @@ class SimulatorNode(BaseNode):
         self._tf = TfPublisher(self)
         fixed = [sensor for sensor in sensors if sensor.name not in self.simulation.pans]
         self._tf.send_static({(self.frames.base_frame, s.frame): s.mount for s in fixed})
-        self._pans = [(s, self._connect_pan(s)) for s in sensors if s.name in self.simulation.pans]
+        self._pans = {s.name: self._connect_pan(s) for s in sensors if s.name in self.simulation.pans}
         for sensor in self.robot.sensors_of("gripper"):
             self._connect_gripper(sensor)
-        self._chairs = self.publisher(PoseArray, "ground_truth/chairs", LATCHED) if world.chairs else None
+        self._chairs: Any = (
+            self.publisher(PoseArray, "ground_truth/chairs", LATCHED) if world.chairs else None
+        )
         self._chairs_told: list[Pose] = []
+        self._chairs_due = 0.0
         self._sensors = {s.name: self.publisher(SENSOR_MESSAGES[s.type].kind, s.topic) for s in sensors}
         self._camera_infos = {
             s.name: self.publisher(CameraInfo, beside(s.topic, "camera_info"))
@@ -87,18 +92,17 @@ class SimulatorNode(BaseNode):
         )
         joints.header.stamp = stamp
         self._joints.publish(joints)
-        for sensor, publisher in self._pans:
-            angle = self.simulation.pans[sensor.name].angle
-            mount = Transform.from_pose(sensor.pose @ Pose(yaw=angle), sensor.height)
-            self._tf.send(stamp, {(self.frames.base_frame, sensor.frame): mount})
-            publisher.publish(Float64(data=angle))
         for sensor in due:
+            if sensor.name in self._pans:
+                self._publish_pan(sensor, stamp)
             info = self._camera_infos.get(sensor.name)
             if info and info.get_subscription_count():
                 info.publish(camera_info(sensor, self.header(sensor.frame, stamp)))
             if self._sensors[sensor.name].get_subscription_count():
                 reading, header = self.simulation.read(sensor), self.header(sensor.frame, stamp)
                 self._sensors[sensor.name].publish(SENSOR_MESSAGES[sensor.type].fill(reading, sensor, header))
+        if self._chairs:
+            self._publish_chairs(stamp)
         self._publish_truth(stamp)
 
     def _connect_pan(self, camera: Sensor) -> Any:
@@ -112,11 +116,20 @@ class SimulatorNode(BaseNode):
         jaws = self.simulation.grippers[gripper.name]
         self.subscribe(Bool, beside(gripper.topic, "close"), lambda message: jaws.command(message.data))
 
-    def _publish_truth(self, stamp: Any) -> None:
-        if self._chairs and self.simulation.scene.chairs != self._chairs_told:
+    def _publish_pan(self, camera: Sensor, stamp: Any) -> None:
+        angle = self.simulation.pans[camera.name].angle
+        mount = Transform.from_pose(camera.pose @ Pose(yaw=angle), camera.height)
+        self._tf.send(stamp, {(self.frames.base_frame, camera.frame): mount})
+        self._pans[camera.name].publish(Float64(data=angle))
+
+    def _publish_chairs(self, stamp: Any) -> None:
+        if self.simulation.time >= self._chairs_due and self.simulation.scene.chairs != self._chairs_told:
+            self._chairs_due = self.simulation.time + _CHAIRS_PERIOD
             self._chairs_told = list(self.simulation.scene.chairs)
             poses = [convert.to_pose(chair) for chair in self._chairs_told]
             self._chairs.publish(PoseArray(header=self.header(self.frames.map_frame, stamp), poses=poses))
+
+    def _publish_truth(self, stamp: Any) -> None:
         drive, truth = self.simulation.drive, self._truth_message
         if drive.contacts != self._contacts_told:
             self._contacts_told = self.health.values["contacts"] = drive.contacts

@@ -29,7 +29,7 @@ class Pan:
 
 
 class Jaws:
-    """A gripper. It takes hold of a chair whose tagged leg is between its jaws at the moment that they shut."""
+    """A gripper. It takes hold of a chair whose tagged leg is between its jaws as they shut."""
 
     def __init__(self, sensor: Sensor, scene: Scene, rng: np.random.Generator) -> None:
         self._sensor, self._scene, self._rng = sensor, scene, rng

@@ -1,7 +1,7 @@
 """Patches of one colour in a camera image.
 
 A colour is a hue. Dimmer light scales red, green and blue alike, so it changes neither a pixel's hue nor its
-saturation. A pixel must also be some way from grey in absolute terms, because noise gives dark pixels any hue.
+saturation. A pixel must also be some way from grey outright, because noise gives dark pixels any hue.
 """
 
 import colorsys
@@ -87,7 +87,7 @@ def hue_of(colour: str | Colour) -> float:
 
 @kernel
 def _match(image: NDArray[np.uint8], hue: float, tolerance: float, saturation: float, chroma: float) -> Mask:
-    """Each pixel is judged together with those above and below it, which halves the noise and keeps bearings."""
+    """A pixel is judged with those above and below it, which calms the noise and keeps bearings sharp."""
     rows, columns, _ = image.shape
     mask = np.zeros((rows, columns), np.bool_)
     for row in range(rows):

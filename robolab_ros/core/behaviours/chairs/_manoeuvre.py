@@ -15,7 +15,7 @@ _LONGEST_STATE = 60.0  # s
 
 
 class Manoeuvre(StateMachine[ChairSenses]):
-    """A subclass gives `decide` and `steer`. No command passes that would bring robot or load too near anything."""
+    """A subclass gives `decide` and `steer`. No command may bring robot or load too near anything."""
 
     def __init__(self, situation: Situation) -> None:
         self.situation, self.orders = situation, situation.orders

@@ -32,6 +32,7 @@ class ChairMission(StateMachine[ChairSenses]):
         self._work: Manoeuvre | None = None
         self._aim = start.position  # the place to be seen, or the chair to be fetched
         self._viewpoints: list[Floats] = []  # from which that chair has been tried
+        self._false_alarms: list[Floats] = []
         self._look: Look | None = None
         self._pose, self._velocity, self._thought_at = start, STOP, 0.0
 
@@ -102,6 +103,11 @@ class ChairMission(StateMachine[ChairSenses]):
             if look.eye.distance_to(tag) < 1.2 * self.situation.settings.sight
         ]
         news = [tag for tag in tags if not any(_could_be(look.eye, tag, chair) for chair in self._settled)]
+        news = [
+            tag
+            for tag in news
+            if sum(math.dist(tag, old) < 2 * _SAME_CHAIR for old in self._false_alarms) < 2
+        ]
         self._search.see(look, senses.sweep, news)
         return news
 
@@ -146,7 +152,7 @@ class ChairMission(StateMachine[ChairSenses]):
         if isinstance(work, Inspection):
             self._aim = work.chair
             if not work.saw_a_chair:  # a stray patch of colour, or a known chair from afar
-                self._search.strike_off(self._aim)
+                self._false_alarms.append(self._aim)
                 return self._wander(senses)
         if work.state != DONE:
             if isinstance(work, Delivery) and situation.chair is not None:

@@ -31,7 +31,7 @@ class Search:
         self.unseen = grid.centres(reachable & sampled)
 
     def see(self, look: Look, sweep: Sweep, unexplained: list[Floats]) -> None:
-        """Strike off what the camera covers and the laser shows to be in sight, except where a tag needs a visit."""
+        """Strike off what is in the image and in sight by the laser, except where a tag needs a visit."""
         ahead, aside = look.eye.inverse().apply(self.unseen).T
         distances = np.hypot(ahead, aside)
         seen = (np.abs(np.arctan2(aside, ahead)) < look.field_of_view / 2 - _EDGE) & (
