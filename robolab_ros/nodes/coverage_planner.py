@@ -41,6 +41,10 @@ class DrivenCoverageParameters(CoverageParameters):
     """A real robot needs room for its errors."""
 
     margin: float = parameter(0.05, "Room kept between the body and any wall or fence", "m", 0.0, 100.0)
+    wall_depth: float = parameter(
+        0.025, "How deep in its cells a real wall lies: half a cell, on a map from scans", "m", 0.0, 10.0
+    )
+    goal: float = parameter(0.985, "The job is done once this share of the floor is covered", "", 0.5, 1.0)
     overlap: float = parameter(0.12, "Share of the tool's width by which lanes overlap", "", 0.0, 0.8)
 
 

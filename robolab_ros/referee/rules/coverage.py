@@ -63,7 +63,7 @@ class Coverage(Rule):
         return f"covered {self._share():.1%} of the floor within reach"
 
     def _share(self) -> float:
-        return np.count_nonzero(self._covered()) / max(np.count_nonzero(self._floor[1]), 1)
+        return np.count_nonzero(self._covered()) / (np.count_nonzero(self._floor[1]) or 1)
 
     def _covered(self) -> Mask:
         grid, coverable, _ = self._floor
@@ -75,12 +75,12 @@ class Coverage(Rule):
 
     @cached_property
     def _floor(self) -> tuple[Grid, Mask, Mask]:
-        """Cells; those that the tool can touch while the body keeps its margin; and the floor's other cells."""
+        """Cells; those that the tool can touch with the body at its margin; the floor's other cells."""
         run, world = self.run, self.run.world
         start = shapely.Point(world.start.position)
         lines = shapely.linestrings(np.vstack([world.segments, run.fences.segments]).reshape(-1, 2, 2))
         posts = shapely.buffer(shapely.points(world.circles[:, :2]), world.circles[:, 2])
-        solid = shapely.union_all([*shapely.buffer(lines, 1e-4, 1), *posts])
+        solid = shapely.union_all([*shapely.buffer(lines, 1e-4, quad_segs=1), *posts])
         box = shapely.GeometryCollection([solid, start.buffer(2 * self._tool)]).envelope
         room = min(shapely.get_parts(box.difference(solid)), key=start.distance)
         space = room.buffer(-run.robot.radius - float(run.options.get("margin", 0.0)))

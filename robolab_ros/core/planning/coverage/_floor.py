@@ -1,5 +1,6 @@
 """The floor as a coverage planner sees it: where the robot can go, and what its tool can touch from there."""
 
+import itertools
 import math
 
 import numpy as np
@@ -35,7 +36,7 @@ class Floor:
         self.tool_radius = parameters.reach * (1 - parameters.overlap)  # m, as the lanes are spaced
         self.turn_cost = parameters.turn_cost * parameters.reach  # m per radian
         self._fences = fences, area
-        planner = Planner(grid, PlannerParameters(robot_radius=parameters.clearance), fences)
+        planner = _planner(grid, start, parameters, fences)
         self._planners = [planner]
         if planner.free_space.is_empty:
             raise JobFailed(
@@ -75,10 +76,9 @@ class Floor:
         """`polish` on each stretch of the path that lies inside. The ways in and out stay as they are."""
         within = self.contains(path)
         stays = np.flatnonzero(~(within[:-1] & within[1:] & self.clear(edges([path]))))
-        return np.vstack([
-            polish(part, tally, self._walls, self.worth(effort), self.turn_cost, steps) if len(part) > 2 else part
-            for part in np.split(path, stays + 1)
-        ])  # fmt: skip
+        parts = np.split(path, stays + 1)
+        settings = self._walls, self.worth(effort), self.turn_cost, steps
+        return np.vstack([polish(part, tally, *settings) if len(part) > 2 else part for part in parts])
 
     def contains(self, points: Floats) -> Mask:
         return shapely.contains_xy(self._space, *points.T)
@@ -113,7 +113,7 @@ class Floor:
     def join(self, pieces: list[Floats]) -> Floats:
         """One path from the start through the pieces, in their order."""
         pieces = [self.lead_in, *pieces]
-        gaps = np.array([[a[-1], b[0]] for a, b in zip(pieces, pieces[1:], strict=False)]).reshape(-1, 4)
+        gaps = np.array([[a[-1], b[0]] for a, b in itertools.pairwise(pieces)]).reshape(-1, 4)
         direct = self.contains(gaps[:, :2]) & self.clear(gaps) | (gaps[:, :2] == gaps[:, 2:]).all(axis=1)
         parts = [self.lead_in]
         for gap, is_direct, piece in zip(gaps, direct, pieces[1:], strict=True):
@@ -135,12 +135,25 @@ class Floor:
         return np.ascontiguousarray(self.raster.to_grid(legs.reshape(-1, 2))).reshape(-1, 4)
 
 
+def _planner(grid: Grid, start: Floats, parameters: CoverageParameters, fences: Fences) -> Planner:
+    """Part of the margin to a wall lies inside its cells. A fence is exact, so it is thickened to match."""
+    depth = min(parameters.wall_depth, parameters.margin)
+    if depth and fences:
+        lines = shapely.linestrings(fences.segments.reshape(-1, 2, 2))
+        strips = shapely.buffer(lines, depth, cap_style="square")
+        thickened = fences.merged(Fences(keepout={f"<strip {i}>": rings(s)[0] for i, s in enumerate(strips)}))
+        # The strips would bar the way out of a keep-out.
+        fences, depth = (fences, 0.0) if thickened.forbidden(start) else (thickened, depth)
+    return Planner(grid, PlannerParameters(robot_radius=parameters.clearance - depth), fences)
+
+
 def _raster_round(shape: shapely.Geometry, tool_radius: float, yaw: float) -> Grid:
     corners = Pose(yaw=-yaw).apply(shapely.get_coordinates(shape))
     low, high = corners.min(axis=0) - 2 * tool_radius, corners.max(axis=0) + 2 * tool_radius
     cell = tool_radius / _CELLS_PER_RADIUS
     columns, rows = (math.ceil(extent / cell) for extent in high - low)
-    return blank_grid(rows, columns, cell, Pose(*Pose(yaw=yaw).apply(low), yaw))
+    x, y = Pose(yaw=yaw).apply(low)
+    return blank_grid(rows, columns, cell, Pose(x, y, yaw))
 
 
 def _distinct(path: Floats) -> Floats:

@@ -6,7 +6,7 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._tally import Tally
 
-_EFFORTS = (120.0, 50.0, 25.0, 12.0)
+_EFFORTS = (100.0, 40.0, 15.0)
 _SHARE_OF_SLACK = 0.75  # of the floor that may be missed, so much may lie along the walls
 
 

@@ -99,7 +99,7 @@ def _propose(window: Floats, size: int, step: float, moves: Floats, sizes: Ints)
             moves[count, 1, 0], moves[count, 1, 1] = bx + far * vx, by + far * vy
             sizes[count] = size
             count += 1
-    return count
+    return count - 2 * (size - 1)  # for a pair of corners, the last shift adds little
 
 
 @kernel

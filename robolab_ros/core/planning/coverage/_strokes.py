@@ -17,7 +17,8 @@ from robolab_ros.core.planning.planner import path_length
 
 # An effort is how many times more a patch may cost to cover than the same area of open floor.
 _SWEEP_EFFORT = 6.0
-_GAP_FACTORS = np.array([1.0, 2.0, 4.0, 8.0, 16.0])
+_POLISH_FACTOR = 3.0  # times the effort of the loops, so that polishing takes nothing from them
+_GAP_FACTORS = np.array([5.0, 10.0, 20.0, 40.0])
 
 
 def sweep_path(floor: Floor, left: Mask, goal: float) -> Floats:
@@ -30,11 +31,11 @@ def sweep_path(floor: Floor, left: Mask, goal: float) -> Floats:
 
     tally = Tally.of(floor.raster, left, floor.tool_radius)
     tally.add(path)
-    path = floor.polished(path, tally, least_effort, (0.6, 0.2))
+    path = floor.polished(path, tally, _POLISH_FACTOR * least_effort, (0.5,))
     for effort in least_effort * _GAP_FACTORS:
+        path = floor.polished(with_detours(floor, path, tally, effort), tally, effort, (0.2,))
         if np.count_nonzero(tally.left) <= (1 - goal) * np.count_nonzero(floor.wanted):
             break
-        path = floor.polished(with_detours(floor, path, tally, effort), tally, effort, (0.2,))
     return path
 
 

@@ -16,7 +16,7 @@ from robolab_ros.core.planning.coverage._lanes import best_lanes
 _Lanes = tuple[float, Floats]  # profit, strokes (n, 4)
 _ALONG_ROWS = [[0, 0, 0], [1, 1, 1], [0, 0, 0]]
 _SAME_HEADING = math.radians(2.5)
-_BLURS = (2.0, 5.0)  # tool radii; the sizes of detail that a region's parts may have
+_BLURS = (3.5,)  # tool radii; the sizes of detail that a region's parts may have
 
 
 class Sweeper:

@@ -1,4 +1,4 @@
-"""How often the tool passes over each cell of a raster. Kernels work in cells; cell centres lie at n + 0.5."""
+"""How often the tool passes over each cell of a raster. Kernels work in cells, centred at n + 0.5."""
 
 import math
 from dataclasses import dataclass

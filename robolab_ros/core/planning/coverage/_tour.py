@@ -47,9 +47,9 @@ def _pair(links: Links, mate: Ints, ends: Ints, others: Ints) -> None:
         if mate[end] < 0:
             for other in single:
                 if other != end and other != FINISH and mate[other] < 0:
-                    cost = link_cost(links, end, other)
+                    cost = link_cost(links, end, int(other))
                     if cost < best:
-                        best, partner = cost, other
+                        best, partner = cost, int(other)
             mate[end], mate[partner] = partner, end
 
 

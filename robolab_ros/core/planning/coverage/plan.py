@@ -32,7 +32,7 @@ class CoveragePlan:
     @property
     def share(self) -> float:
         """How much of the coverable floor is covered in the end, from 0 to 1."""
-        return np.count_nonzero(self.covered) / max(np.count_nonzero(self.coverable), 1)
+        return np.count_nonzero(self.covered) / (np.count_nonzero(self.coverable) or 1)
 
     @property
     def length(self) -> float:

@@ -38,4 +38,4 @@ class CoverageRecord:
 
     def share_of(self, floor: Mask) -> float:
         """How much of some of the record's cells is covered, from 0 to 1."""
-        return np.count_nonzero(self.covered & floor) / max(np.count_nonzero(floor), 1)
+        return np.count_nonzero(self.covered & floor) / (np.count_nonzero(floor) or 1)
