@@ -37,7 +37,7 @@ def parse_colour(text: str) -> Colour:
     if re.fullmatch("#[0-9a-fA-F]{6}", text):
         red, green, blue = (level / 255 for level in bytes.fromhex(text[1:]))
         return red, green, blue
-    name = text.replace("gray", "grey")
+    name = text.lower().replace("gray", "grey")
     if name not in COLOURS:
         raise InputError(f"there is no colour '{text}': {suggest(name, COLOURS)}")
     return COLOURS[name]

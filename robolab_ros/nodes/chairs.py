@@ -11,6 +11,7 @@ from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import Image, LaserScan
 from std_msgs.msg import Bool, Float64
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.chairs.mission import ChairMission
 from robolab_ros.core.behaviours.chairs.parameters import ChairParameters
 from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Errand, Look, Situation, Sweep
@@ -62,7 +63,8 @@ class ChairsNode(BehaviourNode):
         self._look: Look | None = None
         self._sweep: Sweep | None = None
         self._errand: Errand | None = None
-        self._pan, self._holding, self._shown = 0.0, False, np.empty((0, 2))
+        self._pan, self._holding = 0.0, False
+        self._shown: Floats = np.empty((0, 2))
         self._tf = TfListener(self)
         self._drivers = {False: GoalClient(self), True: GoalClient(self, "carry/")}
         self._driver = self._drivers[False]

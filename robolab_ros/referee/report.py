@@ -29,7 +29,7 @@ def save_report(rule: Rule, verdict: Verdict, path: Path) -> None:
     if run.fences:
         axes.add_collection(
             LineCollection(
-                run.fences.segments.reshape(-1, 2, 2), colors="#d62839", lw=2, label="fences", zorder=4
+                list(run.fences.segments.reshape(-1, 2, 2)), colors="#d62839", lw=2, label="fences", zorder=4
             )
         )
     _draw_tracks(axes, run)
@@ -98,4 +98,4 @@ def _draw_tracks(axes: Any, run: Run) -> None:
 
 def _draw_robot(axes: Any, pose: Pose, radius: float, line: str) -> None:
     axes.add_patch(Circle((pose.x, pose.y), radius, fill=False, color="#0b63ce", ls=line, zorder=8))
-    axes.plot(*pose.apply([[0, 0], [radius, 0]]).T, color="#0b63ce", lw=1, zorder=8)
+    axes.plot(*pose.apply([[0.0, 0.0], [radius, 0.0]]).T, color="#0b63ce", lw=1, zorder=8)

@@ -134,5 +134,5 @@ def test_a_broken_robot_names_the_file_and_the_cause(saved, text, cause):
 
 
 def test_an_unknown_name_gets_a_suggestion():
-    with pytest.raises(InputError, match="there is no robot 'e-puck'.*epuck"):
+    with pytest.raises(InputError, match=r"there is no robot 'e-puck'.*epuck"):
         load_robot("e-puck")

@@ -74,7 +74,7 @@ def colour_mask(image: NDArray[np.uint8], colour: str | Colour, parameters: Blob
     if image.dtype != np.uint8 or image.ndim != 3 or image.shape[2] != 3:
         raise InputError(f"an image must be rows x columns x 3 bytes, not {image.shape} of {image.dtype}")
     limits = parameters.hue_tolerance, parameters.min_saturation, 255 * parameters.min_chroma
-    return _match(np.require(image, requirements="CW"), hue_of(colour), *limits)
+    return _match(np.require(image, requirements=["C", "W"]), hue_of(colour), *limits)
 
 
 def hue_of(colour: str | Colour) -> float:
