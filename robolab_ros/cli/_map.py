@@ -23,7 +23,6 @@ from robolab_ros.formats.output import check_outputs
 from robolab_ros.formats.recordings import Selection
 from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
 
-_SAME_STAMP = 1e-3  # s
 _LONGEST_GAP = 1.1  # s between two poses, beyond which a straight line is no guide to the way taken
 _log = logging.getLogger(__name__)
 
@@ -112,13 +111,15 @@ def _from_file(recording: Path, selection: Selection, path: Path) -> Iterator[_P
     stamps = sorted(known)
     # A sparse file is a list of keyframes; the robot did not go straight from one to the next.
     dense = len(stamps) > 1 and statistics.median(b - a for a, b in pairwise(stamps)) <= _LONGEST_GAP
-    used, seen = 0, []
+    # Scans can be stamped under a millisecond apart, so a stamp must match to the file's last digit.
+    digits = next((n for n in (2, 3, 4) if all(round(stamp, n) == stamp for stamp in stamps)), 5)
+    rounding, used, seen = 10.0**-digits, 0, []
     for scan, _ in readings(recording, selection, "Drawing"):
         seen.append(scan.stamp)
         index = bisect.bisect(stamps, scan.stamp)
         before, after = stamps[max(index - 1, 0)], stamps[min(index, len(stamps) - 1)]
         nearest = before if scan.stamp - before < after - scan.stamp else after
-        if abs(nearest - scan.stamp) <= _SAME_STAMP:
+        if abs(nearest - scan.stamp) <= rounding:
             yield _Posed(scan, known[nearest])
         elif dense and 0 < after - before <= _LONGEST_GAP:
             yield _Posed(
