@@ -62,9 +62,7 @@ def command(
         sure.append(localizer.localized)
 
     save_trajectory(_filled_in(track, recording), out)
-    print(
-        f"{out}: {len(track):,} poses; localized at {np.mean(sure):.1%} of them; mean scan fit {np.mean(fits):.2f}"
-    )
+    print(f"{out}: {len(track):,} poses, {np.mean(sure):.1%} localized, mean scan fit {np.mean(fits):.2f}")
     if not sure[-1]:
         since = selection.first + (len(sure) - sure[::-1].index(True) if any(sure) else 0)
         logging.warning("from scan %d on the poses are guesses: the scans fit no place, or several", since)

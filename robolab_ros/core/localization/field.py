@@ -102,7 +102,7 @@ def _distances(faces: Mask, closest: Ints) -> tuple[Floats, Ints]:
     count = 0
     for row, column in np.ndindex(faces.shape):
         nearest[row, column] = count
-        count += faces[row, column]
+        count += 1 if faces[row, column] else 0
     for row, column in np.ndindex(faces.shape):
         to_row, to_column = closest[0, row, column], closest[1, row, column]
         distances[row, column] = math.sqrt((to_row - row) ** 2 + (to_column - column) ** 2)

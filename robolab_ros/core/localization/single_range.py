@@ -29,6 +29,8 @@ class RangeLocalizer:
 
     def __init__(self, floor: PolygonMap, parameters: LocalizerParameters, rng: np.random.Generator) -> None:
         self._rng = rng
+        self.pose: Pose | None = None
+        self._filtered_at: Pose | None = None  # odometry when the particles were last moved
         self.updates = 0  # how often the particles have been weighed
         self.set_map(floor, parameters)
         self.forget()
@@ -95,7 +97,7 @@ class RangeLocalizer:
         self._filtered_at = odometry
         self._read_at: dict[Transform, Pose] = {}  # odometry at each sensor's last reading that counted
         self._estimate, self._gathered = Pose(), 0.0
-        self.pose: Pose | None = None
+        self.pose = None
         self.fit = _FIRST_FIT  # the recent share of the cloud that was good, once it has gathered
 
     def _scatter(self) -> None:
