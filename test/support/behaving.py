@@ -47,9 +47,13 @@ class Rig:
 
     def nearby(self):
         time, pose = self.simulation.time, self.drive.pose
+        gap = self.simulation.scene.nearest(pose.x, pose.y)[0] - self.robot.radius
         for sensor in self._due:
             if sensor.type == "infrared":
-                self._memory.add_range(time, pose, sensor, self.simulation.read(sensor))
+                in_reach = gap < sensor.settings.table[-3]  # else casting its rays is time lost
+                self._memory.add_range(
+                    time, pose, sensor, self.simulation.read(sensor) if in_reach else np.inf
+                )
             elif sensor.type == "lidar":
                 scan = self.simulation.read(sensor)
                 self._memory.add_scan(time, pose, scan.beams(self.robot.radius).points, scan.range_max)

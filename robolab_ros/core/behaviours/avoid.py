@@ -18,7 +18,7 @@ from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.parameters import parameter
 
 _LONGEST_EXTRA_TURN = 1.5  # rad
-_COMMITTED_FOR = 1.5  # radii of travel after a spin
+_COMMITTED_FOR = 4.0  # radii of travel after a spin
 _CRAMPED_FOR = 8.0  # the same, within which another spin means a narrow place
 _MOST_SPINS = 2  # in a narrow place; then the robot follows the wall out of it
 _ESCAPE = 12.0, 24.0  # radii for which it does so
