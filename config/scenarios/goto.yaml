@@ -23,6 +23,8 @@ nodes:
   mapper:  # only to keep the odometry's drift from moving the goal
     unless: map
     parameters: {slam: true, publish_period: 5.0}
+  range_scan:  # a robot without a lidar makes its scan from its ring of infrared sensors
+    if: ring
   virtual_walls:
     parameters: {fences_file: $fences}
   planner:
