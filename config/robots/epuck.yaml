@@ -65,5 +65,10 @@ sensors:
   compass: {type: compass}
   gps: {type: gps}
 parameters:
+  odometry: {wheel_noise: 0.003, position_deviation: 0.01}
+  mapper: {resolution: 0.01, range_error: 0.01, hit_log_odds: 6, miss_log_odds: 0.4, max_log_odds: 300}
+  planner: {safety_margin: 0.02}
+  localizer: {alpha1: 0.005, alpha2: 0.03, alpha3: 0.01, alpha4: 0.00003, slip_share: 0, min_particles: 1000,
+              range_tolerance: 0.06}
   driver: {cell_size: 0.012, window: 1.5, safety_margin: 0.005, comfort_margin: 0.02, path_tolerance: 0.007,
            goal_tolerance: 0.008, goal_slack: 0.035}

@@ -61,5 +61,9 @@ sensors:
   compass: {type: compass}
   gps: {type: gps}
 parameters:
+  odometry: {wheel_noise: 0.003, position_deviation: 0.01}
+  mapper: {resolution: 0.02, range_error: 0.01, hit_log_odds: 6, miss_log_odds: 0.4, max_log_odds: 300}
+  planner: {safety_margin: 0.04}
+  localizer: {alpha1: 0.005, alpha2: 0.03, alpha3: 0.01, alpha4: 0.0001, slip_share: 0}
   driver: {cell_size: 0.024, window: 3, safety_margin: 0.01, comfort_margin: 0.04, path_tolerance: 0.014,
            goal_tolerance: 0.016, goal_slack: 0.07}

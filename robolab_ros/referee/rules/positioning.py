@@ -25,8 +25,8 @@ _COLOURS = {
     "floor_grid": "#7a5230",
 }
 _PLAIN = "#f28c00"
-_FURTHEST = 2.0  # radii
-_MOST_TURNED = 0.25  # rad
+_FURTHEST = 3.0  # radii; the beacons give only one fix for each leg of the route
+_MOST_TURNED = 0.3  # rad
 
 
 class Positioning(Waypoints):

@@ -1,0 +1,73 @@
+"""Success is to be sure of the right pose: from nothing, and again after being told a wrong one."""
+
+import math
+from typing import Any
+
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from std_msgs.msg import Bool
+
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.referee.recorder import Recorder
+from robolab_ros.referee.rules import Rule, Verdict
+from robolab_ros.referee.run import Run
+from robolab_ros.ros import convert
+
+_NEAR, _ALIGNED = 1.0, 0.2  # radii, rad
+_HELD = 3.0  # s for which it must be sure and right
+_FAR = 4.0  # radii
+_MOST_DELUDED = 15.0  # s on end for which it may be sure and far off
+
+
+class RangeLocalization(Rule):
+    def __init__(self, run: Run, recorder: Recorder) -> None:
+        super().__init__(run, recorder)
+        self._lies: list[Pose] = []
+        self._took: list[float] = []  # s, for each search that has succeeded
+        self._sure = False
+        self._began = self._wrong_at = self._honest_at = self._deluded = self._miss = 0.0
+        recorder.watch(Bool, "localized", lambda message: setattr(self, "_sure", message.data), latched=True)
+        recorder.watch(PoseWithCovarianceStamped, "initialpose", self._on_lie)
+
+    def verdict(self) -> Verdict | None:
+        run = self.run
+        self._compare()
+        if self._deluded > _MOST_DELUDED:
+            return Verdict(False, f"was sure of a wrong pose for {_MOST_DELUDED:.0f} s")
+        if len(self._took) < len(self._lies):
+            return Verdict(False, "was sure of its pose before it was right")
+        if len(self._took) == len(self._lies) and run.time - self._wrong_at >= _HELD:
+            self._took.append(round(self._wrong_at - self._began, 2))
+            if self._lies:
+                return Verdict(True, "found itself in {:.0f} s, and again in {:.0f} s".format(*self._took))
+        return super().verdict()
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "found_after": self._took,
+            "sure_and_wrong": round(self._deluded, 2),
+            "miss": round(self._miss, 4),
+        }
+
+    def draw(self, axes: Any) -> None:
+        for lie in self._lies:
+            axes.plot(lie.x, lie.y, "X", color="#d62839", ms=10, label="told it was here", zorder=9)
+            axes.plot(*self.run.truth.at(self._began)[:2], "o", color="#d62839", label="when here", zorder=9)
+
+    def _on_lie(self, message: PoseWithCovarianceStamped) -> None:
+        self._lies.append(convert.from_pose(message.pose.pose))
+        self._began = self._wrong_at = self.run.time
+
+    def _compare(self) -> None:
+        run, right, far = self.run, False, False
+        if self._sure and run.estimate:
+            stamp = float(run.estimate.times[-1])
+            off = run.truth.at(stamp).to(run.estimate.at(stamp))
+            self._miss = math.hypot(off.x, off.y)
+            right = self._miss <= _NEAR * run.robot.radius and abs(off.yaw) <= _ALIGNED
+            far = self._miss > _FAR * run.robot.radius
+        self._wrong_at = self._wrong_at if right else run.time
+        self._honest_at = self._honest_at if far else run.time
+        self._deluded = max(self._deluded, run.time - self._honest_at)
+
+
+RULE = RangeLocalization
