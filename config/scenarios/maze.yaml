@@ -8,8 +8,14 @@ nodes:
   odometry:
     parameters: {initial_pose: $start}
   mapper:
-    # One passage looks like the next, so no loop is closed across more than half of one.
-    parameters: {slam: true, max_loop_error: 0.3, map_file: $out/map.yaml, save_on_exit: true}
+    parameters:
+      slam: true
+      # One passage looks like the next. So walls that come into view are taken in at once, before they
+      # can be matched to their neighbours, and no loop is closed across more than half a passage.
+      keyframe_distance: 0.1
+      max_loop_error: 0.3
+      map_file: $out/map.yaml
+      save_on_exit: true
   maze:
     parameters: {goal: $goal, runs: $runs}
   driver:

@@ -27,6 +27,8 @@ def load_scan_table(path: str | Path) -> list[Beams]:
         table = read_table(Path(path), _COLUMNS, ("scan", "angle", "degrees"), may_be_blank=("range",))
         angles, labels = _angles(table), table.get("scan", np.zeros(len(table["line"])))
         _refuse(table, ~np.isfinite(labels), "the scan's number must be finite")
+        if np.isnan(table["range"]).all():
+            raise InputError("the column of ranges is empty")
         order = np.argsort(labels, kind="stable")
         scans = sorted(np.split(order, np.flatnonzero(np.diff(labels[order])) + 1), key=lambda rows: rows[0])
         return [_beams(angles[rows], table["range"][rows]) for rows in scans]

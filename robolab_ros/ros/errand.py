@@ -56,8 +56,9 @@ class ErrandNode(BaseNode):
         self._withdraw()
 
     def _send(self, route: Floats, frame: str) -> None:
-        path = convert.to_path(route, self.header(frame))
-        for end in path.poses[-1:]:  # any heading will do
+        path = convert.to_path(route, self.header(frame), self.machine.heading)
+        if path.poses and self.machine.heading is None:
+            end = path.poses[-1]
             end.pose.orientation.z = end.pose.orientation.w = 0.0
         self._sent, self._sent_at, self._answered = route, self.now(), False
         self._plans.publish(path)

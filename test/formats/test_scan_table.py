@@ -42,6 +42,7 @@ def test_a_top_reading_that_repeats_is_no_return(load):
     [
         ("scan,range\n0,1\n", "names no angle"),
         ("theta,range\n0,1\n90,1\n", "line 3: .*theta_deg"),
+        ("theta,range\n0,\n1,\n", "ranges is empty"),
         ("theta,range\nnan,1\n", "line 2: an angle"),
         ("scan,theta,range\nnan,0,1\n", "line 2: the scan's number"),
         ("theta,range\n0,far\n", "line 2: range must be a number"),

@@ -25,9 +25,11 @@ class Errand(StateMachine[Senses]):
     """`think` calls `drive`. Whoever runs the machine hands each new `route` to a driver, and sets `leg`."""
 
     route: Floats | None = None  # (n, 2); one point is a goal, to be reached by any way
+    heading: float | None = None  # rad, at its end; None if any will do
     leg = Leg.ARRIVED
 
-    def drive(self, route: ArrayLike) -> None:
+    def drive(self, route: ArrayLike, heading: float | None = None) -> None:
+        self.heading = heading
         self.route, self.leg = np.asarray(route, float).reshape(-1, 2), Leg.UNDER_WAY
 
     def act(self, senses: Senses) -> Velocity:

@@ -78,12 +78,13 @@ class SolveMaze(Errand[MazeView]):
         if not len(walls) and not len(goal):
             return self._doubt("there is no maze here: the map shows no wall")
         arrived = self.route is not None and self.leg is Leg.ARRIVED
-        if arrived if len(goal) else _is_outside(pose, walls, radius):
+        outside = 0.0 if len(goal) else _beyond(pose, walls)
+        if arrived if len(goal) else outside > _OUTSIDE * radius:
             if self.settings.runs == 1:
                 return self.done("reached the goal" if len(goal) else "found the way out")
             self._finish, self.route = goal if len(goal) else pose.position, None
             return "return"
-        if self.route is not None and not arrived and _is_open(self.route, pose, walls, radius):
+        if self.route is not None and not (arrived or outside) and _is_open(self.route, pose, walls, radius):
             return None
         route = _hopeful_route(pose, walls, goal if len(goal) else _way_out(pose, walls, radius), radius)
         if route is None:
@@ -99,9 +100,11 @@ class SolveMaze(Errand[MazeView]):
             planner = Planner(
                 _with_trail(grid, self._trail, 2 * radius), PlannerParameters(robot_radius=radius)
             )
-            self.drive(planner.plan(pose.position, target, tolerance=2 * radius))
+            route = planner.plan(pose.position, target, tolerance=2 * radius)
         except NoPath as error:
             return self._doubt(f"the map shows no way back: {error.reason}")
+        # Back at the start, it turns to face the way that it came.
+        self.drive(route, Pose(*route[-1]).bearing_to(route[-2]) if self.state == "return" else None)
         return None
 
     def _doubt(self, reason: str) -> str | None:
@@ -159,9 +162,9 @@ def _way_out(pose: Pose, walls: Floats, radius: float) -> Floats:
     return shapely.get_coordinates(rim.interpolate(rim.project(shapely.Point(pose[:2]))))[0]
 
 
-def _is_outside(pose: Pose, walls: Floats, radius: float) -> bool:
-    hull = shapely.convex_hull(shapely.multipoints(walls))
-    return bool(hull.distance(shapely.Point(pose[:2])) > _OUTSIDE * radius)
+def _beyond(pose: Pose, walls: Floats) -> float:
+    """How far the robot is outside the walls' convex hull."""
+    return shapely.convex_hull(shapely.multipoints(walls)).distance(shapely.Point(pose[:2]))
 
 
 def _with_trail(grid: Grid, trail: list[Pose], reach: float) -> Grid:
