@@ -52,7 +52,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={PACKAGE: ["py.typed"]},
+    package_data={PACKAGE: ["py.typed", "cli/_live/page/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
@@ -72,8 +72,8 @@ setup(
     ],
     extras_require={
         "standalone": STANDALONE,
-        "view": ["viser>=1.0"],
-        "test": ["hypothesis", "pytest", "pytest-xdist"],
+        "view": ["aiohttp>=3.9"],
+        "test": ["hypothesis", "playwright", "pytest", "pytest-xdist"],
         "dev": ["import-linter", "mypy", "ruff", "types-PyYAML"],
         "bench": ["scikit-image"],
     },

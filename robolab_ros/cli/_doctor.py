@@ -37,7 +37,7 @@ class _Finding(NamedTuple):
 
 
 def command() -> None:
-    """Say what is installed, what is missing and how to get it. Exits with 1 if something needed is missing."""
+    """Say what is installed, what is missing and how to get it. Exit 1: something needed is missing."""
     findings = [*_libraries(), *_ros(), *_extras()]
     for name, found, remedy, only_for in findings:
         mark = "ok" if found else "optional" if only_for else "MISSING"
@@ -92,7 +92,7 @@ def _tf2_msgs() -> Iterator[_Finding]:
 
 def _extras() -> Iterator[_Finding]:
     apt = f"apt install ros-{os.environ.get('ROS_DISTRO', 'jazzy')}-"
-    yield _Finding("viser", _version("viser"), "pip install viser", "the live view")
+    yield _Finding("aiohttp", _version("aiohttp"), "pip install aiohttp", "the live view")
     yield _Finding("launch_ros", "installed" * _has("launch_ros"), f"{apt}launch-ros", "ros2 launch")
     yield _Finding("rviz2", shutil.which("rviz2") or "", f"{apt}rviz2", "rviz:=true")
     driver = "installed" * _has("webots_ros2_driver")

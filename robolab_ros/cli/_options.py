@@ -1,6 +1,7 @@
 """What the subcommands share: options made from parameters, and progress on a terminal."""
 
 import functools
+import importlib.util
 import inspect
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -14,6 +15,9 @@ from robolab_ros.core.parameters import Parameters, Spec
 
 _Command = Callable[..., None]
 _Item = TypeVar("_Item")
+
+Host = Annotated[str, typer.Option(help="Address for the live view. Beyond loopback, its link holds a key.")]
+Port = Annotated[int | None, typer.Option(min=0, max=65535, help="Port for it; else 8080, or any free one.")]
 
 
 def with_parameters(
@@ -45,6 +49,11 @@ def _option(spec: Spec) -> inspect.Parameter:
     return inspect.Parameter(
         spec.name, inspect.Parameter.KEYWORD_ONLY, default=spec.default, annotation=annotation
     )
+
+
+def need_ros(job: str) -> None:
+    if importlib.util.find_spec("rclpy") is None:
+        raise InputError(f"{job} needs ROS 2; `robolab doctor` says how to get it")
 
 
 def check_finite(option: str, values: Sequence[float] | None) -> None:

@@ -1,6 +1,5 @@
 """`robolab run`."""
 
-import importlib.util
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,8 +8,7 @@ from typing import Annotated
 
 import typer
 
-from robolab_ros.cli._options import check_finite
-from robolab_ros.core.errors import InputError
+from robolab_ros.cli._options import Host, Port, check_finite, need_ros
 from robolab_ros.formats.shipped import shipped_names
 from robolab_ros.ros.stack import Request, parse_settings
 
@@ -50,22 +48,34 @@ def command(
         typer.Option("--join-domain", help="Use your ROS domain and network. A real robot there may move."),
     ] = False,
     namespace: Annotated[str, typer.Option(help="For all nodes and topics.")] = "",
+    view: Annotated[
+        bool,
+        typer.Option("--view", help="Serve a live page, in real time. It runs on while the page is open."),
+    ] = False,
+    host: Host = "127.0.0.1",
+    port: Port = None,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show the nodes' log.")] = False,
 ) -> None:
     """Run a scenario in the simulator, score it by the true track, and draw it."""
     check_finite("--goal", goal)
-    if importlib.util.find_spec("rclpy") is None:
-        raise InputError("running a scenario needs ROS 2; `robolab doctor` says how to get it")
+    need_ros("running a scenario")
     from robolab_ros.cli.runner import Mode, run_scenario
 
     chosen = parse_settings(settings or [])
     request = Request(
         scenario, world, robot, goal, map_file, fences, seed, out, time_limit, namespace, chosen
     )
-    mode: Mode = "processes" if processes else "real_time" if real_time else "in_step"
+    mode: Mode = "processes" if processes else "real_time" if real_time or view else "in_step"
     with _spinner(scenario, quiet=verbose) as show:
         level = "info" if verbose else "error"
-        result = run_scenario(request, mode, own_domain=not join_domain, log_level=level, on_progress=show)
+        result = run_scenario(
+            request,
+            mode,
+            own_domain=not join_domain,
+            log_level=level,
+            view=(host, port) if view else None,
+            on_progress=show,
+        )
 
     print(f"{'success' if result['success'] else 'failure'}: {result['reason']}")
     print(

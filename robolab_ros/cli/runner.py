@@ -8,12 +8,13 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Literal
 
 import yaml
 
+from robolab_ros.cli._live.showing import showing
 from robolab_ros.core.errors import InputError, JobFailed, suggest
 from robolab_ros.formats._text import blame
 from robolab_ros.formats.output import check_outputs
@@ -38,26 +39,33 @@ def run_scenario(
     *,
     own_domain: bool = True,
     log_level: str = "error",
+    view: tuple[str, int | None] | None = None,
     on_progress: Callable[[float], object] = lambda _: None,
 ) -> dict[str, Any]:
-    """Run to a verdict, or to Ctrl-C, and return what result.json holds."""
+    """Run to a verdict, or to Ctrl-C, and return what result.json holds. `view` is a host and a port."""
     stack = describe_stack(request)
     _check(stack)
-    with private_domain() if own_domain else nullcontext(), stop_requests() as stop:
+    with ExitStack() as resources:
+        if own_domain:
+            resources.enter_context(private_domain())
+        stop = resources.enter_context(stop_requests())
+        graph = resources.enter_context(Graph(in_step=mode == "in_step", log_level=log_level))
+        robot = {"robot": stack.nodes[0].parameters["robot"]}
+        shown = view and showing(graph, view, robot, stack.remap, stack.namespace, stack.world)
+        board = shown and resources.enter_context(shown)
         if mode == "processes":
-            _run_processes(stack, stop, log_level)
+            _run_processes(stack, graph, stop, lambda: bool(board and board.viewers), log_level)
         else:
-            with Graph(in_step=mode == "in_step", log_level=log_level) as graph:
-                simulator, *_, referee = [add_node(graph, node, stack.namespace) for node in stack.nodes]
+            simulator, *_, referee = [add_node(graph, node, stack.namespace) for node in stack.nodes]
 
-                def over() -> bool:
-                    on_progress(referee.run.time)
-                    return referee.finished or stop.is_set()
+            def over() -> bool:
+                on_progress(referee.run.time)
+                return stop.is_set() or (referee.finished and not (board and board.viewers))
 
-                if mode == "in_step":
-                    _step_until(graph, simulator, over)
-                else:
-                    graph.spin(over)
+            if mode == "in_step":
+                _step_until(graph, simulator, over)
+            else:
+                graph.spin(over)
     return json.loads((stack.out / "result.json").read_text())
 
 
@@ -117,14 +125,20 @@ def _step_until(graph: Graph, simulator: Any, over: Callable[[], bool]) -> None:
             graph.serve()
 
 
-def _run_processes(stack: Stack, stop: threading.Event, log_level: str) -> None:
+def _run_processes(
+    stack: Stack, graph: Graph, stop: threading.Event, watched: Callable[[], bool], log_level: str
+) -> None:
     processes: list[subprocess.Popen[bytes]] = []
     with tempfile.TemporaryDirectory() as folder:
         try:
             for node in stack.nodes:
                 processes.append(start_process(node, stack.namespace, Path(folder), log_level))
-            while not stop.wait(0.1) and all(process.poll() is None for process in processes):
-                pass
+
+            def over() -> bool:
+                awaited = processes[:-1] if watched() else processes  # a viewer outlasts the referee
+                return stop.is_set() or any(process.poll() is not None for process in awaited)
+
+            graph.spin(over)
             early = [
                 (node.name, p.returncode) for node, p in zip(stack.nodes, processes, strict=True) if p.poll()
             ]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from std_msgs.msg import String
+from std_srvs.srv import Trigger
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.machine import FAILED, StateMachine
@@ -50,6 +51,7 @@ class BehaviourNode(BaseNode):
         super().__init__(**options)
         self._velocity = VelocityPublisher(self, self.command_type)
         self._state = StatePublisher(self)
+        self.create_service(Trigger, "cancel", self._on_cancel)
         self.every(self.period, self._step)
 
     def sense(self) -> Any:
@@ -86,6 +88,13 @@ class BehaviourNode(BaseNode):
 
     def on_stop(self) -> None:
         self._velocity.send(STOP)
+
+    def _on_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = not self.machine.finished
+        if response.success:
+            self.machine.state = self.machine.fail("cancelled")
+            self._velocity.send(STOP)
+        return response
 
     def _step(self) -> None:
         try:

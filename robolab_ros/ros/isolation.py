@@ -5,7 +5,7 @@ import os
 import random
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from robolab_ros.core.errors import JobFailed
@@ -18,41 +18,54 @@ _PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 
 @contextmanager
 def private_domain() -> Iterator[int]:
-    """Set the environment for contexts and processes that start within the block."""
-    changes: dict[str, str | None] = dict.fromkeys(_WAYS_OUT + _PROFILES)
-    changes["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    changes["ROS_LOCALHOST_ONLY"] = "1" if os.environ.get("ROS_DISTRO") == "humble" else None
-    with _unused_domain() as domain:
-        changes["ROS_DOMAIN_ID"] = str(domain)
-        before = {name: os.environ.get(name) for name in changes}
-        _set_environment(changes)
-        try:
-            yield domain
-        finally:
-            _set_environment(before)
+    """Take a domain that no other run has, for contexts and processes that start within the block."""
+    for domain in random.SystemRandom().sample(_DOMAINS, len(_DOMAINS)):
+        if str(domain) != os.environ.get("ROS_DOMAIN_ID"):
+            with _claim(domain) as ours:
+                if ours:
+                    with local_domain(domain):
+                        yield domain
+                    return
+    raise JobFailed(f"all {len(_DOMAINS)} private ROS domains are taken by other runs")
 
 
 @contextmanager
-def _unused_domain() -> Iterator[int]:
-    for domain in random.SystemRandom().sample(_DOMAINS, len(_DOMAINS)):
-        if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
-            continue
+def local_domain(domain: int) -> Iterator[None]:
+    """Set the environment to that domain, on this machine alone."""
+    changes: dict[str, str | None] = dict.fromkeys(_WAYS_OUT + _PROFILES)
+    changes["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    changes["ROS_LOCALHOST_ONLY"] = "1" if os.environ.get("ROS_DISTRO") == "humble" else None
+    changes["ROS_DOMAIN_ID"] = str(domain)
+    before = {name: os.environ.get(name) for name in changes}
+    _set_environment(changes)
+    try:
+        yield
+    finally:
+        _set_environment(before)
+
+
+def domains_in_use() -> list[int]:
+    """The private domains of the runs that are up."""
+    taken = []
+    for domain in _DOMAINS:
+        with _claim(domain) as free:
+            taken += [domain] if free is False else []
+    return taken
+
+
+@contextmanager
+def _claim(domain: int) -> Iterator[bool | None]:
+    """True while we hold its lock, False if another run does, None if its file is closed to us."""
+    path = Path(tempfile.gettempdir()) / f"robolab-domain-{domain}"
+    with ExitStack() as stack:
         try:
-            lock = os.open(
-                Path(tempfile.gettempdir()) / f"robolab-domain-{domain}", os.O_CREAT | os.O_NOFOLLOW
-            )
-        except OSError:  # another user's
-            continue
-        try:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                continue
-            yield domain
-            return
-        finally:
-            os.close(lock)
-    raise JobFailed(f"all {len(_DOMAINS)} private ROS domains are taken by other runs")
+            lock = os.open(path, os.O_CREAT | os.O_NOFOLLOW, 0o644)
+            stack.callback(os.close, lock)
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            outcome: bool | None = True
+        except OSError as error:
+            outcome = False if isinstance(error, BlockingIOError) else None
+        yield outcome
 
 
 def _set_environment(values: dict[str, str | None]) -> None:

@@ -92,6 +92,7 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
     inputs, files = _inputs(scenario, request, in_world and world_file == scenario.world.resolve())
     values = {**options, **inputs, "seed": request.seed, "out": str(out), "simulated": request.simulated}
     values |= {"start": list(world.start) if in_world else None, "start_known": in_world}
+    values["ring"] = bool(robot.sensors_of("infrared")) and not robot.sensors_of("lidar")
     nodes = [
         NodeDescription(entry.name, entry.executable, _fill(entry.parameters, values, scenario), entry.remap)
         for entry in scenario.nodes
@@ -112,16 +113,18 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
         awaited = ",".join(node.name for node in nodes if node.name not in request.without)
         nodes.insert(0, NodeDescription("simulator", "simulator", {**truth, "wait_for": awaited}, {}))
 
-    remap = {**(_OWN_TOPICS if _namespace(request) and request.simulated else {}), **request.remap}
+    namespace = check_namespace(request.namespace)
+    remap = {**(_OWN_TOPICS if namespace and request.simulated else {}), **request.remap}
     nodes = _adjusted(nodes, request, str(robot_file.resolve()), remap)
     files += [scenario.path, robot_file, *world_files(world_file)]
-    return Stack(scenario, world, robot, out, tuple(files), _namespace(request), remap, tuple(nodes))
+    return Stack(scenario, world, robot, out, tuple(files), namespace, remap, tuple(nodes))
 
 
-def _namespace(request: Request) -> str:
-    namespace = request.namespace.strip("/")
+def check_namespace(name: str) -> str:
+    """The namespace without its outer slashes."""
+    namespace = name.strip("/")
     if namespace and not re.fullmatch(r"[A-Za-z]\w*(/[A-Za-z]\w*)*", namespace, re.ASCII):
-        raise InputError(f"'{request.namespace}' cannot be a namespace: use letters, then digits, _ and /")
+        raise InputError(f"'{name}' cannot be a namespace: use letters, then digits, _ and /")
     return namespace
 
 

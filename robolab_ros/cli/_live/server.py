@@ -1,0 +1,127 @@
+"""Serves the page, and a WebSocket that only that page may open."""
+
+import asyncio
+import hmac
+import ipaddress
+import json
+import queue
+import secrets
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from aiohttp import WSMsgType, web
+
+from robolab_ros.core.errors import InputError
+
+_PAGE = Path(__file__).parent / "page"
+_FILES = {"/": "index.html", "/draw.js": "draw.js", "/view.js": "view.js", "/view.css": "view.css"}
+_HEADERS = {  # nothing from elsewhere, and no framing, by which another site could steal a click
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+_USUAL_PORT = 8080
+
+
+class Board:
+    """What the node's thread and the server's share: the newest of each layer, and the commands."""
+
+    def __init__(self) -> None:
+        self.layers: dict[str, str] = {}  # as JSON
+        self.commands: queue.Queue[Any] = queue.Queue(maxsize=100)
+        self.viewers = 0
+        self._said = 0
+
+    def post(self, name: str, content: Any) -> None:
+        self.layers[name] = json.dumps([name, content], separators=(",", ":"))
+
+    def say(self, text: str) -> None:
+        self._said += 1
+        self.post("notice", [self._said, text])
+
+
+@contextmanager
+def serving(board: Board, host: str = "127.0.0.1", port: int | None = None) -> Iterator[str]:
+    """Serve in a thread, and give the page's address. Beyond loopback, the address holds a secret key."""
+    listener = _listen(host, port)
+    address, port = listener.getsockname()[:2]
+    key = "" if ipaddress.ip_address(address).is_loopback else secrets.token_urlsafe(16)
+    loop = asyncio.new_event_loop()
+    runner = web.AppRunner(_application(board, key), access_log=None, shutdown_timeout=0.5)
+    loop.run_until_complete(runner.setup())
+    loop.run_until_complete(web.SockSite(runner, listener).start())
+    thread = threading.Thread(target=loop.run_forever, daemon=True)
+    thread.start()
+    name = socket.gethostname() if ipaddress.ip_address(address).is_unspecified else host
+    try:
+        yield f"http://{f'[{name}]' if ':' in name else name}:{port}/" + (f"?key={key}" if key else "")
+    finally:
+        asyncio.run_coroutine_threadsafe(runner.cleanup(), loop).result()
+        loop.call_soon_threadsafe(loop.stop)
+        thread.join()
+        loop.close()
+
+
+def _listen(host: str, port: int | None) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        if port is None:
+            with suppress(OSError):
+                return socket.create_server((host, _USUAL_PORT), family=family)
+        return socket.create_server((host, port or 0), family=family)
+    except OSError as error:
+        raise InputError(f"cannot listen on {host}, port {port or 0}: {error.strerror}") from None
+
+
+def _application(board: Board, key: str) -> web.Application:
+    async def page(request: web.Request) -> web.StreamResponse:
+        return web.FileResponse(_PAGE / _FILES[request.path], headers=_HEADERS)
+
+    async def live(request: web.Request) -> web.StreamResponse:
+        if not _is_our_page(request, key):
+            raise web.HTTPForbidden(text="Only the view's own page may connect.")
+        connection = web.WebSocketResponse(heartbeat=10, max_msg_size=100_000, compress=False)
+        await connection.prepare(request)
+        sending = asyncio.create_task(_send_changes(board, connection))
+        board.viewers += 1
+        try:
+            async for message in connection:
+                if message.type == WSMsgType.TEXT:
+                    with suppress(ValueError, RecursionError, queue.Full):
+                        board.commands.put_nowait(json.loads(message.data))
+        finally:
+            board.viewers -= 1
+            sending.cancel()
+        return connection
+
+    application = web.Application()
+    application.add_routes([web.get("/live", live), *(web.get(path, page) for path in _FILES)])
+    return application
+
+
+def _is_our_page(request: web.Request, key: str) -> bool:
+    """Browsers name the page in Origin. On loopback, a foreign Host is another site's name pointed at us."""
+    if request.headers.get("Origin") != f"http://{request.host}":
+        return False
+    if key:
+        return hmac.compare_digest(request.query.get("key", "").encode(), key.encode())
+    try:
+        return request.url.host == "localhost" or ipaddress.ip_address(request.url.host or "").is_loopback
+    except ValueError:
+        return False
+
+
+async def _send_changes(board: Board, connection: web.WebSocketResponse) -> None:
+    sent: dict[str, str] = {}
+    with suppress(ConnectionError):
+        while True:
+            for name, content in list(board.layers.items()):
+                if sent.get(name) != content:
+                    sent[name] = content
+                    await connection.send_str(content)
+            await asyncio.sleep(0.05)
