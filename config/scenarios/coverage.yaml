@@ -9,6 +9,7 @@ options:
   margin: 0.05      # m between the body and anything
   tool_radius: 0.0  # m; 0 takes the body's
   method: sweeps
+rviz: coverage
 nodes:
   odometry:
     parameters: {initial_pose: $start}

@@ -8,6 +8,7 @@ needs: [map]
 options:
   sensors: ""    # empty: the lidar. Otherwise range sensors by name or type, one reading at a time.
   distance: 5.0  # m to drive once it is found
+rviz: localization
 nodes:
   odometry: {}   # it is not told the start either
   map_server:

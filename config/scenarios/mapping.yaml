@@ -3,6 +3,7 @@ description: Explore a flat, map it by SLAM and save the map.
 world: flat
 rule: mapping
 time_limit: 900
+rviz: mapping
 nodes:
   odometry:
     parameters: {initial_pose: $start}

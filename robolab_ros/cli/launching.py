@@ -48,7 +48,7 @@ def node_launch(executable: str) -> LaunchDescription:
         alone = {"simulator": (), "odometry": (replace(odometry, only_if=""),)}
         nodes = alone.get(executable, (odometry, NodeEntry(executable, executable, {}, {})))
         world = find_file("flat", "worlds", "world")
-        return Scenario(Path(executable), executable, world, "", 1.0, {}, (), {}, nodes, rviz="navigate")
+        return Scenario(Path(executable), executable, world, "", 1.0, {}, (), {}, nodes, rviz="everything")
 
     return _description(scenario, "builtin" if executable == "simulator" else "none", {})
 

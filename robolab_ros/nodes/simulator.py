@@ -1,6 +1,7 @@
 """The built-in simulator: `cmd_vel` in; time, wheel angles, sensors and the truth out."""
 
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -8,7 +9,7 @@ from geometry_msgs.msg import PoseArray, Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, JointState
-from std_msgs.msg import Bool, Float64, UInt32
+from std_msgs.msg import Bool, Float64, String, UInt32
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
@@ -26,6 +27,13 @@ from robolab_ros.ros.velocity import CommandType, command_class, from_command
 from robolab_ros.sim.simulation import Simulation
 
 _CHAIRS_PERIOD = 0.2  # s
+
+# For rviz2's RobotModel display.
+_BODY = """<robot name="robot"><link name="{frame}"><visual>
+  <origin xyz="0 0 {z}"/>
+  <geometry><cylinder radius="{base.robot_radius}" length="{base.body_height}"/></geometry>
+  <material name="blue"><color rgba="0.04 0.39 0.81 1"/></material>
+</visual></link></robot>"""
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,10 @@ class SimulatorNode(BaseNode):
         self._joints = self.publisher(JointState, "joint_states")
         self._truth = self.publisher(Odometry, "ground_truth")
         self._contacts = self.publisher(UInt32, "contacts", LATCHED)
+        body = _BODY.format(
+            frame=escape(self.frames.base_frame), base=self.robot.base, z=self.robot.base.body_height / 2
+        )
+        self.publisher(String, "robot_description", LATCHED).publish(String(data=body))
         self._truth_message = Odometry()
         self._contacts_told = -1
         kind = command_class(self.command_type.cmd_vel_type, []) or Twist
