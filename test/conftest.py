@@ -1,3 +1,4 @@
+import importlib.util
 import os
 from pathlib import Path
 
@@ -11,6 +12,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+collect_ignore = [] if importlib.util.find_spec("rclpy") else ["ros", "nodes", "scenarios", "webots"]
 
 
 @pytest.fixture(scope="session")

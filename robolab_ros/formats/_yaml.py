@@ -99,9 +99,9 @@ def mapping(
 
 
 def check_version(document: dict[str, Any], newest: int = 1) -> None:
-    version = document.get("version", 1)
+    version = number(document.get("version", 1), "version")
     if version not in range(1, newest + 1):
-        raise InputError(f"version {_brief(version)} is not one that this release reads (up to {newest})")
+        raise InputError(f"version {version:g} is not one that this release reads (up to {newest})")
 
 
 def sequence(value: Any, place: str) -> list[Any]:

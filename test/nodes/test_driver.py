@@ -1,0 +1,106 @@
+import math
+
+import numpy as np
+import pytest
+from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from nav_msgs.msg import Path
+from std_srvs.srv import Trigger
+
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.kinematics import STOP
+from robolab_ros.core.scan import Scan
+from robolab_ros.nodes.driver import DriverNode
+from robolab_ros.ros import convert
+from robolab_ros.ros.fences import fences_to_markers
+from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.velocity import from_command
+
+
+class Rig:
+    """A driver on a robot that stands in a round room, whatever it is told."""
+
+    def __init__(self, bench, kind=Twist, **parameters):
+        self.bench = bench
+        self.commands = bench.listen(kind, "cmd_vel")
+        self.statuses = bench.listen(GoalStatus, "goal_status", LATCHED)
+        self.node = bench.start(DriverNode, **parameters)
+        bench.send_tf({("base_link", "laser"): Pose()}, static=True)
+        self.run(0.1)
+
+    def run(self, seconds, scans=True, tf=True, reading=3.0):
+        for _ in range(round(seconds / 0.05)):
+            self.bench.wait(0.05)
+            if scans:  # before its transform, and best effort
+                scan = Scan(np.full(90, reading), 0.0, math.tau / 90, 0.05, 5.0)
+                self.bench.publish("scan", convert.to_scan(scan, self.bench.header("laser")), SENSOR)
+            if tf:
+                self.bench.send_tf({("odom", "base_link"): Pose(), ("map", "odom"): Pose(yaw=math.pi)})
+        return from_command(self.commands[-1]) if self.commands else STOP
+
+    def go(self, x=2.0, frame="odom"):
+        self.bench.publish(
+            "goal_pose", PoseStamped(header=self.bench.header(frame), pose=convert.to_pose(Pose(x)))
+        )
+        return self.run(0.6)
+
+
+@pytest.mark.parametrize("kind", [Twist, TwistStamped])
+def test_it_matches_the_base_and_is_silent_until_it_has_a_goal(bench, kind):
+    rig = Rig(bench, kind)
+    assert not rig.commands
+    assert rig.go().forward > 0.25
+    assert rig.statuses[-1].status == GoalStatus.STATUS_EXECUTING
+
+
+@pytest.mark.parametrize(("frame", "ahead"), [("map", -2.0), ("laser", 2.0)])
+def test_a_goal_in_another_frame_is_transformed(bench, frame, ahead):
+    rig = Rig(bench)
+    assert rig.go(ahead, frame).forward > 0.25
+    assert abs(rig.go(-ahead, frame).turn) > 1
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [({"scans": False}, "scan"), ({"tf": False}, "transform"), ({"reading": math.nan}, "refused")],
+)
+def test_it_stops_within_half_a_second_says_why_and_carries_on(bench, fault, cause):
+    rig = Rig(bench)
+    rig.go()
+    assert rig.run(0.5, **fault) == STOP
+    assert cause in bench.said(rig.node)
+    assert rig.run(0.6).forward > 0.25
+
+
+def test_it_carries_on_after_time_jumps_back(bench):
+    rig = Rig(bench)
+    rig.go()
+    bench.jump(5.0)
+    assert from_command(rig.commands[-1]) == STOP
+    assert rig.run(0.7).forward > 0.25
+
+
+def test_cancel_and_an_empty_plan_stop_it(bench):
+    rig = Rig(bench)
+    rig.go()
+    assert bench.call(Trigger, "cancel").success
+    assert (rig.run(0.1), rig.statuses[-1].status) == (STOP, GoalStatus.STATUS_CANCELED)
+    assert rig.go().forward > 0
+    bench.publish("plan", Path())
+    assert (rig.run(0.5), rig.statuses[-1].status) == (STOP, GoalStatus.STATUS_ABORTED)
+
+
+def test_a_goal_with_nan_leaves_the_old_one(bench):
+    rig = Rig(bench)
+    rig.go()
+    assert rig.go(math.nan).forward > 0.25
+    assert "goal_pose refused" in bench.said(rig.node)
+
+
+def test_it_says_when_it_is_inside_a_keepout(bench):
+    rig = Rig(bench)
+    rug = Fences(keepout={"rug": [[-1, -1], [1, -1], [1, 1], [-1, 1]]})
+    bench.publish("fences", fences_to_markers(rug, bench.header("map")), LATCHED)
+    assert rig.run(1.1) == STOP
+    assert "beyond a fence" in bench.said(rig.node)
