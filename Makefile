@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # A sourced ROS 2 is used as it is; without one, ROS 2 comes from wheels.
 EXTRAS := $(if $(ROS_DISTRO),,standalone,)test,dev,view
 
-.PHONY: setup demo test lint bench
+.PHONY: setup demo test lint docs bench
 
 setup: $(VENV)/installed
 
@@ -18,13 +18,16 @@ demo: setup
 	$(BIN)/robolab run gauntlet
 
 test: setup
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest -q --numprocesses 2 --dist loadfile
 
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: setup
+	$(BIN)/python docs/update_parameters.py
 
 bench: setup
 	$(BIN)/pip install --quiet --editable '.[bench]'
