@@ -1,4 +1,4 @@
-"""Tests a localizer: once it is sure of its pose, tells it a wrong one, as if the robot had been carried off."""
+"""Tests a localizer: once it is sure of its pose, tells it a wrong one, as if the robot was carried off."""
 
 import math
 from dataclasses import dataclass
