@@ -19,9 +19,18 @@ _TURN_ON_THE_SPOT = 1.7  # rad
 
 
 def pursue(
-    route: Floats, gaps: Floats, pose: Pose, speed: float, settings: DriverParameters
+    route: Floats,
+    gaps: Floats,
+    pose: Pose,
+    speed: float,
+    settings: DriverParameters,
+    *,
+    loosely: bool = False,
 ) -> tuple[Velocity, int]:
-    """The velocity to want, and the route point aimed at. `gaps` is each point's distance to an obstacle."""
+    """The velocity to want, and the route point aimed at. `gaps` is each point's distance to an obstacle.
+
+    Followed `loosely`, a route is only a means to its end, and turns onto it may be wider and so faster.
+    """
     room = np.maximum(gaps - settings.needed, 0.0)
     least = 0.08 * settings.cell_size
     leeway = np.clip(room / 2, least, max(settings.path_tolerance, least))
@@ -33,7 +42,7 @@ def pursue(
         return spin, target
 
     # The arc through the target, or a tighter one if that would swing out further than there is room for.
-    swing = max(min(room[: target + 1].min() / 2, 2 * settings.path_tolerance), least)
+    swing = max(min(room[: target + 1].min() / 2, settings.path_tolerance * (2 if loosely else 0.5)), least)
     curvature = max(2 * math.sin(abs(bearing)) / max(distance, 1e-6), (1 - math.cos(bearing)) / swing)
     limits = np.minimum(_CREEP * settings.robot_radius + room / _TIME_TO_CORRECT, settings.max_speed)
     braking = _BRAKING_SHARE * settings.max_acceleration
