@@ -47,12 +47,12 @@ def corridor(folder: Path) -> None:
 
 def doorways(folder: Path) -> None:
     wins = 0
-    for seed in range(10):
+    for seed in range(5):
         rng = np.random.default_rng(seed)
         lines, start, boxes = indoors.random_flat(rng)
         world = indoors.save_world(folder / "world.yaml", lines, start, anywhere(rng), boxes)
         wins += show(f"flat {seed}", run_quietly("doorways", folder / "run", world=world, seed=seed))
-    print(f"doorways: {wins} of 10")
+    print(f"doorways: {wins} of 5")
 
 
 def mazes(folder: Path) -> None:

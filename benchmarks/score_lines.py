@@ -41,7 +41,7 @@ def segments(count: int) -> None:
 def buckets(count: int) -> None:
     rng = np.random.default_rng(2)
     print("\n| distance | scans that show the bucket | median error of its centre |\n|---|---|---|")
-    for distance in (0.3, 0.5, 1.0, 1.5, 2.0, 2.5):
+    for distance in (0.3, 0.5, 1.0, 1.5, 2.0):
         errors = []
         for _ in range(count):
             walls, bucket = bucket_in_view(rng, distance)

@@ -1,5 +1,6 @@
 """The base of missions that steer by `openings` and by one more message made from the same scan."""
 
+from functools import partial
 from typing import Any
 
 from sensor_msgs.msg import PointCloud2
@@ -20,7 +21,7 @@ class OpeningsNode(ErrandNode):
         super().__init__(**options)
         self._halves: dict[int, list[Any]] = {}  # by stamp: the openings and the other message
         for place, (each, name) in enumerate([(PointCloud2, "openings"), (kind, topic)]):
-            callback = self.tf.patient(name, lambda message, place=place: self._pair(place, message))
+            callback = self.tf.patient(name, partial(self._pair, place))
             self.subscribe(each, name, callback, SENSOR, timeout=_SILENCE)
 
     def view(self, pose: Pose, message: Any, openings: list[Opening]) -> object:

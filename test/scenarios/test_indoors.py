@@ -40,3 +40,9 @@ def test_every_room_is_visited_and_stopping_short_is_a_failure(scenario, tmp_pat
     whole, part = scenario("doorways", world=world), scenario("doorways", {"doorways.rooms": 2}, world=world)
     assert (whole["success"], whole["reason"]) == (True, "visited 3 of 3 rooms")
     assert (part["success"], part["reason"]) == (False, "visited 2 of 3 rooms")
+
+
+def test_a_corridor_without_an_exit_is_a_failure_with_that_reason(scenario, tmp_path):
+    walls = [[(-0.3, -0.6), (2, -0.6), (2, 0.6), (-0.3, 0.6), (-0.3, -0.6)]]
+    result = scenario("corridor", world=save_world(tmp_path / "blind.yaml", walls, Pose(yaw=0.5)))
+    assert (result["success"], result["reason"]) == (False, "the corridor ends without an exit")

@@ -62,7 +62,11 @@ class TakeFirstExit(Errand[CorridorView]):
         # It decides late: a near exit that is narrow shows only after a far one that is wide.
         if self._sightings >= _SIGHTINGS and ahead < 3 * radius:
             self.drive(
-                [view.pose[:2], here.apply((max(ahead, 0), 0)), *self._exit.apply([(0, 0), (3 * radius, 0)])]
+                [
+                    view.pose.position,
+                    here.apply((max(ahead, 0), 0)),
+                    *self._exit.apply([(0, 0), (3 * radius, 0)]),
+                ]
             )
             return "turn"
         at_end = any(o.kind is Kind.DEAD_END and o.x < 7 * radius for o in view.openings) and mouth is None

@@ -53,7 +53,7 @@ class SolveMaze(Errand[MazeView]):
     def __init__(self, settings: MazeParameters) -> None:
         self.settings = settings
         self._trail: list[Pose] = []
-        self._finish = np.zeros(2)  # where the search ended
+        self._finish: Floats = np.zeros(2)  # where the search ended
         self._shut = np.empty((0, 2))  # points across gaps that the map shows and the driver refuses
         self._stumbled_at, self._stumbles, self._doubts = Pose(), 0, 0
 

@@ -148,7 +148,7 @@ def _junctions(
             (Kind.SIDE_OPENING, Kind.CORNER) if len(place) == 1 else (Kind.CROSS_JUNCTION, Kind.T_JUNCTION)
         )
         widths = (np.ptp(place.get(side, 0.0)) for side in (1, -1))
-        junctions.append(junction(kinds[int(ends_here)], np.mean(list(place.values())), *widths))
+        junctions.append(junction(kinds[int(ends_here)], float(np.mean(list(place.values()))), *widths))
     if front < p.junction_range and all(
         _reaches(ends, front, side * corridor.width / 2, p) for side in (1, -1)
     ):

@@ -21,8 +21,7 @@ class FirstExit(Rule):
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
         walls, start = run.world.segments, run.world.start
-        beside = cast_fan(start.x, start.y, start.yaw + math.pi / 2, math.pi, 2, walls, _FAR)[1]
-        self._sides = [_along(walls[index], start) for index in beside if index >= 0]
+        self._sides = [side for turn in (1, -1) if (side := _side(walls, start, turn * math.pi / 2))]
         solid = shapely.multilinestrings(walls.reshape(-1, 2, 2)).buffer(0.3 * run.robot.radius)
         gaps = []
         for side in self._sides:
@@ -33,7 +32,7 @@ class FirstExit(Rule):
                 if ends - begins > (_FITS - 0.6) * run.robot.radius and ends < _FAR - 1:
                     gaps.append((begins, gap))
         first = min((begins for begins, _ in gaps), default=0.0)
-        self._exits = shapely.multilinestrings([gap for at, gap in gaps if at < first + run.robot.radius])
+        self._exits = shapely.MultiLineString([gap for at, gap in gaps if at < first + run.robot.radius])
 
     def verdict(self) -> Verdict | None:
         run = self.run
@@ -56,6 +55,13 @@ class FirstExit(Rule):
     def draw(self, axes: Any) -> None:
         for index, gap in enumerate(shapely.get_parts(self._exits)):
             axes.plot(*gap.xy, ":", color="#2a9d3f", lw=2.5, label=None if index else "first exit")
+
+
+def _side(walls: Floats, start: Pose, turn: float) -> Pose | None:
+    """The line of the nearest wall on that side that runs more along the robot than across it."""
+    ranges, owners = cast_fan(start.x, start.y, start.yaw + turn - 0.8, 0.05, 33, walls, _FAR)
+    lines = (_along(walls[index], start) for index in owners[np.argsort(ranges)] if index >= 0)
+    return next((line for line in lines if abs(start.to(line).yaw) < math.pi / 4), None)
 
 
 def _along(wall: Floats, start: Pose) -> Pose:

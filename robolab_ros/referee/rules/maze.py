@@ -27,7 +27,7 @@ class Solved(Rule):
         self._hull = solids(run.world, 1e-3).convex_hull
         self._figures: dict[str, Any] = {}
         self._rerun: tuple[int, float] | None = None  # the track's index and the distance at its start
-        self._shortest = np.empty((0, 2))
+        self._shortest: Floats = np.empty((0, 2))
 
     def verdict(self) -> Verdict | None:
         run = self.run
