@@ -85,11 +85,6 @@ class OdometryNode(BaseNode):
         self._stamp = self._heard = -math.inf
         self._correction.forget_stamps()
 
-    def destroy_node(self) -> None:
-        if self._file:
-            self._file.close()
-        super().destroy_node()
-
     def _on_joints(self, message: JointState) -> None:
         try:
             left = _angle(message, self.options.left_joint, "left")

@@ -23,6 +23,7 @@ from robolab_ros.ros.stepper import Stepper
 
 _Result = TypeVar("_Result")
 _REFUSAL_SHOWN = 5  # s
+_LEAP = 5.0  # s; no simulator takes such a step
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,11 @@ class BaseNode(Node):
         self.health = Health(self)
         self.every(1.0, self.health.report, wall_clock=True)
         self.time_jump_hooks: list[Callable[[], None]] = [self.on_time_jump]
-        backward = JumpThreshold(
-            min_forward=None, min_backward=Duration(seconds=-0.001), on_clock_change=False
+        self.closing_hooks: list[Callable[[], None]] = []
+        jumps = JumpThreshold(
+            min_forward=Duration(seconds=_LEAP), min_backward=Duration(seconds=-0.001), on_clock_change=False
         )
-        self._jump = self.get_clock().create_jump_callback(
-            backward, post_callback=lambda _: self.time_jumped()
-        )
+        self._jump = self.get_clock().create_jump_callback(jumps, post_callback=self._on_jump)
 
     @classmethod
     def main(cls, args: list[str] | None = None) -> None:
@@ -76,6 +76,13 @@ class BaseNode(Node):
             source.heard = source.heard if source.heard is None else min(source.heard, self.now())
         for hook in self.time_jump_hooks:
             hook()
+
+    def _on_jump(self, jump: Any) -> None:
+        step = jump.delta.nanoseconds
+        if step < 0:
+            self.time_jumped()
+        elif step < self.get_clock().now().nanoseconds:  # else this is the first word from /clock
+            self.health.problem("clock", f"time jumped {step * 1e-9:.0f} s ahead", seconds=_REFUSAL_SHOWN)
 
     def now(self) -> float:
         """The node's time in seconds."""
@@ -168,6 +175,11 @@ class BaseNode(Node):
         if self.stepper:
             self.stepper.add_subscription(subscription)
         return subscription
+
+    def destroy_node(self) -> None:
+        for hook in self.closing_hooks:
+            hook()
+        super().destroy_node()
 
     def destroy_publisher(self, publisher: Any) -> bool:
         if self.stepper:
