@@ -26,6 +26,7 @@ from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
 from robolab_ros.ros import convert
+from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR
@@ -65,6 +66,9 @@ class LocalizerNode(BaseNode):
         self._localized_out = self.publisher(Bool, "localized", LATCHED)
         self._localized_out.publish(Bool(data=False))
         self._listen()
+        source = next(iter(self._cones), self.options.scan_topic)
+        self._file = ResumeFile(self, source, 7, self._start) if self.options.resume else None
+        self._may_resume = True  # until the first reading, or until someone says where the robot is
 
     def _listen(self) -> None:
         options, patient = self.options, self._tf.patient
@@ -121,12 +125,13 @@ class LocalizerNode(BaseNode):
         for stamp in (None, message.header.stamp):  # its own stamp if TF reaches that; else now
             with suppress(TransformMissing):
                 odometry = self._odometry(stamp)
+        self._may_resume = False
         self._start = pose, turn @ np.clip(covariance, -1e6, 1e6) @ turn.T, odometry
         if self._filter:
             self._filter.set_pose(*self._start)
 
     def _on_forget(self, _: Any, response: Any) -> Any:
-        self._start = None
+        self._start, self._may_resume = None, False
         if self._filter:
             self._filter.forget()
         self._localized_out.publish(Bool(data=False))
@@ -159,6 +164,8 @@ class LocalizerNode(BaseNode):
 
     def _update(self, stamp: Any, scan: Scan, **cone: float) -> None:
         odometry = self._odometry(stamp)
+        if self._may_resume and not self._resume(convert.seconds(stamp)):
+            return
         if not self._filter:
             if self._start:  # the robot may drive off before the map comes
                 self._start = *self._start[:2], self._start[2] or odometry
@@ -168,9 +175,23 @@ class LocalizerNode(BaseNode):
             self._cloud_shown = (-math.inf, -1) if scan.beams().hit.any() else self._cloud_shown
         pose = self._filter.update(scan, odometry, **cone)
         self._report()
+        if pose and self._file and self._filter.localized:
+            self._file.save([convert.seconds(stamp), *pose, *odometry])
         if pose:
             self._publish(stamp, pose, odometry)
             self._show_cloud(stamp)
+
+    def _resume(self, time: float) -> bool:
+        """Take up what an earlier process saved. False while it cannot be told whose sensor this is."""
+        if self._file and not self._file.find_publishers():
+            return False
+        self._may_resume = False
+        if self._file and (saved := self._file.load()) and saved[0] <= time:
+            self._start = Pose(*saved[1:4]), None, Pose(*saved[4:])
+            self.health.values["resumed after"] = f"{time - saved[0]:.1f} s"
+            if self._filter:
+                self._filter.set_pose(*self._start)
+        return True
 
     def _odometry(self, stamp: Any) -> Pose:
         return self._tf.pose(self.options.odom_frame_id, self.options.base_frame_id, stamp)
