@@ -10,6 +10,7 @@ from sensor_msgs.msg import LaserScan, Range
 from std_srvs.srv import Trigger
 
 from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping.live import LiveMap, Redrawn
 from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap, RangeReading
 from robolab_ros.core.mapping.slam import Slam, SlamParameters
@@ -17,12 +18,14 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
 from robolab_ros.formats.maps import save_map, saved_files
 from robolab_ros.ros import convert
+from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 2.0  # s without a reading that diagnostics mention
+_STRIDE = 0.5, 1.0  # m and rad; odometry that moves further across a jump of the clock has started again
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class MapperOptions(Parameters):
     slam: bool = parameter(
         False, "Find poses by SLAM and publish map -> odom, instead of asking TF", fixed=True
     )
+    resume: bool = parameter(True, "After a restart, SLAM keeps the map frame where it was", fixed=True)
     sensors: str = parameter("", "Map from these of the robot's range sensors, by name or type", fixed=True)
     range_topics: str = parameter("", "Map from these Range topics; their places come from TF", fixed=True)
     publish_period: float = parameter(1.0, "Time between maps", "s", 0.05, 600.0, fixed=True)
@@ -55,6 +59,9 @@ class MapperNode(BaseNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._start_map()
+        self._file = ResumeFile(self, "scan", 4, None) if self.options.slam and self.options.resume else None
+        self._odometry: Pose | None = None  # at the last scan
+        self._jumped = False
         self._tf = TfListener(self)
         self._corrections = TfPublisher(self) if self.options.slam else None
         self._publisher = self.publisher(OccupancyGrid, "map", LATCHED)
@@ -73,8 +80,7 @@ class MapperNode(BaseNode):
         self._map.occupancy.parameters = self.drawing
 
     def on_time_jump(self) -> None:
-        if self.options.slam:  # the odometry has started again, so the old path cannot be joined
-            self._start_map()
+        self._jumped = True
 
     def on_stop(self) -> None:
         if not self.options.save_on_exit:
@@ -98,6 +104,7 @@ class MapperNode(BaseNode):
 
     def _start_map(self) -> None:
         self._map = LiveMap(Slam(self.matching), OccupancyMap(self.drawing))
+        self._origin = Pose()  # of odom in the map, when this map was begun
         self._changed = self._published = self._revising = False
 
     def _on_scan(self, message: LaserScan) -> None:
@@ -105,13 +112,32 @@ class MapperNode(BaseNode):
         beams = self._tf.scan(message, frames.base_frame).beams(self.options.robot_radius)
         if self._corrections:
             odometry = self._tf.pose(frames.odom_frame, frames.base_frame, stamp)
-            correction = self._map.add(beams, odometry) @ odometry.inverse()
+            if not self._join(convert.seconds(stamp), odometry):
+                return
+            correction = self._map.add(beams, self._origin @ odometry) @ odometry.inverse()
+            if self._file:
+                self._file.save([convert.seconds(stamp), *correction])
             until = convert.to_stamp(convert.seconds(stamp) + self.options.transform_tolerance)
             self._corrections.send(until, {(frames.map_frame, frames.odom_frame): correction})
             self._close_loops()
         else:
             self._map.occupancy.add_scan(beams, self._tf.pose(frames.map_frame, frames.base_frame, stamp))
         self._note_change()
+
+    def _join(self, time: float, odometry: Pose) -> bool:
+        """Go on from before a restart or a jump of the clock. False while the scan's sender is unknown."""
+        if self._odometry is None and self._file:
+            if not self._file.find_publishers():
+                return False
+            if (saved := self._file.load()) and saved[0] <= time:
+                self._origin = Pose(*saved[1:])
+                self.health.problem("resume", "restarted: the map begins anew, in the same frame", seconds=5)
+        elif self._odometry and self._jumped:
+            step = self._odometry.to(odometry)
+            if step.distance_to((0, 0)) > _STRIDE[0] or abs(step.yaw) > _STRIDE[1]:
+                self._start_map()
+        self._odometry, self._jumped = odometry, False
+        return True
 
     def _on_range(self, own: Sensor | None, message: Range) -> None:
         frames, header = self.frames, message.header
