@@ -25,6 +25,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.fences import load_framed_fences, save_fences
 from robolab_ros.formats.output import check_outputs
 from robolab_ros.ros import convert
+from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.fences import fences_to_markers
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
@@ -38,6 +39,7 @@ _MOVED = 0.02  # m; fences in several frames are published again once those have
 class VirtualWallsParameters(Parameters):
     fences_file: str = parameter("", "Fence file; a new one replaces all fences")
     save_file: str = parameter("", "Where the service save_fences writes")
+    resume: bool = parameter(True, "After a restart, keep what was changed at run time", fixed=True)
     map_frame: str = parameter("map", "Frame of a file or a message that names none")
     draw: str = parameter(
         "keepout", "What a closed shape of clicked points becomes", choices=("keepout", "allowed", "off")
@@ -66,7 +68,12 @@ class VirtualWallsNode(BaseNode):
         self._fences = self.publisher(MarkerArray, "fences", LATCHED)
         self._mask = self.publisher(OccupancyGrid, "keepout_mask", LATCHED)
         self._sketch = self.publisher(Marker, "fence_draft")
+        self._file: ResumeFile | None = None
+        self._may_resume = False
         self.on_parameters()
+        if self.settings.resume:  # an edited fence file counts for more than what was saved
+            self._file, self._may_resume = ResumeFile(self, "scan", 0, self._book.to_lists()), True
+        self._from_file = self._book
         self.subscribe(LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=2.0)
         self.subscribe(Marker, "walls", self._on_marker)
         self.subscribe(PolygonStamped, "allowed_area", self._on_allowed_area)
@@ -78,14 +85,27 @@ class VirtualWallsNode(BaseNode):
         file = self.settings.fences_file
         if file and file != self._loaded:
             fences, frame = load_framed_fences(file, self.settings.map_frame)
-            self._book = FenceBook({frame: fences} if fences else {})
+            self._change(FenceBook({frame: fences} if fences else {}))
         self._loaded = file
         self._show()
 
     def _together(self, stamp: Any = None) -> tuple[Fences, str]:
         return self._book.together(self.settings.map_frame, partial(self._tf.pose, stamp=stamp))
 
+    def _resume(self) -> bool:
+        """Take up what an earlier process saved. False while it cannot be told whose scans these are."""
+        if self._file and self._may_resume:
+            if not self._file.find_publishers():
+                return False
+            self._may_resume, saved = False, self._file.load_document()
+            changed = [] if self._book is self._from_file else self._book.to_lists()
+            if saved is not None or self._book is not self._from_file:
+                self._change(FenceBook.from_lists((saved or []) + changed))
+        return True
+
     def _on_scan(self, message: LaserScan) -> None:
+        if not self._resume():
+            return
         fences, frame = self._together(message.header.stamp)
         if fences:
             scan = self._tf.scan(message, frame)
@@ -114,6 +134,8 @@ class VirtualWallsNode(BaseNode):
 
     def _change(self, book: FenceBook) -> None:
         self._book = book
+        if self._file and not self._may_resume:
+            self._file.save_document(book.to_lists())
         self._show()
 
     def _on_click(self, message: PointStamped) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Any
 
 from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.geometry.fences import KINDS, Fences
@@ -14,6 +15,17 @@ PIECE = "#"  # "door#1" and "door#2" are pieces of the fence "door", and are rep
 @dataclass(frozen=True)
 class FenceBook:
     by_frame: Mapping[str, Fences] = field(default_factory=dict)  # none is empty
+
+    @classmethod
+    def from_lists(cls, rows: list[Any]) -> "FenceBook":
+        groups: dict[str, dict[str, Any]] = {}
+        for frame, kind, name, corners in rows:
+            groups.setdefault(frame, {}).setdefault(kind, {})[name] = corners
+        return cls({frame: Fences(**kinds) for frame, kinds in groups.items()})
+
+    def to_lists(self) -> list[Any]:
+        """Each fence's frame, kind, name and corners, as JSON can hold them."""
+        return [[frame, k, n, c.tolist()] for frame, fences in self.by_frame.items() for k, n, c in fences]
 
     def names(self) -> set[str]:
         return {name for fences in self.by_frame.values() for _, name, _ in fences}
