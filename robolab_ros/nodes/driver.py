@@ -22,6 +22,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros import convert
+from robolab_ros.ros._roll_call import RollCall
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
@@ -85,6 +86,7 @@ class DriverNode(BaseNode):
         self.create_service(Trigger, "cancel", self._on_cancel)
         self._timer = self.every(_PERIOD, self._drive)
         self.every(1.0, self._each_second)
+        RollCall(self)
         self.on_parameters()
         self._status.publish(self._job)
         self.health.activity = Status.IDLE.value
@@ -204,6 +206,10 @@ class DriverNode(BaseNode):
         pose, age = self._tf.latest(self.frames.odom_frame, frame)
         if age > timeout:
             raise _Blind(f"the transform between {self.frames.odom_frame} and {frame} has stopped")
+        if frame == self.frames.base_frame and age < -timeout:  # it would hide the newer ones behind it
+            raise _Blind(
+                f"the newest transform between {self.frames.odom_frame} and {frame} is from the future"
+            )
         return pose, age
 
     def _tell_status(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 from robolab_ros.core.behaviours.machine import DONE, FAILED
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.ros._roll_call import RollCall
 from robolab_ros.ros.behaviour import StatePublisher
 from robolab_ros.ros.goals import GoalClient
 from robolab_ros.ros.node import BaseNode
@@ -22,6 +23,7 @@ class MissionNode(BaseNode):
         super().__init__(**options)
         self.tf, self.goals, self.state = TfListener(self), GoalClient(self), StatePublisher(self)
         self._thinking = self.every(self.period, self._tick)
+        RollCall(self)
 
     def think(self, pose: Pose) -> None:
         """Decide where to go, given the robot's pose in the map frame."""
