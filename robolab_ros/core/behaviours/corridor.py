@@ -71,8 +71,8 @@ class TakeFirstExit(Errand[CorridorView]):
             return "turn"
         at_end = any(o.kind is Kind.DEAD_END and o.x < 7 * radius for o in view.openings) and mouth is None
         self._dead_ends = self._dead_ends + 1 if at_end else 0
-        if self._dead_ends >= _SIGHTINGS:
-            return self.fail("the corridor ends without an exit")
+        if at_end:
+            return self.fail("the corridor ends without an exit") if self._dead_ends >= _SIGHTINGS else None
         if corridor:
             self.drive([view.pose[:2], *here.apply([(2 * radius, 0), (5 * radius, 0)])])
         elif self.leg is Leg.ARRIVED:
