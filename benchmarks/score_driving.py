@@ -4,7 +4,6 @@ python benchmarks/score_driving.py gauntlet | unknown | barn | intel | fences | 
 """
 
 import csv
-import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -159,14 +158,11 @@ def main(sweep, every="1", first="0"):
                 f"{name}: {outcome}, {run['time_s']:.1f} s, margin {run['margin_m']:.3f} m, {run['reason']}",
                 flush=True,
             )
-    print(
-        f"{sum(run['good'] for run in runs)} of {len(runs)} succeeded, {sum(run['touched'] for run in runs)} touched"
-    )
+    good, touched = (sum(run[key] for run in runs) for key in ("good", "touched"))
+    print(f"{good} of {len(runs)} succeeded, {touched} touched")
     figures["time (s)"] = [run["time_s"] for run in runs]
     for key, values in figures.items():
-        print(
-            f"{key}: median {statistics.median(values):.3f}, mean {statistics.mean(values):.3f}, most {max(values):.3f}"
-        )
+        print(f"{key}: median {np.median(values):.3f}, mean {np.mean(values):.3f}, most {max(values):.3f}")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@ import sys
 
 
 def test_help_imports_nothing_heavy():
-    script = "from robolab_ros.cli.app import *; import atexit; atexit.register(lambda: print(*sys.modules)); main([])"
+    script = "from robolab_ros.cli.app import *\ntry: main([])\nfinally: print(*sys.modules)"
     words = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()

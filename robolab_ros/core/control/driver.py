@@ -189,9 +189,8 @@ class Driver:
         if stretch is None:
             return STOP
         self.route, self._in_place = stretch.points, self._at_end(stretch, pose)
-        wanted, aim = pursue(
-            stretch.points, gaps(stretch.points, near), pose, self.velocity.forward, settings
-        )
+        room, speed = gaps(stretch.points, near), self.velocity.forward
+        wanted, aim = pursue(stretch.points, room, pose, speed, settings, loosely=guide.detouring)
         guide.aimed_at(aim)
         return STOP if self._in_place else wanted
 

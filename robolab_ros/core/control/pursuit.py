@@ -82,10 +82,12 @@ def _safe_speed(
         along += math.hypot(route[i, 0] - before_x, route[i, 1] - before_y)
         before_x, before_y = route[i, 0], route[i, 1]
         limit = limits[i] if i < last else 0.0
-        if 2 <= i <= last - 2:
-            ax, ay = route[i, 0] - route[i - 2, 0], route[i, 1] - route[i - 2, 1]
-            bx, by = route[i + 2, 0] - route[i, 0], route[i + 2, 1] - route[i, 1]
+        if 0 < i < last:
+            back, on = max(i - 2, 0), min(i + 2, last)
+            ax, ay = route[i, 0] - route[back, 0], route[i, 1] - route[back, 1]
+            bx, by = route[on, 0] - route[i, 0], route[on, 1] - route[i, 1]
+            span = max(math.hypot(ax, ay), math.hypot(bx, by))
             bend = abs(math.atan2(ax * by - ay * bx, ax * bx + ay * by)) + 1e-9
-            limit = min(limit, turn_rate * math.hypot(ax, ay) / bend * math.cos(bend / 2))
+            limit = min(limit, turn_rate * span / bend * math.cos(bend / 2))
         speed = min(speed, math.sqrt(limit**2 + 2 * braking * max(along - lag, 0.3 * along)))
     return speed
