@@ -44,7 +44,7 @@ def run_scenario(
 ) -> dict[str, Any]:
     """Run to a verdict, or to Ctrl-C, and return what result.json holds. `view` is a host and a port."""
     stack = describe_stack(request)
-    _check(stack)
+    check_stack(stack)
     with ExitStack() as resources:
         if own_domain:
             resources.enter_context(private_domain())
@@ -105,13 +105,15 @@ def end_processes(processes: "list[subprocess.Popen[bytes]]") -> None:
             process.wait()
 
 
-def _check(stack: Stack) -> None:
+def check_stack(stack: Stack) -> None:
+    """Refuse parameters that no node has, and results that could not be written."""
     for node in stack.nodes:
         specs = declared_specs(node_class(node.executable))
         for name in node.parameters.keys() - specs.keys() - {"use_sim_time"}:
             raise InputError(f"the node {node.name} has no parameter '{name}': {suggest(name, specs)}")
-    check_outputs([stack.out / name for name in OUTPUTS], stack.inputs)
-    check_replaceable(stack.out / "bag")
+    if any(node.name == "referee" for node in stack.nodes):
+        check_outputs([stack.out / name for name in OUTPUTS], stack.inputs)
+        check_replaceable(stack.out / "bag")
 
 
 def _step_until(graph: Graph, simulator: Any, over: Callable[[], bool]) -> None:
