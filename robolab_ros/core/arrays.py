@@ -1,10 +1,13 @@
 """Names for array types. Shapes and units are given where an array is used."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
+if TYPE_CHECKING:
+    Floats = NDArray[np.floating[Any]]
+    Ints = NDArray[np.integer[Any]]
+else:  # NumPy 1.21 cannot subscript its scalar types
+    Floats, Ints = NDArray[np.floating], NDArray[np.integer]
 Mask = NDArray[np.bool_]
