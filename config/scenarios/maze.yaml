@@ -19,4 +19,6 @@ nodes:
   maze:
     parameters: {goal: $goal, runs: $runs}
   driver:
-    parameters: {window: 2.0}  # the map remembers the rest, without the odometry's drift
+    parameters:
+      window: 2.0  # the map remembers the rest, without the odometry's drift
+      safety_margin: 0.03  # the end of a thin wall lies up to a beam's width beyond its last return

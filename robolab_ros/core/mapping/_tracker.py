@@ -82,7 +82,8 @@ class Tracker:
             reach, turn = 0.3 + min(2 * math.hypot(step.x, step.y), 1.0), min(0.4 + abs(step.yaw), 0.75)
             for guess in likely_poses(points, self._surface.points, self.pose, reach, turn, 3):
                 other = self._surface.match(points, guess, prior / 100)
-                if other.matched.sum() > needed:
+                # A match that slides out of reach has found the next corridor, not this one.
+                if other.matched.sum() > needed and self.pose.distance_to(other.pose) <= reach:
                     best, needed = other, other.matched.sum()
         return best
 
