@@ -66,4 +66,7 @@ def run_quietly(
 
     settings = {"referee.bag": False, "referee.picture": False, **(settings or {})}
     inputs = {key: str(value) if isinstance(value, Path) else value for key, value in inputs.items()}
-    return run_scenario(Request(scenario, out=str(out), settings=settings, **inputs))
+    result = run_scenario(Request(scenario, out=str(out), settings=settings, **inputs))
+    if result["reason"] == "interrupted":  # Ctrl-C is meant for the whole sweep
+        raise KeyboardInterrupt
+    return result

@@ -22,6 +22,7 @@ from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.range_sources import range_sources
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 2.0  # s without a reading that diagnostics mention
@@ -66,7 +67,7 @@ class MapperNode(BaseNode):
         self._corrections = TfPublisher(self) if self.options.slam else None
         self._publisher = self.publisher(OccupancyGrid, "map", LATCHED)
         self.create_service(Trigger, "save_map", self._on_save)
-        cones = self._range_topics()
+        cones = range_sources(self.robot, self.options.sensors, self.options.range_topics)
         for topic, sensor in cones.items():
             callback = self._tf.patient(topic, partial(self._on_range, sensor))
             self.subscribe(Range, topic, callback, SENSOR, timeout=_SILENCE)
@@ -89,18 +90,6 @@ class MapperNode(BaseNode):
             self._map.slam.finish()
             self.guarded("the last loop", lambda: self._map.adopt(self._map.revise()))
         self.guarded("saving", self._save)
-
-    def _range_topics(self) -> dict[str, Sensor | None]:
-        """Each with its sensor, if the robot's file has it."""
-        topics: dict[str, Sensor | None] = dict.fromkeys(self.options.range_topics.replace(",", " ").split())
-        cones = self.robot.sensors_of("infrared", "sonar")
-        for name in self.options.sensors.replace(",", " ").split():
-            chosen = {sensor.topic: sensor for sensor in cones if name in (sensor.name, sensor.type)}
-            if not chosen:
-                known = ", ".join(sensor.name for sensor in cones) or "none"
-                raise InputError(f"sensors: {self.robot.name} has no range sensor '{name}'; it has {known}")
-            topics.update(chosen)
-        return topics
 
     def _start_map(self) -> None:
         self._map = LiveMap(Slam(self.matching), OccupancyMap(self.drawing))

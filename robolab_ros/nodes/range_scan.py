@@ -15,6 +15,7 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import SENSOR
+from robolab_ros.ros.range_sources import range_sources
 from robolab_ros.ros.tf import TfListener
 
 
@@ -42,10 +43,11 @@ class RangeScanNode(BaseNode):
         callbacks: dict[str, Any]
         if self.options.topics:
             self._tf = TfListener(self)
-            topics = _names(self.options.topics)
+            topics = range_sources(self.robot, "", self.options.topics)
             callbacks = {topic: self._tf.patient(topic, partial(self._on_foreign, topic)) for topic in topics}
         else:
-            callbacks = {sensor.topic: partial(self._on_own, sensor) for sensor in self._chosen_sensors()}
+            own = range_sources(self.robot, self.options.sensors, "")
+            callbacks = {topic: partial(self._on_own, sensor) for topic, sensor in own.items() if sensor}
         if not callbacks:
             raise InputError("name at least one of the robot's sensors, or a topic")
         for topic, callback in callbacks.items():
@@ -56,14 +58,6 @@ class RangeScanNode(BaseNode):
     def on_time_jump(self) -> None:
         self._readings.clear()
         self._published = -math.inf
-
-    def _chosen_sensors(self) -> list[Sensor]:
-        wanted, cones = _names(self.options.sensors), self.robot.sensors_of("infrared", "sonar")
-        for name in wanted:
-            if not any(name in (sensor.name, sensor.type) for sensor in cones):
-                choice = ", ".join(sensor.name for sensor in cones) or "none"
-                raise InputError(f"the robot {self.robot.name} has no range sensor '{name}'; it has {choice}")
-        return [sensor for sensor in cones if sensor.name in wanted or sensor.type in wanted]
 
     def _on_own(self, sensor: Sensor, message: Range) -> None:
         # The file's limits count, because Webots gives some sensors a max_range of 0.
@@ -100,10 +94,6 @@ class RangeScanNode(BaseNode):
         message = convert.to_scan(ring_scan(echoes, self.ring), header)
         message.scan_time = 1 / self.options.rate
         self._publisher.publish(message)
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 main = RangeScanNode.main

@@ -53,10 +53,10 @@ def serving(board: Board, host: str = "127.0.0.1", port: int | None = None) -> I
     key = "" if ipaddress.ip_address(address).is_loopback else secrets.token_urlsafe(16)
     loop = asyncio.new_event_loop()
     runner = web.AppRunner(_application(board, key), access_log=None, shutdown_timeout=0.5)
-    loop.run_until_complete(runner.setup())
-    loop.run_until_complete(web.SockSite(runner, listener).start())
     thread = threading.Thread(target=loop.run_forever, daemon=True)
     thread.start()
+    asyncio.run_coroutine_threadsafe(runner.setup(), loop).result()
+    asyncio.run_coroutine_threadsafe(web.SockSite(runner, listener).start(), loop).result()
     name = socket.gethostname() if ipaddress.ip_address(address).is_unspecified else host
     try:
         yield f"http://{f'[{name}]' if ':' in name else name}:{port}/" + (f"?key={key}" if key else "")
