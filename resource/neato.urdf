@@ -1,0 +1,55 @@
+<?xml version="1.0"?>
+<robot name="neato">
+  <link name="base_link">
+    <visual>
+      <origin xyz="0 0 0.04" />
+      <geometry>
+        <cylinder radius="0.17" length="0.08" />
+      </geometry>
+    </visual>
+  </link>
+  <link name="left_wheel">
+    <visual>
+      <origin rpy="1.5708 0 0" />
+      <geometry>
+        <cylinder radius="0.038" length="0.0114" />
+      </geometry>
+    </visual>
+  </link>
+  <joint name="left_wheel_joint" type="continuous">
+    <parent link="base_link" />
+    <child link="left_wheel" />
+    <origin xyz="0 0.1205 0.038" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+  </joint>
+  <link name="right_wheel">
+    <visual>
+      <origin rpy="1.5708 0 0" />
+      <geometry>
+        <cylinder radius="0.038" length="0.0114" />
+      </geometry>
+    </visual>
+  </link>
+  <joint name="right_wheel_joint" type="continuous">
+    <parent link="base_link" />
+    <child link="right_wheel" />
+    <origin xyz="0 -0.1205 0.038" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+  </joint>
+  <link name="laser" />
+  <joint name="laser_joint" type="fixed">
+    <parent link="base_link" />
+    <child link="laser" />
+    <origin xyz="-0.084 0 0.09" rpy="0 0 3.14159" />
+  </joint>
+  <webots>
+    <device reference="robolab lidar">
+      <ros>
+        <enabled>false</enabled>
+      </ros>
+    </device>
+    <plugin type="robolab_ros.webots.plugin.Plugin">
+      <node>{"parameters": {"robot": "neato", "use_sim_time": true}}</node>
+    </plugin>
+  </webots>
+</robot>

@@ -1,0 +1,72 @@
+<?xml version="1.0"?>
+<robot name="pioneer">
+  <link name="base_link">
+    <visual>
+      <origin xyz="0 0 0.12" />
+      <geometry>
+        <cylinder radius="0.27" length="0.24" />
+      </geometry>
+    </visual>
+  </link>
+  <link name="left_wheel">
+    <visual>
+      <origin rpy="1.5708 0 0" />
+      <geometry>
+        <cylinder radius="0.0975" length="0.02925" />
+      </geometry>
+    </visual>
+  </link>
+  <joint name="left_wheel_joint" type="continuous">
+    <parent link="base_link" />
+    <child link="left_wheel" />
+    <origin xyz="0 0.165 0.0975" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+  </joint>
+  <link name="right_wheel">
+    <visual>
+      <origin rpy="1.5708 0 0" />
+      <geometry>
+        <cylinder radius="0.0975" length="0.02925" />
+      </geometry>
+    </visual>
+  </link>
+  <joint name="right_wheel_joint" type="continuous">
+    <parent link="base_link" />
+    <child link="right_wheel" />
+    <origin xyz="0 -0.165 0.0975" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+  </joint>
+  <link name="laser" />
+  <joint name="laser_joint" type="fixed">
+    <parent link="base_link" />
+    <child link="laser" />
+    <origin xyz="0.1 0 0.28" rpy="0 0 0" />
+  </joint>
+  <link name="camera" />
+  <joint name="camera_joint" type="fixed">
+    <parent link="base_link" />
+    <child link="camera" />
+    <origin xyz="0 0 0.45" rpy="0 0 0" />
+  </joint>
+  <link name="gripper" />
+  <joint name="gripper_joint" type="fixed">
+    <parent link="base_link" />
+    <child link="gripper" />
+    <origin xyz="0.34 0 0.1" rpy="0 0 0" />
+  </joint>
+  <webots>
+    <device reference="robolab lidar">
+      <ros>
+        <enabled>false</enabled>
+      </ros>
+    </device>
+    <device reference="robolab camera">
+      <ros>
+        <enabled>false</enabled>
+      </ros>
+    </device>
+    <plugin type="robolab_ros.webots.plugin.Plugin">
+      <node>{"parameters": {"robot": "pioneer", "use_sim_time": true}}</node>
+    </plugin>
+  </webots>
+</robot>
