@@ -1,0 +1,145 @@
+"""The launch files, under the real `ros2 launch` wherever it is installed."""
+
+import importlib.util
+import json
+import os
+import runpy
+import shutil
+import subprocess
+from contextlib import contextmanager
+
+import pytest
+from rcl_interfaces.srv import GetParameters
+
+from robolab_ros.formats.shipped import share_folder, shipped_names
+from robolab_ros.nodes import executables
+from robolab_ros.ros.isolation import private_domain
+from robolab_ros.ros.stack import Request, describe_stack
+from support.stacks import PATIENCE, Outsider
+
+FOLDER = share_folder() / "launch"
+SCENARIOS = {name: FOLDER / f"{name}.launch.py" for name in shipped_names("config/scenarios")}
+NODES = {  # `ros2 launch` finds a file by its bare name, so no two may share one
+    name: FOLDER / "nodes" / f"{name}{'_node' * (name in SCENARIOS)}.launch.py" for name in executables()
+}
+ROBOTS = {"colour_track": "epuck", "floor_grid": "epuck", "line_follow": "epuck", "range_scan": "epuck"}
+
+needs_launch = pytest.mark.skipif(
+    not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")), reason="there is no `ros2 launch`"
+)
+sweep = pytest.mark.skipif(not os.environ.get("ROBOLAB_SWEEP"), reason="slow: set ROBOLAB_SWEEP=1")
+
+
+@pytest.fixture(autouse=True)
+def apart(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "log"))
+    with private_domain():
+        yield
+
+
+def command(file, arguments):
+    return ["ros2", "launch", "--noninteractive", str(file), *(f"{k}:={v}" for k, v in arguments.items())]
+
+
+@contextmanager
+def launched(file, watched="", **arguments):
+    """A node in the namespace `watched`, while the launch is up. It must then end cleanly on Ctrl-C."""
+    with Outsider(watched) as outsider:
+        outsider.processes.append(subprocess.Popen(command(file, arguments)))
+        yield outsider
+        outsider.end_all()
+
+
+def to_its_end(file, **arguments):
+    """The exit status and all that it printed."""
+    with Outsider() as outsider, open("printed", "w+") as printed:
+        outsider.processes.append(subprocess.Popen(command(file, arguments), stdout=printed, stderr=printed))
+        status = outsider.processes[0].wait(PATIENCE)
+        printed.seek(0)
+        return status, printed.read()
+
+
+def test_every_scenario_and_executable_has_its_launch_file_and_there_is_no_other():
+    files = [*SCENARIOS.values(), *NODES.values()]
+    assert set(FOLDER.rglob("*.py")) == set(files)
+    assert len({file.name for file in files}) == len(files)
+    for function, named in (("scenario_launch", SCENARIOS), ("node_launch", NODES)):
+        for name, file in named.items():
+            assert f'return {function}("{name}")' in file.read_text()
+
+
+@needs_launch
+def test_every_file_describes_its_arguments():
+    promised = {"sim", "robot", "world", "namespace", "params_file", "use_sim_time", "rviz"}
+    for file in (*SCENARIOS.values(), *NODES.values()):
+        arguments = runpy.run_path(str(file))["generate_launch_description"]().get_launch_arguments()
+        assert promised <= {a.name for a in arguments if a.description != "no description given"}, file
+
+
+@needs_launch
+def test_the_gauntlet_runs_to_its_verdict_in_a_namespace(tmp_path):
+    status, printed = to_its_end(SCENARIOS["gauntlet"], namespace="robot1", out=tmp_path / "run")
+    assert (status, "success: " in printed, "ERROR" in printed) == (0, True, False), printed
+    assert json.loads((tmp_path / "run" / "result.json").read_text())["success"]
+    assert (tmp_path / "run" / "report.png").is_file()
+
+
+@needs_launch
+def test_a_node_joins_another_stack_with_its_namespace_topics_and_amcl_file(tmp_path):
+    (tmp_path / "nav2.yaml").write_text(
+        "/**/amcl: {ros__parameters: {base_frame_id: base_footprint}}\n"
+        "/**/localizer: {ros__parameters: {odom_frame_id: from_the_file}}\n"
+    )
+    (tmp_path / "theirs.launch.xml").write_text(
+        f"""<launch><arg name="map" default="one_of_theirs.yaml"/>
+          <group><push-ros-namespace namespace="fleet"/><include file="{NODES["localizer"]}"/></group>
+        </launch>"""
+    )
+    arguments = {"namespace": "a", "params_file": tmp_path / "nav2.yaml", "remap": "scan:=front/scan"}
+    arguments["set"] = "odom_frame_id=overridden global_frame_id=site"
+    with launched(tmp_path / "theirs.launch.xml", "fleet/a", **arguments) as outsider:
+        outsider.until(lambda: "localizer" in outsider.health)
+        assert "waiting for /fleet/a/front/scan" in outsider.health["localizer"].message
+        request = GetParameters.Request(names=["base_frame_id", "odom_frame_id", "global_frame_id"])
+        values = outsider.call(GetParameters, "localizer/get_parameters", request).values
+        assert [value.string_value for value in values] == ["base_footprint", "from_the_file", "site"]
+
+
+@needs_launch
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"world": "gantlet"}, "did you mean 'gauntlet'"),
+        ({"set": "driver.max_sped=0.1"}, "did you mean 'max_speed'"),
+        ({"set": "fast"}, "a setting is NAME=VALUE"),
+        ({"goal": "there"}, "goal is 'X Y'"),
+        ({"params_file": "absent.yaml"}, "no such parameter file"),
+    ],
+)
+def test_a_bad_argument_starts_nothing(arguments, message):
+    status, printed = to_its_end(SCENARIOS["gauntlet"], **arguments)
+    assert (status, message in printed, "process started" in printed) == (1, True, False), printed
+
+
+@needs_launch
+def test_a_node_that_cannot_start_ends_the_launch():
+    status, printed = to_its_end(NODES["odometry"], sim="builtin", set="wheel_radius=-1.0")
+    assert (status, "the node odometry ended early" in printed) == (1, True), printed
+
+
+@needs_launch
+@sweep
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_a_scenario_comes_up(name):
+    nodes = {node.name for node in describe_stack(Request(name)).nodes}
+    with launched(SCENARIOS[name], set="referee.picture=false") as outsider:
+        outsider.until(lambda: nodes <= outsider.health.keys())
+
+
+@needs_launch
+@sweep
+@pytest.mark.parametrize("name", NODES)
+def test_a_node_comes_up(name):
+    with launched(NODES[name], **({"robot": ROBOTS[name]} if name in ROBOTS else {})) as outsider:
+        outsider.until(lambda: name in outsider.health)
