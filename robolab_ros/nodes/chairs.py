@@ -1,6 +1,5 @@
 """Puts chairs back at their desks, with a camera, a laser and a gripper."""
 
-import copy
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -143,12 +142,11 @@ class ChairsNode(BehaviourNode):
         """The localizer waits for the cleared scan, so that must not wait for the localizer."""
         chair = self._mission.in_the_way() if self._mission else None
         if chair is None:
-            self._clear_scans.publish(message)
+            self._clear_scans.publish(convert.passed_on(message))
         else:
             mount = self._tf.transform(self.frames.base_frame, message.header.frame_id)
-            cleared = copy.copy(message)
-            cleared.ranges = convert.to_ranges(without_chair(convert.from_scan(message, mount), *chair))
-            self._clear_scans.publish(cleared)
+            cleared = without_chair(convert.from_scan(message, mount), *chair)
+            self._clear_scans.publish(convert.passed_on(message, cleared))
         self._locate_scan(message)
 
     def _on_located_scan(self, message: LaserScan) -> None:

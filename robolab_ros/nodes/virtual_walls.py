@@ -107,10 +107,8 @@ class VirtualWallsNode(BaseNode):
         if not self._resume():
             return
         fences, frame = self._together(message.header.stamp)
-        if fences:
-            scan = self._tf.scan(message, frame)
-            message.ranges = convert.to_ranges(cut_beams(scan, fences.segments))
-        self._scans.publish(message)
+        ranges = cut_beams(self._tf.scan(message, frame), fences.segments) if fences else None
+        self._scans.publish(convert.passed_on(message, ranges))
 
     def _on_marker(self, message: Marker) -> None:
         prefix, slash, rest = message.ns.partition("/")

@@ -1,6 +1,7 @@
 """Between messages and the core's types. What comes in is checked here, once for all nodes."""
 
 import array
+import copy
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -116,6 +117,19 @@ def to_scan(scan: Scan, header: Header) -> LaserScan:
         range_max=float(scan.range_max),
         ranges=to_ranges(scan.ranges),
     )
+
+
+def passed_on(message: LaserScan, ranges: Floats | None = None) -> LaserScan:
+    """A scan to publish again, perhaps with other readings. It is checked, and spare NaNs become 0."""
+    from_scan(message)
+    scan = copy.copy(message)
+    scan.ranges = message.ranges if ranges is None else to_ranges(ranges)
+    for name in ("angle_max", "time_increment", "scan_time"):
+        if math.isnan(getattr(scan, name)):
+            setattr(scan, name, 0.0)
+    if len(scan.intensities):
+        scan.intensities = to_ranges(np.nan_to_num(np.asarray(scan.intensities)))
+    return scan
 
 
 def to_ranges(ranges: Floats) -> "array.array[float]":
