@@ -13,6 +13,7 @@ from rclpy.qos import QoSProfile
 from std_msgs.msg import Header
 
 from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.ros.health import ERROR, Health, Input
@@ -115,8 +116,11 @@ class BaseNode(Node):
             self.health.inputs.append(source)
 
         def receive(message: Any) -> None:
-            if self.guarded(source.topic, callback, message) and watched:
-                source.heard = self.now()
+            try:
+                if self.guarded(source.topic, callback, message) and watched:
+                    source.heard = self.now()
+            except TransformMissing as missing:
+                self.health.problem(source.topic, f"{source.topic} refused: {missing}", ERROR, _REFUSAL_SHOWN)
 
         return self.create_subscription(kind, topic, receive, qos)
 
