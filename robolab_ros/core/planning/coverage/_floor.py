@@ -6,7 +6,7 @@ import math
 import numpy as np
 import shapely
 
-from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.polygons import polygons_of
@@ -46,7 +46,7 @@ class Floor:
         self.lead_in = _distinct(planner.plan(start, start, tolerance=MAX_COORDINATE))
         self.entry = self.lead_in[-1]
         self._space = self._reachable_space(area)
-        self.work = polygons_of(self._space.buffer(-_INSET, join_style="mitre"))  # where the centre may go
+        self.work = _shrunk(self._space)  # where the centre may go
         if self.work.is_empty:
             place = "in the chosen area" if area else "round the start"
             raise JobFailed(f"there is no floor {place} that the robot can reach and has room on")
@@ -74,11 +74,13 @@ class Floor:
 
     def polished(self, path: Floats, tally: Tally, effort: float, steps: tuple[float, ...]) -> Floats:
         """`polish` on each stretch of the path that lies inside. The ways in and out stay as they are."""
-        within = self.contains(path)
-        stays = np.flatnonzero(~(within[:-1] & within[1:] & self.clear(edges([path]))))
-        parts = np.split(path, stays + 1)
+        parts = np.split(path, np.flatnonzero(~self.clear(edges([path]))) + 1)
+        # No part crosses a border, so one corner tells its side. Each test costs more on a wider floor.
+        free = self.contains(np.array([part[0] for part in parts])) & [len(part) > 2 for part in parts]
         settings = self._walls, self.worth(effort), self.turn_cost, steps
-        return np.vstack([polish(part, tally, *settings) if len(part) > 2 else part for part in parts])
+        return np.vstack(
+            [polish(part, tally, *settings) if ok else part for part, ok in zip(parts, free, strict=True)]
+        )
 
     def contains(self, points: Floats) -> Mask:
         return shapely.contains_xy(self._space, *points.T)
@@ -91,15 +93,15 @@ class Floor:
 
     def clip(self, legs: Floats) -> list[Floats]:
         """The parts (2, 2) of the legs (n, 4) that the robot can drive."""
-        whole = self.clear(legs) & shapely.contains_xy(self.work, *legs[:, :2].T)
-        parts = [*legs[whole].reshape(-1, 2, 2)]
-        for leg in legs[~whole].reshape(-1, 2, 2):
-            box = (*leg.min(axis=0) - self.tool_radius, *leg.max(axis=0) + self.tool_radius)
-            nearby = shapely.clip_by_rect(self.work, *box)  # far quicker to intersect, but not always valid
-            cut = shapely.LineString(leg).intersection(nearby if nearby.is_valid else self.work)
-            lines = [line for line in shapely.get_parts(cut) if line.length > self.tool_radius / 4]
-            parts.extend(shapely.get_coordinates(line)[[0, -1]] for line in lines)
-        return parts
+        leg, share = _crossings(legs, edges(self.borders))
+        leg = np.append(leg, np.repeat(np.arange(len(legs)), 2))
+        share = np.append(share, np.tile([0.0, 1.0], len(legs)))
+        order = np.lexsort([share, leg])
+        leg, share = leg[order], share[order]
+        cuts = legs[leg, :2] + share[:, None] * (legs[leg, 2:] - legs[leg, :2])
+        is_scrap = (np.diff(share) < 1) & (np.hypot(*np.diff(cuts, axis=0).T) <= self.tool_radius / 4)
+        parts = np.stack([cuts[:-1], cuts[1:]], axis=1)[(np.diff(leg) == 0) & ~is_scrap]
+        return list(parts[shapely.contains_xy(self.work, *parts.mean(axis=1).T)])
 
     def route(self, start: Floats, goal: Floats) -> Floats:
         """The shortest connecting move. It leaves the chosen area only if there is no way inside it."""
@@ -145,6 +147,26 @@ def _planner(grid: Grid, start: Floats, parameters: CoverageParameters, fences: 
         # The strips would bar the way out of a keep-out.
         fences, depth = (fences, 0.0) if thickened.forbidden(start) else (thickened, depth)
     return Planner(grid, PlannerParameters(robot_radius=parameters.clearance - depth), fences)
+
+
+def _shrunk(space: shapely.Geometry) -> shapely.MultiPolygon:
+    """The space less the inset, ring by ring: one buffer of it all takes time in holes times corners."""
+    parts = []
+    for polygon in shapely.get_parts(space):
+        shell, *holes = shapely.polygons(shapely.get_rings(polygon))
+        grown = shapely.union_all([hole.buffer(_INSET, join_style="mitre") for hole in holes])
+        parts.extend(polygons_of(shell.buffer(-_INSET, join_style="mitre").difference(grown)).geoms)
+    return shapely.MultiPolygon(parts)
+
+
+def _crossings(legs: Floats, walls: Floats) -> tuple[Ints, Floats]:
+    """For each crossing of a leg (n, 4) and a wall (m, 4), the leg and the share of it that comes before."""
+    leg_lines, wall_lines = (shapely.linestrings(each.reshape(-1, 2, 2)) for each in (legs, walls))
+    leg, wall = shapely.STRtree(wall_lines).query(leg_lines, predicate="intersects")
+    normals = (walls[wall, 2:] - walls[wall, :2])[:, ::-1] * (-1, 1)
+    before, after = (((legs[leg, i : i + 2] - walls[wall, :2]) * normals).sum(axis=1) for i in (0, 2))
+    across = before != after
+    return leg[across], (before[across] / (before - after)[across]).clip(0, 1)
 
 
 def _raster_round(shape: shapely.Geometry, tool_radius: float, yaw: float) -> Grid:

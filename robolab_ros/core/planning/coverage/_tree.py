@@ -31,12 +31,15 @@ def tree_path(
     tree, group = _spanning_forest(graph, points, floor.entry)
     tally = Tally.of(floor.raster, left, floor.tool_radius)
     rounds: dict[int, Floats] = {}
+    cells = cKDTree(points)
     for loop in wall_loops(floor, goal)[0] if with_loops else ():
         if tally.add(loop) > 0:
             # A loop hangs on the tree by its corner that is nearest to a cell, and is driven once round.
-            loop = np.roll(loop[:-1], -_nearest_corner(floor, loop[:-1], points[: root + 1]), axis=0)
-            rounds[len(points)] = np.vstack([loop, loop[:1]])
-            points, tree, group = np.vstack([points, loop[0]]), [*tree, []], np.append(group, len(points))
+            loop = np.roll(loop[:-1], -_nearest_corner(floor, loop[:-1], cells), axis=0)
+            rounds[len(tree)] = np.vstack([loop, loop[:1]])
+            tree.append([])
+    points = np.vstack([points, *(loop[0] for loop in rounds.values())])
+    group = np.append(group, np.arange(len(group), len(tree)))
     for one, two in _bridges(floor, points, group):
         tree[one].append(two)
         tree[two].append(one)
@@ -81,9 +84,9 @@ def _spanning_forest(graph: _Graph, points: Floats, start: Floats) -> tuple[_Gra
     return tree, group
 
 
-def _nearest_corner(floor: Floor, corners: Floats, cells: Floats) -> int:
-    distance, nearest = cKDTree(cells).query(corners)
-    return int(np.lexsort([distance, ~floor.clear(np.hstack([corners, cells[nearest]]))])[0])
+def _nearest_corner(floor: Floor, corners: Floats, cells: cKDTree) -> int:
+    distance, nearest = cells.query(corners)
+    return int(np.lexsort([distance, ~floor.clear(np.hstack([corners, cells.data[nearest]]))])[0])
 
 
 def _bridges(floor: Floor, points: Floats, group: Ints) -> list[tuple[int, int]]:

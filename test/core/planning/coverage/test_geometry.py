@@ -5,13 +5,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning._borders import bucketed
-from robolab_ros.core.planning.coverage import CoverageRecord
+from robolab_ros.core.planning.coverage import CoverageParameters, CoverageRecord
+from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._raster import inside, under
 from robolab_ros.core.planning.coverage._tally import fresh_cells, stamp
 from robolab_ros.core.planning.coverage._walls import is_clear
+from support.floors import two_rooms
 
 GRID = Grid(np.zeros((30, 40), np.int8), 1.0)
 CENTRES = shapely.points(GRID.centres(GRID.free)).reshape(30, 40)
@@ -49,6 +52,25 @@ def test_a_leg_is_clear_only_if_it_meets_no_wall(a, b, seed):
     assert is_clear(bucketed(walls, 2.0), *a, *b) != leg.intersects(
         shapely.multilinestrings(walls.reshape(-1, 2, 2))
     )
+
+
+@pytest.fixture(scope="module")
+def floor():
+    return Floor(two_rooms(), np.array([0.5, 0.5]), CoverageParameters(), Fences(), Fences())
+
+
+@given(legs=st.lists(st.tuples(points, points).filter(lambda leg: leg[0] != leg[1]), max_size=4))
+def test_clipped_legs_agree_with_shapely(floor, legs):
+    legs = np.reshape(legs, (-1, 2, 2)) / 6
+    expected = [
+        part.length
+        for line in shapely.linestrings(legs)
+        for part in shapely.get_parts(line.intersection(floor.work))
+        if part.length > floor.tool_radius / 4 or floor.work.contains(line)
+    ]
+    parts = shapely.linestrings(np.reshape(floor.clip(legs.reshape(-1, 4)), (-1, 2, 2)))
+    assert sorted(shapely.length(parts)) == pytest.approx(sorted(expected))
+    assert shapely.contains(floor.work.buffer(1e-6), parts).all()
 
 
 def test_the_record_sees_a_tool_smaller_than_a_cell_and_moves_to_another_map():
