@@ -9,7 +9,7 @@ from geometry_msgs.msg import PoseArray, Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, JointState
-from std_msgs.msg import Bool, Float64, UInt32
+from std_msgs.msg import Bool, Float64, String, UInt32
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
@@ -27,6 +27,7 @@ from robolab_ros.ros.velocity import CommandType, command_class, from_command
 from robolab_ros.webots._devices import Device, PanMotor, Wheels
 from robolab_ros.webots._models import Model, model_of
 from robolab_ros.webots._supervisor import Supervisor
+from robolab_ros.webots.urdf import body_urdf
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,11 @@ class WebotsNode(BaseNode):
             (self.frames.base_frame, s.frame): s.mount for s in self.robot.sensors if s.name not in self._pans
         }
         self._tf.send_static(links)
+        body = String(data=body_urdf(self.robot, self.frames.base_frame))
+        self.publisher(String, "robot_description", LATCHED).publish(body)
         self._commands: Any = None
         self._listen_for_commands()
-        self.every(1.0, self._listen_for_commands, wall_clock=True)
+        self.every(0.5, self._listen_for_commands, wall_clock=True)
         self._absent = set() if self.stepper else set(settings.wait_for.split(",")) - {"", self.get_name()}
         self.subscribe(DiagnosticArray, "diagnostics", self._note_present)
 
@@ -112,14 +115,16 @@ class WebotsNode(BaseNode):
     def _listen_for_commands(self) -> None:
         """As Twist or TwistStamped, whichever is sent."""
         senders = self.get_publishers_info_by_topic(self.resolve_topic_name("cmd_vel"))
-        current = self._commands and self._commands.msg_type
-        kind = command_class(self.command_type.cmd_vel_type, senders) or current or Twist
-        if kind is not current:
-            if current:
-                self.destroy_subscription(self._commands)
-            self._commands = self.subscribe(
-                kind, "cmd_vel", lambda m: self.wheels.command(from_command(m)), SENSOR
-            )
+        kind = command_class(self.command_type.cmd_vel_type, senders)
+        if self._commands is None:
+            self._commands = self.subscribe(kind or Twist, "cmd_vel", self._obey, SENSOR)
+        elif kind not in (None, self._commands.msg_type):
+            # The new one comes at the next call: DDS refuses it while the executor still holds the old.
+            self.destroy_subscription(self._commands)
+            self._commands = None
+
+    def _obey(self, message: Any) -> None:
+        self.wheels.command(from_command(message))
 
     def _note_present(self, message: DiagnosticArray) -> None:
         self._absent.difference_update(status.name for status in message.status)

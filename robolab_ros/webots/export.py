@@ -78,7 +78,8 @@ def _outlines(world: World, height: float) -> Iterator[Node]:
         ground = [world.terrain.height_at(x, y) for x, y in np.linspace(start, end, 9)]
         bottom, top = min(ground), max(ground) + height
         board = Node("Box", size=(math.dist(start, end) + _THICKNESS, _THICKNESS, top - bottom))
-        middle = Pose(*(start + end) / 2, math.atan2(*(end - start)[::-1]))
+        x, y = (start + end) / 2
+        middle = Pose(x, y, math.atan2(*(end - start)[::-1]))
         yield _solid(f"wall {index}", middle, (bottom + top) / 2, board, _paint(tuple(colour)))
     for index, corners in enumerate(world.polygons):
         yield shape(lying_faces([corners], world.terrain, height), _paint(world.colour_of("polygons", index)))

@@ -13,9 +13,7 @@ from robolab_ros.webots._models import model_of
 
 def robot_urdf(robot: Robot, node: Mapping[str, Any] | None = None) -> str:
     """`node` holds the `parameters`, `remap` and `namespace` of the plugin's node, which inherits none."""
-    root, base = Element("robot", name=robot.name), robot.base
-    body = SubElement(root, "link", name="base_link")
-    _drum(body, robot.radius, base.body_height, xyz=f"0 0 {base.body_height / 2:g}")
+    root, base = _body(robot, "base_link"), robot.base
     for side, y in (("left", base.wheel_separation / 2), ("right", -base.wheel_separation / 2)):
         link, joint = _attach(root, f"{side}_wheel", "continuous", Pose(0.0, y), base.wheel_radius)
         SubElement(joint, "axis", xyz="0 1 0")
@@ -34,6 +32,17 @@ def robot_urdf(robot: Robot, node: Mapping[str, Any] | None = None) -> str:
     SubElement(plugin, "node").text = json.dumps(node or alone)
     indent(root)
     return f'<?xml version="1.0"?>\n{tostring(root, "unicode")}\n'
+
+
+def body_urdf(robot: Robot, frame: str) -> str:
+    """The body alone, for rviz2, which has no transforms for the wheels."""
+    return tostring(_body(robot, frame), "unicode")
+
+
+def _body(robot: Robot, frame: str) -> Element:
+    root, height = Element("robot", name=robot.name), robot.base.body_height
+    _drum(SubElement(root, "link", name=frame), robot.radius, height, xyz=f"0 0 {height / 2:g}")
+    return root
 
 
 def _attach(root: Element, name: str, kind: str, pose: Pose, height: float) -> tuple[Element, Element]:
