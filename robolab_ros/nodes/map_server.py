@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
@@ -48,7 +49,7 @@ class MapServerNode(BaseNode):
         self._message = convert.to_grid(load_map(path), self.header(self.options.frame_id))
         self._publisher.publish(self._message)
         self.health.clear("map")
-        self.health.activity = f"serving {path}"
+        self.health.activity = f"serving {Path(path).name}"
 
     def _on_get(self, _: GetMap.Request, response: GetMap.Response) -> GetMap.Response:
         response.map = self._message

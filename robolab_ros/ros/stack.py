@@ -217,7 +217,7 @@ def _fill(parameters: Mapping[str, Any], values: Mapping[str, Any], scenario: Sc
             if name not in values:
                 raise InputError(f"{scenario.path}: there is no '${name}': {suggest(name, values)}")
             value = not values[name] if reference.startswith("not ") else values[name]
-            if value is not None and part:
+            if isinstance(value, list) and part:
                 value = dict(zip(("x", "y", "yaw"), value, strict=False)).get(part)
             if value is not None and slash:
                 value = f"{value}/{rest}"

@@ -30,7 +30,7 @@ class Layer(NamedTuple):
 
 
 def _listed(values: ArrayLike) -> Any:
-    return np.round(values, 3).tolist()
+    return np.asarray(values, float).round(3).tolist()
 
 
 def _image(grid: Grid, palette: ArrayLike) -> dict[str, Any]:

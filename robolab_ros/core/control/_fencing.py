@@ -20,7 +20,7 @@ class Fencing:
 
     def __init__(self, fences: Fences) -> None:
         self.fences, self.frame = fences, Pose()
-        self._points = np.empty((0, 2))
+        self._points: Floats = np.empty((0, 2))
         self._centre: Floats | None = None
 
     def points(self, pose: Pose, settings: DriverParameters) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.control._band import around, gaps, lengths_along, pushed_clear, relax, resampled
 from robolab_ros.core.control.navigation_function import NavigationFunction
 from robolab_ros.core.control.parameters import DriverParameters
@@ -159,9 +159,7 @@ class Guide:
                     return start + offset
         return last
 
-    def _nudged(
-        self, first: int, stop: int, near: Floats, settings: DriverParameters
-    ) -> tuple[Floats, Floats]:
+    def _nudged(self, first: int, stop: int, near: Floats, settings: DriverParameters) -> tuple[Floats, Mask]:
         planned = self.frame.apply(self._plan[first:stop])
         points = pushed_clear(planned, near, settings.needed + 1.5 * settings.safety_margin)
         slight = np.hypot(*(points - planned).T) <= _MOST_NUDGE * settings.cell_size

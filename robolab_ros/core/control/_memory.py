@@ -48,12 +48,12 @@ class ObstacleMemory:
         spacing = 0.3 * settings.cell_size
         angles = np.unwrap(np.arctan2(beams.directions[:, 1], beams.directions[:, 0]))
         seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
-        sensor = pose @ Pose(*beams.origin)
+        x, y, yaw = map(float, pose @ Pose(*beams.origin))
         at_body = np.hypot(*(self._rows[:, :2] - pose.position).T) < settings.needed * pressing
         noise = np.where(at_body, -2.5, 2.5) * spacing
-        _fade(self._rows, *map(float, sensor), angles, seen, beams.hit.copy(), beams.closed, blind, noise)
+        _fade(self._rows, x, y, yaw, angles, seen, beams.hit.copy(), beams.closed, blind, noise)
 
-        fresh = _averaged(angles[beams.hit], beams.ranges[beams.hit], spacing) + beams.origin
+        fresh: Floats = _averaged(angles[beams.hit], beams.ranges[beams.hit], spacing) + beams.origin
         fresh = pose.apply(np.vstack([fresh, _at_the_body(beams, settings.robot_radius)]))
         rows = np.vstack([np.hstack([fresh, np.tile([1.0, self._driven], (len(fresh), 1))]), self._rows])
         rows = np.vstack([self._rows[at_body], rows])  # of those in one voxel, the first is kept

@@ -40,7 +40,7 @@ class Driver:
         self.settings = settings
         self.status, self.reason = Status.IDLE, ""
         self.velocity = STOP  # the last command
-        self.route = np.empty((0, 2))  # the stretch that it is driving
+        self.route: Floats = np.empty((0, 2))  # the stretch that it is driving
         self.lines = np.empty((0, 4))  # what the classic field is made of
         self._leaving = False  # it is beyond a fence
         self._memory, self._fencing = ObstacleMemory(), Fencing(Fences())
