@@ -47,7 +47,7 @@ def scenario_launch(name: str) -> LaunchDescription:
 
 
 def node_launch(executable: str) -> LaunchDescription:
-    """One node for another stack. With a simulator, odometry comes too, so that there is a robot to try it on."""
+    """One node for another stack. With a simulator, odometry comes too: a robot to try it on."""
     if executable == "referee":  # with the simulator, to judge nodes that are started elsewhere
         return _description(
             lambda: replace(load_scenario("gauntlet"), nodes=()), {**_COMMON, **_FOR_SCENARIOS}

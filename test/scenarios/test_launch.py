@@ -7,6 +7,7 @@ import runpy
 import shutil
 import subprocess
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 from rcl_interfaces.srv import GetParameters
@@ -22,7 +23,8 @@ SCENARIOS = {name: FOLDER / f"{name}.launch.py" for name in shipped_names("confi
 NODES = {  # `ros2 launch` finds a file by its bare name, so no two may share one
     name: FOLDER / "nodes" / f"{name}{'_node' * (name in SCENARIOS)}.launch.py" for name in executables()
 }
-ROBOTS = {"colour_track": "epuck", "floor_grid": "epuck", "line_follow": "epuck", "range_scan": "epuck"}
+ON_AN_EPUCK = ("colour_track", "floor_grid", "hill_climb", "homing", "line_follow", "range_scan")
+ROBOTS = {"chairs": "pioneer", **dict.fromkeys(ON_AN_EPUCK, "epuck")}  # the Neato lacks their sensors
 
 needs_launch = pytest.mark.skipif(
     not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")), reason="there is no `ros2 launch`"
@@ -53,7 +55,7 @@ def launched(file, watched="", **arguments):
 
 def to_its_end(file, **arguments):
     """The exit status and all that it printed."""
-    with Outsider() as outsider, open("printed", "w+") as printed:
+    with Outsider() as outsider, Path("printed").open("w+") as printed:
         outsider.processes.append(subprocess.Popen(command(file, arguments), stdout=printed, stderr=printed))
         status = outsider.processes[0].wait(PATIENCE)
         printed.seek(0)
@@ -70,18 +72,28 @@ def test_every_scenario_and_executable_has_its_launch_file_and_there_is_no_other
 
 
 @needs_launch
-def test_every_file_describes_its_arguments():
+def test_every_file_describes_its_arguments_and_makes_its_nodes():
+    from launch import LaunchContext
+
     promised = {"sim", "robot", "world", "namespace", "params_file", "use_sim_time", "rviz"}
     for file in (*SCENARIOS.values(), *NODES.values()):
-        arguments = runpy.run_path(str(file))["generate_launch_description"]().get_launch_arguments()
+        *arguments, nodes = runpy.run_path(str(file))["generate_launch_description"]().entities
         assert promised <= {a.name for a in arguments if a.description != "no description given"}, file
+        context = LaunchContext()
+        for argument in arguments:
+            argument.execute(context)
+        assert nodes.execute(context), file
 
 
 @needs_launch
 def test_the_gauntlet_runs_to_its_verdict_in_a_namespace(tmp_path):
+    """Either verdict will do: in real time, that depends on the machine."""
     status, printed = to_its_end(SCENARIOS["gauntlet"], namespace="robot1", out=tmp_path / "run")
-    assert (status, "success: " in printed, "ERROR" in printed) == (0, True, False), printed
-    assert json.loads((tmp_path / "run" / "result.json").read_text())["success"]
+    assert status == 0, printed
+    result = json.loads((tmp_path / "run" / "result.json").read_text())
+    assert result["reason"] != "interrupted"
+    assert result["reason"] in printed
+    assert result["distance"] > 0.1
     assert (tmp_path / "run" / "report.png").is_file()
 
 

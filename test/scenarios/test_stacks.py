@@ -193,7 +193,7 @@ def test_another_controller_drives_the_planners_path(scenario):
 
 
 def test_a_base_with_its_own_odometry_and_stamped_commands_is_driven_to_a_goal(bench):
-    """The simulator and its odometry stand in for a TurtleBot. What is under test is started as for a real one."""
+    """The simulator and its odometry stand in for a TurtleBot. The rest starts as for a real one."""
     robot = str(EXAMPLES / "turtlebot3.yaml")
     base = describe_stack(Request("goto", robot=robot, settings={"simulator.cmd_vel_type": "stamped"}))
     ours = describe_stack(

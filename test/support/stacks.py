@@ -9,9 +9,10 @@ from contextlib import contextmanager
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.qos import QoSProfile
+from sensor_msgs.msg import JointState
 
 from robolab_ros.cli.runner import add_node, end_processes, start_process
+from robolab_ros.ros import convert
 from robolab_ros.ros.graph import Graph
 from robolab_ros.ros.spinning import stop_requests
 from robolab_ros.ros.stack import Request, describe_stack
@@ -52,13 +53,13 @@ class Outsider:
         assert [process.returncode for process in self.processes] == [0] * len(self.processes)
         self.processes = []
 
-    def listen(self, kind, topic, qos=QoSProfile(depth=100)):
+    def listen(self, kind, topic, qos=100):
         heard = []
         self.node.create_subscription(kind, topic, heard.append, qos)
         return heard
 
     def until(self, condition, nudge=lambda: None):
-        """Wait for the condition. `nudge` is called now and then each second, to send what may have been lost."""
+        """Wait for the condition. `nudge` is called at once and each second, to send what may be lost."""
         start, nudges = time.monotonic(), 0
         while not condition():
             waited, said = time.monotonic() - start, {name: s.message for name, s in self.health.items()}
@@ -91,7 +92,8 @@ def two_hosts():
         for name in names:
             ip("netns", "add", name)
             made.append(name)
-        ip("-n", names[0], *["link", "add", "name", "wire", "type", "veth", "peer", "name", "wire", "netns"], names[1])
+        far_end = ["peer", "name", "wire", "netns", names[1]]
+        ip("-n", names[0], "link", "add", "name", "wire", "type", "veth", *far_end)
         for number, name in enumerate(names, start=1):
             ip("-n", name, "address", "add", f"192.0.2.{number}/30", "dev", "wire")
             for link in ("lo", "wire"):
@@ -111,13 +113,27 @@ def start_on_host(host, out, *nodes):
 
 
 def _run_host(out, *names):
-    settings = {"referee.bag": False, "referee.picture": False}
-    stack = describe_stack(Request("gauntlet", out=out, time_limit=3600.0, settings=settings))
-    with stop_requests() as stop, Graph(in_step=False, log_level="warn") as graph:
-        nodes = [add_node(graph, node) for node in stack.nodes if node.name in names]
-        graph.spin(
-            lambda: stop.is_set() or any(node.finished for node in nodes if node.executable == "referee")
-        )
+    settings = {"referee.bag": False, "referee.picture": False, "simulator.wait_for": "nobody"}
+    stack = describe_stack(Request("gauntlet", out=out, settings=settings))
+    with stop_requests() as stop, Graph(in_step=False, log_level="error") as graph:
+        first, *_, last = [add_node(graph, node) for node in stack.nodes if node.name in names]
+        if "simulator" in names:
+            _keep_pace(first)
+        else:
+            last.subscribe(JointState, "joint_states", last.publisher(JointState, "echo").publish)
+        graph.spin(lambda: stop.is_set() or last.finished)
+
+
+def _keep_pace(simulator):
+    """Step once the other host has answered the last step, so that a busy machine only slows the run."""
+
+    def on_echo(message):
+        if abs(convert.seconds(message.header.stamp) - simulator.simulation.time) < 1e-6:
+            unanswered.reset()
+            simulator.step()
+
+    unanswered = simulator.every(2.0, simulator.step, wall_clock=True)
+    simulator.subscribe(JointState, "echo", on_echo)
 
 
 if __name__ == "__main__":
