@@ -1,0 +1,194 @@
+"""What the nodes cost as running processes: python benchmarks/live.py [latency cpu start in_step].
+
+Latency and start times are wall times, so run it on a quiet machine.
+"""
+
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Twist
+from rcl_interfaces.srv import ListParameters
+from sensor_msgs.msg import LaserScan
+
+import _common
+from _processes import cpu_time, load
+from robolab_ros.cli.runner import end_processes, run_scenario, start_process
+from robolab_ros.ros.graph import Graph
+from robolab_ros.ros.isolation import private_domain
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.stack import NodeDescription, Request, describe_stack
+
+Figures = Iterator[tuple[str, str, str]]  # what, the figure, its target
+_PATIENCE = 120.0  # s for the nodes to come up
+
+
+class Watcher(BaseNode):
+    executable = "watcher"
+
+
+class Live:
+    """Nodes as processes, and one node of ours that watches them."""
+
+    def __init__(self, graph: Graph, folder: Path) -> None:
+        self.graph, self.watcher, self._folder = graph, graph.add(Watcher), folder
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+        self.said: dict[str, str] = {}
+        self.watcher.subscribe(
+            DiagnosticArray, "diagnostics", lambda m: self.said.update({s.name: s.message for s in m.status})
+        )
+
+    def start(self, *nodes: NodeDescription) -> None:
+        self.processes |= {node.name: start_process(node, "", self._folder, "error") for node in nodes}
+
+    def wait_for(self, condition: Callable[[], object]) -> None:
+        deadline = time.monotonic() + _PATIENCE
+        while not condition():
+            self.graph.serve(0.005)
+            if time.monotonic() > deadline:
+                sys.exit(f"the nodes did not get going: {self.said}")
+
+    def spin(self, seconds: float) -> None:
+        end = time.monotonic() + seconds
+        self.graph.spin(lambda: time.monotonic() >= end)
+
+    def shares(self, seconds: float) -> dict[str, float]:
+        """Each process's percentage of one core over that time."""
+        before = {name: cpu_time(process.pid) for name, process in self.processes.items()}
+        self.spin(seconds)
+        return {name: 100 * (cpu_time(p.pid) - before[name]) / seconds for name, p in self.processes.items()}
+
+
+@contextmanager
+def live() -> Iterator[Live]:
+    with private_domain(), tempfile.TemporaryDirectory() as folder, Graph(in_step=False) as graph:
+        run = Live(graph, Path(folder))
+        try:
+            yield run
+        finally:
+            end_processes(list(run.processes.values()))
+
+
+def nodes_of(scenario: str, **inputs: Any) -> tuple[NodeDescription, ...]:
+    return describe_stack(Request(scenario, without=("referee",), **inputs)).nodes
+
+
+def latency(seconds: float = 60.0) -> Figures:
+    """From publishing a scan until the command that it caused arrives, while `fenced` drives.
+
+    The watcher passes each scan on halfway between two of the simulator's steps. The driver's timer fires
+    on those steps, so the next command is the answer to this scan.
+    """
+    simulator, *others = nodes_of("fenced")
+    sent: list[float] = []
+    delays: list[float] = []
+    with live() as run:
+        scans, moving = run.watcher.publisher(LaserScan, "scan"), [False]
+
+        def on_scan(message: LaserScan) -> None:
+            time.sleep(0.025)
+            while commands.handle.take_message(Twist, False):  # those from before this scan
+                pass
+            sent[:] = [time.perf_counter()] if moving[0] else []
+            scans.publish(message)
+
+        def on_command(message: Twist) -> None:
+            delays.extend(time.perf_counter() - start for start in sent)
+            sent.clear()
+            moving[0] = message != Twist()
+
+        commands = run.watcher.subscribe(Twist, "cmd_vel", on_command)
+        run.watcher.subscribe(LaserScan, "scan_raw", on_scan)
+        run.start(replace(simulator, remap={"scan": "scan_raw"}), *others)
+        run.wait_for(lambda: len(delays) >= 10)
+        delays.clear()
+        run.spin(seconds)
+    median, high, worst = 1e3 * np.percentile(delays, [50, 99, 100])
+    spread = f"median {median:.1f}, worst {worst:.1f}, {len(delays)} scans"
+    yield "scan to cmd_vel through fence and driver, 99th percentile", f"{high:.1f} ms ({spread})", "10 ms"
+
+
+def cpu(seconds: float = 20.0) -> Figures:
+    with live() as run:
+        run.start(*nodes_of("goto", map="flat", fences="flat_rug"))
+        run.wait_for(lambda: run.said.get("driver") == "driving")
+        run.spin(2.0)
+        shares = run.shares(seconds)
+    simulator = shares.pop("simulator")
+    yield "the goto stack, driving", f"{sum(shares.values()):.1f}% ({_listed(shares)})", "25%"
+    yield "its simulator", f"{simulator:.1f}%", ""
+    with live() as run:
+        run.start(*describe_stack(Request("goto", map="flat", simulated=False)).nodes)
+        run.wait_for(lambda: run.said.keys() >= run.processes.keys())
+        run.spin(4.0)
+        shares = run.shares(seconds)
+    yield "an idle node, the dearest", f"{max(shares.values()):.2f}% ({_listed(shares)})", "1%"
+
+
+def start() -> Figures:
+    """From starting the process until the node answers a service call."""
+    times = {}
+    for node in nodes_of("goto", map="flat"):
+        with live() as run:
+            client = run.watcher.create_client(ListParameters, f"{node.name}/list_parameters")
+            began = time.perf_counter()
+            run.start(node)
+            run.wait_for(client.service_is_ready)
+            run.wait_for(client.call_async(ListParameters.Request()).done)
+            times[node.name] = time.perf_counter() - began, cpu_time(run.processes[node.name].pid)
+    slowest = max(times, key=lambda name: times[name][0])
+    each = ", ".join(f"{name} {wall:.2f}" for name, (wall, _) in times.items())
+    most_cpu = max(used for _, used in times.values())
+    yield (
+        "warm start of a node",
+        f"{times[slowest][0]:.2f} s ({each}; at most {most_cpu:.2f} s of CPU)",
+        "1.5 s",
+    )
+    walls, used = zip(
+        *(_timed([sys.executable, "-m", "robolab_ros", "--help"]) for _ in range(5)), strict=True
+    )
+    yield (
+        "robolab --help",
+        f"{statistics.median(walls):.2f} s ({statistics.median(used):.2f} s of CPU)",
+        "0.3 s",
+    )
+
+
+def in_step() -> Figures:
+    """By CPU time from the first step to the last, with the bag, after a run that loads the kernels."""
+    for name, inputs in (("gauntlet", {}), ("goto", {}), ("goto", {"map": "flat"})):
+        with tempfile.TemporaryDirectory() as out:
+            _common.run_quietly(name, Path(out), time_limit=5, **inputs)
+            clock: list[float] = []
+            request = Request(name, out=out, settings={"referee.picture": False}, **inputs)
+            result = run_scenario(request, on_progress=lambda _, c=clock: c.append(time.process_time()))
+        speed = result["sim_time"] / (clock[-1] - clock[0])
+        yield f"{name}{' with a map' if inputs else ''}, in step", f"{speed:.1f} x real time", "10 x"
+
+
+def _timed(command: list[str]) -> tuple[float, float]:
+    began, before = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - began, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def _listed(shares: dict[str, float]) -> str:
+    return ", ".join(f"{name} {share:.1f}" for name, share in shares.items())
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (latency, cpu, start, in_step)}
+    print("| | measured | target | while |\n|---|---|---|---|")
+    for chosen in sys.argv[1:] or parts:
+        for cells in parts[chosen]():
+            print(f"| {' | '.join(cells)} | {load()} |", flush=True)
