@@ -39,6 +39,7 @@ class Graph:
         try:
             for node in self.nodes:
                 node.on_stop()
+                node.finished = True
                 self.serve()  # so that those after it hear its last word
         finally:
             self._executor.shutdown()

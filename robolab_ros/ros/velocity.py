@@ -45,7 +45,7 @@ class VelocityPublisher:
         node.every(0.5, self._match, wall_clock=True)
 
     def send(self, velocity: Velocity) -> None:
-        if not all(abs(value) < 1e6 for value in velocity):
+        if self._node.finished or not all(abs(value) < 1e6 for value in velocity):
             velocity = STOP
         self._stops = self._stops + 1 if velocity == STOP else 0
         if self._publisher is None or self._stops > _STOPS_SENT:
