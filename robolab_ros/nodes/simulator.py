@@ -1,5 +1,6 @@
 """The built-in simulator: `cmd_vel` in; time, wheel angles, sensors and the truth out."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -156,11 +157,14 @@ class SimulatorNode(BaseNode):
         self.simulation.drive.command(from_command(message))
 
     def _match_commands(self) -> None:
-        senders = self.get_publishers_info_by_topic(self._commands.topic_name)
+        senders = self.get_publishers_info_by_topic(self.resolve_topic_name("cmd_vel"))
         wanted = command_class(self.command_type.cmd_vel_type, senders)
-        if wanted not in (None, self._commands.msg_type):
+        if self._commands is None:
+            with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
+                self._commands = self.subscribe(wanted or Twist, "cmd_vel", self._on_command, SENSOR)
+        elif wanted not in (None, self._commands.msg_type):
             self.destroy_subscription(self._commands)
-            self._commands = self.subscribe(wanted, "cmd_vel", self._on_command, SENSOR)
+            self._commands = None
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         self._absent -= {status.name for status in message.status}

@@ -1,5 +1,6 @@
 """`cmd_vel`, which some bases take as Twist and others as TwistStamped."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,7 +65,9 @@ class VelocityPublisher:
         if wanted is None:
             if self._stops < _STOPS_SENT:
                 self._node.health.problem("cmd_vel", f"nothing subscribes to {self._topic}", seconds=2)
-        elif self._publisher is None or wanted is not self._publisher.msg_type:
-            if self._publisher is not None:
-                self._node.destroy_publisher(self._publisher)
-            self._publisher = self._node.publisher(wanted, "cmd_vel")
+        elif self._publisher is None:
+            with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
+                self._publisher = self._node.publisher(wanted, "cmd_vel")
+        elif wanted is not self._publisher.msg_type:
+            self._node.destroy_publisher(self._publisher)
+            self._publisher = None

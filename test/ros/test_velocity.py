@@ -1,0 +1,39 @@
+"""Each side of `cmd_vel` follows the other's type. They need a context each, as two processes have."""
+
+import time
+
+from geometry_msgs.msg import Twist, TwistStamped
+
+from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.nodes.simulator import SimulatorNode
+from robolab_ros.ros.graph import Graph
+from robolab_ros.ros.isolation import private_domain
+from robolab_ros.ros.velocity import CommandType, VelocityPublisher
+from support.bench import Probe
+
+
+def drive_until(condition, wheels, *graphs):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        wheels.send(Velocity(0.0, 1.0))
+        for graph in graphs * 10:
+            graph.serve(0.002)
+
+
+def test_the_simulator_takes_stamped_commands():
+    with private_domain(), Graph(in_step=False) as here, Graph(in_step=False) as there:
+        drive = there.add(SimulatorNode).simulation.drive
+        wheels = VelocityPublisher(here.add(Probe), CommandType("stamped"))
+        drive_until(lambda: drive.velocity.turn > 0, wheels, here, there)
+
+
+def test_commands_follow_a_base_that_is_replaced():
+    with private_domain(), Graph(in_step=False) as here:
+        wheels = VelocityPublisher(here.add(Probe), CommandType())
+        for kind in (Twist, TwistStamped):
+            with Graph(in_step=False) as there:
+                heard = []
+                there.add(Probe, name="base").subscribe(kind, "cmd_vel", heard.append)
+                drive_until(heard.__len__, wheels, here, there)
+            assert isinstance(heard[0], kind)
