@@ -1,0 +1,79 @@
+"""Ctrl-C, sent to the whole process group as a terminal sends it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from rosbags.highlevel import AnyReader
+
+from robolab_ros.core.odometry.kinematics import STOP
+from robolab_ros.ros.graph import Graph
+from robolab_ros.ros.isolation import private_domain
+from robolab_ros.ros.velocity import from_command
+from support.bench import Probe
+
+_HUNG = 600  # s; only a hang takes this long
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it finds child processes in /proc")
+
+
+def spin_until(graph, condition):
+    deadline = time.monotonic() + _HUNG
+    graph.spin(lambda: condition() or time.monotonic() > deadline)
+    assert condition()
+
+
+def children(process):
+    listings = Path(f"/proc/{process.pid}/task").glob("*/children")
+    return [int(pid) for listing in listings for pid in listing.read_text().split()]
+
+
+@pytest.mark.parametrize(
+    "mode", [[], ["--real-time"], ["--processes"]], ids=["in step", "real time", "processes"]
+)
+def test_it_stops_the_robot_keeps_the_bag_and_leaves_no_process(mode, tmp_path):
+    # It never arrives or gives up, however late the signal comes.
+    endless = ["avoid", "--set", "referee.keep_going=true", "--set", "referee.picture=false"]
+    command = [
+        sys.executable,
+        "-m",
+        "robolab_ros",
+        "run",
+        *endless,
+        "--out",
+        tmp_path,
+        "--join-domain",
+        *mode,
+    ]
+    with private_domain(), Graph(in_step=False) as graph:
+        probe, speeds, commands = graph.add(Probe), [], []
+        probe.subscribe(Odometry, "ground_truth", lambda message: speeds.append(message.twist.twist.linear.x))
+        probe.subscribe(Twist, "cmd_vel", lambda message: commands.append(from_command(message)))
+        run = subprocess.Popen(command, start_new_session=True, stdout=subprocess.PIPE, text=True)
+        try:
+            spin_until(graph, lambda: run.poll() is not None or (commands and max(speeds, default=0) > 0.02))
+            assert run.poll() is None
+            nodes = children(run)
+            os.killpg(run.pid, signal.SIGINT)
+            spin_until(graph, lambda: run.poll() is not None)
+            for _ in range(100):  # what is still queued
+                graph.serve(0.001)
+        finally:
+            run.kill()
+            output = run.communicate()[0]
+
+    assert (run.returncode, output.splitlines()[0]) == (130, "failure: interrupted")
+    assert commands[-1] == STOP
+    assert (len(nodes) >= 3) == (mode == ["--processes"])
+    assert not [pid for pid in nodes if Path(f"/proc/{pid}").exists()]
+    assert json.loads((tmp_path / "result.json").read_text())["distance"] > 0
+    with AnyReader([tmp_path / "bag"]) as bag:
+        messages = [(end.topic, bag.deserialize(data, end.msgtype)) for end, _, data in bag.messages()]
+    recorded = [from_command(message) for topic, message in messages if topic == "/cmd_vel"]
+    assert any(velocity.forward for velocity in recorded)
