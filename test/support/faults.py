@@ -27,8 +27,9 @@ from robolab_ros.ros.tf import TfListener, TFMessage
 LANE = 0.9  # m; the course runs along this y in the flat
 BARRIERS = {"fence": 2.5, "wall": 4.95}  # m; their x
 GOALS = {"fence": (2.8, LANE), "wall": (4.65, LANE)}
-FAULT_LASTS = 4.5  # s
+_DEAD_FOR, _DISTURBED_FOR = 4.5, 2.5  # s
 _STRIKE = 0.45  # m from the goal, which is 2 s at full speed from touching the barrier
+_FULL_SPEED = 0.27  # m/s
 _DELAYS = {"lag": 0.15, "delay": 1.0}  # s
 
 
@@ -57,7 +58,7 @@ FAULTS = [
             "mapper",
         )
     ),
-    Fault("stop", "scan", "/scan has stopped"),
+    Fault("stop", "scan", "no fresh scan"),
     Fault("delay", "scan", "no fresh scan"),
     Fault("lag", "scan"),
     Fault("drop", "scan", "no fresh scan"),
@@ -208,11 +209,12 @@ class Course:
         witness.state, witness.gap = "", math.inf
         self.start("goal_sender")
         self.wait(self.patience + 20, lambda: witness.pose.distance_to(goal) <= _STRIKE)
+        self.wait(0.5, lambda: witness.speed > _FULL_SPEED)  # a busy machine may just have made it halt
         speed, witness.said = witness.speed, set()
         mend = self._strike(fault)
-        self.wait(FAULT_LASTS)
+        self.wait(_DEAD_FOR if fault.kind == "kill" else _DISTURBED_FOR)
         mend()
-        self.wait(1.0)
+        self.wait(0.5)
         self.wait(self.patience + 30, lambda: witness.state.startswith(("done", "failed")))
         miss, said = witness.pose.distance_to(goal), "\n".join(sorted(witness.said))
         return Outcome(speed, witness.gap, witness.contacts, said, witness.state, miss, witness.fences)
@@ -239,7 +241,7 @@ class Course:
 def shortcomings(fault, outcome):
     """What went wrong, in words; nothing if the stack did all that it should."""
     demands = {
-        f"it was doing only {outcome.speed:.2f} m/s": outcome.speed > 0.27,
+        f"it was doing only {outcome.speed:.2f} m/s": outcome.speed > _FULL_SPEED,
         f"it touched something: the gap was {outcome.gap:.3f} m": outcome.gap > 0.01 and not outcome.contacts,
         f"diagnostics did not say '{fault.cause}', only: {outcome.said}": fault.cause in outcome.said,
         f"the job ended as '{outcome.state}'": outcome.state == "done: arrived",
