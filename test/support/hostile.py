@@ -66,7 +66,9 @@ def _ways(declared, value, name):
     if isinstance(value, float):
         return {label: lambda _, number=number: number for label, number in numbers.items()}
     if isinstance(value, array.array | np.ndarray) and np.asarray(value).dtype.kind == "f":
-        ways = {label: lambda old, number=number: [number] * (len(old) or 3) for label, number in numbers.items()}
+        ways = {
+            label: lambda old, number=number: [number] * (len(old) or 3) for label, number in numbers.items()
+        }
     if declared.startswith("sequence"):
         count = _LONG if isinstance(value, array.array) else _MANY
         ways |= {"empty": lambda old: old[:0], "oversized": lambda old: (old[-1:] or _filler(old)) * count}
