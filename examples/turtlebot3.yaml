@@ -1,4 +1,4 @@
-# A TurtleBot3 Burger, from its data sheet. A real one gives its lidar's place by TF, and its limits in each scan.
+# A TurtleBot3 Burger, approximate; check them against your robot. A real one gives its lidar's place by TF, and its limits in each scan.
 version: 1
 base:
   robot_radius: 0.11

@@ -14,7 +14,7 @@ nodes:
   map_server:
     parameters: {yaml_filename: $map}
   localizer:
-    parameters: {set_initial_pose: true, initial_pose.x: $start.x, initial_pose.y: $start.y, initial_pose.yaw: $start.yaw, seed: $seed}
+    parameters: {set_initial_pose: $start_known, initial_pose.x: $start.x, initial_pose.y: $start.y, initial_pose.yaw: $start.yaw, seed: $seed}
     remap: {scan: scan_clear}
   planner:
     parameters: {goal_tolerance: 0.3}

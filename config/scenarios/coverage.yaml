@@ -18,7 +18,7 @@ nodes:
   localizer:
     parameters:
       seed: $seed
-      set_initial_pose: true
+      set_initial_pose: $start_known
       initial_pose.x: $start.x
       initial_pose.y: $start.y
       initial_pose.yaw: $start.yaw

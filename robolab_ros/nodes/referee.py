@@ -34,6 +34,7 @@ from robolab_ros.ros.sensors import SENSOR_MESSAGES
 from robolab_ros.ros.tf import TFMessage
 
 OUTPUTS = ("result.json", "truth.tum", "report.png")
+_ODOMETRY_EVERY = 4  # steps; its track is only drawn
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class RefereeNode(BaseNode):
         watch(
             DiagnosticArray, "diagnostics", lambda m: run.health.update({s.name: s.message for s in m.status})
         )
-        watch(nav.Odometry, "odom", lambda message: self._extend(run.odometry, message))
+        watch(nav.Odometry, "odom")
         watch(PoseWithCovarianceStamped, "amcl_pose", lambda message: self._extend(run.estimate, message))
         if not self.settings.bag:
             return
@@ -127,6 +128,8 @@ class RefereeNode(BaseNode):
         self.run.record(
             convert.seconds(message.header.stamp), pose, Velocity(twist.linear.x, twist.angular.z)
         )
+        if len(self.run.truth) % _ODOMETRY_EVERY == 0 and (odometry := self._recorder.last("odom")):
+            self._extend(self.run.odometry, odometry)
         verdict = self._verdict()
         if verdict and not self.settings.keep_going:
             self._finish(verdict)

@@ -88,7 +88,7 @@ class Recorder:
             interfaces.QosHistory.KEEP_LAST,
             10,
             interfaces.QosReliability.RELIABLE,
-            interfaces.QosDurability.TRANSIENT_LOCAL if latched else interfaces.QosDurability.VOLATILE,
+            interfaces.QosDurability.TRANSIENT_LOCAL,
             _NEVER,
             _NEVER,
             interfaces.QosLiveliness.AUTOMATIC,
@@ -99,7 +99,7 @@ class Recorder:
             self._node.resolve_topic_name(topic),
             f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}",
             typestore=self._types,
-            offered_qos_profiles=[offered],
+            offered_qos_profiles=[offered] if latched else [],  # none means the default
         )
 
 

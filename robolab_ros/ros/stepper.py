@@ -11,6 +11,7 @@ from typing import Any
 
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 
+_READ_ONLY = ("Clock", "TFMessage")  # every node takes them and none changes them, so one decoding serves
 _DELIVERY_TIMEOUT = 30.0  # s; within a process, delivery is all but immediate
 
 
@@ -27,13 +28,17 @@ class Stepper:
             self._subscriptions[publisher.topic_name],
         )
 
+        shared = publisher.msg_type.__name__ in _READ_ONLY
+
         def publish_and_collect(message: Any) -> None:
             publish(message)
             if _is_latched(publisher):
                 self._kept[publisher] = min(self._kept.get(publisher, 0) + 1, qos.depth)
+            decoded = None
             for subscription in listeners:
                 if _match(publisher, subscription):
-                    self._collect(subscription)
+                    message = self._collect(subscription, None if subscription.raw else decoded)
+                    decoded = message if shared and not subscription.raw else decoded
 
         publisher.publish = publish_and_collect
 
@@ -69,13 +74,16 @@ class Stepper:
             subscription, message = self._queue.popleft()
             subscription.callback(message)
 
-    def _collect(self, subscription: Any) -> None:
+    def _collect(self, subscription: Any, decoded: Any = None) -> Any:
+        raw = subscription.raw or decoded is not None
         deadline = time.monotonic() + _DELIVERY_TIMEOUT
-        while (taken := subscription.handle.take_message(subscription.msg_type, subscription.raw)) is None:
+        while (taken := subscription.handle.take_message(subscription.msg_type, raw)) is None:
             if time.monotonic() > deadline:
                 raise RuntimeError(f"a message on {subscription.topic_name} was sent but never arrived")
             time.sleep(0.0005)
-        self._queue.append((subscription, taken[0]))
+        message = taken[0] if decoded is None else decoded
+        self._queue.append((subscription, message))
+        return message
 
 
 def _is_latched(end: Any) -> bool:
