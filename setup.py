@@ -29,6 +29,8 @@ STANDALONE = [
     *(f"ros-jazzy-{name}=={jazzy}; {ON_JAZZY}" for name, (_, jazzy) in WHEELS.items()),
     f"ros-ament-cmake-ros-core==0.14.5; {ON_KILTED}",
     f"ros-jazzy-ament-cmake-ros==0.12.0; {ON_JAZZY}",
+    f"ros-jazzy-python-cmake-module==0.11.1; {ON_JAZZY}",
+    *(f"ros-jazzy-ament-cmake-{name}==2.5.4; {ON_JAZZY}" for name in ("gmock", "gtest", "pytest")),
     "catkin-pkg",
     "cmake>=3.22",
 ]
