@@ -14,6 +14,7 @@ from robolab_ros.ros.stack import uniform
 from robolab_ros.ros.stepper import Stepper
 
 _Node = TypeVar("_Node", bound=BaseNode)
+_LAST_CALLBACKS = 30
 
 
 def ros_arguments(name: str | None, namespace: str, remap: Mapping[str, str]) -> list[str]:
@@ -40,7 +41,8 @@ class Graph:
             for node in self.nodes:
                 node.on_stop()
                 node.finished = True
-                self.serve()  # so that those after it hear its last word
+                for _ in range(1 if self._stepper else _LAST_CALLBACKS):  # those after it hear its last word
+                    self.serve(0.0002)
         finally:
             self._executor.shutdown()
             for node in self.nodes:

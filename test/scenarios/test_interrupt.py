@@ -57,7 +57,9 @@ def test_it_stops_the_robot_keeps_the_bag_and_leaves_no_process(mode, tmp_path):
         probe.subscribe(Twist, "cmd_vel", lambda message: commands.append(from_command(message)))
         run = subprocess.Popen(command, start_new_session=True, stdout=subprocess.PIPE, text=True)
         try:
-            spin_until(graph, lambda: run.poll() is not None or (commands and max(speeds, default=0) > 0.02))
+            spin_until(
+                graph, lambda: run.poll() is not None or (commands and sum(v > 0.02 for v in speeds) > 20)
+            )
             assert run.poll() is None
             nodes = children(run)
             os.killpg(run.pid, signal.SIGINT)
