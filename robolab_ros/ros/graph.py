@@ -36,7 +36,7 @@ class Graph:
     def __enter__(self) -> "Graph":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, *exception: object) -> None:
         try:
             for node in self.nodes:
                 node.on_stop()

@@ -52,9 +52,7 @@ class LocalizerParameters(Parameters):
     )
 
     range_particles: int = parameter(20_000, "Range sensors: most particles.", "", 1, MAX_PARTICLES)
-    range_tolerance: float = parameter(
-        0.2, "Range sensors: error of readings and moves.", "", 0.01, 1
-    )
+    range_tolerance: float = parameter(0.2, "Range sensors: error of readings and moves.", "", 0.01, 1)
 
     def __post_init__(self) -> None:
         super().__post_init__()
