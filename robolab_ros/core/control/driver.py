@@ -136,7 +136,12 @@ class Driver:
         settings = self.settings
         function = NavigationFunction(self._obstacles(pose), pose.position, settings)
         potential = function.potential(self._guide.target, settings.goal_distance)
-        grid = Grid(np.zeros(potential.shape, np.int8), function.cell, Pose(*function.corner))
+        rows, columns = (np.flatnonzero(np.isfinite(potential).any(axis=axis)) for axis in (1, 0))
+        corner = function.corner
+        if len(rows):  # indoors, most of the window lies beyond the walls
+            potential = potential[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+            corner = corner + function.cell * np.array([columns[0], rows[0]])
+        grid = Grid(np.zeros(potential.shape, np.int8), function.cell, Pose(*corner))
         if settings.mode == "classic":  # its sum is slow, so on a coarser grid over the middle of the window
             grid = Grid(
                 np.zeros((60, 60), np.int8), settings.window / 90, Pose(*pose.position - settings.window / 3)

@@ -19,7 +19,7 @@ def complaints(run: Run) -> str:
 
 def draw_field(axes: Any, message: Any) -> None:
     """The driver's potential, as shades with contours."""
-    if message is not None:
+    if message is not None and min(message.info.width, message.info.height) > 1:
         grid = convert.from_grid(message)
         x, y = grid.centres(np.ones(grid.cells.shape, bool)).T.reshape(2, *grid.cells.shape)
         levels = np.ma.masked_equal(grid.cells, 100)
