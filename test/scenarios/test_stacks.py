@@ -90,8 +90,9 @@ def check_fenced(bag, fenced):
         assert (cut[hit] <= real[hit]).all()
         angles = scan.angle_min + scan.angle_increment * np.arange(len(cut))
         laser = bag.odometry(scan) @ Pose(-0.084, 0.0, np.pi)
-        reach = np.abs(laser.apply(np.column_stack([cut * np.cos(angles), cut * np.sin(angles)]))).max(axis=1)
         if np.abs(laser.position).max() < FENCE - 0.1:
+            ends = laser.apply(np.column_stack([cut * np.cos(angles), cut * np.sin(angles)]))
+            reach = np.abs(ends).max(axis=1)
             assert reach.max() < FENCE + 0.1
             assert reach[~hit].min() > FENCE - 0.1
             filled += (~hit).sum()

@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.localization import _particles
 from robolab_ros.core.localization._sensor import Sensor, View
 from robolab_ros.core.localization.parameters import LocalizerParameters
-from robolab_ros.core.localization.refine import refine
+from robolab_ros.core.localization.refine import Match, refine, refine_all
 
 _BETTER = 0.03  # the gain in agreement for which the estimate leaves the course that odometry gives it
+_SLUMP = 0.6  # below this share of the last scan's agreement, the wheels may have missed a turn
+_MISSED_TURNS = (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)  # rad
+_RESCUE = 1.5  # times the agreement, for which odometry is overruled
 
 
 class Track:
@@ -20,7 +23,7 @@ class Track:
         self.particles = particles
         self.odometry = odometry  # when the pose was last moved
         self.filtered_at = odometry  # when the particles were
-        self._matched = False
+        self._agreement: float | None = None  # of the last match
         self.scores: list[float] = []  # of the views that a search remembers
 
     def follow(self, odometry: Pose) -> Pose:
@@ -31,10 +34,13 @@ class Track:
 
     def match(self, view: View, step: Pose, sensor: Sensor) -> float:
         """Refine the estimate after that step, and return its agreement with the map."""
-        doubt = slack(step, sensor) if self._matched else (sensor.sigma, 0.2)
-        self.pose, agreement = refine(sensor.field, self.pose, view.points, sensor.sigma, doubt)
-        self._matched = True
-        return agreement
+        doubt = (sensor.sigma, 0.2) if self._agreement is None else slack(step, sensor)
+        best = refine(sensor.field, self.pose, view.points, sensor.sigma, doubt)
+        if best.agreement < _SLUMP * (self._agreement or 0.0):
+            turned = self._match_turned(view, sensor, doubt[0])
+            best = turned if turned.agreement > _RESCUE * best.agreement else best
+        self.pose, self._agreement = best
+        return best.agreement
 
     def filter(
         self,
@@ -63,6 +69,13 @@ class Track:
             count = min(max(count, parameters.min_particles), parameters.max_particles)
         self.particles = _particles.resample(self.particles, weights, count, rng.random())
         self.particles[::20] = self.pose  # so the cloud never loses the estimate
+
+    def _match_turned(self, view: View, sensor: Sensor, doubt: float) -> Match:
+        """The best match if the robot was knocked round, or its odometry fell silent during a turn."""
+        starts = np.array([self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS])
+        poses, agreements = refine_all(sensor.field, starts, view.points, sensor.sigma, (doubt, 0.2))
+        x, y, yaw = poses[agreements.argmax()].tolist()
+        return Match(Pose(x, y, wrap_angle(yaw)), float(agreements.max()))
 
     def _consider(self, particle: Pose, agreement: float, view: View, step: Pose, sensor: Sensor) -> None:
         """Take the match from the best particle, if that is a different one and clearly better."""

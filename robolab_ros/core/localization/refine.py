@@ -106,10 +106,17 @@ def _linearise(
 @kernel
 def _add(system: Floats, by_x: float, by_y: float, by_yaw: float, error: float, weight: float) -> None:
     """Add one error, given its derivatives."""
-    terms = (by_x, by_y, by_yaw, error)
-    for row in range(3):
-        for column in range(4):
-            system[row, column] += weight * terms[row] * terms[column]
+    _add_row(system, 0, weight * by_x, by_x, by_y, by_yaw, error)
+    _add_row(system, 1, weight * by_y, by_x, by_y, by_yaw, error)
+    _add_row(system, 2, weight * by_yaw, by_x, by_y, by_yaw, error)
+
+
+@kernel
+def _add_row(system: Floats, row: int, factor: float, a: float, b: float, c: float, d: float) -> None:
+    system[row, 0] += factor * a
+    system[row, 1] += factor * b
+    system[row, 2] += factor * c
+    system[row, 3] += factor * d
 
 
 @kernel

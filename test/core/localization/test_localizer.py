@@ -61,6 +61,14 @@ def test_unmapped_furniture_and_lost_beams_do_not_make_it_lost():
     assert errors.max() < 0.1 and sure.all() and localizer.fit < 0.9
 
 
+@pytest.mark.parametrize("turn", [-0.55, 0.35, 0.5])
+def test_a_turn_that_the_odometry_missed_is_found_in_one_scan(turn):
+    localizer, knocked = make(), START @ Pose(yaw=turn)
+    stand(localizer, START, 8)
+    stand(localizer, knocked, 1)
+    assert localizer.pose == pytest.approx(knocked, abs=0.02)
+
+
 def test_the_cloud_shrinks_with_the_doubt():
     localizer = make(start=None, min_particles=50)
     localizer.set_pose(START @ Pose(0.4, -0.3, 0.2), np.diag([0.25, 0.25, 0.07]))
