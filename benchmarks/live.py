@@ -3,6 +3,7 @@
 Latency and start times are wall times, so run it on a quiet machine.
 """
 
+import gc
 import resource
 import statistics
 import subprocess
@@ -69,6 +70,21 @@ class Live:
         return {name: 100 * (cpu_time(p.pid) - before[name]) / seconds for name, p in self.processes.items()}
 
 
+class Stopwatch:
+    def __init__(self) -> None:
+        self.started: float | None = None
+        self.times: list[float] = []
+
+    def stop(self) -> None:
+        if self.started is not None:
+            self.times.append(time.perf_counter() - self.started)
+        self.started = None
+
+    def __str__(self) -> str:
+        median, high, worst = 1e3 * np.percentile(self.times, [50, 99, 100])
+        return f"{high:.1f} ms (median {median:.1f}, worst {worst:.1f}, {len(self.times)} scans)"
+
+
 @contextmanager
 def live() -> Iterator[Live]:
     with private_domain(), tempfile.TemporaryDirectory() as folder, Graph(in_step=False) as graph:
@@ -83,39 +99,53 @@ def nodes_of(scenario: str, **inputs: Any) -> tuple[NodeDescription, ...]:
     return describe_stack(Request(scenario, without=("referee",), **inputs)).nodes
 
 
-def latency(seconds: float = 60.0) -> Figures:
+def latency(seconds: float = 120.0) -> Figures:
     """From publishing a scan until the command that it caused arrives, while `fenced` drives.
 
     The watcher passes each scan on halfway between two of the simulator's steps. The driver's timer fires
-    on those steps, so the next command is the answer to this scan.
+    on those steps, so the next command is the answer to this scan. Two steps later it sends the same scan
+    through two nodes that do nothing, as a baseline.
     """
     simulator, *others = nodes_of("fenced")
-    sent: list[float] = []
-    delays: list[float] = []
+    relay = str(Path(__file__).with_name("_relay.py"))
+    relays = [
+        NodeDescription(f"relay{n}", relay, {}, {"in": f"hop{n}", "out": f"hop{n + 1}"}) for n in (0, 1)
+    ]
+    ours, bare = Stopwatch(), Stopwatch()
     with live() as run:
-        scans, moving = run.watcher.publisher(LaserScan, "scan"), [False]
+        watcher, moving, last = run.watcher, [False], [LaserScan()]
+        scans, hops = watcher.publisher(LaserScan, "scan"), watcher.publisher(LaserScan, "hop0")
 
         def on_scan(message: LaserScan) -> None:
             time.sleep(0.025)
             while commands.handle.take_message(Twist, False):  # those from before this scan
                 pass
-            sent[:] = [time.perf_counter()] if moving[0] else []
+            last[0] = message
+            later.reset()
+            ours.started = time.perf_counter() if moving[0] else None
             scans.publish(message)
 
         def on_command(message: Twist) -> None:
-            delays.extend(time.perf_counter() - start for start in sent)
-            sent.clear()
+            ours.stop()
             moving[0] = message != Twist()
 
-        commands = run.watcher.subscribe(Twist, "cmd_vel", on_command)
-        run.watcher.subscribe(LaserScan, "scan_raw", on_scan)
-        run.start(replace(simulator, remap={"scan": "scan_raw"}), *others)
-        run.wait_for(lambda: len(delays) >= 10)
-        delays.clear()
+        def send_to_relays() -> None:
+            later.cancel()
+            bare.started = time.perf_counter()
+            hops.publish(last[0])
+
+        later = watcher.every(0.1, send_to_relays)
+        commands = watcher.subscribe(Twist, "cmd_vel", on_command)
+        watcher.subscribe(LaserScan, "scan_raw", on_scan)
+        watcher.subscribe(LaserScan, "hop2", lambda _: bare.stop())
+        run.start(replace(simulator, remap={"scan": "scan_raw"}), *others, *relays)
+        run.wait_for(lambda: len(ours.times) >= 10)
+        ours.times.clear()
+        bare.times.clear()
+        gc.freeze()  # the watcher's own pauses are not the nodes'
         run.spin(seconds)
-    median, high, worst = 1e3 * np.percentile(delays, [50, 99, 100])
-    spread = f"median {median:.1f}, worst {worst:.1f}, {len(delays)} scans"
-    yield "scan to cmd_vel through fence and driver, 99th percentile", f"{high:.1f} ms ({spread})", "10 ms"
+    yield "scan to cmd_vel through fence and driver, 99th percentile", str(ours), "10 ms"
+    yield "the same scan through two nodes that do nothing", str(bare), ""
 
 
 def cpu(seconds: float = 20.0) -> Figures:

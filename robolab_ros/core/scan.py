@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.geometry.transform import Quaternion, Transform
 from robolab_ros.core.limits import MAX_BEAMS, check_limit
 
 
@@ -68,24 +69,20 @@ class Scan:
     def beams(self, body_radius: float = 0.0) -> Beams:
         """Sort the readings by REP 117 and apply the mount. Returns from within the body are dropped."""
         ranges, closed = self._one_turn()
+        directions, flatness, order = _fan(
+            self.angle_min, self.angle_increment, len(ranges), self.mount.rotation
+        )
+        ranges = ranges[order]
         hit = self._valid(ranges)
         too_close = ranges == -math.inf
         no_return = ~(hit | too_close | np.isnan(ranges))
-        ranges = np.where(hit, ranges, np.where(too_close, self.range_min, min(self.range_max, 1e3)))
-
-        angles, plane = self.angles[: len(ranges)], self.mount.plane
-        directions = np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
-        flatness = np.maximum(np.hypot(*directions.T), 1e-12)  # below 1 where the sensor is tilted
-        directions /= flatness[:, None]
+        ranges = np.where(hit, ranges, min(self.range_max, 1e3))
+        ranges[too_close] = self.range_min
         ranges *= flatness
         origin = np.array(self.mount.translation[:2])
-        if body_radius:
+        if body_radius and ranges.min(initial=math.inf) < body_radius + math.hypot(*origin):
             hit &= np.hypot(*(origin + directions * ranges[:, None]).T) >= body_radius
-
-        mirrored = plane[0, 0] * plane[1, 1] < plane[0, 1] * plane[1, 0]
-        order = slice(None, None, -1 if mirrored != (self.angle_increment < 0) else 1)
-        directions, ranges = np.ascontiguousarray(directions[order]), np.ascontiguousarray(ranges[order])
-        return Beams(origin, directions, ranges, hit[order], no_return[order], too_close[order], closed)
+        return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed)
 
     def _valid(self, ranges: Floats) -> Mask:
         # The limits are float32 on the wire, and a reading that equals one is valid.
@@ -98,8 +95,22 @@ class Scan:
         if len(ranges) < 3:
             return ranges, False
         per_turn = max(round(math.tau / abs(self.angle_increment)), 1)
-        repeats = ranges[per_turn : 2 * per_turn]
-        np.copyto(
-            ranges[: len(repeats)], repeats, where=self._valid(repeats) & ~self._valid(ranges[: len(repeats)])
-        )
+        if len(repeats := ranges[per_turn : 2 * per_turn]):
+            firsts = ranges[: len(repeats)]
+            np.copyto(firsts, repeats, where=self._valid(repeats) & ~self._valid(firsts))
         return ranges[:per_turn], len(ranges) >= per_turn - 1
+
+
+@lru_cache(maxsize=8)
+def _fan(first: float, step: float, count: int, rotation: Quaternion) -> tuple[Floats, Floats, slice]:
+    """The beams' directions in the base frame, their flatness, and the order that is counter-clockwise.
+
+    Flatness is the share of a range that lies along the floor: below 1 where the sensor is tilted.
+    """
+    plane = Transform(rotation=rotation).plane
+    mirrored = plane[0, 0] * plane[1, 1] < plane[0, 1] * plane[1, 0]
+    order = slice(None, None, -1 if mirrored != (step < 0) else 1)
+    angles = first + step * np.arange(count)[order]
+    directions = np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
+    flatness = np.maximum(np.hypot(*directions.T), 1e-12)
+    return directions / flatness[:, None], flatness, order

@@ -57,6 +57,7 @@ class JobParameters(Parameters):
 
 class CoveragePlannerNode(BaseNode):
     executable = "coverage_planner"
+    urgent = False
     settings = Declared(DrivenCoverageParameters)
     job = Declared(JobParameters)
 

@@ -181,12 +181,12 @@ class DriverNode(BaseNode):
         try:
             pose, job_frame, fence_frame = self._whereabouts()
             self.driver.place_fences(fence_frame)
-            velocity = self.driver.command(pose, elapsed, job_frame)
+            self._velocity.send(self.driver.command(pose, elapsed, job_frame))
             self.health.clear("blind")
+            self.driver.think_ahead(pose, _PERIOD)
         except (_Blind, TransformMissing) as cause:
-            velocity = self.driver.halt()
+            self._velocity.send(self.driver.halt())
             self.health.problem("blind", f"stopped: {cause}", seconds=2)
-        self._velocity.send(velocity)
         self._tell_status()
 
     def _whereabouts(self) -> tuple[Pose, Pose, Pose]:

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros.mission import MissionNode
+from robolab_ros.ros.mission import GoalsNode
 from robolab_ros.ros.parameters import Declared
 
 _PAUSE = 1.0  # s before another try
@@ -23,7 +22,7 @@ class GoalParameters(Parameters):
             raise InputError(f"goal must be [x, y] or [x, y, yaw], not {list(self.goal)}")
 
 
-class GoalSenderNode(MissionNode):
+class GoalSenderNode(GoalsNode):
     executable = "goal_sender"
     settings = Declared(GoalParameters)
 
@@ -31,7 +30,7 @@ class GoalSenderNode(MissionNode):
         super().__init__(**options)
         self._tries, self._paused = 0, _PAUSE
 
-    def think(self, pose: Pose) -> None:
+    def tick(self) -> None:
         goal = self.settings.goal
         if not goal:
             self.state.say("idle", "the parameter goal is not set")

@@ -40,6 +40,7 @@ _MOST_SHOWN = 2000  # particles
 
 class LocalizerNode(BaseNode):
     executable = "localizer"
+    urgent = False
     options = Declared(LocalizerOptions)
     settings = Declared(LocalizerParameters)
 

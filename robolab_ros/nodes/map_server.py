@@ -26,6 +26,7 @@ class MapServerOptions(Parameters):
 
 class MapServerNode(BaseNode):
     executable = "map_server"
+    urgent = False
     options = Declared(MapServerOptions)
 
     def __init__(self, **options: Any) -> None:

@@ -52,6 +52,7 @@ class MapperOptions(Parameters):
 
 class MapperNode(BaseNode):
     executable = "mapper"
+    urgent = False
     options = Declared(MapperOptions)
     drawing = Declared(MapParameters)
     matching = Declared(SlamParameters)

@@ -60,6 +60,7 @@ class _Job:
 
 class PlannerNode(BaseNode):
     executable = "planner"
+    urgent = False
     settings = Declared(MarginParameters)
     planning = Declared(PlanningParameters)
 
@@ -84,7 +85,8 @@ class PlannerNode(BaseNode):
         self.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
         self.subscribe(PointCloud2, "blockages", self._tf.patient("blockages", self._on_blockages))
         self.create_service(GetPlan, "make_plan", self._on_make_plan)
-        self.every(0.25, self._work, wall_clock=True)
+        self._retry = self.every(0.25, self._work, wall_clock=True)
+        self.chores.append(self._work)
         self.health.activity = "waiting for a goal"
 
     def on_parameters(self) -> None:
@@ -186,6 +188,7 @@ class PlannerNode(BaseNode):
 
     def _work(self) -> None:
         """Start what is due, one piece of work at a time."""
+        self._retry.cancel()
         if self._busy or self._map is None:
             return
         if self._job and self.now() > self._job.expires:
@@ -197,6 +200,7 @@ class PlannerNode(BaseNode):
                 self._start_drawing(self._planner())
         except TransformMissing as missing:
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
+            self._retry.reset()
 
     def _start_planning(self, job: _Job, planner: MarginPlanner, start: Pose) -> None:
         tolerance = self.planning.goal_tolerance

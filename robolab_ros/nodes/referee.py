@@ -55,6 +55,7 @@ class RefereeParameters(Parameters):
 
 class RefereeNode(BaseNode):
     executable = "referee"
+    urgent = False
     settings = Declared(RefereeParameters)
 
     def __init__(self, **options: Any) -> None:

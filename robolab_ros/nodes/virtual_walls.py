@@ -79,7 +79,7 @@ class VirtualWallsNode(BaseNode):
         self.subscribe(PolygonStamped, "allowed_area", self._on_allowed_area)
         self.subscribe(PointStamped, "clicked_point", self._on_click)
         self.create_service(Trigger, "save_fences", self._on_save)
-        self.every(0.5, lambda: self.guarded("fences", self._show), wall_clock=True)
+        self.chores.append(lambda: self.guarded("fences", self._show))
 
     def on_parameters(self) -> None:
         file = self.settings.fences_file

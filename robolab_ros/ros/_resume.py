@@ -15,7 +15,6 @@ from robolab_ros.ros.node import BaseNode
 
 _PUBLISHERS = 8  # the most that are remembered
 _MARK = 16  # bytes for each
-_REFRESH = 2.0  # s
 
 
 class ResumeFile:
@@ -41,7 +40,7 @@ class ResumeFile:
         except (OSError, RuntimeError) as error:
             self._give_up(error)
         node.closing_hooks.append(self.close)
-        node.every(_REFRESH, self.find_publishers, wall_clock=True)
+        node.chores.append(self.find_publishers)
 
     def find_publishers(self) -> bool:
         """False while ROS lists none, which it may do for a moment after the first message."""

@@ -1,6 +1,9 @@
 """A node that has been killed cannot say so. Another says it instead."""
 
+from collections import deque
+
 from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.serialization import deserialize_message
 
 from robolab_ros.ros.node import BaseNode
 
@@ -15,16 +18,19 @@ class RollCall:
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._silent_for: dict[str, int] = {}  # counted in calls, which a jump of the clock does not upset
-        node.subscribe(DiagnosticArray, "diagnostics", self._on_report)
-        node.every(1.0, self._call, wall_clock=True)
+        self._unread: deque[bytes] = deque(maxlen=10 * _MOST)
+        node.subscribe(DiagnosticArray, "diagnostics", self._unread.append, raw=True)
+        node.chores.append(self._call)
 
-    def _on_report(self, message: DiagnosticArray) -> None:
+    def _hear(self, message: DiagnosticArray) -> None:
         for status in message.status:
             has_room = status.name in self._silent_for or len(self._silent_for) < _MOST
             if status.hardware_id == self._node.get_namespace() and has_room:
                 self._silent_for[status.name] = 0
 
     def _call(self) -> None:
+        while self._unread:
+            self._hear(deserialize_message(self._unread.popleft(), DiagnosticArray))
         self._silent_for = {name: calls + 1 for name, calls in self._silent_for.items() if calls < _MEMORY}
         absent = [name for name, calls in self._silent_for.items() if calls > _PATIENCE]
         if absent:

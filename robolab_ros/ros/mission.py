@@ -1,4 +1,4 @@
-"""The base of nodes that get a job done by sending goals."""
+"""The bases of nodes that get a job done by sending goals."""
 
 from typing import Any
 
@@ -13,21 +13,21 @@ from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.tf import TfListener
 
 
-class MissionNode(BaseNode):
-    """A subclass gives `think`. It is called while the robot's pose is known and the mission is not over."""
+class GoalsNode(BaseNode):
+    """A subclass gives `tick`. It is called while no input is missing and the job is not over."""
 
+    urgent = False
     frames = Declared(Frames)
     period = 0.2  # s
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.tf, self.goals, self.state = TfListener(self), GoalClient(self), StatePublisher(self)
+        self.goals, self.state = GoalClient(self), StatePublisher(self)
         self._thinking = self.every(self.period, self._tick)
         RollCall(self)
 
-    def think(self, pose: Pose) -> None:
-        """Decide where to go, given the robot's pose in the map frame."""
-        raise TypeError(f"{type(self).__name__} must define think()")
+    def tick(self) -> None:
+        raise TypeError(f"{type(self).__name__} must define tick()")
 
     def go(self, place: Any, heading: float | None = None) -> None:
         self.goals.send(self.frames.map_frame, float(place[0]), float(place[1]), heading)
@@ -40,7 +40,22 @@ class MissionNode(BaseNode):
         if self.goals.cancelled:
             self.finish(False, "cancelled")
         elif not self.health.missing_inputs():
-            try:
-                self.think(self.tf.pose(self.frames.map_frame, self.frames.base_frame))
-            except TransformMissing as missing:
-                self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
+            self.tick()
+
+
+class MissionNode(GoalsNode):
+    """A subclass gives `think`. It is called while the robot's pose is known, too."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.tf = TfListener(self)
+
+    def think(self, pose: Pose) -> None:
+        """Decide where to go, given the robot's pose in the map frame."""
+        raise TypeError(f"{type(self).__name__} must define think()")
+
+    def tick(self) -> None:
+        try:
+            self.think(self.tf.pose(self.frames.map_frame, self.frames.base_frame))
+        except TransformMissing as missing:
+            self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)

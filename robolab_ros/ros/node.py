@@ -36,6 +36,7 @@ class BaseNode(Node):
     """Adds checked parameters, diagnostics, refusal of bad input, and running in step."""
 
     executable: ClassVar[str] = "node"
+    urgent: ClassVar[bool] = True  # False where a few milliseconds' delay holds no command up
     robot_choice = Declared(RobotChoice)
 
     def __init__(self, *, stepper: Stepper | None = None, **options: Any) -> None:
@@ -49,7 +50,8 @@ class BaseNode(Node):
         if self.parameter_store.ignored:
             self.get_logger().warning(f"ignored parameters: {', '.join(self.parameter_store.ignored)}")
         self.health = Health(self)
-        self.every(1.0, self.health.report, wall_clock=True)
+        self.chores: list[Callable[[], object]] = []  # done each second; waking costs more than they do
+        self.every(1.0, self._do_chores, wall_clock=True)
         self.time_jump_hooks: list[Callable[[], None]] = [self.on_time_jump]
         self.closing_hooks: list[Callable[[], None]] = []
         jumps = JumpThreshold(
@@ -78,6 +80,11 @@ class BaseNode(Node):
         for hook in self.time_jump_hooks:
             hook()
 
+    def _do_chores(self) -> None:
+        for chore in self.chores:
+            chore()
+        self.health.report()
+
     def _on_jump(self, jump: Any) -> None:
         step = jump.delta.nanoseconds
         if step < 0:
@@ -105,6 +112,7 @@ class BaseNode(Node):
         *,
         required: bool = False,
         timeout: float = math.inf,
+        raw: bool = False,
     ) -> Any:
         """A callback that raises InputError refuses the message, and diagnostics say why.
 
@@ -122,7 +130,7 @@ class BaseNode(Node):
             except TransformMissing as missing:
                 self.health.problem(source.topic, f"{source.topic} refused: {missing}", ERROR, _REFUSAL_SHOWN)
 
-        return self.create_subscription(kind, topic, receive, qos)
+        return self.create_subscription(kind, topic, receive, qos, raw=raw)
 
     def guarded(self, what: str, function: Callable[..., object], *arguments: Any) -> bool:
         """Call the function; if it refuses its input, report that and return False."""

@@ -1,11 +1,13 @@
 """Spinning in real time, and ending well on Ctrl-C."""
 
+import gc
+import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import rclpy
@@ -41,17 +43,20 @@ def stop_requests() -> Iterator[threading.Event]:
 
 def spin_until(executor: Any, done: Callable[[], bool]) -> None:
     while not done():
-        executor.spin_once(timeout_sec=0.2)
+        executor.spin_once(timeout_sec=0.5)
 
 
 def run_node(node_class: Any, args: list[str] | None = None) -> None:
     """The whole life of a process with one node. Bad parameters or files are one line and exit 2."""
+    if not node_class.urgent:
+        _give_way()
     with stop_requests() as stop:
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
         try:
             node = node_class()
             executor = make_executor()
             executor.add_node(node)
+            gc.freeze()  # or a full collection walks all that was imported, and holds a command up
             try:
                 spin_until(executor, lambda: stop.is_set() or node.finished)
             finally:
@@ -64,3 +69,10 @@ def run_node(node_class: Any, args: list[str] | None = None) -> None:
             sys.exit(2 if isinstance(error, InputError) else 1)
         finally:
             rclpy.try_shutdown()
+
+
+def _give_way() -> None:
+    """Keep the same share of the CPU, but never take a core from a running process on waking."""
+    with suppress(AttributeError, OSError):  # only Linux can
+        if os.sched_getscheduler(0) == os.SCHED_OTHER:
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
 
-_READ_ONLY = ("Clock", "TFMessage")  # every node takes them and none changes them, so one decoding serves
 _DELIVERY_TIMEOUT = 30.0  # s; within a process, delivery is all but immediate
 
 
@@ -28,7 +28,7 @@ class Stepper:
             self._subscriptions[publisher.topic_name],
         )
 
-        shared = publisher.msg_type.__name__ in _READ_ONLY
+        shared = publisher.msg_type is Clock  # every node takes it and none changes it: one decoding serves
 
         def publish_and_collect(message: Any) -> None:
             publish(message)

@@ -2,10 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
 from rclpy.time import Time
 
 from robolab_ros.core.errors import InputError
@@ -28,26 +30,33 @@ TFMessage = load_tf_message()
 _DYNAMIC = QoSProfile(depth=100)
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _QUEUE_LENGTH = 10
-_WORTH_MENTIONING = 1.0  # s that a message waits for its transform
+_MOST_UNREAD = 32  # messages
 _TIME_JUMP = 3_000_000_000  # ns; a frame's stamps fall back this far only when a recording starts again
 
 
 class TfListener:
-    """Looks transforms up without blocking. A stamp of None, or of zero, asks for the latest."""
+    """Looks transforms up without blocking. A stamp of None, or of zero, asks for the latest.
+
+    Unless the node is urgent, messages are decoded when they are needed: several at a time is far cheaper.
+    """
 
     def __init__(self, node: BaseNode, *, use_tf2: bool = tf2_ros is not None) -> None:
         self._node = node
         self._tree: FrameTree | _Tf2Tree = _Tf2Tree() if use_tf2 else FrameTree()
         self._newest: dict[str, int] = {}
         self._queues: list[_Queue] = []
-        node.subscribe(TFMessage, "/tf", lambda message: self._take(message, static=False), _DYNAMIC)
-        node.subscribe(TFMessage, "/tf_static", lambda message: self._take(message, static=True), _STATIC)
+        self._topic = node.resolve_topic_name("/tf")
+        self._unread: list[bytes] = []
+        node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
+        node.subscribe(TFMessage, "/tf_static", self._on_static, _STATIC, raw=True)
+        node.chores.append(self._read)
         node.time_jump_hooks.insert(0, self._clear)
 
     def transform(self, target: str, source: str, stamp: Any = None) -> Transform:
         """Where the source frame is in the target frame. Raises TransformMissing."""
         if target == source:
             return Transform()
+        self._read()
         return self._tree.lookup(target, source, (convert.nanoseconds(stamp) or None) if stamp else None)
 
     def pose(self, target: str, source: str, stamp: Any = None) -> Pose:
@@ -55,8 +64,10 @@ class TfListener:
 
     def latest(self, target: str, source: str) -> tuple[Pose, float]:
         """The newest pose and its age in seconds, which is 0 for a static one."""
+        self._read()
         stamp = self._tree.latest(target, source)
-        return self.pose(target, source), 0.0 if stamp is None else self._node.now() - stamp * 1e-9
+        pose = Pose() if target == source else self._tree.lookup(target, source, stamp).pose
+        return pose, 0.0 if stamp is None else self._node.now() - stamp * 1e-9
 
     def pose_in(self, target: str, header: Any, pose: Any) -> Pose:
         """A goal or the like in the target frame, as the frames lie now. No frame means the target."""
@@ -79,21 +90,37 @@ class TfListener:
         self._queues.append(_Queue(self._node, what, callback))
         return self._queues[-1].put
 
-    def _take(self, message: Any, static: bool) -> None:
-        for link in message.transforms:
-            parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
-            if not parent or not child or parent == child:
-                raise InputError(f"a transform needs two frames, not '{parent}' and '{child}'")
-            transform, stamp = convert.from_transform(link.transform), convert.nanoseconds(link.header.stamp)
-            if not static and stamp < self._newest.get(child, stamp) - _TIME_JUMP:
-                self._node.time_jumped()
-            self._tree.add(parent, child, transform, None if static else stamp)
-            if not static:
-                self._newest[child] = max(stamp, self._newest.get(child, stamp))
+    def _on_static(self, message: bytes) -> None:
+        self._read()
+        for parent, child, transform, _ in _decoded(message):
+            self._tree.add(parent, child, transform, None)
+        self._retry()
+
+    def _on_moving(self, message: bytes) -> None:
+        self._unread.append(message)
+        if self._node.urgent or len(self._unread) >= _MOST_UNREAD:
+            self._read()
+        self._retry()
+
+    def _retry(self) -> None:
         for queue in self._queues:
             queue.retry()
 
+    def _read(self) -> None:
+        if self._unread:
+            messages, self._unread = self._unread, []
+            for message in messages:
+                self._node.guarded(self._topic, self._take, message)
+
+    def _take(self, message: bytes) -> None:
+        for parent, child, transform, stamp in _decoded(message):
+            if stamp < self._newest.get(child, stamp) - _TIME_JUMP:
+                self._node.time_jumped()
+            self._tree.add(parent, child, transform, stamp)
+            self._newest[child] = max(stamp, self._newest.get(child, stamp))
+
     def _clear(self) -> None:
+        self._unread.clear()
         self._tree.clear()
         self._newest.clear()
         for queue in self._queues:
@@ -123,7 +150,7 @@ class _Queue:
         self._waiting: deque[Any] = deque(maxlen=_QUEUE_LENGTH)
         self._stuck = False  # nothing has gone through since the last report
         self._cause = ""
-        node.every(_WORTH_MENTIONING / 2, self._report, wall_clock=True)
+        node.chores.append(self._report)
 
     def put(self, message: Any) -> None:
         self._waiting.append(message)
@@ -135,7 +162,7 @@ class _Queue:
 
     def retry(self) -> None:
         """Oldest first. Once one has gone through, those before it have missed their turn."""
-        for message in list(self._waiting):
+        for message in tuple(self._waiting):
             try:
                 self._node.guarded(self._what, self._callback, message)
             except TransformMissing as missing:
@@ -179,6 +206,19 @@ class _Tf2Tree:
             return self._buffer.lookup_transform_core(target.lstrip("/"), source.lstrip("/"), when)
         except tf2_ros.TransformException as error:
             raise TransformMissing(f"'{source}' in '{target}': {error}") from None
+
+
+@lru_cache(maxsize=2 * _MOST_UNREAD)  # the nodes of one process all hear the same
+def _decoded(message: bytes) -> list[tuple[str, str, Transform, int]]:
+    """Each link's parent, child, transform and stamp (ns)."""
+    links = []
+    for link in deserialize_message(message, TFMessage).transforms:
+        parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
+        if not parent or not child or parent == child:
+            raise InputError(f"a transform needs two frames, not '{parent}' and '{child}'")
+        stamp = convert.nanoseconds(link.header.stamp)
+        links.append((parent, child, convert.from_transform(link.transform), stamp))
+    return links
 
 
 def _link(stamp: Any, parent: str, child: str, at: Pose | Transform) -> TransformStamped:

@@ -43,12 +43,14 @@ class VelocityPublisher:
         self._publisher: Any = None
         self._stops = _STOPS_SENT
         self._match()
-        node.every(0.5, self._match, wall_clock=True)
+        node.chores.append(self._match)
 
     def send(self, velocity: Velocity) -> None:
         if self._node.finished or not all(abs(value) < 1e6 for value in velocity):
             velocity = STOP
         self._stops = self._stops + 1 if velocity == STOP else 0
+        if self._publisher is None and self._stops <= _STOPS_SENT:
+            self._match()
         if self._publisher is None or self._stops > _STOPS_SENT:
             return
         message = twist = Twist()

@@ -77,7 +77,7 @@ def test_without_a_transform_no_scan_goes_out(bench):
     rig = Rig(bench, placed=False)
     rig.mark("east", EAST)
     rig.scan()
-    bench.wait(1.5, step=0.5)
+    bench.wait(2.0, step=0.5)
     assert not rig.scans
     assert "waiting for a transform" in bench.said(rig.node)
     rig.place()
@@ -106,7 +106,7 @@ def test_a_fence_moves_with_its_own_frame(bench):
         bench.wait(0.5, step=0.5)
         bench.send_tf({("map", "cart"): Pose(x, 0.0)})
         assert rig.ranges() == [2 + x, 2, INF, INF]
-    bench.wait(0.5, step=0.5)
+    bench.wait(1.0, step=0.5)
     assert rig.fences.walls["cart"][0].tolist() == [4, -5]
 
 
@@ -149,7 +149,7 @@ def test_the_keepout_mask_follows_the_fences(bench):
     rig = Rig(bench)
     rig.mark("allowed/lab", SQUARE)
     masks = bench.listen(OccupancyGrid, "keepout_mask", LATCHED)
-    bench.wait(0.5, step=0.5)
+    bench.wait(1.0, step=0.5)
     rig.mark("door", EAST)
     before, after = (convert.from_grid(mask).values_at([[0, 0], [3, 0], [5, 0]]).tolist() for mask in masks)
     assert (before, after) == ([0, 0, 100], [0, 100, 100])

@@ -51,11 +51,11 @@ def test_a_message_waits_for_its_transform_and_the_node_says_so(bench, node, tf)
     node.subscribe(PointStamped, "point", look_up)
     bench.publish("point", PointStamped(header=bench.header("base_link", 100.5)))
     bench.send_tf({BASE: Pose(0)})
-    bench.wait(1.5)
+    bench.wait(2.0)
     assert not placed
     assert "point is waiting for a transform" in bench.said(node)
     bench.send_tf({BASE: Pose(3)})
-    assert placed == [pytest.approx(1.0)]
+    assert placed == [pytest.approx(0.75)]
 
 
 def test_a_jump_back_clears_all_but_static_transforms(bench, tf):
@@ -78,6 +78,7 @@ def test_a_transform_with_nan_is_refused(bench, node, tf):
     bench.send_tf({BASE: Pose(5)})
     bench.send_tf({BASE: Pose(math.nan)}, time=100.1)
     assert tf.pose(*BASE).x == 5
+    bench.graph.settle()
     assert "/tf refused" in bench.said(node)
 
 

@@ -5,13 +5,17 @@ import math
 import numpy as np
 
 from robolab_ros.core._jit import kernel
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Mask
 
 _SOFT_PUSH = 0.04  # against a pull of 0.5 toward the neighbours; a bend then keeps most of the comfort margin
 
 
+@kernel
 def lengths_along(route: Floats) -> Floats:
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*(route[1:] - route[:-1]).T))])
+    along = np.zeros(len(route))
+    for i in range(1, len(route)):
+        along[i] = along[i - 1] + math.hypot(route[i, 0] - route[i - 1, 0], route[i, 1] - route[i - 1, 1])
+    return along
 
 
 def resampled(route: Floats, spacing: float) -> Floats:
@@ -20,9 +24,27 @@ def resampled(route: Floats, spacing: float) -> Floats:
     return np.column_stack([np.interp(places, along, route[:, 0]), np.interp(places, along, route[:, 1])])
 
 
+@kernel
 def around(points: Floats, centre: Floats, reach: float) -> Floats:
-    offsets = points - centre
-    return points[offsets[:, 0] ** 2 + offsets[:, 1] ** 2 < reach**2]
+    near, count = np.empty((len(points), 2)), 0
+    for i in range(len(points)):
+        if (points[i, 0] - centre[0]) ** 2 + (points[i, 1] - centre[1]) ** 2 < reach**2:
+            near[count, 0], near[count, 1] = points[i, 0], points[i, 1]
+            count += 1
+    return near[:count]
+
+
+@kernel
+def first_nearest(route: Floats, place: Floats, slack: float) -> int:
+    """The first point that is no more than `slack` farther from the place than the nearest."""
+    distances, least = np.empty(len(route)), math.inf
+    for i in range(len(route)):
+        distances[i] = math.hypot(route[i, 0] - place[0], route[i, 1] - place[1])
+        least = min(least, distances[i])
+    first = 0
+    while distances[first] > least + slack:
+        first += 1
+    return first
 
 
 @kernel
@@ -43,6 +65,18 @@ def pushed_clear(route: Floats, obstacles: Floats, wanted: float) -> Floats:
             if not _push(route[i], obstacles, wanted, 0.0):
                 break
     return route
+
+
+@kernel
+def usable(pushed: Floats, route: Floats, obstacles: Floats, least_gap: float, most_shift: float) -> Mask:
+    """Which pushed points have that gap, and stayed near both their old place and the point before."""
+    free = np.empty(len(route), np.bool_)
+    for i in range(len(route)):
+        x, y, before = pushed[i, 0], pushed[i, 1], max(i - 1, 0)
+        shift = math.hypot(x - route[i, 0], y - route[i, 1])
+        step = math.hypot(x - pushed[before, 0], y - pushed[before, 1])
+        free[i] = max(shift, step) <= most_shift and _nearest(x, y, obstacles, 0.0, 0.0)[0] >= least_gap
+    return free
 
 
 @kernel

@@ -22,11 +22,15 @@ class Fencing:
         self.fences, self.frame = fences, Pose()
         self._points: Floats = np.empty((0, 2))
         self._centre: Floats | None = None
+        self._beyond, self._asked_at = False, Pose()
+        self._answer_holds = 0.0  # m from there: as far as the nearest fence
 
     def points(self, pose: Pose, settings: DriverParameters) -> Floats:
         """Points along the fences within the window."""
+        if not self.fences:
+            return self._points
         place = self.frame.to(pose).position
-        if self.fences and (self._centre is None or math.dist(place, self._centre) > settings.window / 4):
+        if self._centre is None or math.dist(place, self._centre) > settings.window / 4:
             self._centre = place
             self._points = _sampled(
                 self.fences.segments, place, 1.25 * settings.window, settings.cell_size / 2
@@ -43,8 +47,13 @@ class Fencing:
         return nearest_on_segments(float(x), float(y), self.fences.segments)[0] if self.fences else math.inf
 
     def trespassing(self, pose: Pose) -> bool:
-        areas = self.fences.keepout or self.fences.allowed
-        return bool(areas) and bool(self.fences.forbidden(self.frame.to(pose).position))
+        if not (self.fences.keepout or self.fences.allowed):
+            return False
+        place = self.frame.to(pose)
+        if place.distance_to(self._asked_at) >= self._answer_holds:
+            self._asked_at, self._answer_holds = place, self.distance(pose)
+            self._beyond = bool(self.fences.forbidden(place.position))
+        return self._beyond
 
     def way_out(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> Floats | None:
         """The shortest straight way to the allowed side that is free and never leads deeper in."""

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
-from robolab_ros.core.control._band import around, gaps, lengths_along, pushed_clear, relax, resampled
+from robolab_ros.core.control._band import (
+    around,
+    first_nearest,
+    gaps,
+    lengths_along,
+    pushed_clear,
+    relax,
+    resampled,
+    usable,
+)
 from robolab_ros.core.control.navigation_function import NavigationFunction
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.errors import InputError
@@ -69,14 +78,18 @@ class Guide:
         """Learn which point of the last stretch the robot is steering for."""
         self._aim = self._passed + (0 if self.detouring else index)
 
+    def search_due(self, ahead: float) -> bool:
+        """Whether the detour is to be thought over within that many seconds."""
+        return self._detour is not None and self._since_search + ahead >= _RETHINK
+
     def stretch(
         self, pose: Pose, obstacles: Floats, elapsed: float, settings: DriverParameters
     ) -> Stretch | None:
         self._since_search += elapsed
         near = around(obstacles, pose.position, settings.horizon + 2 * settings.preferred)
-        back = pose.distance_to(self.target) < (_MOST_NUDGE + 1) * settings.cell_size
-        if back and self._rejoin is not None and self._rejoin < len(self._plan) - 1:
-            self._passed = self._aim = self._rejoin
+        returning = self._rejoin is not None and self._rejoin < len(self._plan) - 1
+        if returning and pose.distance_to(self.target) < (_MOST_NUDGE + 1) * settings.cell_size:
+            self._passed = self._aim = self._rejoin or 0
             self._rejoin = self._detour = self.blocked_at = self._block = None
         if self._rejoin is None and (stretch := self._along_plan(pose, near, settings)):
             return stretch
@@ -85,11 +98,13 @@ class Guide:
     def _along_plan(self, pose: Pose, near: Floats, settings: DriverParameters) -> Stretch | None:
         """The plan ahead, nudged clear of obstacles. None once a detour has to begin."""
         # Only points up to the one aimed at can have been passed: a plan may cross itself.
-        distances = np.hypot(*(self.frame.apply(self._plan[self._passed : self._aim + 1]) - pose.position).T)
-        self._passed += int(np.argmax(distances <= distances.min() + 1e-3))
+        place = self.frame.to(pose).position
+        self._passed += first_nearest(self._plan[self._passed : self._aim + 1], place, 1e-3)
         last = self._index_after(self._passed, settings.horizon)
         points, free = self._nudged(self._passed, last + 1, near, settings)
-        free |= self._along[self._passed : last + 1] < self._along[self._passed] + settings.cell_size * 1.5
+        free[
+            : self._along.searchsorted(self._along[self._passed] + 1.5 * settings.cell_size) - self._passed
+        ] = True
         if pose.distance_to(points[0]) > settings.robot_radius + 2 * settings.path_tolerance:
             self._rejoin = self._index_after(self._passed, settings.robot_radius)
         elif free.all():
@@ -108,12 +123,11 @@ class Guide:
     ) -> Stretch | None:
         count = math.ceil(settings.horizon / settings.cell_size)
         if self._detour is not None:
-            beside = int(np.argmin(np.hypot(*(self._detour[:count] - pose.position).T)))
+            beside = first_nearest(self._detour[:count], pose.position, 0.0)
             self._detour = np.vstack([pose.position, self._detour[min(beside + 1, len(self._detour) - 1) :]])
         blocked = self._detour is None or gaps(self._detour[1:count], near).min() < settings.robot_radius
         if self._since_search >= (_RETHINK_BLOCKED if blocked else _RETHINK):
-            self._since_search = 0.0
-            self._search(pose, obstacles, settings)
+            self.search(pose, obstacles, settings)
         if self._detour is None:
             return None
         self._detour = resampled(self._detour, settings.cell_size)
@@ -125,7 +139,9 @@ class Guide:
         onward = self.frame.apply(self._plan[(self._rejoin or 0) + 1 :][:4])
         return Stretch(np.vstack([points, onward]), False)
 
-    def _search(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> None:
+    def search(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> None:
+        """Look for a better detour."""
+        self._since_search = 0.0
         self._rejoin = rejoin = self._first_free(self._rejoin or 0, obstacles, settings)
         stand_off = settings.goal_distance if len(self._plan) == 1 else 0.0
         field = NavigationFunction(obstacles, pose.position, settings)
@@ -160,13 +176,13 @@ class Guide:
         return last
 
     def _nudged(self, first: int, stop: int, near: Floats, settings: DriverParameters) -> tuple[Floats, Mask]:
-        planned = self.frame.apply(self._plan[first:stop])
-        points = pushed_clear(planned, near, settings.needed + 1.5 * settings.safety_margin)
-        slight = np.hypot(*(points - planned).T) <= _MOST_NUDGE * settings.cell_size
-        unbroken = np.append(True, np.hypot(*np.diff(points, axis=0).T) < 2.5 * settings.cell_size)
-        return points, slight & unbroken & (
-            gaps(points, near) >= settings.needed - 0.15 * settings.safety_margin
+        planned, needed, margin = (
+            self.frame.apply(self._plan[first:stop]),
+            settings.needed,
+            settings.safety_margin,
         )
+        points = pushed_clear(planned, near, needed + 1.5 * margin)
+        return points, usable(points, planned, near, needed - 0.15 * margin, _MOST_NUDGE * settings.cell_size)
 
     def _index_after(self, index: int, distance: float) -> int:
-        return min(int(np.searchsorted(self._along, self._along[index] + distance)), len(self._plan) - 1)
+        return min(int(self._along.searchsorted(self._along[index] + distance)), len(self._plan) - 1)

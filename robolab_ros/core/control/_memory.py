@@ -46,7 +46,7 @@ class ObstacleMemory:
         if not (beams.hit.any() or beams.too_close.any()):
             return
         spacing = 0.3 * settings.cell_size
-        angles = np.unwrap(np.arctan2(beams.directions[:, 1], beams.directions[:, 0]))
+        angles = _rising_angles(beams.directions)
         seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
         x, y, yaw = map(float, pose @ Pose(*beams.origin))
         at_body = np.hypot(*(self._rows[:, :2] - pose.position).T) < settings.needed * pressing
@@ -54,14 +54,13 @@ class ObstacleMemory:
         _fade(self._rows, x, y, yaw, angles, seen, beams.hit.copy(), beams.closed, blind, noise)
 
         fresh: Floats = _averaged(angles[beams.hit], beams.ranges[beams.hit], spacing) + beams.origin
-        fresh = pose.apply(np.vstack([fresh, _at_the_body(beams, settings.robot_radius)]))
-        rows = np.vstack([np.hstack([fresh, np.tile([1.0, self._driven], (len(fresh), 1))]), self._rows])
-        rows = np.vstack([self._rows[at_body], rows])  # of those in one voxel, the first is kept
-        offsets = rows[:, :2] - pose.position
-        recent = rows[:, 3] > self._driven - _WINDOWS_OF_TRAVEL * settings.window
-        rows = rows[recent & (rows[:, 2] > 0) & (np.abs(offsets).max(axis=1) < settings.window)]
-        voxels = np.floor(rows[:, :2] / spacing).astype(np.int64)
-        self._rows = rows[np.unique(voxels[:, 0] << 32 ^ voxels[:, 1], return_index=True)[1]]
+        if beams.too_close.any():
+            fresh = np.concatenate([fresh, _at_the_body(beams, settings.robot_radius)])
+        new_rows = np.empty((len(fresh), 4))
+        new_rows[:, :2], new_rows[:, 2:] = pose.apply(fresh), (1.0, self._driven)
+        rows = np.concatenate([self._rows[at_body], new_rows, self._rows])
+        oldest = self._driven - _WINDOWS_OF_TRAVEL * settings.window
+        self._rows = _thinned(rows, float(pose.x), float(pose.y), settings.window, oldest, spacing)
 
 
 def _at_the_body(beams: Beams, radius: float) -> Floats:
@@ -70,6 +69,36 @@ def _at_the_body(beams: Beams, radius: float) -> Floats:
     along = directions @ beams.origin
     exits = np.sqrt(np.maximum(along**2 + radius**2 - beams.origin @ beams.origin, 0.0)) - along
     return beams.origin + directions * np.maximum(exits, 0.0)[:, None]
+
+
+@kernel
+def _rising_angles(directions: Floats) -> Floats:
+    angles = np.empty(len(directions))
+    for i in range(len(directions)):
+        angles[i] = math.atan2(directions[i, 1], directions[i, 0])
+        if i and angles[i] < angles[i - 1]:
+            angles[i] += math.tau
+    return angles
+
+
+@kernel
+def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spacing: float) -> Floats:
+    """Of the rows that are still believed, recent and within the window, the first in each voxel."""
+    kept, count, taken = np.empty_like(rows), 0, {0}
+    taken.clear()
+    for row in range(len(rows)):
+        if (
+            rows[row, 2] > 0
+            and rows[row, 3] > oldest
+            and max(abs(rows[row, 0] - x), abs(rows[row, 1] - y)) < window
+        ):
+            voxel = math.floor(rows[row, 0] / spacing) * 2_654_435_761 + math.floor(rows[row, 1] / spacing)
+            if voxel not in taken:
+                taken.add(voxel)
+                for column in range(4):
+                    kept[count, column] = rows[row, column]
+                count += 1
+    return kept[:count]
 
 
 @kernel

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._band import gaps
 from robolab_ros.core.control.parameters import DriverParameters
@@ -33,18 +34,25 @@ def safe_command(
     options = [wanted, *(wanted.scaled(share) for share in (0.7, 0.4, 0.2)), *slower]
     for option in options:
         command = settings.approach(current, settings.within_speed(option), period)
-        if not command.forward or gaps(pose.apply(_run_out(command, settings)), obstacles).min() >= least:
+        if not command.forward or gaps(_run_out(pose, command, settings), obstacles).min() >= least:
             return command
     return settings.approach(current, STOP, period)  # on the arc that was found safe last time
 
 
-def _run_out(command: Velocity, settings: DriverParameters) -> Floats:
-    """The arc to a standstill, in the base frame. Both wheels stop together, so it keeps its curve."""
+def _run_out(pose: Pose, command: Velocity, settings: DriverParameters) -> Floats:
+    """The arc to a standstill. Both wheels stop together, so it keeps its curve."""
     fastest = max(map(abs, command.wheels(settings.wheel_separation)))
     duration = settings.command_timeout + _DELAY + fastest / (2 * settings.max_acceleration)
     distance, turn = command.forward * duration, command.turn * duration
     count = math.ceil(abs(distance) / (0.15 * settings.robot_radius))
-    shares = np.arange(1, count + 1) / count
-    half = shares * turn / 2
-    chords = shares * distance * np.sinc(half / math.pi)
-    return np.column_stack([chords * np.cos(half), chords * np.sin(half)])
+    return _arc(float(pose.x), float(pose.y), float(pose.yaw), distance, turn, count)
+
+
+@kernel
+def _arc(x: float, y: float, yaw: float, distance: float, turn: float, count: int) -> Floats:
+    points = np.empty((count, 2))
+    for i in range(count):
+        length, half = distance * (i + 1) / count, turn * (i + 1) / count / 2
+        chord = length * math.sin(half) / half if half else length
+        points[i, 0], points[i, 1] = x + chord * math.cos(yaw + half), y + chord * math.sin(yaw + half)
+    return points

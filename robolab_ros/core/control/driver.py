@@ -8,6 +8,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._band import around, gaps
 from robolab_ros.core.control._fencing import Fencing
+from robolab_ros.core.control._field_picture import draw_log_field, draw_navigation_function
 from robolab_ros.core.control._guide import Guide, Stretch
 from robolab_ros.core.control._memory import ObstacleMemory
 from robolab_ros.core.control._progress import Progress
@@ -123,6 +124,12 @@ class Driver:
         self._check_progress(self._guide, pose)
         return self.velocity
 
+    def think_ahead(self, pose: Pose, period: float) -> None:
+        """Optional, after a command has gone out: do the search that would hold the next one up."""
+        on_the_way = self.status is Status.DRIVING and not (self._in_place or self._leaving)
+        if on_the_way and self._guide and self._guide.search_due(period):
+            self._guide.search(pose, self._obstacles(pose), self.settings)
+
     def blockage(self) -> Floats:
         """The obstacle points that block the plan, once going round them is a long way or impossible."""
         if self.status is not Status.DRIVING or self._guide is None or self._guide.blocked_at is None:
@@ -133,28 +140,12 @@ class Driver:
         """The potential round the robot, to look at: from 0 up to 99, and 100 where it is blocked."""
         if self._guide is None:
             return None
-        settings = self.settings
-        function = NavigationFunction(self._obstacles(pose), pose.position, settings)
-        potential = function.potential(self._guide.target, settings.goal_distance)
-        rows, columns = (np.flatnonzero(np.isfinite(potential).any(axis=axis)) for axis in (1, 0))
-        corner = function.corner
-        if len(rows):  # indoors, most of the window lies beyond the walls
-            potential = potential[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-            corner = corner + function.cell * np.array([columns[0], rows[0]])
-        grid = Grid(np.zeros(potential.shape, np.int8), function.cell, Pose(*corner))
-        if settings.mode == "classic":  # its sum is slow, so on a coarser grid over the middle of the window
-            grid = Grid(
-                np.zeros((60, 60), np.int8), settings.window / 90, Pose(*pose.position - settings.window / 3)
+        if self.settings.mode == "classic":
+            return draw_log_field(
+                LogField(self.lines, self._guide.end, self.settings), pose, self.settings.window
             )
-            potential = (
-                LogField(self.lines, self._guide.end, settings).value(grid.centres(grid.free)).reshape(60, 60)
-            )
-        finite = np.isfinite(potential)
-        if not finite.any():
-            return None
-        low, high = np.percentile(potential[finite], [0, 100 if settings.mode == "smooth" else 99])
-        levels = np.sqrt(np.clip((np.where(finite, potential, high) - low) / max(high - low, 1e-9), 0, 1))
-        return Grid(np.where(finite, 99 * levels, 100).astype(np.int8), grid.resolution, grid.origin)
+        function = NavigationFunction(self._obstacles(pose), pose.position, self.settings)
+        return draw_navigation_function(function, self._guide.target, self.settings.goal_distance)
 
     def _begin(self) -> None:
         self._progress, self._steps = Progress(), GradientSteps()
@@ -165,7 +156,7 @@ class Driver:
 
     def _obstacles(self, pose: Pose) -> Floats:
         fences = self._fencing.wall_points if self._leaving else self._fencing.points
-        return np.vstack([self._memory.points, fences(pose, self.settings), self._too_narrow])
+        return np.concatenate([self._memory.points, fences(pose, self.settings), self._too_narrow])
 
     def _wanted(self, guide: Guide, pose: Pose, obstacles: Floats, near: Floats, elapsed: float) -> Velocity:
         settings = self.settings
@@ -201,8 +192,8 @@ class Driver:
 
     def _at_end(self, stretch: Stretch, pose: Pose) -> bool:
         """All that is left must be near: a plan may pass its own end early."""
-        left = np.hypot(*(stretch.points[min(1, len(stretch.points) - 1) :] - pose.position).T)
-        return stretch.is_last and bool(left.max() <= self.settings.goal_tolerance)
+        left = stretch.points[min(1, len(stretch.points) - 1) :]
+        return stretch.is_last and len(around(left, pose.position, self.settings.goal_tolerance)) == len(left)
 
     def _turn_to_heading(self, guide: Guide, pose: Pose) -> Velocity:
         error = 0.0 if self._heading is None else wrap_angle(guide.frame.yaw + self._heading - pose.yaw)

@@ -33,16 +33,19 @@ def pursue(
     """
     room = np.maximum(gaps - settings.needed, 0.0)
     least = 0.08 * settings.cell_size
-    leeway = np.clip(room / 2, least, max(settings.path_tolerance, least))
+    leeway = np.maximum(np.minimum(room / 2, settings.path_tolerance), least)
     reach = max(speed * _LOOK_AHEAD, 0.5 * settings.robot_radius) + settings.cell_size
     target = _target(route, leeway, pose.x, pose.y, reach, 0.5 * settings.cell_size)
-    bearing, distance = pose.bearing_to(route[target]), pose.distance_to(route[target])
+    aim = route[target].tolist()
+    bearing, distance = pose.bearing_to(aim), pose.distance_to(aim)
     spin = settings.spin(bearing)
     if abs(bearing) > _TURN_ON_THE_SPOT:
         return spin, target
 
     # The arc through the target, or a tighter one if that would swing out further than there is room for.
-    swing = max(min(room[: target + 1].min() / 2, settings.path_tolerance * (2 if loosely else 0.5)), least)
+    swing = max(
+        min(float(room[: target + 1].min()) / 2, settings.path_tolerance * (2 if loosely else 0.5)), least
+    )
     curvature = max(2 * math.sin(abs(bearing)) / max(distance, 1e-6), (1 - math.cos(bearing)) / swing)
     limits = np.minimum(_CREEP * settings.robot_radius + room / _TIME_TO_CORRECT, settings.max_speed)
     braking = _BRAKING_SHARE * settings.max_acceleration

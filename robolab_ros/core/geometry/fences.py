@@ -100,10 +100,16 @@ class Fences:
 
     def forbidden(self, points: ArrayLike) -> Mask:
         """Which points (..., 2) are inside a keep-out or outside the allowed area. A border is neither."""
-        x, y = np.moveaxis(np.asarray(points, float), -1, 0)
-        shapely.prepare([self.keepout_area, self.allowed_area])
-        mask = shapely.contains_xy(self.keepout_area, x, y) if self.keepout else np.zeros(np.shape(x), bool)
-        return mask | ~shapely.intersects_xy(self.allowed_area, x, y) if self.allowed else mask
+        places = np.asarray(points, float)
+        x, y, (keepout, allowed) = places[..., 0], places[..., 1], self._prepared
+        mask = shapely.contains_xy(keepout, x, y) if self.keepout else np.zeros(x.shape, bool)
+        return mask | ~shapely.intersects_xy(allowed, x, y) if self.allowed else mask
+
+    @cached_property
+    def _prepared(self) -> list[shapely.Geometry | None]:
+        areas = [self.keepout_area, self.allowed_area]
+        shapely.prepare(areas)
+        return areas
 
     @cached_property
     def _content(self) -> frozenset[tuple[str, str, bytes]]:

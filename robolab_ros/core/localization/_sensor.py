@@ -36,14 +36,14 @@ class View:
         chosen = np.flatnonzero(usable)
         chosen = chosen[evenly(len(chosen), max(_MOST_POINTS, parameters.max_beams))]
         self.beams = beams
-        self.directions, self.ranges = beams.directions[chosen], beams.ranges[chosen]
+        self.directions, self.ranges = beams.directions.take(chosen, axis=0), beams.ranges[chosen]
         self.points = beams.origin + self.directions * self.ranges[:, None]
 
     def __len__(self) -> int:
         return len(self.ranges)
 
     def some_points(self, count: int) -> Floats:
-        return self.points[evenly(len(self), count)]
+        return self.points.take(evenly(len(self), count), axis=0)
 
 
 def evenly(total: int, count: int) -> Ints:
@@ -72,19 +72,22 @@ def _look_up(table: Floats, placement: Placement, poses: Floats, xs: Floats, ys:
     """The hot loop: float32, no trigonometry and no branch per beam, so that it runs in vector registers."""
     flat, width = table.ravel(), np.uint32(table.shape[1])
     zero, right, top = np.float32(0), np.float32(table.shape[1] - 1), np.float32(table.shape[0] - 1)
-    means, cells = np.empty(len(poses)), np.empty(len(xs), np.uint32)
-    for k in range(len(poses)):
-        x64, y64, yaw = to_cells(placement, poses[k])
-        x, y, cos, sin = np.float32(x64), np.float32(y64), np.cos(np.float32(yaw)), np.sin(np.float32(yaw))
-        for i in range(len(xs)):
-            column = min(max(x + cos * xs[i] - sin * ys[i], zero), right)
-            row = min(max(y + sin * xs[i] + cos * ys[i], zero), top)
-            cells[i] = np.uint32(np.int32(row)) * width + np.uint32(np.int32(column))
-        total = zero
-        for i in range(len(xs)):
-            total += flat[cells[i]]
-        means[k] = total / len(xs)
-    return means
+    count = len(poses)
+    x, y = np.empty(count, np.float32), np.empty(count, np.float32)
+    cos, sin = np.empty(count, np.float32), np.empty(count, np.float32)
+    for k in range(count):
+        x[k], y[k], yaw = to_cells(placement, poses[k])
+        cos[k], sin[k] = np.cos(np.float32(yaw)), np.sin(np.float32(yaw))
+    totals, cells = np.zeros(count, np.float32), np.empty(count, np.uint32)
+    for i in range(len(xs)):  # beam by beam, so that one part of the table stays in the cache
+        ahead, left = xs[i], ys[i]
+        for k in range(count):
+            column = min(max(x[k] + cos[k] * ahead - sin[k] * left, zero), right)
+            row = min(max(y[k] + sin[k] * ahead + cos[k] * left, zero), top)
+            cells[k] = np.uint32(np.int32(row)) * width + np.uint32(np.int32(column))
+        for k in range(count):
+            totals[k] += flat[cells[k]]
+    return totals / np.float64(len(xs))
 
 
 class Sensor:
@@ -107,7 +110,7 @@ class Sensor:
 
     def fit(self, pose: Pose, view: View) -> Fit:
         chosen, field = evenly(len(view), _FIT_BEAMS), self.field
-        beams = view.beams.origin, view.directions[chosen], view.ranges[chosen]
+        beams = view.beams.origin, view.directions.take(chosen, axis=0), view.ranges[chosen]
         return Fit(*_fit(field.distances, field.placement, np.array(pose, float), *beams, self.sigma))
 
     def _beam_model(self, particles: Floats, view: View) -> Floats:

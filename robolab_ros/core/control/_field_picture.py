@@ -1,0 +1,37 @@
+"""The driver's potentials as grids to look at: from 0 up to 99, and 100 where there is no way."""
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control.classic import LogField
+from robolab_ros.core.control.navigation_function import NavigationFunction
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.grid import Grid
+
+_COARSE = 60  # cells across
+
+
+def draw_navigation_function(function: NavigationFunction, goal: Floats, stand_off: float) -> Grid | None:
+    """Cropped to where there is a way: indoors, most of the window lies beyond the walls."""
+    potential = function.potential(goal, stand_off)
+    rows, columns = (np.flatnonzero(np.isfinite(potential).any(axis=axis)) for axis in (1, 0))
+    if not len(rows):
+        return None
+    corner = function.corner + function.cell * np.array([columns[0], rows[0]])
+    cropped = potential[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return Grid(_levels(cropped, 100), function.cell, Pose(*corner))
+
+
+def draw_log_field(field: LogField, robot: Pose, window: float) -> Grid | None:
+    """Its sum is slow, so on a coarse grid over the middle of the window."""
+    corner, cell = Pose(*robot.position - window / 3), window * 2 / 3 / _COARSE
+    blank = Grid(np.zeros((_COARSE, _COARSE), np.int8), cell, corner)
+    potential = field.value(blank.centres(blank.free)).reshape(_COARSE, _COARSE)
+    return Grid(_levels(potential, 99), cell, corner) if np.isfinite(potential).any() else None
+
+
+def _levels(potential: Floats, top_percentile: float) -> Floats:
+    finite = np.isfinite(potential)
+    low, high = np.percentile(potential[finite], [0, top_percentile])
+    levels = np.sqrt(np.clip((np.where(finite, potential, high) - low) / max(high - low, 1e-9), 0, 1))
+    return np.where(finite, 99 * levels, 100).astype(np.int8)
