@@ -6,6 +6,9 @@
       <geometry>
         <cylinder radius="0.17" length="0.08" />
       </geometry>
+      <material name="blue">
+        <color rgba="0.04 0.39 0.81 1" />
+      </material>
     </visual>
   </link>
   <link name="left_wheel">

@@ -103,7 +103,7 @@ def _actions(scenario: Scenario, given: Mapping[str, str], only_node: str) -> li
         if node.name == "simulator" and given["sim"] == "webots":
             from robolab_ros.webots.launching import webots_actions
 
-            actions += webots_actions(stack, node)
+            actions += webots_actions(stack, node, given["params_file"])
         else:
             actions.append(_node(node, stack.namespace, given["params_file"], guest))
     return [*actions, _rviz(stack)] if rviz else actions

@@ -12,8 +12,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Literal
 
-import yaml
-
 from robolab_ros.cli._live.showing import showing
 from robolab_ros.core.errors import InputError, JobFailed, suggest
 from robolab_ros.formats._text import blame
@@ -78,9 +76,7 @@ def start_process(
     node: NodeDescription, namespace: str, folder: Path, log_level: str
 ) -> "subprocess.Popen[bytes]":
     """One node as a process, with its parameter file in the folder."""
-    parameters = folder / f"{node.name}.yaml"
-    parameters.write_text(yaml.safe_dump({"/**": {"ros__parameters": node.ros_parameters}}))
-    arguments = [*ros_arguments(node.name, namespace, node.remap), "--params-file", str(parameters)]
+    arguments = ros_arguments(node.name, namespace, node.remap, [node.write_parameters(folder)])
     command = [
         sys.executable,
         "-m",

@@ -1,6 +1,6 @@
 """Several nodes in one process, in a ROS context of their own."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import rclpy
@@ -17,9 +17,14 @@ _Node = TypeVar("_Node", bound=BaseNode)
 _LAST_CALLBACKS = 30
 
 
-def ros_arguments(name: str | None, namespace: str, remap: Mapping[str, str]) -> list[str]:
+def ros_arguments(
+    name: str | None, namespace: str, remap: Mapping[str, str], parameter_files: Sequence[str] = ()
+) -> list[str]:
+    """A later parameter file overrides an earlier one."""
     rules = {"__node": name, "__ns": f"/{namespace.strip('/')}", **remap}
-    return ["--ros-args", *(word for old, new in rules.items() if new for word in ("-r", f"{old}:={new}"))]
+    options = [("-r", f"{old}:={new}") for old, new in rules.items() if new]
+    options += [("--params-file", file) for file in parameter_files]
+    return ["--ros-args", *(word for option in options for word in option)]
 
 
 class Graph:
@@ -56,13 +61,14 @@ class Graph:
         remap: Mapping[str, str] | None = None,
         name: str | None = None,
         namespace: str = "",
+        parameter_files: Sequence[str] = (),
     ) -> _Node:
         logger = ".".join([*filter(None, namespace.split("/")), name or node_class.executable])
         rclpy.logging.set_logger_level(logger, self._log_level)
         node = node_class(
             stepper=self._stepper,
             context=self._context,
-            cli_args=ros_arguments(name, namespace, remap or {}),
+            cli_args=ros_arguments(name, namespace, remap or {}, parameter_files),
             use_global_arguments=False,
             parameter_overrides=[Parameter(key, value=uniform(v)) for key, v in (parameters or {}).items()],
         )

@@ -14,6 +14,7 @@ from robolab_ros.core.world import World
 from robolab_ros.formats._text import blame
 from robolab_ros.formats.fences import load_fences
 from robolab_ros.formats.maps import load_map, map_files
+from robolab_ros.formats.output import write_text
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.scenarios import Scenario, load_scenario
 from robolab_ros.formats.shipped import find_file
@@ -50,6 +51,12 @@ class NodeDescription:
     executable: str
     parameters: Mapping[str, Any]
     remap: Mapping[str, str]
+
+    def write_parameters(self, folder: Path) -> str:
+        """Write a ROS parameter file into the folder, and return its path."""
+        path = folder / f"{self.name}.yaml"
+        write_text(path, yaml.safe_dump({"/**": {"ros__parameters": self.ros_parameters}}))
+        return str(path)
 
     @property
     def ros_parameters(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from robolab_ros.webots.export import RELEASE, webots_world
 from robolab_ros.webots.urdf import robot_urdf
 
 
-def webots_actions(stack: Stack, simulator: NodeDescription) -> list[Any]:
+def webots_actions(stack: Stack, simulator: NodeDescription, params_file: str = "") -> list[Any]:
     """Webots on the stack's world, and the driver with our plugin. When either ends, the launch does."""
     _check_installed()
     from launch.actions import Shutdown
@@ -23,7 +23,7 @@ def webots_actions(stack: Stack, simulator: NodeDescription) -> list[Any]:
 
     folder = Path(tempfile.mkdtemp(prefix="robolab_webots_"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    world, urdf = write_inputs(stack, simulator, folder)
+    world, urdf = write_inputs(stack, simulator, folder, params_file)
     return [
         WebotsLauncher(world=str(world), on_exit=Shutdown(reason="Webots has ended")),
         WebotsController(
@@ -38,11 +38,14 @@ def webots_actions(stack: Stack, simulator: NodeDescription) -> list[Any]:
     ]
 
 
-def write_inputs(stack: Stack, simulator: NodeDescription, folder: Path) -> tuple[Path, Path]:
+def write_inputs(
+    stack: Stack, simulator: NodeDescription, folder: Path, params_file: str = ""
+) -> tuple[Path, Path]:
     """The world for Webots, and the URDF for its driver."""
     world, urdf = folder / "world.wbt", folder / "robot.urdf"
+    theirs = [str(Path(params_file).absolute())] if params_file else []
     node = {
-        "parameters": simulator.ros_parameters,
+        "parameter_files": [simulator.write_parameters(folder), *theirs],
         "remap": dict(simulator.remap),
         "namespace": stack.namespace,
     }

@@ -8,16 +8,17 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Robot
+from robolab_ros.formats.urdf import add_drum, body_element
 from robolab_ros.webots._models import model_of
 
 
 def robot_urdf(robot: Robot, node: Mapping[str, Any] | None = None) -> str:
-    """`node` holds the `parameters`, `remap` and `namespace` of the plugin's node, which inherits none."""
-    root, base = _body(robot, "base_link"), robot.base
+    """`node` holds the arguments of `Graph.add` for the plugin's node, which inherits nothing."""
+    root, base = body_element(robot, "base_link"), robot.base
     for side, y in (("left", base.wheel_separation / 2), ("right", -base.wheel_separation / 2)):
         link, joint = _attach(root, f"{side}_wheel", "continuous", Pose(0.0, y), base.wheel_radius)
         SubElement(joint, "axis", xyz="0 1 0")
-        _drum(link, base.wheel_radius, 0.3 * base.wheel_radius, rpy=f"{math.pi / 2:g} 0 0")
+        add_drum(link, base.wheel_radius, 0.3 * base.wheel_radius, rpy=f"{math.pi / 2:g} 0 0")
     for frame, sensor in {sensor.frame: sensor for sensor in robot.sensors}.items():
         if frame != "base_link":
             _attach(root, frame, "fixed", sensor.pose, sensor.height)
@@ -34,17 +35,6 @@ def robot_urdf(robot: Robot, node: Mapping[str, Any] | None = None) -> str:
     return f'<?xml version="1.0"?>\n{tostring(root, "unicode")}\n'
 
 
-def body_urdf(robot: Robot, frame: str) -> str:
-    """The body alone, for rviz2, which has no transforms for the wheels."""
-    return tostring(_body(robot, frame), "unicode")
-
-
-def _body(robot: Robot, frame: str) -> Element:
-    root, height = Element("robot", name=robot.name), robot.base.body_height
-    _drum(SubElement(root, "link", name=frame), robot.radius, height, xyz=f"0 0 {height / 2:g}")
-    return root
-
-
 def _attach(root: Element, name: str, kind: str, pose: Pose, height: float) -> tuple[Element, Element]:
     link = SubElement(root, "link", name=name)
     joint = SubElement(root, "joint", name=f"{name}_joint", type=kind)
@@ -52,9 +42,3 @@ def _attach(root: Element, name: str, kind: str, pose: Pose, height: float) -> t
     SubElement(joint, "child", link=name)
     SubElement(joint, "origin", xyz=f"{pose.x:g} {pose.y:g} {height:g}", rpy=f"0 0 {pose.yaw:g}")
     return link, joint
-
-
-def _drum(link: Element, radius: float, length: float, **origin: str) -> None:
-    visual = SubElement(link, "visual")
-    SubElement(visual, "origin", origin)
-    SubElement(SubElement(visual, "geometry"), "cylinder", radius=f"{radius:g}", length=f"{length:g}")

@@ -82,6 +82,16 @@ def test_a_scenario_passes(tmp_path, scenario, changes):
     assert result["distance"] > 0.5 and webots.simulation.drive.contacts == 0
 
 
+def test_the_users_parameter_file_has_the_last_word(bench, tmp_path):
+    (tmp_path / "theirs.yaml").write_text("simulator: {ros__parameters: {base_frame: chassis}}")
+    stack = describe_stack(Request("gauntlet", seed=3, settings={"simulator.base_frame": "ours"}))
+    world, urdf = write_inputs(stack, stack.nodes[0], tmp_path, str(tmp_path / "theirs.yaml"))
+    webots = StandIn(world.read_text(), stack.world, stack.robot)
+    Plugin(bench.graph).init(SimpleNamespace(robot=webots), plugin_properties(urdf.read_text()))
+    node = bench.graph.nodes[-1]
+    assert (node.frames.base_frame, node.settings.seed) == ("chassis", 3)
+
+
 @pytest.mark.parametrize(("world", "robot"), [("office", "pioneer"), ("lamp", "epuck")])
 def test_it_has_the_topics_of_the_simulator(bench, world, robot):
     def ends(node):

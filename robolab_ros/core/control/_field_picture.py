@@ -1,6 +1,7 @@
 """The driver's potentials as grids to look at: from 0 up to 99, and 100 where there is no way."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control.classic import LogField
@@ -30,7 +31,7 @@ def draw_log_field(field: LogField, robot: Pose, window: float) -> Grid | None:
     return Grid(_levels(potential, 99), cell, corner) if np.isfinite(potential).any() else None
 
 
-def _levels(potential: Floats, top_percentile: float) -> Floats:
+def _levels(potential: Floats, top_percentile: float) -> NDArray[np.int8]:
     finite = np.isfinite(potential)
     low, high = np.percentile(potential[finite], [0, top_percentile])
     levels = np.sqrt(np.clip((np.where(finite, potential, high) - low) / max(high - low, 1e-9), 0, 1))

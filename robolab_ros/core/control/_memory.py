@@ -18,7 +18,7 @@ class ObstacleMemory:
     """A point stays until a later scan sees past it or sees it again: what is out of sight still counts."""
 
     def __init__(self) -> None:
-        self._rows = np.empty((0, 4))  # x, y, belief, and the distance driven when it was seen
+        self._rows: Floats = np.empty((0, 4))  # x, y, belief, and the distance driven when it was seen
         self._driven = 0.0
         self._pose: Pose | None = None
 

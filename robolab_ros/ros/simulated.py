@@ -1,0 +1,153 @@
+"""The topics of a simulated robot, which are the same in our simulator and in Webots."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseArray, Twist
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import CameraInfo, JointState
+from std_msgs.msg import Bool, Float64, String, UInt32
+
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.robot import Sensor
+from robolab_ros.formats.urdf import body_urdf
+from robolab_ros.ros import convert
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.sensors import SENSOR_MESSAGES, beside, camera_info
+from robolab_ros.ros.tf import TfPublisher
+from robolab_ros.ros.velocity import CommandType, command_class, from_command
+
+_CHAIRS_PERIOD = 0.2  # s
+
+
+@dataclass(frozen=True)
+class Timing(Parameters):
+    time_step: float = parameter(0.05, "Simulated time for each step", "s", 0.001, 0.1, fixed=True)
+    wait_for: str = parameter("", "Nodes that must report on diagnostics before time starts", fixed=True)
+
+
+class SimulatedRobotNode(BaseNode):
+    """A subclass calls `open_topics` once. In each step it calls `publish_time` first."""
+
+    executable = "simulator"
+    timing = Declared(Timing)
+    command_type = Declared(CommandType)
+    frames = Declared(Frames)
+
+    def open_topics(
+        self,
+        drive: Callable[[Velocity], object],
+        pans: Mapping[str, Any],
+        grippers: Mapping[str, Any],
+        chairs: bool,
+    ) -> None:
+        """Pans and grippers are given by their sensors' names, and have a method `command`."""
+        self._drive, self._stamp, self._tf = drive, convert.to_stamp(0), TfPublisher(self)
+        base = self.frames.base_frame
+        self._tf.send_static({(base, s.frame): s.mount for s in self.robot.sensors if s.name not in pans})
+        self.publisher(String, "robot_description", LATCHED).publish(String(data=body_urdf(self.robot, base)))
+        kinds = {"clock": Clock, "joint_states": JointState, "ground_truth": Odometry}
+        for sensor in self.robot.sensors:
+            kinds[sensor.topic] = SENSOR_MESSAGES[sensor.type].kind
+            if sensor.type == "camera":
+                kinds[beside(sensor.topic, "camera_info")] = CameraInfo
+            if sensor.name in pans:
+                kinds[beside(sensor.topic, "pan")] = Float64
+                self._obey(Float64, beside(sensor.topic, "pan_command"), pans[sensor.name])
+            if sensor.name in grippers:
+                self._obey(Bool, beside(sensor.topic, "close"), grippers[sensor.name])
+        self._outputs = {topic: self.publisher(kind, topic) for topic, kind in kinds.items()}
+        self._outputs["contacts"] = self.publisher(UInt32, "contacts", LATCHED)
+        if chairs:
+            self._outputs["chairs"] = self.publisher(PoseArray, "ground_truth/chairs", LATCHED)
+        self._truth, self._contacts_told = Odometry(), -1
+        self._chairs_told: list[Pose] = []
+        self._chairs_due = 0.0
+        self._commands: Any = None
+        self._listen_for_commands()
+        self._absent: set[str] = set()
+        if not self.stepper:
+            self.chores.append(self._listen_for_commands)
+            self._absent = set(self.timing.wait_for.split(",")) - {"", self.get_name()}
+            self.subscribe(DiagnosticArray, "diagnostics", self._note_present)
+
+    def may_start(self) -> bool:
+        """Time stands still until every node is there to hear it."""
+        self.health.activity = f"waiting for {', '.join(sorted(self._absent))}" if self._absent else "running"
+        return not self._absent
+
+    def publish_time(self, time: float) -> None:
+        """What is published from now on has this stamp."""
+        self._stamp = convert.to_stamp(time)
+        self._outputs["clock"].publish(Clock(clock=self._stamp))
+
+    def publish_wheels(self, angles: Sequence[float]) -> None:
+        joints = JointState(name=["left_wheel_joint", "right_wheel_joint"], position=angles)
+        joints.header.stamp = self._stamp
+        self._outputs["joint_states"].publish(joints)
+
+    def is_heard(self, sensor: Sensor) -> bool:
+        return bool(self._outputs[sensor.topic].get_subscription_count())
+
+    def publish_reading(self, sensor: Sensor, reading: Any) -> None:
+        header = self.header(sensor.frame, self._stamp)
+        self._outputs[sensor.topic].publish(SENSOR_MESSAGES[sensor.type].fill(reading, sensor, header))
+
+    def publish_view(self, camera: Sensor, pan: float | None) -> None:
+        """Where a camera looks, if it can turn, and through what lens."""
+        if pan is not None:
+            mount = Transform.from_pose(camera.pose @ Pose(yaw=pan), camera.height)
+            self._tf.send(self._stamp, {(self.frames.base_frame, camera.frame): mount})
+            self._outputs[beside(camera.topic, "pan")].publish(Float64(data=pan))
+        info = self._outputs[beside(camera.topic, "camera_info")]
+        if info.get_subscription_count():
+            info.publish(camera_info(camera, self.header(camera.frame, self._stamp)))
+
+    def publish_chairs(self, time: float, chairs: Sequence[Pose]) -> None:
+        """Only once they have moved."""
+        if time >= self._chairs_due and list(chairs) != self._chairs_told:
+            self._chairs_due, self._chairs_told = time + _CHAIRS_PERIOD, list(chairs)
+            header = self.header(self.frames.map_frame, self._stamp)
+            self._outputs["chairs"].publish(
+                PoseArray(header=header, poses=list(map(convert.to_pose, chairs)))
+            )
+
+    def publish_truth(self, pose: Pose, velocity: Velocity, contacts: int) -> None:
+        if contacts != self._contacts_told:
+            self._contacts_told = self.health.values["contacts"] = contacts
+            self._outputs["contacts"].publish(UInt32(data=contacts))
+        truth = self._truth
+        truth.header.stamp, truth.header.frame_id = self._stamp, self.frames.map_frame
+        truth.child_frame_id = self.frames.base_frame
+        convert.to_pose(pose, truth.pose.pose)
+        truth.twist.twist.linear.x, truth.twist.twist.angular.z = map(float, velocity)
+        self._outputs["ground_truth"].publish(truth)
+
+    def _obey(self, kind: Any, topic: str, actuator: Any) -> None:
+        self.subscribe(kind, topic, lambda message: actuator.command(message.data))
+
+    def _listen_for_commands(self) -> None:
+        """As Twist or TwistStamped, whichever is sent."""
+        senders = self.get_publishers_info_by_topic(self.resolve_topic_name("cmd_vel"))
+        kind = command_class(self.command_type.cmd_vel_type, senders)
+        if self._commands is None:
+            with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
+                self._commands = self.subscribe(kind or Twist, "cmd_vel", self._on_command, SENSOR)
+        elif kind not in (None, self._commands.msg_type):
+            self.destroy_subscription(self._commands)
+            self._commands = None
+
+    def _on_command(self, message: Any) -> None:
+        self._drive(from_command(message))
+
+    def _note_present(self, message: DiagnosticArray) -> None:
+        self._absent.difference_update(status.name for status in message.status)
