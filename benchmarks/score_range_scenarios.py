@@ -11,7 +11,7 @@ import numpy as np
 
 from _common import run_quietly
 
-MAPPING = ("walls_found", "floor_found", "miss", "sim_time")
+MAPPING = ("walls_real", "walls_found", "floor_found", "miss", "sim_time")
 LOCALIZATION = ("found_after", "sure_and_wrong", "miss")
 
 

@@ -132,11 +132,12 @@ class MapperNode(BaseNode):
     def _on_range(self, own: Sensor | None, message: Range) -> None:
         frames, header = self.frames, message.header
         if own:  # the file's limits count, because Webots gives some sensors a max_range of 0
-            cone = own.settings
-            reading = RangeReading(message.range, cone.field_of_view, cone.range_min, cone.range_max)
+            cone = own.settings.field_of_view, own.settings.range_min, own.settings.range_max
+            reading = RangeReading(message.range, *cone, sonar=own.type == "sonar")
             sensor = self._tf.pose(frames.map_frame, frames.base_frame, header.stamp) @ own.pose
         elif header.frame_id:
-            reading = RangeReading(message.range, message.field_of_view, message.min_range, message.max_range)
+            cone = message.field_of_view, message.min_range, message.max_range
+            reading = RangeReading(message.range, *cone, sonar=message.radiation_type == Range.ULTRASOUND)
             sensor = self._tf.pose(frames.map_frame, header.frame_id, header.stamp)
         else:
             raise InputError("the reading names no frame")

@@ -183,6 +183,7 @@ def test_the_pioneer_pans_and_carries_a_chair(bench, tmp_path):
     run(1.3)
     assert (pans[-1].data, holding[0].data, holding[-1].data) == (-1.75, False, True)
     drive(bench, run, 1.0, forward=-0.2)
+    drive(bench, run, 0.8)
     carried_to = webots.simulation.drive.pose.x + 0.54
     assert webots.movables["CHAIR_0"].fields["translation"][0] == pytest.approx(carried_to, abs=0.002)
     assert chairs[-1].poses[0].position.x == pytest.approx(carried_to, abs=0.002) and carried_to < 0.4

@@ -51,6 +51,12 @@ def draw_cone(
             log_odds[row, column] = min(max(log_odds[row, column] + change, -limit), limit)
 
 
+def meets_wall(log_odds: Floats, apex: Floats, heading: float, width: float, reach: float) -> bool:
+    """Whether the cone's axis or one of its edges does."""
+    angles = (heading - width / 2, heading, heading + width / 2)
+    return any(_first_wall(log_odds, apex, math.cos(a), math.sin(a), reach) < reach for a in angles)
+
+
 @kernel
 def _span(apex: float, axis: float, reach: float, aside: float) -> tuple[int, int]:
     """The cells along x or y that the cone can touch; `axis` is that part of its direction."""

@@ -10,7 +10,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from robolab_ros.core.limits import MAX_CELLS, MAX_COORDINATE
-from robolab_ros.core.mapping._cone import draw_cone
+from robolab_ros.core.mapping._cone import draw_cone, meets_wall
 from robolab_ros.core.mapping._rays import draw_scan
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.scan import Beams
@@ -18,6 +18,8 @@ from robolab_ros.core.scan import Beams
 _BORDER = 3  # cells kept round every reading, so that the kernels need no bounds checks
 _GROWTH = 0.25  # share of its size that the grid gains beyond need, so that it seldom has to move
 _DECIDED = 0.05  # log-odds nearer to 0 than this leave a cell unknown
+_CLAMPED = 1.25  # times its minimum; a sonar's reading below this may be that minimum with noise
+_SONAR_SILENCE = 0.25  # the share of its reach that a silent sonar clears
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class RangeReading:
     field_of_view: float  # rad, the cone's full width
     min_range: float
     max_range: float
+    sonar: bool = False  # it misses slanting walls, and reads its minimum for anything nearer
 
     def __post_init__(self) -> None:
         if not 0 <= self.field_of_view <= math.pi:
@@ -83,8 +86,21 @@ class OccupancyMap:
         reach = min(reading.max_range, p.max_range)
         echo, distance = reading.distance < reach * (1 - 1e-6), min(reading.distance, reach)
         apex = self._make_room(sensor.position, distance * (1 + p.range_error))
-        cone = float(sensor.yaw), float(reading.field_of_view), distance / p.resolution, p.range_error
-        draw_cone(self._log_odds, apex, *cone, echo, p.hit_log_odds, p.miss_log_odds, p.max_log_odds)
+        cone, cells, miss = (
+            (float(sensor.yaw), float(reading.field_of_view)),
+            distance / p.resolution,
+            p.miss_log_odds,
+        )
+        if reading.sonar and not echo:
+            cells *= _SONAR_SILENCE
+        elif reading.sonar and distance < _CLAMPED * reading.min_range:
+            # Something is there, at most this far. Unless a known wall explains it, guess halfway.
+            if meets_wall(self._log_odds, apex, *cone, cells):
+                return
+            cells, miss = cells / 2, 0.0
+        draw_cone(
+            self._log_odds, apex, *cone, cells, p.range_error, echo, p.hit_log_odds, miss, p.max_log_odds
+        )
 
     def grid(self) -> Grid | None:
         """The map so far as FREE, OCCUPIED and UNKNOWN, cut to what is known; None while nothing is."""

@@ -3,13 +3,13 @@
 from typing import Any
 
 import numpy as np
-import shapely
 from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.grid import Grid
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.report import draw_grid
 from robolab_ros.referee.rules import Rule, Verdict
+from robolab_ros.referee.rules._walls import wall_scores
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
 
@@ -30,12 +30,8 @@ class Mapping(Rule):
         return Verdict(min(precision, recall) >= _ENOUGH, reason)
 
     def figures(self) -> dict[str, Any]:
-        grid, precision, recall = self._grid, 0.0, 0.0
-        if grid is not None and grid.occupied.any():
-            mapped, near = grid.centres(grid.occupied), _NEAR * grid.resolution
-            precision = float(np.mean([self.run.world.distance(x, y) <= near for x, y in mapped]))
-            true = self._walls_in_sight(grid.resolution)
-            recall = float(np.mean(shapely.distance(true, shapely.multipoints(mapped)) <= near))
+        grid = self._grid
+        precision, recall = wall_scores(self.run, grid, _NEAR * grid.resolution if grid else 0.0)
         return {"wall_precision": round(precision, 3), "wall_recall": round(recall, 3)}
 
     def draw(self, axes: Any) -> None:
@@ -46,18 +42,6 @@ class Mapping(Rule):
     def _grid(self) -> Grid | None:
         message = self.recorder.last("map")
         return None if message is None else convert.from_grid(message)
-
-    def _walls_in_sight(self, spacing: float) -> Any:
-        """Points on the surfaces that the robot's body could touch."""
-        world, radius = self.run.world, self.run.robot.radius
-        discs = shapely.buffer(shapely.points(world.circles[:, :2]), world.circles[:, 2])
-        surfaces = shapely.union_all(
-            [*shapely.linestrings(world.segments.reshape(-1, 2, 2)), *shapely.boundary(discs)]
-        )
-        start = shapely.points(world.start[:2])
-        rooms = shapely.get_parts(surfaces.union(start).envelope.buffer(3 * radius) - surfaces.buffer(radius))
-        points = shapely.points(shapely.get_coordinates(surfaces.segmentize(spacing)))
-        return points[shapely.distance(points, min(rooms, key=start.distance)) < 1.5 * radius]
 
 
 RULE = Mapping

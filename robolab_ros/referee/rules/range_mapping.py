@@ -8,16 +8,17 @@ from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.outline import floor_of_grid
-from robolab_ros.core.world import World
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.report import draw_grid
 from robolab_ros.referee.rules import Verdict
+from robolab_ros.referee.rules._walls import open_floor, wall_scores
 from robolab_ros.referee.rules.goto import Goto
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
 
 _NEAR = 0.75  # radii between a mapped wall and a true one
 _LEAST_MAPPED = 0.7
+_LEAST_REAL = 0.6  # of the occupied cells; a sonar's arcs reach past the ends of walls
 
 
 class RangeMapping(Goto):
@@ -29,13 +30,15 @@ class RangeMapping(Goto):
         verdict = super().verdict()
         if not (verdict and verdict.success):
             return verdict
-        walls, floor = self._agreement()
-        reason = f"mapped {walls:.0%} of the walls and {floor:.0%} of the floor; {verdict.reason}"
-        return Verdict(bool(self._plans) and min(walls, floor) >= _LEAST_MAPPED, reason)
+        real, walls, floor = self._agreement()
+        reason = f"mapped {walls:.0%} of the walls ({real:.0%} of it real) and {floor:.0%} of the floor"
+        good = bool(self._plans) and min(walls, floor) >= _LEAST_MAPPED and real >= _LEAST_REAL
+        return Verdict(good, f"{reason}; {verdict.reason}")
 
     def figures(self) -> dict[str, Any]:
-        walls, floor = self._agreement()
-        return {**super().figures(), "walls_found": round(walls, 3), "floor_found": round(floor, 3)}
+        real, walls, floor = self._agreement()
+        shares = {"walls_real": real, "walls_found": walls, "floor_found": floor}
+        return {**super().figures(), **{name: round(share, 3) for name, share in shares.items()}}
 
     def draw(self, axes: Any) -> None:
         super().draw(axes)
@@ -50,25 +53,13 @@ class RangeMapping(Goto):
         message = self.recorder.last("map")
         return convert.from_grid(message) if message else None
 
-    def _agreement(self) -> tuple[float, float]:
-        """The share of the room's walls with an occupied cell near, and of its open floor that is free."""
+    def _agreement(self) -> tuple[float, float, float]:
+        """The shares of the map's walls that are real, of the walls found, and of the open floor found."""
         grid, near = self._map(), _NEAR * self.run.robot.radius
-        if grid is None or not grid.occupied.any() or not grid.free.any():
-            return 0.0, 0.0
-        room = _room(self.run.world, near)
-        walls = shapely.points(shapely.get_coordinates(room.boundary.segmentize(grid.resolution)))
-        found = shapely.distance(walls, shapely.multipoints(grid.centres(grid.occupied))) <= near
-        floor = room.buffer(-near)
-        return float(found.mean()), floor.intersection(floor_of_grid(grid)).area / floor.area
-
-
-def _room(world: World, margin: float) -> shapely.Polygon:
-    """The floor that is joined to the start."""
-    lines = shapely.linestrings(world.segments.reshape(-1, 2, 2))
-    posts = shapely.buffer(shapely.points(world.circles[:, :2]), world.circles[:, 2])
-    solid = shapely.union_all([*lines, *posts]).buffer(1e-3)
-    floors = shapely.get_parts(solid.envelope.buffer(4 * margin).difference(solid))
-    return floors[shapely.distance(floors, shapely.points(world.start[:2])).argmin()]
+        if grid is None or not grid.free.any():
+            return 0.0, 0.0, 0.0
+        floor = open_floor(self.run, near)
+        return *wall_scores(self.run, grid, near), floor.intersection(floor_of_grid(grid)).area / floor.area
 
 
 RULE = RangeMapping

@@ -145,6 +145,23 @@ def test_no_echo_clears_but_leaves_a_known_wall():
     assert grid.values_at(HERE.apply([(0.5, 0), (1, 0), (1.5, 0)])).tolist() == [0, 100, -1]
 
 
+def test_a_sonar_at_its_minimum_leaves_no_wall_behind_a_known_one():
+    occupancy = OccupancyMap(MapParameters(resolution=0.01))
+    occupancy.add_range(RangeReading(1.0, 0.4, 0.25, 2.0, sonar=True), HERE)
+    before = occupancy.grid().cells
+    occupancy.add_range(RangeReading(0.26, 0.4, 0.25, 2.0, sonar=True), HERE @ Pose(0.9, 0.0))
+    assert np.array_equal(occupancy.grid().cells, before)
+
+
+@pytest.mark.parametrize(("distance", "cells"), [(0.26, [-1, 100, -1, -1]), (math.inf, [0, 0, 0, -1])])
+def test_a_sonar_is_doubted_at_both_ends_of_its_range(distance, cells):
+    occupancy = OccupancyMap(MapParameters(resolution=0.01))
+    occupancy.add_range(RangeReading(distance, 0.4, 0.25, 2.0, sonar=True), HERE)
+    assert (
+        occupancy.grid().values_at(HERE.apply([(0.08, 0), (0.13, 0), (0.26, 0), (0.6, 0)])).tolist() == cells
+    )
+
+
 @pytest.mark.parametrize("distance", [math.nan, -math.inf, 0.0, 0.04])
 def test_a_reading_that_tells_nothing_draws_nothing(distance):
     assert sounded((distance, HERE)) is None

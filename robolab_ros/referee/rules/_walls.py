@@ -1,0 +1,39 @@
+"""How well a map's walls agree with the world's."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from robolab_ros.core.grid import Grid
+from robolab_ros.referee.run import Run
+
+
+def wall_scores(run: Run, grid: Grid | None, near: float) -> tuple[float, float]:
+    """Precision and recall: the shares of mapped and of true walls that have one of the other kind near (m)."""
+    if grid is None or not grid.occupied.any():
+        return 0.0, 0.0
+    mapped, true = grid.centres(grid.occupied), _within_touch(run, grid.resolution)
+    precision = np.mean([run.world.distance(x, y) <= near for x, y in mapped])
+    return float(precision), float(np.mean(shapely.distance(true, shapely.multipoints(mapped)) <= near))
+
+
+def open_floor(run: Run, clearance: float) -> shapely.Polygon:
+    """The floor that is joined to the start, and that far from every surface."""
+    surfaces, start = _surfaces(run), shapely.points(run.world.start[:2])
+    rooms = surfaces.union(start).envelope.buffer(3 * clearance) - surfaces.buffer(clearance)
+    return min(shapely.get_parts(rooms), key=start.distance)
+
+
+def _surfaces(run: Run) -> shapely.Geometry:
+    world = run.world
+    discs = shapely.buffer(shapely.points(world.circles[:, :2]), world.circles[:, 2])
+    return shapely.union_all(
+        [*shapely.linestrings(world.segments.reshape(-1, 2, 2)), *shapely.boundary(discs)]
+    )
+
+
+def _within_touch(run: Run, spacing: float) -> Any:
+    """Points on the surfaces that the robot's body could touch."""
+    points = shapely.points(shapely.get_coordinates(_surfaces(run).segmentize(spacing)))
+    return points[shapely.distance(points, open_floor(run, run.robot.radius)) < 1.5 * run.robot.radius]
