@@ -28,6 +28,7 @@ from robolab_ros.ros.behaviour import StatePublisher
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.plans import PoseSpacing
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 
@@ -60,6 +61,7 @@ class CoveragePlannerNode(BaseNode):
     urgent = False
     settings = Declared(DrivenCoverageParameters)
     job = Declared(JobParameters)
+    poses = Declared(PoseSpacing)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -241,11 +243,8 @@ class CoveragePlannerNode(BaseNode):
         elif mission.stuck:
             self._halt("failed", f"the driver gets no further: {summary}")
         else:
-            message = convert.to_path(plan.path, self.header(self._frame))
-            end = message.poses[-1].pose.orientation
-            end.z = end.w = 0.0  # four zeros: any heading will do
             self._sent = self.now()
-            self._plans.publish(message)
+            self._plans.publish(self.poses.to_plan(plan.path, self.header(self._frame), None))
             self._state.say("covering")
 
     def _report(self) -> None:

@@ -19,7 +19,7 @@ from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges, nearest_on_segments, spaced_points
+from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning._blockages import Blockages
@@ -32,6 +32,7 @@ from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.plans import PoseSpacing
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 
@@ -43,7 +44,6 @@ _MOST_LINES_SHOWN = 20_000
 class PlanningParameters(Parameters):
     base_frame: str = parameter("base_link", "Frame of the robot's centre; the map names its own")
     goal_tolerance: float = parameter(0.0, "A goal out of reach may move this far", "m", 0.0, 100.0)
-    spacing: float = parameter(0.0, "Most distance between the plan's poses; 0 gives corners only", "m", 0.0)
     blockage_time: float = parameter(120.0, "How long a reported blockage is remembered", "s", 0.0)
     retry_time: float = parameter(30.0, "How long a goal without a path waits for things to change", "s", 0.0)
 
@@ -63,6 +63,7 @@ class PlannerNode(BaseNode):
     urgent = False
     settings = Declared(MarginParameters)
     planning = Declared(PlanningParameters)
+    poses = Declared(PoseSpacing)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -90,8 +91,6 @@ class PlannerNode(BaseNode):
         self.health.activity = "waiting for a goal"
 
     def on_parameters(self) -> None:
-        if 0 < self.planning.spacing < 0.001:
-            raise InputError(f"spacing must be 0 or at least 0.001 m, not {self.planning.spacing}")
         self._stale, self._drawn = True, False
 
     def on_time_jump(self) -> None:
@@ -247,13 +246,7 @@ class PlannerNode(BaseNode):
         self.health.problem("path", message, ERROR)
 
     def _to_path(self, path: Floats, job: _Job) -> Path:
-        if self.planning.spacing:
-            points = spaced_points(edges([path]), max(self.planning.spacing, path_length(path) / 100_000))
-            path = points[np.append(True, np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-8)]
-        message = convert.to_path(path, self.header(self._frame), job.goal.yaw)
-        if not job.has_heading:  # four zeros, as they came: any heading will do
-            message.poses[-1].pose.orientation.w = 0.0
-        return message
+        return self.poses.to_plan(path, self.header(self._frame), job.goal.yaw if job.has_heading else None)
 
     def _start_drawing(self, planner: MarginPlanner) -> None:
         header = self.header(self._frame)

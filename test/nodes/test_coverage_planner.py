@@ -66,6 +66,11 @@ def length(path):
     return shapely.LineString(path).length
 
 
+def test_spacing_fills_in_poses_for_other_controllers(bench):
+    legs = np.hypot(*np.diff(Rig(bench, spacing=0.05).plan, axis=0).T)
+    assert legs.sum() > 10 and 0 < legs.min() <= legs.max() <= 0.05 + 1e-6
+
+
 def test_counts_what_was_driven_and_ends_when_that_is_enough(bench):
     rig, grids = Rig(bench), bench.listen(OccupancyGrid, "covered", LATCHED)
     assert rig.progress[-1].data < 3
