@@ -84,13 +84,26 @@ def trilaterate(
     if width < _FLATTEST * length:
         raise JobFailed("the beacons stand in a line, so the robot could be on either side of it")
     # The circles' equations less their mean are linear. Gauss-Newton then weighs each distance rightly.
-    position = np.linalg.lstsq(2 * places, (places**2).sum(axis=1) - ranges**2, rcond=None)[0]
+    position = _inverse(places.T @ places) @ places.T @ ((places**2).sum(axis=1) - ranges**2) / 2
     for _ in range(5):
-        reach = np.linalg.norm(position - places, axis=1)
-        slopes = (position - places) / (np.maximum(reach, 1e-12) * spreads)[:, None]
-        covariance = np.linalg.pinv(slopes.T @ slopes)
-        position = position + covariance @ slopes.T @ ((ranges - reach) / spreads)
+        offsets = position - places
+        reach = np.hypot(offsets[:, 0], offsets[:, 1])
+        slopes = offsets / (np.maximum(reach, 1e-12) * spreads)[:, None]
+        covariance = _inverse(slopes.T @ slopes)
+        step = covariance @ (((ranges - reach) / spreads) @ slopes)
+        position = position + step
+        if math.hypot(*step) < 1e-3 * spreads.min():
+            break
     return middle + position, covariance
+
+
+def _inverse(matrix: Floats) -> Floats:
+    """Of a symmetric (2, 2) matrix; where there is none, the pseudo-inverse."""
+    (a, b), (_, d) = matrix.tolist()
+    determinant = a * d - b * b
+    return (
+        np.array([[d, -b], [-b, a]]) / determinant if determinant > 1e-12 * a * d else np.linalg.pinv(matrix)
+    )
 
 
 def _checked(beacons: ArrayLike, measured: ArrayLike, what: str) -> tuple[Floats, Floats]:

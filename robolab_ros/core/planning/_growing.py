@@ -6,6 +6,7 @@ that the gap stays open. Lengths here are in steps of the lattice to which the r
 """
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
@@ -29,8 +30,8 @@ def grow(
     if not exposed.any():
         return shapely.MultiPolygon()
     # What is left of the curve cuts the plane into faces, each wholly free or wholly covered.
-    noded = shapely.union_all(_chains(curve[exposed]), grid_size=1.0)
-    faces = shapely.get_parts(shapely.polygonize([noded]))
+    noded = _noded(_chains(curve[exposed]), walls, radius - 2 * _ROUNDING)
+    faces = shapely.get_parts(shapely.polygonize(noded))
     probes = shapely.get_coordinates(shapely.point_on_surface(faces))
     clearance = clearances(walls, probes, bulge)[0]
     free = clearance >= radius
@@ -40,6 +41,22 @@ def grow(
         free[unsure] = ~_under_tangents(walls, curve, pivots, probes[unsure], bulge)
     space = shapely.MultiPolygon(list(faces[free]))
     return space if space.is_valid else polygons_of(shapely.union_all(faces[free], grid_size=1.0))
+
+
+def _noded(lines: shapely.Geometry, walls: Buckets, radius: float) -> Any:
+    """The lines cut wherever they meet, on whole coordinates, less the pieces within the radius of a wall.
+
+    Rounding after cutting is far quicker than snap rounding, but it may make lines cross again.
+    """
+    pieces = shapely.get_parts(shapely.union_all(lines))
+    corners, piece = shapely.get_coordinates(pieces, return_index=True)
+    first = np.flatnonzero(np.diff(piece, prepend=-1))
+    pieces = pieces[clearances(walls, (corners[first] + corners[first + 1]) / 2, radius)[0] >= radius]
+    rounded = shapely.transform(pieces, np.rint)
+    rounded = rounded[shapely.length(rounded) > 0]
+    if shapely.is_simple(shapely.multilinestrings(rounded)):
+        return rounded
+    return [shapely.union_all(shapely.multilinestrings(pieces), grid_size=1.0)]
 
 
 def _chains(segments: Floats) -> shapely.Geometry:

@@ -10,7 +10,7 @@ from robolab_ros.referee.run import Run
 
 
 def wall_scores(run: Run, grid: Grid | None, near: float) -> tuple[float, float]:
-    """Precision and recall: the shares of mapped and of true walls that have one of the other kind near (m)."""
+    """Precision and recall: the shares of mapped and of true walls that are near (m) the other kind."""
     if grid is None or not grid.occupied.any():
         return 0.0, 0.0
     mapped, true = grid.centres(grid.occupied), _within_touch(run, grid.resolution)
