@@ -43,7 +43,7 @@ def stop_requests() -> Iterator[threading.Event]:
 
 def spin_until(executor: Any, done: Callable[[], bool]) -> None:
     while not done():
-        executor.spin_once(timeout_sec=0.5)
+        executor.spin_once(timeout_sec=0.3)
 
 
 def run_node(node_class: Any, args: list[str] | None = None) -> None:

@@ -87,8 +87,14 @@ class TfListener:
 
         It is called again with the same message, so it must look up all that it needs first.
         """
-        self._queues.append(_Queue(self._node, what, callback))
-        return self._queues[-1].put
+        queue = _Queue(self._node, what, callback)
+        self._queues.append(queue)
+
+        def put(message: Any) -> None:
+            self._read()  # first, so that a jump in time is not found halfway through the callback
+            queue.put(message)
+
+        return put
 
     def _on_static(self, message: bytes) -> None:
         self._read()
@@ -98,9 +104,9 @@ class TfListener:
 
     def _on_moving(self, message: bytes) -> None:
         self._unread.append(message)
-        if self._node.urgent or len(self._unread) >= _MOST_UNREAD:
+        if self._node.urgent or any(self._queues) or len(self._unread) >= _MOST_UNREAD:
             self._read()
-        self._retry()
+            self._retry()
 
     def _retry(self) -> None:
         for queue in self._queues:
@@ -151,6 +157,9 @@ class _Queue:
         self._stuck = False  # nothing has gone through since the last report
         self._cause = ""
         node.chores.append(self._report)
+
+    def __len__(self) -> int:
+        return len(self._waiting)
 
     def put(self, message: Any) -> None:
         self._waiting.append(message)
