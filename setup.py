@@ -61,6 +61,7 @@ setup(
         *shared_files(),
     ],
     install_requires=[
+        "lz4",
         "matplotlib>=3.5",
         "numba>=0.57",
         "numpy>=1.21",

@@ -2,11 +2,11 @@
 
 import importlib
 import logging
-import os
 import sys
 
 import typer
 
+from robolab_ros.core._blas import limit_blas_threads
 from robolab_ros.core.errors import InputError, JobFailed, suggest
 
 # Each is the function `command` in the module `robolab_ros.cli._<name>`.
@@ -26,8 +26,7 @@ _COMMANDS = {
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0: done. 1: tried and failed. 2: bad input. 130: interrupted."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    # The arrays here are small: a pool of BLAS threads would only spin and slow the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    limit_blas_threads()
     logging.basicConfig(format="robolab: warning: %(message)s", level=logging.WARNING)
     try:
         status = _application(arguments[0] if arguments else "")(

@@ -6,7 +6,10 @@ import runpy
 from pathlib import Path
 from typing import Any
 
+from robolab_ros.core._blas import limit_blas_threads
 from robolab_ros.core.errors import InputError, suggest
+
+limit_blas_threads()
 
 
 def executables() -> list[str]:
