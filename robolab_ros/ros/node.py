@@ -42,6 +42,7 @@ class BaseNode(Node):
     def __init__(self, *, stepper: Stepper | None = None, **options: Any) -> None:
         self.stepper = stepper  # set when the node runs in step with the simulator
         self.finished = False  # set it to end the process
+        self.closing_hooks: list[Callable[[], None]] = []  # rclpy also destroys a node that failed to start
         super().__init__(self.executable, **options)
         given = {name: p.value for name, p in self._parameter_overrides.items() if p.value is not None}
         self.robot = load_robot(RobotChoice.pick(given).robot)
@@ -53,7 +54,6 @@ class BaseNode(Node):
         self.chores: list[Callable[[], object]] = []  # done each second; waking costs more than they do
         self.every(1.0, self._do_chores, wall_clock=True)
         self.time_jump_hooks: list[Callable[[], None]] = [self.on_time_jump]
-        self.closing_hooks: list[Callable[[], None]] = []
         jumps = JumpThreshold(
             min_forward=Duration(seconds=_LEAP), min_backward=Duration(seconds=-0.001), on_clock_change=False
         )

@@ -1,4 +1,4 @@
-"""Ctrl-C, sent to the whole process group as a terminal sends it."""
+"""How processes end: on Ctrl-C, sent to the whole group as a terminal sends it, and on bad input."""
 
 import json
 import os
@@ -79,3 +79,15 @@ def test_it_stops_the_robot_keeps_the_bag_and_leaves_no_process(mode, tmp_path):
         messages = [(end.topic, bag.deserialize(data, end.msgtype)) for end, _, data in bag.messages()]
     recorded = [from_command(message) for topic, message in messages if topic == "/cmd_vel"]
     assert any(velocity.forward for velocity in recorded)
+
+
+@pytest.mark.parametrize(
+    ("node", "parameter", "message"),
+    [("odometry", "wheel_radius:=-1.0", "wheel_radius must be"), ("simulator", "world:=nowhere", "nowhere")],
+)
+def test_a_node_that_cannot_start_ends_with_one_line(node, parameter, message):
+    command = [sys.executable, "-m", "robolab_ros.nodes", node, "--ros-args", "-p", parameter]
+    with private_domain():
+        ended = subprocess.run(command, capture_output=True, text=True, check=False)
+    (line,) = ended.stderr.splitlines()
+    assert ended.returncode == 2 and line.startswith(f"{node}: ") and message in line

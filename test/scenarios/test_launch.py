@@ -24,7 +24,12 @@ NODES = {  # `ros2 launch` finds a file by its bare name, so no two may share on
     name: FOLDER / "nodes" / f"{name}{'_node' * (name in SCENARIOS)}.launch.py" for name in executables()
 }
 ON_AN_EPUCK = ("colour_track", "floor_grid", "hill_climb", "homing", "line_follow", "range_scan")
-ROBOTS = {"chairs": "pioneer", **dict.fromkeys(ON_AN_EPUCK, "epuck")}  # the Neato lacks their sensors
+NEEDED = {  # sensors that the Neato lacks, and parameters that can have no default
+    **{name: {"robot": "epuck"} for name in ON_AN_EPUCK},
+    "beacons": {"set": "red=[0,0] green=[1,0] blue=[0,1]"},
+    "chairs": {"robot": "pioneer", "set": "desks=[1.5,6.9,1.571]"},
+    "survey": {"set": "route=[1,0]"},
+}
 
 needs_launch = pytest.mark.skipif(
     not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")), reason="there is no `ros2 launch`"
@@ -153,5 +158,5 @@ def test_a_scenario_comes_up(name):
 @sweep
 @pytest.mark.parametrize("name", NODES)
 def test_a_node_comes_up(name):
-    with launched(NODES[name], **({"robot": ROBOTS[name]} if name in ROBOTS else {})) as outsider:
+    with launched(NODES[name], **NEEDED.get(name, {})) as outsider:
         outsider.until(lambda: name in outsider.health)
