@@ -3,6 +3,7 @@ description: Find the chairs with the camera, grip each by a leg, and carry it t
 world: office
 rule: chairs
 time_limit: 900
+rviz: localization
 with_world: {map: office}
 needs: [map]
 options:

@@ -3,6 +3,7 @@ description: Visit every room, by finding doorways and heading for the centre of
 world: rooms
 rule: doorways
 time_limit: 900
+rviz: gauntlet
 nodes:
   odometry:
     parameters: {initial_pose: $start, publish_correction: true}

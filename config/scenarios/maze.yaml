@@ -3,6 +3,7 @@ description: Solve an unknown maze. With a goal it goes there; without, it finds
 world: maze
 rule: maze
 time_limit: 7200
+rviz: mapping
 options: {runs: 1}  # 2: back to the start, and again by the shortest route seen
 nodes:
   odometry:

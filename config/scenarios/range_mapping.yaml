@@ -3,6 +3,7 @@ description: A Khepera maps a room from its range sensors, then drives paths tha
 world: small_room
 rule: range_mapping
 time_limit: 400
+rviz: mapping
 with_world: {goal: [1.1, 0.82]}
 needs: [goal]
 options: {sensors: "infrared,sonar", fit_tolerance: 0.03}
