@@ -21,7 +21,7 @@ nodes:
 
   gps_odometry:
     executable: odometry
-    parameters: &passenger {initial_pose: $start, publish_tf: false}
+    parameters: &passenger {initial_pose: $start, publish_tf: false, learn_drift: true}
     remap: {position_fix: gps, corrected_pose: gps_only/pose, odom: gps_only/odom}
   compass_odometry:
     executable: odometry

@@ -12,6 +12,7 @@ from sensor_msgs.msg import JointState
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.correction import Correction, CorrectionParameters, Fix, Sample
+from robolab_ros.core.odometry.drift import DriftLearner
 from robolab_ros.core.odometry.wheels import Encoders, OdometryParameters, WheelOdometry
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros import convert
@@ -42,6 +43,9 @@ class OdometryOptions(Parameters):
     resume: bool = parameter(True, "After a restart, carry on from the last pose", fixed=True)
     publish_tf: bool = parameter(True, "Publish odom -> base")
     publish_correction: bool = parameter(False, "Publish map -> odom; only where no other node does")
+    learn_drift: bool = parameter(
+        False, "Learn from fixes how the wheels misjudge turns, and allow for it in odom"
+    )
     position_deviation: float = parameter(0.02, "Deviation of a position_fix", "m", 0.0, 100.0)
     position_offset: tuple[float, ...] = parameter((0.0, 0.0), "Its receiver's place in the base frame", "m")
     compass_deviation: float = parameter(0.03, "Deviation of a compass_fix", "rad", 0.0, 3.0)
@@ -67,6 +71,7 @@ class OdometryNode(BaseNode):
         start = Pose(*self.options.initial_pose)
         self._odometry = WheelOdometry(self.wheels, start)
         self._correction = Correction(self.fixes, start)
+        self._learner = DriftLearner(self._odometry, self._correction)
         self._file = ResumeFile(self, "joint_states", 3 * _SAVED_ROWS, start) if self.options.resume else None
         self._stamp = self._heard = -math.inf
         self._message = Odometry()
@@ -106,6 +111,8 @@ class OdometryNode(BaseNode):
             self.health.problem("jump", "a wheel's counter jumped; that step is estimated", seconds=2)
         self._stamp, sample = time, Sample(time, odometry.pose, odometry.covariance)
         self._correction.follow(sample)
+        if self.options.learn_drift:
+            self._learner.learn()
         self._save()
         self._publish(stamp, sample)
 

@@ -33,7 +33,7 @@ class BeaconParameters(Parameters):
         choices=("triangulation", "trilateration"),
     )
     beacon_radius: float = parameter(0.05, "Trilateration: radius of the posts", "m", 0.001, 10.0)
-    bearing_deviation: float = parameter(0.015, "Error of a bearing, the wheels' included", "rad", 1e-5, 1.0)
+    bearing_deviation: float = parameter(0.025, "Error of a bearing, the wheels' included", "rad", 1e-5, 1.0)
     width_deviation: float = parameter(0.006, "Trilateration: error of a post's width", "rad", 1e-5, 1.0)
     max_dilution: float = parameter(5.0, "Larger lets fixes come nearer to the beacons' circle", "", 0.5, 1e3)
     max_travel: float = parameter(

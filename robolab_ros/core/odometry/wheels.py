@@ -58,6 +58,8 @@ class WheelOdometry:
         self.velocity = STOP
         self.encoders: Encoders | None = None  # the last reading; the first one moves nothing
         self.jumps = 0  # readings that no wheel could have given
+        self.moved: Floats = np.zeros(2)  # m forward and rad to the left, all added up
+        self.turn_bias: Floats = np.zeros(2)  # rad that are added for each of those
         self._one_turn = False  # the counters have been seen to wrap after one turn
 
     def update(self, stamp: float, left: float, right: float) -> Pose:
@@ -78,6 +80,8 @@ class WheelOdometry:
         right_travel = self._travel(last.right, right, speeds[1], elapsed)
         arc = Velocity.from_wheels(left_travel, right_travel, self.parameters.wheel_separation)
         if left_travel or right_travel:
+            self.moved = self.moved + arc
+            arc = Velocity(arc.forward, arc.turn + float(self.turn_bias @ arc))
             self._move(arc, abs(left_travel), abs(right_travel))
         if elapsed > _SILENCE:
             self.covariance = self.covariance + np.diag([1.0, 1.0, 0.0]) * (_UNSEEN_SWERVE * arc.forward) ** 2
