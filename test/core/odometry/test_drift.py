@@ -17,14 +17,14 @@ def learnt(carried_at=None):
     truth, angles, time = Pose(), np.zeros(2), 0.0
     odometry.update(time, *angles)
     for leg in range(30):
-        forward, turn = (0.02, 0.0) if leg % 2 else (0.0, 0.08)
+        forward, turn = (0.02, 0.0) if leg % 2 else (0.0, rng.choice([-0.04, 0.04]))
         for _ in range(rng.integers(30, 90)):
             truth = truth.advance(forward, turn + np.dot(BIAS, (forward, turn)))
             angles += (forward + np.array([-1, 1]) * turn * WHEELS.wheel_separation / 2) / WHEELS.wheel_radius
             time += 0.1
             correction.follow(Sample(time, odometry.update(time, *angles), odometry.covariance))
         truth = truth @ Pose(1.0, 0.0, 2.0) if leg == carried_at else truth
-        correction.add(Fix(time, truth, 0.02**2 * np.eye(3)))
+        correction.add(Fix(time, truth, 0.005**2 * np.eye(3)))
         learner.learn()
     return odometry.turn_bias
 
