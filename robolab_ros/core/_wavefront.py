@@ -10,11 +10,12 @@ from robolab_ros.core.arrays import Floats, Ints
 
 
 @kernel
-def wavefront(tolls: Floats, sinks: Ints, remaining: Floats, until: int) -> tuple[Floats, Ints]:
+def wavefront(tolls: Floats, sinks: Ints, remaining: Floats, until: int, most: float) -> tuple[Floats, Ints]:
     """Dijkstra's algorithm from the sinks; A* toward the cell `until`, where it stops, if that is not -1.
 
     `tolls` (float32) is the cost of crossing each cell. Cells are numbered row by row, and each sink
     starts with its `remaining` cost. Returns the costs, and for each cell the next on its way, or -1.
+    Cells that cost more than `most` are left at inf.
     """
     (height, size), flat = tolls.shape, tolls.ravel()
     costs, following = np.full(len(flat), np.inf, np.float32), np.full(len(flat), -1, np.int32)
@@ -36,7 +37,7 @@ def wavefront(tolls: Floats, sinks: Ints, remaining: Floats, until: int) -> tupl
                 near = near_row * size + near_column
                 length = 1.0 if near_row == row or near_column == column else math.sqrt(2)
                 cost = costs[cell] + length * (flat[cell] + flat[near]) / 2
-                if not settled[near] and cost < costs[near]:
+                if not settled[near] and cost < costs[near] and cost <= most:
                     costs[near], following[near] = cost, cell
                     heapq.heappush(front, (cost + _least_cost(near, until, size), near))
     return costs.reshape(height, size), following

@@ -28,7 +28,7 @@ def travel_distances(grid: Grid, start: Pose, solid: Mask, clearance: float) -> 
     nearest = int(np.argmin(offsets))  # the robot itself may stand nearer a wall than that
     sink = np.array([cells[nearest, 0] * passable.shape[1] + cells[nearest, 1]])
     tolls = np.where(passable, 1, np.inf).astype(np.float32)
-    return wavefront(tolls, sink, offsets[[nearest]], -1)[0] * grid.resolution
+    return wavefront(tolls, sink, offsets[[nearest]], -1, np.inf)[0] * grid.resolution
 
 
 def random_goal(

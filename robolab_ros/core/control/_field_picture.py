@@ -1,4 +1,4 @@
-"""The driver's potentials as grids to look at: from 0 up to 99, and 100 where there is no way."""
+"""The driver's potentials as grids to look at: from 0 up to 99, 100 where blocked, and unknown far off."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,20 +7,26 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control.classic import LogField
 from robolab_ros.core.control.navigation_function import NavigationFunction
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.grid import Grid
+from robolab_ros.core.grid import UNKNOWN, Grid
 
 _COARSE = 60  # cells across
+_BEYOND_ROBOT = 1.3  # times the robot's own cost; flooding the whole window would hold commands up
 
 
-def draw_navigation_function(function: NavigationFunction, goal: Floats, stand_off: float) -> Grid | None:
-    """Cropped to where there is a way: indoors, most of the window lies beyond the walls."""
-    potential = function.potential(goal, stand_off)
+def draw_navigation_function(
+    function: NavigationFunction, goal: Floats, stand_off: float, window: float
+) -> Grid | None:
+    """From the goal to a little beyond the robot, and at least half a window."""
+    most = max(_BEYOND_ROBOT * function.cost_from_robot(goal, stand_off), window / 2)
+    potential = function.potential(goal, stand_off, most)
     rows, columns = (np.flatnonzero(np.isfinite(potential).any(axis=axis)) for axis in (1, 0))
     if not len(rows):
         return None
     corner = function.corner + function.cell * np.array([columns[0], rows[0]])
-    cropped = potential[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    return Grid(_levels(cropped, 100), function.cell, Pose(*corner))
+    box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    levels = _levels(potential[box], 100)
+    levels[np.isinf(potential[box]) & ~function.blocked[box]] = UNKNOWN
+    return Grid(levels, function.cell, Pose(*corner))
 
 
 def draw_log_field(field: LogField, robot: Pose, window: float) -> Grid | None:

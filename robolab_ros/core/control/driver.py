@@ -137,7 +137,7 @@ class Driver:
         return around(self._memory.points, self._guide.blocked_at, 8 * self.settings.robot_radius)
 
     def field(self, pose: Pose) -> Grid | None:
-        """The potential round the robot, to look at: from 0 up to 99, and 100 where it is blocked."""
+        """The potential round the robot, to look at: from 0 up to 99, 100 where blocked, -1 far off."""
         if self._guide is None:
             return None
         if self.settings.mode == "classic":
@@ -145,7 +145,9 @@ class Driver:
                 LogField(self.lines, self._guide.end, self.settings), pose, self.settings.window
             )
         function = NavigationFunction(self._obstacles(pose), pose.position, self.settings)
-        return draw_navigation_function(function, self._guide.target, self.settings.goal_distance)
+        return draw_navigation_function(
+            function, self._guide.target, self.settings.goal_distance, self.settings.window
+        )
 
     def _begin(self) -> None:
         self._progress, self._steps = Progress(), GradientSteps()

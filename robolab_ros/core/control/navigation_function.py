@@ -6,7 +6,7 @@ import numpy as np
 
 from robolab_ros.core._jit import kernel
 from robolab_ros.core._wavefront import wavefront
-from robolab_ros.core.arrays import Floats, Ints
+from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.control.parameters import DriverParameters
 
 _TIGHTNESS_COST = 3.0  # a metre at the least allowed gap costs this much more than one in the open
@@ -38,9 +38,18 @@ class NavigationFunction:
             route[-1] = goal + (route[-1] - goal) * min(stand_off / max(short_by, 1e-9), 2.0)
         return np.vstack([self._robot, route[min(1, len(route) - 1) :]])
 
-    def potential(self, goal: Floats, stand_off: float = 0.0) -> Floats:
-        """The cost from every cell [row, column], in metres of open floor; inf where there is no way."""
-        return self._spread(goal, stand_off, until=-1)[0] * self.cell
+    def potential(self, goal: Floats, stand_off: float = 0.0, most: float = math.inf) -> Floats:
+        """The cost from every cell [row, column], in metres of open floor; inf where it is over `most`."""
+        return self._spread(goal, stand_off, -1, most)[0] * self.cell
+
+    def cost_from_robot(self, goal: Floats, stand_off: float = 0.0) -> float:
+        start = self._index(self._robot)
+        return float(self._spread(goal, stand_off, until=start)[0].flat[start]) * self.cell
+
+    @property
+    def blocked(self) -> Mask:
+        """The cells where the body does not fit."""
+        return np.isinf(self._tolls)
 
     def cost(self, route: Floats) -> float:
         """What a route would cost, in metres of open floor; inf if it is blocked."""
@@ -58,8 +67,10 @@ class NavigationFunction:
         x, y = self._in_cells(point)
         return int(y) * len(self._tolls) + int(x)
 
-    def _spread(self, goal: Floats, stand_off: float, until: int) -> tuple[Floats, Ints]:
-        return wavefront(self._tolls, *self._sinks(goal, stand_off), until)
+    def _spread(
+        self, goal: Floats, stand_off: float, until: int, most: float = math.inf
+    ) -> tuple[Floats, Ints, Mask]:
+        return wavefront(self._tolls, *self._sinks(goal, stand_off), until, most / self.cell)
 
     def _sinks(self, goal: Floats, stand_off: float) -> tuple[Ints, Floats]:
         """The cells where a route may end, and what remains from each: round the goal, or else on the rim."""

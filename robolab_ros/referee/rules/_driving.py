@@ -22,6 +22,6 @@ def draw_field(axes: Any, message: Any) -> None:
     if message is not None and min(message.info.width, message.info.height) > 1:
         grid = convert.from_grid(message)
         x, y = grid.centres(np.ones(grid.cells.shape, bool)).T.reshape(2, *grid.cells.shape)
-        levels = np.ma.masked_equal(grid.cells, 100)
+        levels = np.ma.masked_outside(grid.cells, 0, 99)
         axes.contourf(x, y, levels, 24, cmap="YlGnBu", alpha=0.55, zorder=1)
         axes.fill([], [], color="#b7e0b6", label="field (pale is low)")

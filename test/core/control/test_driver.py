@@ -35,6 +35,15 @@ def test_the_default_mode_escapes_a_trap_that_holds_the_classic_field():
     assert classic.least_gap > 0.002
 
 
+def test_the_field_to_look_at_falls_toward_the_goal_and_ends_beyond_the_robot():
+    driver = Driver(DriverParameters())
+    driver.follow(np.array([[5.0, 0.0]]))
+    driver.observe(Scan(np.array([2.0]), 0.0, 0.0), Pose())
+    field = driver.field(Pose())
+    behind, robot, post, goal, far = field.values_at([[-1, 0], [0, 0], [2, 0], [5, 0], [-1, 5]]).tolist()
+    assert 0 <= goal < robot < behind < post == 100 and far == -1
+
+
 def test_the_classic_field_gets_through_the_gauntlet():
     assert Drive(load_world("gauntlet"), [0.305, 1.829], mode="classic", stand_off=0.165).run().arrived
 
