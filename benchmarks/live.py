@@ -166,24 +166,13 @@ def cpu(seconds: float = 20.0) -> Figures:
 
 
 def start() -> Figures:
-    """From starting the process until the node answers a service call."""
-    times = {}
-    for node in nodes_of("goto", map="flat"):
-        with live() as run:
-            client = run.watcher.create_client(ListParameters, f"{node.name}/list_parameters")
-            began = time.perf_counter()
-            run.start(node)
-            run.wait_for(client.service_is_ready)
-            run.wait_for(client.call_async(ListParameters.Request()).done)
-            times[node.name] = time.perf_counter() - began, cpu_time(run.processes[node.name].pid)
-    slowest = max(times, key=lambda name: times[name][0])
-    each = ", ".join(f"{name} {wall:.2f}" for name, (wall, _) in times.items())
-    most_cpu = max(used for _, used in times.values())
-    yield (
-        "warm start of a node",
-        f"{times[slowest][0]:.2f} s ({each}; at most {most_cpu:.2f} s of CPU)",
-        "1.5 s",
-    )
+    """From starting the process until the node answers a service call; the median of three."""
+    times = {
+        node.name: statistics.median(_start_time(node) for _ in range(3))
+        for node in nodes_of("goto", map="flat")
+    }
+    each = ", ".join(f"{name} {wall:.2f}" for name, wall in times.items())
+    yield "warm start of a node, the slowest", f"{max(times.values()):.2f} s ({each})", "1.5 s"
     walls, used = zip(
         *(_timed([sys.executable, "-m", "robolab_ros", "--help"]) for _ in range(5)), strict=True
     )
@@ -204,6 +193,16 @@ def in_step() -> Figures:
             result = run_scenario(request, on_progress=lambda _, c=clock: c.append(time.process_time()))
         speed = result["sim_time"] / (clock[-1] - clock[0])
         yield f"{name}{' with a map' if inputs else ''}, in step", f"{speed:.1f} x real time", "10 x"
+
+
+def _start_time(node: NodeDescription) -> float:
+    with live() as run:
+        client = run.watcher.create_client(ListParameters, f"{node.name}/list_parameters")
+        began = time.perf_counter()
+        run.start(node)
+        run.wait_for(client.service_is_ready)
+        run.wait_for(client.call_async(ListParameters.Request()).done)
+        return time.perf_counter() - began
 
 
 def _timed(command: list[str]) -> tuple[float, float]:

@@ -9,6 +9,7 @@ from robolab_ros.ros.mission import GoalsNode
 from robolab_ros.ros.parameters import Declared
 
 _PAUSE = 1.0  # s before another try
+_WAITING_PERIOD = 0.5  # s; once the goal is out, there is no hurry
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class GoalSenderNode(GoalsNode):
                 self._tries, self._paused = self._tries + 1, 0.0
                 self.go(goal, goal[2] if len(goal) == 3 else None)
                 self.state.say("driving")
+                self.set_period(_WAITING_PERIOD)
 
 
 main = GoalSenderNode.main

@@ -29,6 +29,9 @@ class GoalsNode(BaseNode):
     def tick(self) -> None:
         raise TypeError(f"{type(self).__name__} must define tick()")
 
+    def set_period(self, period: float) -> None:
+        self.period, self._thinking.timer_period_ns = period, round(period * 1e9)
+
     def go(self, place: Any, heading: float | None = None) -> None:
         self.goals.send(self.frames.map_frame, float(place[0]), float(place[1]), heading)
 
