@@ -23,7 +23,7 @@ from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.parameters import parameter
 
 _CANDIDATES = np.radians(np.arange(-180, 180, 2))
-_PARALLAX_OVER = 4.0  # radii of travel; a spiral then ends within 2.5 radii of the lamp
+_PARALLAX_OVER = 5.0  # radii of travel
 _COAST_FOR, _TRUSTED_FOR = 3.0, 20.0  # radii after the light is lost: at least, and at most
 _CLEAR_FIT = 0.92  # correlation; a ring that is partly in shadow has less
 _DIMMER = 0.95  # of a swing's brightest reading; well beyond the noise
