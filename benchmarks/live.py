@@ -3,6 +3,7 @@
 Latency and start times are wall times, so run it on a quiet machine.
 """
 
+import compileall
 import gc
 import resource
 import statistics
@@ -23,6 +24,7 @@ from rcl_interfaces.srv import ListParameters
 from sensor_msgs.msg import LaserScan
 
 import _common
+import robolab_ros
 from _processes import cpu_time, load
 from robolab_ros.cli.runner import end_processes, run_scenario, start_process
 from robolab_ros.ros.graph import Graph
@@ -167,6 +169,7 @@ def cpu(seconds: float = 20.0) -> Figures:
 
 def start() -> Figures:
     """From starting the process until the node answers a service call; the median of three."""
+    compileall.compile_dir(Path(robolab_ros.__file__).parent, quiet=1)  # as an installation does
     times = {
         node.name: statistics.median(_start_time(node) for _ in range(3))
         for node in nodes_of("goto", map="flat")

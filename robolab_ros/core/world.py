@@ -71,7 +71,10 @@ class World:
         buried |= self.map is not None and bool(self.map.values_at([x, y]) == OCCUPIED)
         to_beacons = [self.start.distance_to(beacon.position()) - beacon.radius for beacon in self.beacons]
         to_chairs = [self.start.distance_to(chair) - CHAIR_RADIUS for chair in self.chairs]
-        distance = min([self.distance(x, y), *to_beacons, *to_chairs])
+        # Without the kernel, so that a bad start is refused before anything is compiled.
+        to_walls = shapely.distance(shapely.linestrings(self.segments.reshape(-1, 2, 2)), shapely.Point(x, y))
+        to_circles = [self.start.distance_to(circle) - circle[2] for circle in self.circles]
+        distance = min([to_walls.min(initial=math.inf), *to_circles, *to_beacons, *to_chairs])
         if buried or distance <= 0:
             raise InputError(f"the robot starts inside a wall or an obstacle, at ({x:g}, {y:g})")
         if distance < radius + TOUCHING:

@@ -71,7 +71,7 @@ class DriverNode(BaseNode):
         self._job = GoalStatus()
         self._jobs = 0
         self._scan_stamp = self._commanded = -math.inf
-        self._tf = TfListener(self)
+        self._tf = TfListener(self, eager=True)
         self._velocity = VelocityPublisher(self, self.command_type, self.frames.base_frame)
         self._status = self.publisher(GoalStatus, "goal_status", LATCHED)
         self._blockages = self.publisher(PointCloud2, "blockages")

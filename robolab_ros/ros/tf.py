@@ -37,11 +37,11 @@ _TIME_JUMP = 3_000_000_000  # ns; a frame's stamps fall back this far only when 
 class TfListener:
     """Looks transforms up without blocking. A stamp of None, or of zero, asks for the latest.
 
-    Unless the node is urgent, messages are decoded when they are needed: several at a time is far cheaper.
+    Unless it is `eager`, messages are decoded when they are needed: several at a time is far cheaper.
     """
 
-    def __init__(self, node: BaseNode, *, use_tf2: bool = tf2_ros is not None) -> None:
-        self._node = node
+    def __init__(self, node: BaseNode, *, eager: bool = False, use_tf2: bool = tf2_ros is not None) -> None:
+        self._node, self._eager = node, eager
         self._tree: FrameTree | _Tf2Tree = _Tf2Tree() if use_tf2 else FrameTree()
         self._newest: dict[str, int] = {}
         self._queues: list[_Queue] = []
@@ -104,7 +104,7 @@ class TfListener:
 
     def _on_moving(self, message: bytes) -> None:
         self._unread.append(message)
-        if self._node.urgent or any(self._queues) or len(self._unread) >= _MOST_UNREAD:
+        if self._eager or any(self._queues) or len(self._unread) >= _MOST_UNREAD:
             self._read()
             self._retry()
 

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints, Mask
@@ -37,8 +36,7 @@ class DistanceField:
         self.placement = Placement(x, y, yaw, math.cos(yaw), math.sin(yaw), 1 / grid.resolution)
 
         free = np.pad(grid.free, margin)
-        faces = _faces(occupied, free)
-        closest = ndimage.distance_transform_edt(~faces, return_distances=False, return_indices=True)
+        faces, closest = _faces(occupied, free)
         self.distances, self.nearest = _distances(faces, closest)  # cells; and rows of `walls`
         self.walls = _fit_walls(faces, free)
 
@@ -110,11 +108,17 @@ def _distances(faces: Mask, closest: Ints) -> tuple[Floats, Ints]:
     return distances, nearest
 
 
-def _faces(occupied: Mask, free: Mask) -> Mask:
-    """The cells where beams end. Matching with the backs of thick walls too would pull the robot forward."""
+def _faces(occupied: Mask, free: Mask) -> tuple[Mask, Ints]:
+    """The cells where beams end, and the row and column of the nearest of them to each cell.
+
+    Matching with the backs of thick walls too would pull the robot forward.
+    """
+    from scipy import ndimage  # slow to import, and not needed until there is a map
+
     fronts = occupied & ndimage.binary_dilation(free)
     outlines = occupied & ~ndimage.binary_erosion(occupied)
-    return fronts | (outlines & ~ndimage.maximum_filter(fronts, size=5))  # the rest stand in unknown space
+    faces = fronts | (outlines & ~ndimage.maximum_filter(fronts, size=5))  # the rest stand in unknown space
+    return faces, ndimage.distance_transform_edt(~faces, return_distances=False, return_indices=True)
 
 
 def _fit_walls(faces: Mask, free: Mask) -> Floats:

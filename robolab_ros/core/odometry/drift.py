@@ -33,11 +33,13 @@ class DriftLearner:
         slip, blur = odometry.covariance[2, 2] - self._slip, correction.anchor_covariance[2, 2]
         if slip < blur:  # it has not driven far enough to tell drift from the heading's own doubt
             return
-        moved, missed = odometry.moved - self._moved, wrap_angle(correction.odom_in_map.yaw - self._offset)
+        moved = np.subtract(odometry.moved, self._moved)
+        missed = wrap_angle(correction.odom_in_map.yaw - self._offset)
         variance = moved @ self._covariance @ moved + slip + blur + self._blur
         if missed**2 < _GATE**2 * variance:
             gain = self._covariance @ moved / variance
-            odometry.turn_bias = odometry.turn_bias + gain * missed
+            bend, stretch = (odometry.turn_bias + gain * missed).tolist()
+            odometry.turn_bias = bend, stretch
             self._covariance = self._covariance - np.outer(gain, gain) * variance
         self._mark()
 

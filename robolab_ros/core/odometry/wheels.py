@@ -45,7 +45,7 @@ def lever(start: Pose, end: Pose) -> Floats:
 def carried(covariance: Floats, start: Pose, end: Pose) -> Floats:
     """A pose's covariance after a faultless move: an error of heading has become one of position."""
     by_start = lever(start, end)
-    return by_start @ covariance @ by_start.T
+    return by_start.dot(covariance).dot(by_start.T)
 
 
 class WheelOdometry:
@@ -58,8 +58,8 @@ class WheelOdometry:
         self.velocity = STOP
         self.encoders: Encoders | None = None  # the last reading; the first one moves nothing
         self.jumps = 0  # readings that no wheel could have given
-        self.moved: Floats = np.zeros(2)  # m forward and rad to the left, all added up
-        self.turn_bias: Floats = np.zeros(2)  # rad that are added for each of those
+        self.moved = 0.0, 0.0  # m forward and rad to the left, all added up
+        self.turn_bias = 0.0, 0.0  # rad that are added for each of those
         self._one_turn = False  # the counters have been seen to wrap after one turn
 
     def update(self, stamp: float, left: float, right: float) -> Pose:
@@ -80,8 +80,9 @@ class WheelOdometry:
         right_travel = self._travel(last.right, right, speeds[1], elapsed)
         arc = Velocity.from_wheels(left_travel, right_travel, self.parameters.wheel_separation)
         if left_travel or right_travel:
-            self.moved = self.moved + arc
-            arc = Velocity(arc.forward, arc.turn + float(self.turn_bias @ arc))
+            (forward, turn), (bend, stretch) = arc, self.turn_bias
+            self.moved = self.moved[0] + forward, self.moved[1] + turn
+            arc = Velocity(forward, turn + bend * forward + stretch * turn)
             self._move(arc, abs(left_travel), abs(right_travel))
         if elapsed > _SILENCE:
             self.covariance = self.covariance + np.diag([1.0, 1.0, 0.0]) * (_UNSEEN_SWERVE * arc.forward) ** 2
@@ -115,8 +116,14 @@ class WheelOdometry:
         before, self.pose = self.pose, self.pose.advance(*arc)
         dx, dy, heading = self.pose.x - before.x, self.pose.y - before.y, before.yaw + arc.turn / 2
         # A wheel that rolls too far pushes the robot ahead, and swings it toward the other wheel.
-        ahead = np.array([math.cos(heading) / 2, math.sin(heading) / 2, 0.0])
-        swing = np.array([-dy / 2, dx / 2, 1.0]) / self.parameters.wheel_separation
-        by_wheels = np.array([ahead - swing, ahead + swing])
-        variances = self.parameters.wheel_noise**2 * np.array([left_rolled, right_rolled])
-        self.covariance = carried(self.covariance, before, self.pose) + (by_wheels.T * variances) @ by_wheels
+        ahead_x, ahead_y, errors = math.cos(heading) / 2, math.sin(heading) / 2, []
+        for side, rolled in ((-1, left_rolled), (1, right_rolled)):
+            slip, swing = (
+                self.parameters.wheel_noise * math.sqrt(rolled),
+                side / self.parameters.wheel_separation,
+            )
+            errors.append(
+                [slip * (ahead_x - swing * dy / 2), slip * (ahead_y + swing * dx / 2), slip * swing]
+            )
+        by_wheels = np.array(errors)
+        self.covariance = carried(self.covariance, before, self.pose) + by_wheels.T.dot(by_wheels)

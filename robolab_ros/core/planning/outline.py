@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints, Mask
@@ -63,6 +62,8 @@ def _area(shape: ArrayLike | shapely.Polygon, place: str) -> shapely.Geometry:
 
 def _trace(passable: Mask) -> shapely.MultiPolygon:
     """One polygon for each room of side-by-side cells, in (column, row)."""
+    from scipy import ndimage  # slow to import, and not needed until there is a map
+
     padded = np.pad(passable, 1)
     # A corner of the border has an odd number of passable cells round it, or two that meet only there.
     across, along = padded[:, 1:] != padded[:, :-1], padded[1:] != padded[:-1]
