@@ -87,9 +87,9 @@ class Guide:
     ) -> Stretch | None:
         self._since_search += elapsed
         near = around(obstacles, pose.position, settings.horizon + 2 * settings.preferred)
-        returning = self._rejoin is not None and self._rejoin < len(self._plan) - 1
-        if returning and pose.distance_to(self.target) < (_MOST_NUDGE + 1) * settings.cell_size:
-            self._passed = self._aim = self._rejoin or 0
+        rejoin, reach = self._rejoin, (_MOST_NUDGE + 1) * settings.cell_size
+        if rejoin is not None and rejoin < len(self._plan) - 1 and pose.distance_to(self.target) < reach:
+            self._passed = self._aim = rejoin
             self._rejoin = self._detour = self.blocked_at = self._block = None
         if self._rejoin is None and (stretch := self._along_plan(pose, near, settings)):
             return stretch
@@ -102,9 +102,8 @@ class Guide:
         self._passed += first_nearest(self._plan[self._passed : self._aim + 1], place, 1e-3)
         last = self._index_after(self._passed, settings.horizon)
         points, free = self._nudged(self._passed, last + 1, near, settings)
-        free[
-            : self._along.searchsorted(self._along[self._passed] + 1.5 * settings.cell_size) - self._passed
-        ] = True
+        underfoot = self._along.searchsorted(self._along[self._passed] + 1.5 * settings.cell_size)
+        free[: underfoot - self._passed] = True
         if pose.distance_to(points[0]) > settings.robot_radius + 2 * settings.path_tolerance:
             self._rejoin = self._index_after(self._passed, settings.robot_radius)
         elif free.all():
@@ -176,11 +175,8 @@ class Guide:
         return last
 
     def _nudged(self, first: int, stop: int, near: Floats, settings: DriverParameters) -> tuple[Floats, Mask]:
-        planned, needed, margin = (
-            self.frame.apply(self._plan[first:stop]),
-            settings.needed,
-            settings.safety_margin,
-        )
+        planned = self.frame.apply(self._plan[first:stop])
+        needed, margin = settings.needed, settings.safety_margin
         points = pushed_clear(planned, near, needed + 1.5 * margin)
         return points, usable(points, planned, near, needed - 0.15 * margin, _MOST_NUDGE * settings.cell_size)
 

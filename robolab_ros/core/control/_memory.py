@@ -87,11 +87,8 @@ def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spa
     kept, count, taken = np.empty_like(rows), 0, {0}
     taken.clear()
     for row in range(len(rows)):
-        if (
-            rows[row, 2] > 0
-            and rows[row, 3] > oldest
-            and max(abs(rows[row, 0] - x), abs(rows[row, 1] - y)) < window
-        ):
+        inside = max(abs(rows[row, 0] - x), abs(rows[row, 1] - y)) < window
+        if inside and rows[row, 2] > 0 and rows[row, 3] > oldest:
             voxel = math.floor(rows[row, 0] / spacing) * 2_654_435_761 + math.floor(rows[row, 1] / spacing)
             if voxel not in taken:
                 taken.add(voxel)

@@ -140,14 +140,11 @@ class Driver:
         """The potential round the robot, to look at: from 0 up to 99, 100 where blocked, -1 far off."""
         if self._guide is None:
             return None
-        if self.settings.mode == "classic":
-            return draw_log_field(
-                LogField(self.lines, self._guide.end, self.settings), pose, self.settings.window
-            )
-        function = NavigationFunction(self._obstacles(pose), pose.position, self.settings)
-        return draw_navigation_function(
-            function, self._guide.target, self.settings.goal_distance, self.settings.window
-        )
+        settings = self.settings
+        if settings.mode == "classic":
+            return draw_log_field(LogField(self.lines, self._guide.end, settings), pose, settings.window)
+        function = NavigationFunction(self._obstacles(pose), pose.position, settings)
+        return draw_navigation_function(function, self._guide.target, settings.goal_distance, settings.window)
 
     def _begin(self) -> None:
         self._progress, self._steps = Progress(), GradientSteps()

@@ -69,7 +69,7 @@ class NavigationFunction:
 
     def _spread(
         self, goal: Floats, stand_off: float, until: int, most: float = math.inf
-    ) -> tuple[Floats, Ints, Mask]:
+    ) -> tuple[Floats, Ints]:
         return wavefront(self._tolls, *self._sinks(goal, stand_off), until, most / self.cell)
 
     def _sinks(self, goal: Floats, stand_off: float) -> tuple[Ints, Floats]:

@@ -43,9 +43,8 @@ def pursue(
         return spin, target
 
     # The arc through the target, or a tighter one if that would swing out further than there is room for.
-    swing = max(
-        min(float(room[: target + 1].min()) / 2, settings.path_tolerance * (2 if loosely else 0.5)), least
-    )
+    widest = settings.path_tolerance * (2 if loosely else 0.5)
+    swing = max(min(float(room[: target + 1].min()) / 2, widest), least)
     curvature = max(2 * math.sin(abs(bearing)) / max(distance, 1e-6), (1 - math.cos(bearing)) / swing)
     limits = np.minimum(_CREEP * settings.robot_radius + room / _TIME_TO_CORRECT, settings.max_speed)
     braking = _BRAKING_SHARE * settings.max_acceleration
