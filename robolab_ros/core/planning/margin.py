@@ -52,6 +52,9 @@ class MarginPlanner:
         """As `Planner.plan`. Through a gap too narrow for the margin, the path keeps to the middle."""
         full, detour = self.parameters.safety_margin, self.parameters.max_detour
         with suppress(NoPath):
+            if (hop := self._hop_within_margin(start, goal)) is not None:
+                return hop
+        with suppress(NoPath):
             path = self.planner(full).plan(start, goal, leeway=full)
             if path_length(path) <= detour * math.dist(path[0], path[-1]):
                 return path
@@ -65,6 +68,17 @@ class MarginPlanner:
                 if path_length(path) <= longest:
                     return path if share == 1 else self._widened(path)
         return self._widened(tightest)
+
+    def _hop_within_margin(self, start: ArrayLike, goal: ArrayLike) -> Floats | None:
+        """Near a goal in the margin, each new plan would lead out of it first, and the robot never arrive."""
+        widest = self.planner(self.parameters.safety_margin)
+        wanted = widest.parameters.robot_radius
+        if max(widest.clearance(start), widest.clearance(goal)) >= 0.999 * wanted:
+            return None
+        if np.hypot(*np.subtract(goal, start)) > 2 * wanted:
+            return None
+        path = self.planner(0.0).plan(start, goal)
+        return self._widened(path) if path_length(path) <= 2 * wanted else None
 
     @cached_property
     def _floor(self) -> shapely.Geometry:

@@ -39,3 +39,7 @@ def test_a_goal_may_be_inside_the_margin_but_not_inside_the_radius():
     assert plan(floor, goal=(9.8, 2)).distance(floor.boundary) == pytest.approx(0.2)
     with pytest.raises(NoPath, match=r"needs 0\.17 m"):
         plan(floor, goal=(9.9, 2))
+
+
+def test_a_hop_inside_the_margin_does_not_leave_it_first():
+    assert plan(hall((4, 1.0)), start=(9.79, 2.05), goal=(9.8, 2)).length < 0.07
