@@ -103,7 +103,6 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="*", default=[], help="such as kill, scan or 'kill driver'")
     parser.add_argument("--hours", type=float, default=2.0)
     arguments = parser.parse_args()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     failed = wander(arguments.hours) if arguments.part == "memory" else faults(arguments.only)
     print(load())
     sys.exit(bool(failed))

@@ -6,16 +6,9 @@ import numpy as np
 
 from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.geometry.segments import lengths_along
 
 _SOFT_PUSH = 0.04  # against a pull of 0.5 toward the neighbours; a bend then keeps most of the comfort margin
-
-
-@kernel
-def lengths_along(route: Floats) -> Floats:
-    along = np.zeros(len(route))
-    for i in range(1, len(route)):
-        along[i] = along[i - 1] + math.hypot(route[i, 0] - route[i - 1, 0], route[i, 1] - route[i - 1, 1])
-    return along
 
 
 def resampled(route: Floats, spacing: float) -> Floats:

@@ -6,21 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
-from robolab_ros.core.control._band import (
-    around,
-    first_nearest,
-    gaps,
-    lengths_along,
-    pushed_clear,
-    relax,
-    resampled,
-    usable,
-)
+from robolab_ros.core.control._band import around, first_nearest, gaps, pushed_clear, relax, resampled, usable
 from robolab_ros.core.control.navigation_function import NavigationFunction
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges, spaced_points
+from robolab_ros.core.geometry.segments import edges, lengths_along, spaced_points, without_repeats
 
 _MOST_POINTS = 4_000_000
 _RETHINK = 0.5  # s between searches while the detour is free
@@ -42,7 +33,7 @@ class Guide:
         if lengths_along(plan)[-1] / settings.cell_size > _MOST_POINTS:
             raise InputError(f"the plan is too long: the limit is {_MOST_POINTS * settings.cell_size:,.0f} m")
         points = np.vstack([plan[:1], spaced_points(edges([plan]), settings.cell_size)])
-        self._plan = points[np.append(True, np.hypot(*np.diff(points, axis=0).T) > 1e-9)]
+        self._plan = without_repeats(points, 1e-9)
         self._along = lengths_along(self._plan)
         self.frame = Pose()
         self.trouble = ""  # why there is no stretch

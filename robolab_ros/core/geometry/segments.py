@@ -31,6 +31,20 @@ def spaced_points(segments: Floats, spacing: float) -> Floats:
     return starts[owner] + spans[owner] * (step / steps[owner])[:, None]
 
 
+def without_repeats(path: Floats, tolerance: float = 1e-7) -> Floats:
+    """A polyline (n, 2) less the points that lie within the tolerance of the one before."""
+    return path[np.append(True, np.hypot(*np.diff(path, axis=0).T) > tolerance)]
+
+
+@kernel
+def lengths_along(route: Floats) -> Floats:
+    """How far along a polyline (n, 2) each of its points lies."""
+    along = np.zeros(len(route))
+    for i in range(1, len(route)):
+        along[i] = along[i - 1] + math.hypot(route[i, 0] - route[i - 1, 0], route[i, 1] - route[i - 1, 1])
+    return along
+
+
 @kernel
 def nearest_on_segments(x: float, y: float, segments: Floats) -> tuple[float, float, float]:
     """The distance to the nearest point of any segment (inf if there is none), and that point."""

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.localization import _particles
 from robolab_ros.core.localization._sensor import Sensor, View
 from robolab_ros.core.localization.parameters import LocalizerParameters
-from robolab_ros.core.localization.refine import Match, refine, refine_all
+from robolab_ros.core.localization.refine import Match, best_match, refine, refine_all
 
 _BETTER = 0.03  # the gain in agreement for which the estimate leaves the course that odometry gives it
 _SLUMP = 0.6  # below this share of the last scan's agreement, the wheels may have missed a turn
@@ -73,9 +73,7 @@ class Track:
     def _match_turned(self, view: View, sensor: Sensor, doubt: float) -> Match:
         """The best match if the robot was knocked round, or its odometry fell silent during a turn."""
         starts = np.array([self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS])
-        poses, agreements = refine_all(sensor.field, starts, view.points, sensor.sigma, (doubt, 0.2))
-        x, y, yaw = poses[agreements.argmax()].tolist()
-        return Match(Pose(x, y, wrap_angle(yaw)), float(agreements.max()))
+        return best_match(*refine_all(sensor.field, starts, view.points, sensor.sigma, (doubt, 0.2)))
 
     def _consider(self, particle: Pose, agreement: float, view: View, step: Pose, sensor: Sensor) -> None:
         """Take the match from the best particle, if that is a different one and clearly better."""

@@ -27,9 +27,14 @@ def refine(
     Returns much farther than `sigma` from a wall have no say. `slack` is how far off the start may be, in
     metres and radians: it holds the pose where the walls do not, as along a corridor.
     """
-    poses, agreements = refine_all(field, np.array([start], float), points, sigma, slack)
-    x, y, yaw = poses[0].tolist()
-    return Match(Pose(x, y, wrap_angle(yaw)), float(agreements[0]))
+    return best_match(*refine_all(field, np.array([start], float), points, sigma, slack))
+
+
+def best_match(poses: Floats, agreements: Floats) -> Match:
+    """The best of what `refine_all` gives."""
+    best = agreements.argmax()
+    x, y, yaw = poses[best].tolist()
+    return Match(Pose(x, y, wrap_angle(yaw)), float(agreements[best]))
 
 
 def refine_all(

@@ -86,11 +86,8 @@ class OccupancyMap:
         reach = min(reading.max_range, p.max_range)
         echo, distance = reading.distance < reach * (1 - 1e-6), min(reading.distance, reach)
         apex = self._make_room(sensor.position, distance * (1 + p.range_error))
-        cone, cells, miss = (
-            (float(sensor.yaw), float(reading.field_of_view)),
-            distance / p.resolution,
-            p.miss_log_odds,
-        )
+        cone = float(sensor.yaw), float(reading.field_of_view)
+        cells, miss = distance / p.resolution, p.miss_log_odds
         if reading.sonar and not echo:
             cells *= _SONAR_SILENCE
         elif reading.sonar and distance < _CLAMPED * reading.min_range:

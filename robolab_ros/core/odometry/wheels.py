@@ -118,10 +118,8 @@ class WheelOdometry:
         # A wheel that rolls too far pushes the robot ahead, and swings it toward the other wheel.
         ahead_x, ahead_y, errors = math.cos(heading) / 2, math.sin(heading) / 2, []
         for side, rolled in ((-1, left_rolled), (1, right_rolled)):
-            slip, swing = (
-                self.parameters.wheel_noise * math.sqrt(rolled),
-                side / self.parameters.wheel_separation,
-            )
+            slip = self.parameters.wheel_noise * math.sqrt(rolled)
+            swing = side / self.parameters.wheel_separation
             errors.append(
                 [slip * (ahead_x - swing * dy / 2), slip * (ahead_y + swing * dx / 2), slip * swing]
             )

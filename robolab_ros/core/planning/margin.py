@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.fences import Fences
-from robolab_ros.core.geometry.segments import edges, spaced_points
+from robolab_ros.core.geometry.segments import edges, lengths_along, spaced_points
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import parameter
 from robolab_ros.core.planning._borders import Buckets, clearances, least_clearance
@@ -109,7 +109,7 @@ def _pushed(walls: Buckets, points: Floats, wanted: float) -> Floats:
 
     The ends stay, and a point moves no further than half its distance from them.
     """
-    along = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    along = lengths_along(points)
     clearance, to_wall = clearances(walls, points, wanted)
     away = -to_wall / np.maximum(clearance, 1e-9)[:, None]
     low, high = (

@@ -11,8 +11,8 @@ def solids(world: World, grown_by: float) -> shapely.Geometry:
     return shapely.union_all(shapely.buffer(parts, grown_by))
 
 
-def reachable(world: World, radius: float) -> shapely.Geometry:
-    """Where the robot's centre can get to from its start, up to a few bodies beyond all that is solid."""
+def reachable(world: World, radius: float, beyond: float = 10.0) -> shapely.Geometry:
+    """Where the robot's centre can get to from its start, up to so many radii beyond all that is solid."""
     solid, start = solids(world, radius), shapely.Point(world.start[:2])
-    parts = shapely.get_parts(solid.union(start).envelope.buffer(10 * radius).difference(solid))
+    parts = shapely.get_parts(solid.union(start).envelope.buffer(beyond * radius).difference(solid))
     return min(parts, key=start.distance)

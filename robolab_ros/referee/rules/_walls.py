@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.grid import Grid
+from robolab_ros.referee.rules._floor import reachable
 from robolab_ros.referee.run import Run
 
 
@@ -16,13 +17,6 @@ def wall_scores(run: Run, grid: Grid | None, near: float) -> tuple[float, float]
     mapped, true = grid.centres(grid.occupied), _within_touch(run, grid.resolution)
     precision = np.mean([run.world.distance(x, y) <= near for x, y in mapped])
     return float(precision), float(np.mean(shapely.distance(true, shapely.multipoints(mapped)) <= near))
-
-
-def open_floor(run: Run, clearance: float) -> shapely.Polygon:
-    """The floor that is joined to the start, and that far from every surface."""
-    surfaces, start = _surfaces(run), shapely.points(run.world.start[:2])
-    rooms = surfaces.union(start).envelope.buffer(3 * clearance) - surfaces.buffer(clearance)
-    return min(shapely.get_parts(rooms), key=start.distance)
 
 
 def _surfaces(run: Run) -> shapely.Geometry:
@@ -36,4 +30,4 @@ def _surfaces(run: Run) -> shapely.Geometry:
 def _within_touch(run: Run, spacing: float) -> Any:
     """Points on the surfaces that the robot's body could touch."""
     points = shapely.points(shapely.get_coordinates(_surfaces(run).segmentize(spacing)))
-    return points[shapely.distance(points, open_floor(run, run.robot.radius)) < 1.5 * run.robot.radius]
+    return points[shapely.distance(points, reachable(run.world, run.robot.radius)) < 1.5 * run.robot.radius]

@@ -11,7 +11,8 @@ from robolab_ros.core.planning.outline import floor_of_grid
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.report import draw_grid
 from robolab_ros.referee.rules import Verdict
-from robolab_ros.referee.rules._walls import open_floor, wall_scores
+from robolab_ros.referee.rules._floor import reachable
+from robolab_ros.referee.rules._walls import wall_scores
 from robolab_ros.referee.rules.goto import Goto
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
@@ -58,7 +59,7 @@ class RangeMapping(Goto):
         grid, near = self._map(), _NEAR * self.run.robot.radius
         if grid is None or not grid.free.any():
             return 0.0, 0.0, 0.0
-        floor = open_floor(self.run, near)
+        floor = reachable(self.run.world, near, beyond=2.0)
         return *wall_scores(self.run, grid, near), floor.intersection(floor_of_grid(grid)).area / floor.area
 
 

@@ -11,7 +11,7 @@ from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges
+from robolab_ros.core.geometry.segments import edges, without_repeats
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.planning._borders import bucketed
@@ -43,7 +43,7 @@ class Floor:
                 f"a robot that needs a radius of {parameters.clearance:g} m fits nowhere on this map"
             )
         # From a start that is too near a wall, or beyond a fence, this is the way out.
-        self.lead_in = _distinct(planner.plan(start, start, tolerance=MAX_COORDINATE))
+        self.lead_in = without_repeats(planner.plan(start, start, tolerance=MAX_COORDINATE))
         self.entry = self.lead_in[-1]
         self._space = self._reachable_space(area)
         self.work = _shrunk(self._space)  # where the centre may go
@@ -120,7 +120,7 @@ class Floor:
         parts = [self.lead_in]
         for gap, is_direct, piece in zip(gaps, direct, pieces[1:], strict=True):
             parts += [piece] if is_direct else [self.route(gap[:2], gap[2:]), piece]
-        return _distinct(np.vstack(parts))
+        return without_repeats(np.vstack(parts))
 
     def _reachable_space(self, area: Fences) -> shapely.Geometry:
         planner = self._planners[0]
@@ -178,13 +178,9 @@ def _raster_round(shape: shapely.Geometry, tool_radius: float, yaw: float) -> Gr
     return blank_grid(rows, columns, cell, Pose(x, y, yaw))
 
 
-def _distinct(path: Floats) -> Floats:
-    return path[np.append(True, np.hypot(*np.diff(path, axis=0).T) > 1e-7)]
-
-
 def _eased(path: Floats) -> Floats:
     """A taut path with its corners moved off the borders that they touch, to the outside of each bend."""
-    path = _distinct(path)
+    path = without_repeats(path)
     legs = np.diff(path, axis=0)
     outward = -np.diff(legs / np.hypot(*legs.T)[:, None], axis=0)
     path[1:-1] += _INSET * outward / np.maximum(np.hypot(*outward.T), 1e-9)[:, None]

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.geometry.segments import edges, spaced_points
+from robolab_ros.core.geometry.segments import edges, spaced_points, without_repeats
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._tally import Tally
 
@@ -37,7 +37,7 @@ def with_detours(floor: Floor, path: Floats, tally: Tally, effort: float) -> Flo
             corners[leg[i]].extend(detours[i])
             taken = (leg[i], along[i, 1])
     longer = np.vstack([corner for group in corners for corner in group])
-    longer = longer[np.append(True, np.hypot(*np.diff(longer, axis=0).T) > 1e-7)]
+    longer = without_repeats(longer)
     tally.add(path, -1)
     tally.add(longer)
     return longer

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.geometry.segments import lengths_along
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._gaps import with_detours
 from robolab_ros.core.planning.coverage._links import find_links
@@ -52,7 +53,7 @@ def _wall_strokes(floor: Floor, loops: list[Floats], tally: Tally) -> list[Float
 
 def _pieces(path: Floats, length: float) -> list[Floats]:
     corners = shapely.get_coordinates(shapely.LineString(path).segmentize(2 * length))
-    along = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+    along = lengths_along(corners)
     cuts = np.union1d(np.unique(along // length, return_index=True)[1], len(corners) - 1)
     return [corners[first : last + 1] for first, last in itertools.pairwise(cuts)]
 
