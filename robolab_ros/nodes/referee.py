@@ -78,6 +78,7 @@ class RefereeNode(BaseNode):
         self._started = time.monotonic()
         self._recorder = Recorder(self, out / "bag" if settings.bag else None)
         self._watch()
+        self.chores.append(lambda: self.health.values.update(distance=round(self.run.distance, 2)))
         self.rule = rule(self.run, self._recorder)
 
     def on_stop(self) -> None:

@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from robolab_ros.ros.qos import RELIABLE
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+FOUND = "found"  # until its clock starts, a node lists under this key the nodes that it has discovered
 _PATIENCE = 3  # reports before a missing input is worth a line in the log
 
 
@@ -38,6 +39,7 @@ class Health:
 
     def __init__(self, node: Any) -> None:
         self.activity = "running"  # the message while nothing is wrong
+        self.without_clock = "waiting for /clock (use_sim_time is set)"  # the message until time starts
         self.values: dict[str, object] = {}
         self.inputs: list[Input] = []
         self._node = node
@@ -64,12 +66,13 @@ class Health:
     def status(self) -> DiagnosticStatus:
         problems = [(problem.level, problem.message) for problem in self._problems.values()]
         problems += [(WARN, complaint) for complaint in self._waiting()]
+        values = self.values if self._node.now() else {**self.values, FOUND: self._nodes_found()}
         return DiagnosticStatus(
             name=self._node.get_name(),
             hardware_id=self._node.get_namespace(),
             level=max((level for level, _ in problems), default=OK),
             message="; ".join(message for _, message in problems) or self.activity,
-            values=[KeyValue(key=key, value=str(value)) for key, value in self.values.items()],
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
 
     def report(self) -> None:
@@ -86,8 +89,12 @@ class Health:
         self._problems = {key: problem for key, problem in self._problems.items() if problem.reports_left > 0}
 
     def _waiting(self) -> list[str]:
-        no_clock = [] if self._node.now() else ["waiting for /clock (use_sim_time is set)"]
+        no_clock = [] if self._node.now() else [self.without_clock]
         return no_clock + self.missing_inputs()
+
+    def _nodes_found(self) -> str:
+        ends = self._node.get_publishers_info_by_topic(self._publisher.topic_name)
+        return ",".join(sorted({end.node_name for end in ends}))
 
     def _publish(self) -> None:
         self._publisher.publish(DiagnosticArray(header=self._node.header(""), status=[self.status()]))

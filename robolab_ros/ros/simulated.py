@@ -19,6 +19,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
 from robolab_ros.formats.urdf import body_urdf
 from robolab_ros.ros import convert
+from robolab_ros.ros.health import FOUND
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
@@ -32,7 +33,7 @@ _CHAIRS_PERIOD = 0.2  # s
 @dataclass(frozen=True)
 class Timing(Parameters):
     time_step: float = parameter(0.05, "Simulated time for each step", "s", 0.001, 0.1, fixed=True)
-    wait_for: str = parameter("", "Nodes that must report on diagnostics before time starts", fixed=True)
+    wait_for: str = parameter("", "Nodes that must have found each other before time starts", fixed=True)
 
 
 class SimulatedRobotNode(BaseNode):
@@ -74,15 +75,20 @@ class SimulatedRobotNode(BaseNode):
         self._chairs_due = 0.0
         self._commands: Any = None
         self._listen_for_commands()
+        self._awaited = set(self.timing.wait_for.split(",")) - {""}
         self._absent: set[str] = set()
         if not self.stepper:
             self.chores.append(self._listen_for_commands)
-            self._absent = set(self.timing.wait_for.split(",")) - {"", self.get_name()}
+            self._absent = self._awaited - {self.get_name()}
             self.subscribe(DiagnosticArray, "diagnostics", self._note_present)
 
     def may_start(self) -> bool:
-        """Time stands still until every node is there to hear it."""
-        self.health.activity = f"waiting for {', '.join(sorted(self._absent))}" if self._absent else "running"
+        """Time stands still until every node is there to hear it, and to hear the others."""
+        self.health.activity = "running"
+        if self._absent:
+            self.health.activity = self.health.without_clock = (
+                f"waiting for {', '.join(sorted(self._absent))}"
+            )
         return not self._absent
 
     def publish_time(self, time: float) -> None:
@@ -150,4 +156,8 @@ class SimulatedRobotNode(BaseNode):
         self._drive(from_command(message))
 
     def _note_present(self, message: DiagnosticArray) -> None:
-        self._absent.difference_update(status.name for status in message.status)
+        """Two processes that have both found this one can take 3 s more to find each other."""
+        for status in message.status:
+            found = next((pair.value for pair in status.values if pair.key == FOUND), None)
+            if found is None or self._awaited <= set(found.split(",")):
+                self._absent.discard(status.name)

@@ -1,6 +1,8 @@
 import math
+import time
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PointStamped, PoseArray, Twist, Vector3, Vector3Stamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import CameraInfo, Illuminance, Image, Imu, JointState, Range
@@ -8,9 +10,12 @@ from std_msgs.msg import Bool, Float64, UInt32
 
 from robolab_ros.core.perception.blobs import find_blobs
 from robolab_ros.nodes.simulator import SimulatorNode
+from robolab_ros.ros.graph import Graph
 from robolab_ros.ros.images import from_image
+from robolab_ros.ros.isolation import private_domain
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
+from support.bench import Probe
 
 WORLD = """
 robot: {pose: [0, 0, 0]}
@@ -85,3 +90,26 @@ def test_the_pan_and_the_gripper_take_plain_topics(bench, tmp_path):
     assert pans[-1].data == pytest.approx(-0.5) == tf.pose("base_link", "camera").yaw
     run(bench, node, 1.0, speed=0.2)
     assert chairs[-1].poses[0].position.x == pytest.approx(0.7, abs=0.04)
+
+
+def test_time_starts_only_once_the_awaited_nodes_have_found_each_other():
+    with private_domain(), Graph(in_step=False) as graph:
+        node = graph.add(SimulatorNode, {"wait_for": "left,right", "use_sim_time": True})
+        reports = graph.add(Probe).publisher(DiagnosticArray, "diagnostics")
+
+        def report_until(message, **found):
+            statuses = [
+                DiagnosticStatus(name=name, values=[KeyValue(key="found", value=others)])
+                for name, others in found.items()
+            ]
+            deadline = time.monotonic() + 300
+            while node.health.status().message != message:
+                assert time.monotonic() < deadline
+                reports.publish(DiagnosticArray(status=statuses))
+                for _ in range(10):
+                    graph.serve(0.01)
+
+        report_until("waiting for left", left="left,simulator", right="left,right,simulator")
+        assert node.simulation.time == 0
+        report_until("running", left="left,right,simulator")
+        assert node.simulation.time > 0

@@ -98,3 +98,10 @@ def test_two_runs_never_share_a_domain():
     with private_domain() as first, private_domain() as second:
         assert first != second
         assert {first, second} <= set(domains_in_use())
+
+
+def test_until_its_clock_starts_a_node_says_whom_it_has_found(bench):
+    node = bench.graph.add(Amplifier, {"use_sim_time": True})
+    assert {pair.key: pair.value for pair in node.health.status().values} == {"found": "amplifier,probe"}
+    bench.jump(bench.time)
+    assert not node.health.status().values

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
-from nav_msgs.msg import Odometry
 from rosbags.highlevel import AnyReader
 
 from robolab_ros.core.odometry.kinematics import STOP
@@ -34,6 +34,11 @@ def children(process):
     return [int(pid) for listing in listings for pid in listing.read_text().split()]
 
 
+def recorded_distance(reports):
+    values = (pair for status in reports if status.name == "referee" for pair in status.values)
+    return max((float(pair.value) for pair in values if pair.key == "distance"), default=0.0)
+
+
 @pytest.mark.parametrize(
     "mode", [[], ["--real-time"], ["--processes"]], ids=["in step", "real time", "processes"]
 )
@@ -52,13 +57,13 @@ def test_it_stops_the_robot_keeps_the_bag_and_leaves_no_process(mode, tmp_path):
         *mode,
     ]
     with private_domain(), Graph(in_step=False) as graph:
-        probe, speeds, commands = graph.add(Probe), [], []
-        probe.subscribe(Odometry, "ground_truth", lambda message: speeds.append(message.twist.twist.linear.x))
+        probe, reports, commands = graph.add(Probe), [], []
+        probe.subscribe(DiagnosticArray, "diagnostics", lambda message: reports.extend(message.status))
         probe.subscribe(Twist, "cmd_vel", lambda message: commands.append(from_command(message)))
         run = subprocess.Popen(command, start_new_session=True, stdout=subprocess.PIPE, text=True)
         try:
             spin_until(
-                graph, lambda: run.poll() is not None or (commands and sum(v > 0.02 for v in speeds) > 20)
+                graph, lambda: run.poll() is not None or (commands and recorded_distance(reports) > 0.1)
             )
             assert run.poll() is None
             nodes = children(run)
