@@ -23,11 +23,24 @@ _COMMANDS = {
 }
 
 
+class _OnceHandler(logging.StreamHandler):  # type: ignore[type-arg]
+    """Several nodes of a run read the same file, and each would repeat its warning."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            super().emit(record)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0: done. 1: tried and failed. 2: bad input. 130: interrupted."""
     arguments = sys.argv[1:] if arguments is None else arguments
     limit_blas_threads()
-    logging.basicConfig(format="robolab: warning: %(message)s", level=logging.WARNING)
+    logging.basicConfig(format="robolab: warning: %(message)s", handlers=[_OnceHandler()])
     try:
         status = _application(arguments[0] if arguments else "")(
             args=arguments or ["--help"], prog_name="robolab", standalone_mode=False

@@ -1,6 +1,11 @@
 import subprocess
 import sys
 
+import numpy as np
+
+from robolab_ros.core.grid import Grid
+from robolab_ros.formats.maps import save_map
+
 
 def test_help_imports_nothing_heavy():
     script = "from robolab_ros.cli.app import *\ntry: main([])\nfinally: print(*sys.modules)"
@@ -23,3 +28,15 @@ def test_the_doctor_says_how_to_get_what_is_too_old(robolab, monkeypatch):
     assert status == 1
     assert "ok       numpy" in printed
     assert "too old; pip install 'scipy>=99'" in printed
+
+
+def test_a_warning_that_several_readers_give_is_printed_once(tmp_path):
+    save_map(Grid(np.array([[0, -1, 100]], np.int8), 0.1), tmp_path / "map.yaml")
+    with (tmp_path / "map.yaml").open("a") as file:
+        file.write("colour: red\n")
+    script = (
+        "from robolab_ros.cli.app import main\nfrom robolab_ros.formats.maps import load_map\n"
+        "try: main([])\nfinally: load_map('map.yaml'), load_map('map.yaml')"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path)
+    assert done.stderr.count("robolab: warning: map.yaml: the key 'colour' is ignored") == 1
