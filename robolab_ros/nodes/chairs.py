@@ -13,7 +13,7 @@ from std_msgs.msg import Bool, Float64
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.chairs.mission import ChairMission
 from robolab_ros.core.behaviours.chairs.parameters import ChairParameters
-from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Errand, Look, Situation, Sweep
+from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Look, Situation, Sweep, Trip
 from robolab_ros.core.behaviours.machine import Idle
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
@@ -61,7 +61,7 @@ class ChairsNode(BehaviourNode):
         self._map: Grid | None = None
         self._look: Look | None = None
         self._sweep: Sweep | None = None
-        self._errand: Errand | None = None
+        self._trip: Trip | None = None
         self._pan, self._holding = 0.0, False
         self._shown: Floats = np.empty((0, 2))
         self._tf = TfListener(self)
@@ -110,10 +110,10 @@ class ChairsNode(BehaviourNode):
         if self._mission is None:
             return
         orders, chairs = self._mission.orders, self._mission.recorded
-        if orders.errand and orders.errand is not self._errand:
-            errand = self._errand = orders.errand
-            self._driver = self._drivers[errand.loaded]
-            self._driver.send(self.frames.map_frame, errand.x, errand.y, errand.heading)
+        if orders.trip and orders.trip is not self._trip:
+            trip = self._trip = orders.trip
+            self._driver = self._drivers[trip.loaded]
+            self._driver.send(self.frames.map_frame, trip.x, trip.y, trip.heading)
         if not np.array_equal(chairs, self._shown):
             self._shown, poses = chairs, [convert.to_pose(Pose(*chair)) for chair in chairs]
             self._chairs.publish(PoseArray(header=self.header(self.frames.map_frame), poses=poses))

@@ -37,7 +37,7 @@ class Trial:
             planner = MarginParameters.pick({**robot.defaults_for("planner"), **given[f"{prefix}planner"]})
             self.drivers.append(Driver(driver))
             self.planners.append(MarginPlanner(grid, planner))
-        self.driver, self.errand = self.drivers[0], None
+        self.driver, self.trip = self.drivers[0], None
         self.states = []
 
     @property
@@ -66,7 +66,7 @@ class Trial:
             self.states.append(mission.state)
         if chair := mission.in_the_way():
             scan = replace(scan, ranges=without_chair(scan, *chair))
-        self._send_errand(pose)
+        self._send_trip(pose)
         for driver in self.drivers:
             driver.observe(scan, pose)
             command = driver.command(pose, STEP)
@@ -76,12 +76,12 @@ class Trial:
         simulation.drive.command(velocity)
         simulation.step(STEP)
 
-    def _send_errand(self, pose):
-        errand = self.mission.orders.errand
-        if errand and errand is not self.errand:
-            self.errand, self.driver = errand, self.drivers[errand.loaded]
+    def _send_trip(self, pose):
+        trip = self.mission.orders.trip
+        if trip and trip is not self.trip:
+            self.trip, self.driver = trip, self.drivers[trip.loaded]
             try:
-                path = self.planners[errand.loaded].plan(pose.position, (errand.x, errand.y), 0.3)
-                self.driver.follow(path, errand.heading)
+                path = self.planners[trip.loaded].plan(pose.position, (trip.x, trip.y), 0.3)
+                self.driver.follow(path, trip.heading)
             except JobFailed as error:
                 self.driver.end(Status.GAVE_UP, str(error))

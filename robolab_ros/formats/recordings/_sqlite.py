@@ -81,9 +81,9 @@ def _message(record: bytes) -> tuple[int, bytes]:
     row, key, _, data = codes
     if row or key not in (1, 2, 3, 4, 9) or data < 14 or data % 2:
         raise ValueError
-    return 1 if key == 9 else int.from_bytes(record[header : header + key], "big"), record[
-        -(data - 12) // 2 :
-    ]
+    # SQLite's codes: 1 to 4 are integers of that many bytes, 9 is a 1 in no bytes, 12 + 2n is a blob of n.
+    topic = 1 if key == 9 else int.from_bytes(record[header : header + key], "big")
+    return topic, record[-(data - 12) // 2 :]
 
 
 def _varint(content: bytes | mmap.mmap, place: int) -> tuple[int, int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.chairs._manoeuvre import FACING, Manoeuvre
-from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Errand, Situation
+from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Situation, Trip
 from robolab_ros.core.chair import CHAIR_RADIUS
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -38,7 +38,7 @@ class Delivery(Manoeuvre):
             return None if senses.driving else self._set_out(senses)
         if self.state in ("carry", "dock") and self.desk and self._is_taken(self.desk, senses):
             self._tries[self.desk] = 0
-            self.orders.errand = Errand(pose.x, pose.y, loaded=True) if senses.driving else None
+            self.orders.trip = Trip(pose.x, pose.y, loaded=True) if senses.driving else None
             return "choose_desk"
         if self.state in ("swing", "ease_out", "dock") and self.blocked_for > 2:
             return "choose_desk"
@@ -49,7 +49,7 @@ class Delivery(Manoeuvre):
         if self.state == "swing" and abs(wrap_angle(self._way_out.yaw - pose.yaw)) < FACING:
             return "ease_out"
         if self.state == "ease_out" and self.desk and abs(pose.to(self._way_out).x) < 2 * _IN_PLACE:
-            self.orders.errand = Errand(*self.desk @ Pose(-self._load[0] - _RUN_UP), loaded=True)
+            self.orders.trip = Trip(*self.desk @ Pose(-self._load[0] - _RUN_UP), loaded=True)
             return "carry"
         if self.state == "carry" and not senses.driving:
             return "dock" if senses.arrived else "choose_desk"
@@ -81,7 +81,7 @@ class Delivery(Manoeuvre):
 
     def _release(self, pose: Pose) -> str:
         self.situation.chair, self.situation.load = pose.apply(self._load), None
-        self.orders.errand = Errand(pose.x, pose.y, loaded=True) if self.state == "carry" else None
+        self.orders.trip = Trip(pose.x, pose.y, loaded=True) if self.state == "carry" else None
         return "release"
 
     def _set_out(self, senses: ChairSenses) -> str:

@@ -9,7 +9,7 @@ from robolab_ros.core.behaviours.chairs._manoeuvre import Manoeuvre
 from robolab_ros.core.behaviours.chairs.delivery import Delivery
 from robolab_ros.core.behaviours.chairs.pickup import Inspection, Pickup, nearest
 from robolab_ros.core.behaviours.chairs.search import Search
-from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Errand, Look, Situation
+from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Look, Situation, Trip
 from robolab_ros.core.behaviours.machine import DONE, StateMachine
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -114,9 +114,9 @@ class ChairMission(StateMachine[ChairSenses]):
     def _wander(self, senses: ChairSenses) -> str:
         goal = self._search.next_goal(senses.pose) if self._free_desks else None
         if goal is None:
-            self.orders.errand = Errand(senses.pose.x, senses.pose.y) if senses.driving else None
+            self.orders.trip = Trip(senses.pose.x, senses.pose.y) if senses.driving else None
             return "halt"
-        self._aim, self.orders.errand = goal, Errand(*goal)
+        self._aim, self.orders.trip = goal, Trip(*goal)
         return "wander"
 
     def _approach(self, senses: ChairSenses, trouble: str) -> str:
@@ -127,7 +127,7 @@ class ChairMission(StateMachine[ChairSenses]):
             self.abandoned.append((self._aim, trouble))
             return self._wander(senses)
         self._viewpoints.append(place)
-        self.orders.errand = Errand(*place)
+        self.orders.trip = Trip(*place)
         return "approach"
 
     def _approaching(self, senses: ChairSenses, news: list[Floats]) -> str | None:

@@ -50,12 +50,12 @@ class ChairSenses(NamedTuple):
     look: Look
     sweep: Sweep
     holding: bool  # the gripper has something
-    driving: bool  # a driver is busy with the last errand
+    driving: bool  # a driver is busy with the last trip
     arrived: bool  # it got there
 
 
 @dataclass(frozen=True, eq=False)
-class Errand:
+class Trip:
     """A goal for a driver: for the one that allows for a chair, if loaded."""
 
     x: float
@@ -68,7 +68,7 @@ class Errand:
 class Orders:
     """What the mission wants besides wheel speeds."""
 
-    errand: Errand | None = None
+    trip: Trip | None = None
     pan: float = 0.0
     grip: bool = False
 
