@@ -10,10 +10,12 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from sensor_msgs.msg import LaserScan, PointCloud2
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control.doubt import Doubt
 from robolab_ros.core.control.driver import Driver, Status
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.errors import InputError
@@ -51,6 +53,9 @@ class DriverOptions(Parameters):
     correction_timeout: float = parameter(
         0.45, "It stops when the goal's frame in odom is older", "s", 0.05, 60.0
     )
+    lost_distance: float = parameter(
+        5.0, "How far it drives on while the localizer is lost; less near a fence", "m", 0.0, 1e6
+    )
 
 
 class _Blind(Exception):
@@ -70,6 +75,7 @@ class DriverNode(BaseNode):
         self._job_frame = self._fence_frame = ""
         self._job = GoalStatus()
         self._jobs = 0
+        self._doubt, self._scanned_from = Doubt(), Pose()
         self._scan_stamp = self._commanded = -math.inf
         self._tf = TfListener(self, eager=True)
         self._velocity = VelocityPublisher(self, self.command_type, self.frames.base_frame)
@@ -83,6 +89,7 @@ class DriverNode(BaseNode):
         self.subscribe(PoseStamped, "goal_pose", self._tf.patient("goal_pose", self._on_goal))
         self.subscribe(Path, "plan", self._tf.patient("plan", self._on_plan))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
+        self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self.create_service(Trigger, "cancel", self._on_cancel)
         self._timer = self.every(_PERIOD, self._drive)
         self.every(1.0, self._each_second)
@@ -115,7 +122,7 @@ class DriverNode(BaseNode):
             return
         if not self.driver.observe(scan, pose):
             raise InputError("not one beam of it tells anything")
-        self._scan_stamp = stamp
+        self._scan_stamp, self._scanned_from = stamp, pose
         if self.driver.status is Status.DRIVING and not self.stepper:  # in step, the timer comes next anyway
             self._drive()
             self._timer.reset()
@@ -131,6 +138,13 @@ class DriverNode(BaseNode):
         fences, frame = fences_from_markers(message)
         self.driver.set_fences(fences)
         self._fence_frame = frame if fences else ""
+        self._doubt.fence_gap = 0.0  # it is not known for these
+
+    def _on_localized(self, message: Bool) -> None:
+        if message.data:
+            self._doubt.found(self.driver.fence_gap(self._scanned_from))
+        else:
+            self._doubt.lost(self.now())
 
     def _on_goal(self, message: PoseStamped) -> None:
         if self.options.follow_goals:
@@ -180,6 +194,7 @@ class DriverNode(BaseNode):
             return
         try:
             pose, job_frame, fence_frame = self._whereabouts()
+            self._mind_doubt(elapsed)
             self.driver.place_fences(fence_frame)
             self._velocity.send(self.driver.command(pose, elapsed, job_frame))
             self.health.clear("blind")
@@ -199,6 +214,16 @@ class DriverNode(BaseNode):
         others = [self._job_frame, self._fence_frame]
         poses = {frame: self._fresh(frame, options.correction_timeout)[0] for frame in set(others) if frame}
         return pose, poses.get(others[0], Pose()), poses.get(others[1], Pose())
+
+    def _mind_doubt(self, elapsed: float) -> None:
+        """A lost robot stops before it could reach a fence, and does not claim to have arrived."""
+        map_frame, doubt = self.frames.map_frame, self._doubt
+        if doubt.is_lost(self.now()) and map_frame in (self._job_frame, self._fence_frame):
+            allowance = 0.0 if self.driver.arriving else self.options.lost_distance
+            if self._fence_frame == map_frame:
+                allowance = min(allowance, doubt.fence_gap)
+            if not doubt.may_drive(self.driver.velocity.forward * elapsed, allowance):
+                raise _Blind("the robot is not localized, so give its pose on initialpose")
 
     def _fresh(self, frame: str, timeout: float) -> tuple[Pose, float]:
         if frame == self.frames.odom_frame:

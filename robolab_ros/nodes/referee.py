@@ -1,5 +1,6 @@
 """Judges a run by the truth, and writes its result, true track, picture and bag. It steers nothing."""
 
+import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,6 +35,7 @@ from robolab_ros.ros.sensors import SENSOR_MESSAGES
 from robolab_ros.ros.tf import TFMessage
 
 OUTPUTS = ("result.json", "truth.tum", "report.png")
+_HELD = re.compile("stopped: [^;]*")  # in the driver's diagnostics
 _ODOMETRY_EVERY = 4  # steps; its track is only drawn
 
 
@@ -143,7 +145,10 @@ class RefereeNode(BaseNode):
         if run.fence_gap < TOUCHING:
             return Verdict(False, f"touched a fence at ({run.pose.x:.2f}, {run.pose.y:.2f})")
         out_of_time = run.time >= self.settings.time_limit - 1e-6
-        return self.rule.verdict() or (self.rule.at_time_limit() if out_of_time else None)
+        verdict = self.rule.verdict() or (self.rule.at_time_limit() if out_of_time else None)
+        if verdict and not verdict.success and (held := _HELD.search(run.health.get("driver", ""))):
+            return Verdict(False, f"{verdict.reason}; the driver {held[0]}")
+        return verdict
 
     def _finish(self, verdict: Verdict) -> None:
         if self.finished:

@@ -5,6 +5,7 @@ import pytest
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Path
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from robolab_ros.core.geometry.fences import Fences
@@ -23,6 +24,7 @@ class Rig:
 
     def __init__(self, bench, kind=Twist, **parameters):
         self.bench = bench
+        self.localized = None  # what a localizer says at every scan, if there is one
         self.commands = bench.listen(kind, "cmd_vel")
         self.statuses = bench.listen(GoalStatus, "goal_status", LATCHED)
         self.node = bench.start(DriverNode, **parameters)
@@ -35,6 +37,8 @@ class Rig:
             if scans:  # before its transform, and best effort
                 scan = Scan(np.full(90, reading), 0.0, math.tau / 90, 0.05, 5.0)
                 self.bench.publish("scan", convert.to_scan(scan, self.bench.header("laser")), SENSOR)
+            if self.localized is not None:
+                self.bench.publish("localized", Bool(data=self.localized), LATCHED)
             if tf:
                 self.bench.send_tf({("odom", "base_link"): Pose(), ("map", "odom"): Pose(yaw=math.pi)})
         return from_command(self.commands[-1]) if self.commands else STOP
@@ -104,3 +108,45 @@ def test_it_says_when_it_is_inside_a_keepout(bench):
     bench.publish("fences", fences_to_markers(rug, bench.header("map")), LATCHED)
     assert rig.run(1.1) == STOP
     assert "beyond a fence" in bench.said(rig.node)
+
+
+def test_a_lost_robot_drives_on_a_little_then_waits_until_it_is_found(bench):
+    rig = Rig(bench, lost_distance=0.3)
+    rig.localized = False
+    assert rig.go(-2.0, "map").forward > 0.25
+    assert rig.run(1.0) == STOP
+    assert "not localized" in bench.said(rig.node)
+    rig.localized = True
+    assert rig.run(0.6).forward > 0.25
+
+
+@pytest.mark.parametrize(("before", "drives_on"), [(True, True), (None, False)], ids=["found", "never found"])
+def test_a_lost_robot_stops_before_it_could_reach_a_fence(bench, before, drives_on):
+    rig = Rig(bench)
+    rope = Fences(walls={"rope": [[0.5, -1], [0.5, 1]]})  # behind the robot, 0.33 m from its body
+    bench.publish("fences", fences_to_markers(rope, bench.header("map")), LATCHED)
+    rig.localized = before
+    assert rig.go().forward > 0.25
+    rig.localized = False
+    assert (rig.run(0.3).forward > 0.25) == drives_on
+    assert rig.run(0.8) == STOP
+
+
+def test_a_lost_robot_does_not_claim_to_have_arrived(bench):
+    rig = Rig(bench)
+    rig.localized = False
+    rig.run(0.1)
+    goal = PoseStamped(header=bench.header("map"), pose=convert.to_pose(Pose(yaw=math.pi)))
+    bench.publish("goal_pose", goal)
+    assert (rig.run(0.5), rig.statuses[-1].status) == (STOP, GoalStatus.STATUS_EXECUTING)
+    rig.localized = True
+    assert (rig.run(0.3), rig.statuses[-1].status) == (STOP, GoalStatus.STATUS_SUCCEEDED)
+
+
+def test_being_lost_holds_neither_a_job_in_odom_nor_after_the_localizer_has_gone(bench):
+    rig = Rig(bench, lost_distance=0.0)
+    rig.localized = False
+    assert rig.go().forward > 0.25
+    assert rig.go(-2.0, "map") == STOP
+    rig.localized = None
+    assert rig.run(2.7).forward > 0.25

@@ -45,6 +45,12 @@ def test_a_goal_behind_a_fence_is_no_path_and_the_robot_stands(scenario, tmp_pat
     assert (result["success"], result["distance"]) == (False, 0)
 
 
+def test_on_the_wrong_map_it_stops_and_says_that_it_is_lost(scenario):
+    result = scenario("goto", world="hall", map="flat", goal=(7.5, 0.7), time_limit=40)
+    assert "not localized" in result["reason"]
+    assert (result["success"], result["contacts"], result["distance"] < 5.5) == (False, 0, True)
+
+
 def test_a_jackal_threads_cylinders_at_speed(scenario, tmp_path):
     posts = np.random.default_rng(3).uniform([-2, 2, 0.075], [2, 6, 0.075], (25, 3)).round(3).tolist()
     walls = [[[-2, 7], [-2, -1], [2, -1], [2, 7]]]

@@ -72,8 +72,13 @@ class Driver:
 
     def halt(self) -> Velocity:
         """Stop at once and keep the job: for when the senses fail."""
-        self.velocity = STOP
+        self.velocity, self._in_place = STOP, False
         return STOP
+
+    @property
+    def arriving(self) -> bool:
+        """It takes itself to be at the goal, and has only to turn."""
+        return self._in_place
 
     def set_fences(self, fences: Fences) -> None:
         frame, self._fencing = self._fencing.frame, Fencing(fences)
@@ -99,6 +104,15 @@ class Driver:
             fence = around(self._fencing.points(pose, self.settings), pose.position, self.settings.window)
             self._memory.keep(gaps(self._memory.points, fence) > self.settings.cell_size / 2)
         return bool((beams.hit | beams.no_return | beams.too_close).any())
+
+    def fence_gap(self, pose: Pose) -> float:
+        """How far it can drive in any direction and still stop short of every fence."""
+        settings = self.settings
+        return (
+            self._fencing.distance(pose)
+            - settings.needed
+            - settings.max_speed**2 / (2 * settings.max_acceleration)
+        )
 
     def at_a_fence(self, pose: Pose) -> bool:
         """The body is on or beyond a fence, where a fenced scan hides what is real."""

@@ -95,6 +95,7 @@ class Localizer:
             if self._leader:
                 self._leader.filtered_at = self._leader.filtered_at or odometry
                 self._leader.follow(odometry)
+                self._fitting |= self._certain and not self._misfits  # nothing speaks against a given pose
             return self.pose
         if self._leader:
             self._track(self._leader, view, odometry)
