@@ -132,6 +132,16 @@ def test_a_scan_of_nothing_leaves_odometry_in_charge(reading):
     assert localizer.update(empty, Pose(0.2)) == pytest.approx(before @ Pose(0.2)) and localizer.localized
 
 
+def test_a_scan_of_nothing_upholds_a_given_pose_but_finds_no_lost_robot():
+    open_floor = Scan(np.full(360, math.inf), 0, math.tau / 360)
+    given, unknown, misled = make(), make(start=None), make(recover=False)
+    for _ in range(10):
+        misled.update(Scan(np.full(360, 0.4), 0, math.tau / 360), Pose())
+    for localizer in (given, unknown, misled):
+        localizer.update(open_floor, Pose())
+    assert given.localized and not unknown.localized and not misled.localized
+
+
 def test_bad_input_is_refused_and_changes_nothing():
     localizer = make()
     with pytest.raises(InputError, match="finite"):
