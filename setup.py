@@ -1,5 +1,6 @@
 """Packaging for pip and for colcon. Nodes and data files are found, not listed."""
 
+import runpy
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -45,7 +46,8 @@ def shared_files():
                 yield f"share/{PACKAGE}/{relative.parent}", [str(relative)]
 
 
-nodes = sorted(file.stem for file in (ROOT / PACKAGE / "nodes").glob("[a-z]*.py"))
+nodes = sorted(file.relative_to(ROOT).with_suffix("") for file in ROOT.glob(f"{PACKAGE}/nodes/**/[a-z]*.py"))
+renamed_nodes = runpy.run_path(str(ROOT / PACKAGE / "renamed.py"))["EXECUTABLES"]
 
 setup(
     name=PACKAGE,
@@ -54,7 +56,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={PACKAGE: ["py.typed", "cli/_live/page/*"]},
+    package_data={PACKAGE: ["py.typed", "view/page/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
@@ -83,7 +85,8 @@ setup(
     entry_points={
         "console_scripts": [
             f"robolab = {PACKAGE}.cli.app:main",
-            *(f"{node} = {PACKAGE}.nodes.{node}:main" for node in nodes),
+            *(f"{node.name} = {'.'.join(node.parts)}:main" for node in nodes),
+            *(f"{name} = {PACKAGE}.nodes:_run_renamed" for name in renamed_nodes),
         ]
     },
     zip_safe=False,

@@ -61,8 +61,8 @@ def run_quietly(
     scenario: str, out: Path, settings: dict[str, object] | None = None, **inputs: object
 ) -> dict:
     """Run a scenario in step, without bag or picture, and return its result."""
-    from robolab_ros.cli.runner import run_scenario
-    from robolab_ros.ros.stack import Request
+    from robolab_ros.bringup.runner import run_scenario
+    from robolab_ros.bringup.stack import Request
 
     settings = {"referee.bag": False, "referee.picture": False, **(settings or {})}
     inputs = {key: str(value) if isinstance(value, Path) else value for key, value in inputs.items()}

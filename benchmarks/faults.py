@@ -14,10 +14,10 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
 from _processes import load, memory
-from robolab_ros.cli.runner import add_node, end_processes, start_process
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
-from robolab_ros.ros.stack import Request, describe_stack
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.runner import add_node, end_processes, start_process
+from robolab_ros.bringup.stack import Request, describe_stack
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
 from support.faults import FAULTS, Course, Fault, shortcomings

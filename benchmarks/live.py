@@ -26,11 +26,11 @@ from sensor_msgs.msg import LaserScan
 import _common
 import robolab_ros
 from _processes import cpu_time, load
-from robolab_ros.cli.runner import end_processes, run_scenario, start_process
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.runner import end_processes, run_scenario, start_process
+from robolab_ros.bringup.stack import NodeDescription, Request, describe_stack
 from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.stack import NodeDescription, Request, describe_stack
 
 Figures = Iterator[tuple[str, str, str]]  # what, the figure, its target
 _PATIENCE = 120.0  # s for the nodes to come up

@@ -9,7 +9,7 @@ class Bounce(StateMachine):
     state = "drive"
 
     def think(self, nearby):
-        room = nearby.room(bearing=0.0, radius=0.05)  # metres that a 10 cm disc can go straight ahead
+        room = nearby.free_distance(bearing=0.0, radius=0.05)  # metres ahead, for a 10 cm disc
         if self.state == "drive" and room < 0.015:
             return "spin"
         if self.state == "spin" and room > 0.04 and self.time_in_state > 0.5:

@@ -13,7 +13,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-collect_ignore = [] if importlib.util.find_spec("rclpy") else ["ros", "nodes", "scenarios", "webots"]
+collect_ignore = (
+    [] if importlib.util.find_spec("rclpy") else ["bringup", "ros", "nodes", "scenarios", "webots"]
+)
 
 
 @pytest.fixture(scope="session")
@@ -41,8 +43,8 @@ def robolab(capsys):
 def bench():
     """Real nodes in step, in a ROS domain of their own: see support/bench.py."""
     pytest.importorskip("rclpy")
-    from robolab_ros.ros.graph import Graph
-    from robolab_ros.ros.isolation import private_domain
+    from robolab_ros.bringup.graph import Graph
+    from robolab_ros.bringup.isolation import private_domain
     from support.bench import Bench
 
     with private_domain(), Graph(in_step=True) as graph:
@@ -53,8 +55,8 @@ def bench():
 def scenario(tmp_path):
     """Run a scenario in step, without bag or picture unless the settings ask; get its result."""
     pytest.importorskip("rclpy")
-    from robolab_ros.cli.runner import run_scenario
-    from robolab_ros.ros.stack import Request
+    from robolab_ros.bringup.runner import run_scenario
+    from robolab_ros.bringup.stack import Request
 
     def run(name, settings=None, **inputs):
         settings = {"referee.bag": False, "referee.picture": False, **(settings or {})}

@@ -3,7 +3,7 @@ description: Through a pen of boxes to a bucket. Without a goal, the robot finds
 world: gauntlet
 rule: gauntlet
 time_limit: 180
-options: {mode: smooth}  # or classic
+options: {mode: navigation_function}  # or potential_field
 rviz: gauntlet
 nodes:
   odometry:

@@ -14,5 +14,5 @@ nodes:
     parameters: {sensors: $sensor, seed: $seed}
   avoid:
     parameters: {seed: $seed}
-  misleader:
+  kidnapper:
     parameters: {seed: $seed}

@@ -12,10 +12,10 @@ from robolab_ros.cli._options import check_finite, with_parameters
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.planning.coverage import CoverageParameters, CoveragePlan, plan_coverage
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.fences import load_fences
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.output import check_outputs, write_json
+from robolab_ros.formats.text import blame
 
 _Text = str | None
 _PATCHES_SHOWN = 3
@@ -50,7 +50,7 @@ def command(
     patches = plan.unreachable_patches(least_area=(2 * parameters.reach) ** 2)
     write_json(out, _document(plan, patches))
     if picture:
-        from robolab_ros.cli._cover_picture import save_picture  # Matplotlib is slow to import
+        from robolab_ros.drawing.coverage_plan import save_picture  # Matplotlib is slow to import
 
         save_picture(grid, plan, fenced, corners, picture)
     if plan.lead_in > 1e-3:

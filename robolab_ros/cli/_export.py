@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.output import check_outputs, write_text
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.shipped import find_file
+from robolab_ros.formats.text import blame
 from robolab_ros.formats.worlds import load_world, world_files
 from robolab_ros.webots.export import webots_world
 from robolab_ros.webots.urdf import robot_urdf

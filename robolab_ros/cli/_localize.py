@@ -13,10 +13,10 @@ from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.localization.localizer import Localizer
 from robolab_ros.core.localization.parameters import LocalizerParameters
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.output import check_outputs
 from robolab_ros.formats.recordings import Selection
+from robolab_ros.formats.text import blame
 from robolab_ros.formats.trajectories import save_trajectory
 
 

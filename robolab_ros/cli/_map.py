@@ -17,10 +17,10 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap
 from robolab_ros.core.mapping.slam import Slam, SlamParameters
 from robolab_ros.core.scan import Scan
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.maps import save_map, saved_files
 from robolab_ros.formats.output import check_outputs
 from robolab_ros.formats.recordings import Selection
+from robolab_ros.formats.text import blame
 from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
 
 _LONGEST_GAP = 1.1  # s between two poses, beyond which a straight line is no guide to the way taken

@@ -12,11 +12,11 @@ from robolab_ros.cli._options import check_finite, progress, with_parameters
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.fences import load_fences
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.output import check_outputs, write_json
 from robolab_ros.formats.queries import load_queries
+from robolab_ros.formats.text import blame
 
 _Point = tuple[float, float] | None
 _REASONS_SHOWN = 5
@@ -55,7 +55,7 @@ def command(
     paths = [outcome for outcome in outcomes if not isinstance(outcome, NoPath)]
     write_json(out, {"paths": [None if isinstance(each, NoPath) else each.tolist() for each in outcomes]})
     if picture:
-        from robolab_ros.cli._plan_picture import save_picture  # Matplotlib is slow to import
+        from robolab_ros.drawing.planned_paths import save_picture  # Matplotlib is slow to import
 
         save_picture(grid, planner, pairs, paths, picture)
     failures = [(number, each) for number, each in enumerate(outcomes, 1) if isinstance(each, NoPath)]

@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
+from robolab_ros.bringup.stack import Request, parse_settings
 from robolab_ros.cli._options import Host, Port, check_finite, need_ros
 from robolab_ros.formats.shipped import shipped_names
-from robolab_ros.ros.stack import Request, parse_settings
 
 _SCENARIO = typer.Argument(
     help=f"A scenario file, or one of: {', '.join(shipped_names('config/scenarios'))}."
@@ -59,7 +59,7 @@ def command(
     """Run a scenario in the simulator, score it by the true track, and draw it."""
     check_finite("--goal", goal)
     need_ros("running a scenario")
-    from robolab_ros.cli.runner import Mode, run_scenario
+    from robolab_ros.bringup.runner import Mode, run_scenario
 
     chosen = parse_settings(settings or [])
     request = Request(

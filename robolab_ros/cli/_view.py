@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from robolab_ros.bringup.isolation import domains_in_use, local_domain
+from robolab_ros.bringup.stack import check_namespace
 from robolab_ros.cli._options import Host, Port, need_ros
 from robolab_ros.core.errors import InputError
-from robolab_ros.ros.isolation import domains_in_use, local_domain
-from robolab_ros.ros.stack import check_namespace
 
 
 def command(
@@ -24,8 +24,8 @@ def command(
 ) -> None:
     """Watch and steer a running graph: that of ROS_DOMAIN_ID, or else of the one `robolab run` that is up."""
     need_ros("the live view")
-    from robolab_ros.cli._live.showing import showing
-    from robolab_ros.ros.graph import Graph
+    from robolab_ros.bringup.graph import Graph
+    from robolab_ros.bringup.live_view import showing
     from robolab_ros.ros.spinning import stop_requests
 
     runs = [] if os.environ.get("ROS_DOMAIN_ID") else domains_in_use()

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from robolab_ros.core._blas import limit_blas_threads
+from robolab_ros.core.blas import limit_blas_threads
 from robolab_ros.core.errors import InputError, JobFailed, suggest
 
 # Each is the function `command` in the module `robolab_ros.cli._<name>`.

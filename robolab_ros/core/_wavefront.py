@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
+from robolab_ros.core.jit import kernel
 
 
 @kernel

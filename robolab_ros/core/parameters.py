@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from robolab_ros.core.errors import InputError, suggest
+from robolab_ros.renamed import CHOICES, current_name
 
 _Value = TypeVar("_Value")
 
@@ -46,6 +47,8 @@ class Spec:
             if not isinstance(value, type(self.default)):
                 kind = "text" if isinstance(self.default, str) else "true or false"
                 raise InputError(f"{self.name} must be {kind}, not {value!r}")
+            if CHOICES.get(value) in self.choices:
+                value = current_name(value, CHOICES)
             if self.choices and value not in self.choices:
                 raise InputError(f"{self.name} cannot be {value!r}: {suggest(value, self.choices)}")
             return value

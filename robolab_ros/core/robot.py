@@ -12,6 +12,7 @@ from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.limits import MAX_BEAMS
 from robolab_ros.core.odometry.kinematics import DriveLimits
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.renamed import former_executables
 
 
 @dataclass(frozen=True)
@@ -91,4 +92,7 @@ class Robot:
 
     def defaults_for(self, executable: str) -> dict[str, Any]:
         """The parameter values that suit a node to this robot's size."""
-        return {**asdict(self.base), **self.parameters.get(executable, {})}
+        defaults = asdict(self.base)
+        for name in (*former_executables(executable), executable):
+            defaults |= self.parameters.get(name, {})
+        return defaults

@@ -19,7 +19,7 @@ from robolab_ros.core.scenery import (
     parse_colour,
 )
 from robolab_ros.formats import _yaml
-from robolab_ros.formats._text import blame
+from robolab_ros.formats.text import blame
 
 KEYS = (
     "height",

@@ -11,7 +11,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.limits import MAX_TABLE_BYTES
-from robolab_ros.formats._text import read_text
+from robolab_ros.formats.text import read_text
 
 _LINES_ABOVE_HEADER = 20  # room for a title, comments and Excel's "sep=;"
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # a spreadsheet's #N/A or #DIV/0! is a bad value

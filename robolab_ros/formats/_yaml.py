@@ -13,7 +13,7 @@ import yaml
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.limits import MAX_COORDINATE, MAX_VERTICES, MAX_YAML_BYTES, check_limit
-from robolab_ros.formats._text import read_text
+from robolab_ros.formats.text import read_text
 
 _MAX_DEPTH = 32
 _MAX_VALUES = 3 * MAX_VERTICES

@@ -6,8 +6,8 @@ from typing import Any
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import KINDS, Fences
 from robolab_ros.formats import _yaml
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.output import write_text
+from robolab_ros.formats.text import blame
 
 
 def load_fences(path: str | Path, frame: str = "map") -> Fences:

@@ -14,8 +14,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from robolab_ros.core.limits import MAX_CELLS, check_limit
 from robolab_ros.formats import _yaml
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.output import whole_file
+from robolab_ros.formats.text import blame
 
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 _MODES = ("trinary", "scale", "raw")

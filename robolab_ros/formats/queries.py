@@ -8,7 +8,7 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.formats._table import read_table
-from robolab_ros.formats._text import blame
+from robolab_ros.formats.text import blame
 
 _COLUMNS = {name: (name, f"{name} (m)") for name in ("x0", "y0", "x1", "y1")}
 

@@ -8,8 +8,8 @@ from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import SENSOR_TYPES, Base, Robot, Sensor
 from robolab_ros.formats import _yaml
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.shipped import find_file
+from robolab_ros.formats.text import blame
 
 _SENSOR_KEYS = ("type", "topic", "frame", "pose", "height", "rate")
 _TOPIC_ENDINGS = {"camera": "/image_color", "compass": "/north_vector", "gripper": "/holding"}

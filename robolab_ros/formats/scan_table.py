@@ -10,7 +10,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.limits import MAX_BEAMS, check_limit
 from robolab_ros.core.scan import Beams
 from robolab_ros.formats._table import read_table
-from robolab_ros.formats._text import blame
+from robolab_ros.formats.text import blame
 
 _COLUMNS = {
     "scan": ("scan", "scan_id", "scan_index", "sweep"),

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from robolab_ros.formats import _yaml
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.shipped import find_file
+from robolab_ros.formats.text import blame
 
 _KEYS = (
     "version",

@@ -8,8 +8,8 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.limits import MAX_COORDINATE, MAX_TABLE_BYTES
-from robolab_ros.formats._text import blame, read_text
 from robolab_ros.formats.output import whole_file
+from robolab_ros.formats.text import blame, read_text
 
 
 def load_trajectory(path: str | Path) -> list[tuple[float, Pose]]:

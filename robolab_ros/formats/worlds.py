@@ -10,9 +10,9 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.world import World
 from robolab_ros.formats import _scenery, _yaml
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.shipped import find_file
+from robolab_ros.formats.text import blame
 
 _KEYS = ("version", "robot", "walls", "polygons", "circles", "map", "chairs", *_scenery.KEYS)
 

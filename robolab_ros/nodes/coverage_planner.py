@@ -82,7 +82,7 @@ class CoveragePlannerNode(BaseNode):
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(PolygonStamped, "coverage_area", self._on_area)
         self.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
-        self.subscribe(PointCloud2, "blockages", self._tf.patient("blockages", self._on_blockages))
+        self.subscribe(PointCloud2, "blockages", self._tf.message_filter("blockages", self._on_blockages))
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self.create_service(Trigger, "~/pause", self._on_pause)
         self.create_service(Trigger, "~/resume", self._on_resume)

@@ -15,8 +15,8 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control.doubt import Doubt
 from robolab_ros.core.control.driver import Driver, Status
+from robolab_ros.core.control.lost_limit import LostLimit
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
@@ -24,7 +24,6 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros import convert
-from robolab_ros.ros._roll_call import RollCall
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
@@ -32,6 +31,7 @@ from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.tf import TfListener
 from robolab_ros.ros.velocity import CommandType, VelocityPublisher
+from robolab_ros.ros.watchdog import NodeWatchdog
 
 _PERIOD = 0.05  # s
 _CODES = {
@@ -75,7 +75,7 @@ class DriverNode(BaseNode):
         self._job_frame = self._fence_frame = ""
         self._job = GoalStatus()
         self._jobs = 0
-        self._doubt, self._scanned_from = Doubt(), Pose()
+        self._doubt, self._scanned_from = LostLimit(), Pose()
         self._scan_stamp = self._commanded = -math.inf
         self._tf = TfListener(self, eager=True)
         self._velocity = VelocityPublisher(self, self.command_type, self.frames.base_frame)
@@ -83,26 +83,26 @@ class DriverNode(BaseNode):
         self._blockages = self.publisher(PointCloud2, "blockages")
         self._route = self.publisher(Path, "local_plan")
         self._field = self.publisher(OccupancyGrid, "field")
-        self._take_real_scan = self._tf.patient("real_scan", self._on_scan)
+        self._take_real_scan = self._tf.message_filter("real_scan", self._on_scan)
         self._real_scans = self._lines = None
-        self.subscribe(LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=1.0)
-        self.subscribe(PoseStamped, "goal_pose", self._tf.patient("goal_pose", self._on_goal))
-        self.subscribe(Path, "plan", self._tf.patient("plan", self._on_plan))
+        self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=1.0)
+        self.subscribe(PoseStamped, "goal_pose", self._tf.message_filter("goal_pose", self._on_goal))
+        self.subscribe(Path, "plan", self._tf.message_filter("plan", self._on_plan))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self.create_service(Trigger, "cancel", self._on_cancel)
         self._timer = self.every(_PERIOD, self._drive)
         self.every(1.0, self._each_second)
-        RollCall(self)
+        NodeWatchdog(self)
         self.on_parameters()
         self._status.publish(self._job)
         self.health.activity = Status.IDLE.value
 
     def on_parameters(self) -> None:
         self.driver.settings = self.settings
-        if self.settings.mode == "classic" and self._lines is None:
+        if self.settings.mode == "potential_field" and self._lines is None:
             self._lines = self.subscribe(
-                PointCloud2, "segments", self._tf.patient("segments", self._on_lines), SENSOR
+                PointCloud2, "segments", self._tf.message_filter("segments", self._on_lines), SENSOR
             )
 
     def on_time_jump(self) -> None:
@@ -198,7 +198,7 @@ class DriverNode(BaseNode):
             self.driver.place_fences(fence_frame)
             self._velocity.send(self.driver.command(pose, elapsed, job_frame))
             self.health.clear("blind")
-            self.driver.think_ahead(pose, _PERIOD)
+            self.driver.plan_ahead(pose, _PERIOD)
         except (_Blind, TransformMissing) as cause:
             self._velocity.send(self.driver.halt())
             self.health.problem("blind", f"stopped: {cause}", seconds=2)

@@ -45,7 +45,7 @@ class LineExtractorNode(BaseNode):
         self._circles = self.publisher(PointCloud2, "circles")
         self._openings = self.publisher(PointCloud2, "openings")
         self._markers = self.publisher(MarkerArray, "markers")
-        self.subscribe(LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=2.0)
+        self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=2.0)
 
     def _on_scan(self, message: LaserScan) -> None:
         frame = self.extractor.base_frame

@@ -26,11 +26,11 @@ from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
 from robolab_ros.ros import convert
-from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.range_sources import range_sources
+from robolab_ros.ros.resume import ResumeFile
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 3.0  # s
@@ -72,7 +72,7 @@ class LocalizerNode(BaseNode):
         self._may_resume = True  # until the first reading, or until someone says where the robot is
 
     def _listen(self) -> None:
-        options, patient = self.options, self._tf.patient
+        options, patient = self.options, self._tf.message_filter
         self._cones = range_sources(self.robot, options.sensors, options.range_topics)
         for topic, sensor in self._cones.items():
             self.subscribe(

@@ -18,11 +18,11 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
 from robolab_ros.formats.maps import save_map, saved_files
 from robolab_ros.ros import convert
-from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.range_sources import range_sources
+from robolab_ros.ros.resume import ResumeFile
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 2.0  # s without a reading that diagnostics mention
@@ -70,11 +70,11 @@ class MapperNode(BaseNode):
         self.create_service(Trigger, "save_map", self._on_save)
         cones = range_sources(self.robot, self.options.sensors, self.options.range_topics)
         for topic, sensor in cones.items():
-            callback = self._tf.patient(topic, partial(self._on_range, sensor))
+            callback = self._tf.message_filter(topic, partial(self._on_range, sensor))
             self.subscribe(Range, topic, callback, SENSOR, timeout=_SILENCE)
         if not cones:
             self.subscribe(
-                LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=_SILENCE
+                LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=_SILENCE
             )
         self.every(self.options.publish_period, self._publish)
 

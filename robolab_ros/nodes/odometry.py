@@ -11,16 +11,16 @@ from sensor_msgs.msg import JointState
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.odometry.correction import Correction, CorrectionParameters, Fix, Sample
 from robolab_ros.core.odometry.drift import DriftLearner
+from robolab_ros.core.odometry.kalman_filter import CorrectionParameters, Fix, PoseKalmanFilter, Sample
 from robolab_ros.core.odometry.wheels import Encoders, OdometryParameters, WheelOdometry
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros import convert
-from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.fixes import from_fix, to_estimate
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import SENSOR
+from robolab_ros.ros.resume import ResumeFile
 from robolab_ros.ros.tf import TfPublisher
 
 _RESTART = 1.0  # s; stamps that fall back further have started again, the others are only late
@@ -70,7 +70,7 @@ class OdometryNode(BaseNode):
         super().__init__(**options)
         start = Pose(*self.options.initial_pose)
         self._odometry = WheelOdometry(self.wheels, start)
-        self._correction = Correction(self.fixes, start)
+        self._correction = PoseKalmanFilter(self.fixes, start)
         self._learner = DriftLearner(self._odometry, self._correction)
         self._file = ResumeFile(self, "joint_states", 3 * _SAVED_ROWS, start) if self.options.resume else None
         self._stamp = self._heard = -math.inf

@@ -22,8 +22,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.planning._blockages import Blockages
-from robolab_ros.core.planning._borders import border_segments
+from robolab_ros.core.planning.blockages import Blockages
+from robolab_ros.core.planning.borders import border_segments
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
 from robolab_ros.core.planning.outline import passable_cells
 from robolab_ros.core.planning.planner import path_length
@@ -79,15 +79,15 @@ class PlannerNode(BaseNode):
         self._tf = TfListener(self)
         self._plans = self.publisher(Path, "plan")
         self._graph = self.publisher(MarkerArray, "visibility_graph", LATCHED)
-        self._take_goal = self._tf.patient("goal_pose", self._on_goal)
+        self._take_goal = self._tf.message_filter("goal_pose", self._on_goal)
         self.subscribe(OccupancyGrid, "map", self._on_map, LATCHED, required=True)
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(PoseStamped, "goal_pose", self._take_goal)
         self.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
-        self.subscribe(PointCloud2, "blockages", self._tf.patient("blockages", self._on_blockages))
+        self.subscribe(PointCloud2, "blockages", self._tf.message_filter("blockages", self._on_blockages))
         self.create_service(GetPlan, "make_plan", self._on_make_plan)
         self._retry = self.every(0.25, self._work, wall_clock=True)
-        self.chores.append(self._work)
+        self.periodic_tasks.append(self._work)
         self.health.activity = "waiting for a goal"
 
     def on_parameters(self) -> None:

@@ -15,7 +15,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.geometry._fence_book import PIECE, FenceBook
+from robolab_ros.core.geometry.fence_store import PIECE, FenceStore
 from robolab_ros.core.geometry.fences import KINDS, Fences
 from robolab_ros.core.geometry.fencing import cut_beams, keepout_mask
 from robolab_ros.core.geometry.frames import TransformMissing
@@ -25,11 +25,11 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.fences import load_framed_fences, save_fences
 from robolab_ros.formats.output import check_outputs
 from robolab_ros.ros import convert
-from robolab_ros.ros._resume import ResumeFile
 from robolab_ros.ros.fences import fences_to_markers
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.resume import ResumeFile
 from robolab_ros.ros.tf import TfListener
 
 _MOVED = 0.02  # m; fences in several frames are published again once those have drifted this far apart
@@ -57,7 +57,7 @@ class VirtualWallsNode(BaseNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._book = FenceBook()
+        self._book = FenceStore()
         self._loaded = ""
         self._shown: tuple[Fences, str] | None = None
         self._masked: object = None
@@ -74,18 +74,18 @@ class VirtualWallsNode(BaseNode):
         if self.settings.resume:  # an edited fence file counts for more than what was saved
             self._file, self._may_resume = ResumeFile(self, "scan", 0, self._book.to_lists()), True
         self._from_file = self._book
-        self.subscribe(LaserScan, "scan", self._tf.patient("scan", self._on_scan), SENSOR, timeout=2.0)
+        self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=2.0)
         self.subscribe(Marker, "walls", self._on_marker)
         self.subscribe(PolygonStamped, "allowed_area", self._on_allowed_area)
         self.subscribe(PointStamped, "clicked_point", self._on_click)
         self.create_service(Trigger, "save_fences", self._on_save)
-        self.chores.append(lambda: self.guarded("fences", self._show))
+        self.periodic_tasks.append(lambda: self.guarded("fences", self._show))
 
     def on_parameters(self) -> None:
         file = self.settings.fences_file
         if file and file != self._loaded:
             fences, frame = load_framed_fences(file, self.settings.map_frame)
-            self._change(FenceBook({frame: fences} if fences else {}))
+            self._change(FenceStore({frame: fences} if fences else {}))
         self._loaded = file
         self._show()
 
@@ -100,7 +100,7 @@ class VirtualWallsNode(BaseNode):
             self._may_resume, saved = False, self._file.load_document()
             changed = [] if self._book is self._from_file else self._book.to_lists()
             if saved is not None or self._book is not self._from_file:
-                self._change(FenceBook.from_lists((saved or []) + changed))
+                self._change(FenceStore.from_lists((saved or []) + changed))
         return True
 
     def _on_scan(self, message: LaserScan) -> None:
@@ -115,7 +115,7 @@ class VirtualWallsNode(BaseNode):
         kind, name = (prefix, rest) if slash and prefix in KINDS else (None, message.ns)
         name = f"{name or 'wall'}_{message.id}" if message.id or not name else name
         if message.action == Marker.DELETEALL:
-            self._change(FenceBook())
+            self._change(FenceStore())
         elif message.action == Marker.DELETE:
             self._change(self._book.removed(name, kind))
         else:
@@ -130,7 +130,7 @@ class VirtualWallsNode(BaseNode):
         frame = frame.lstrip("/") or self.settings.map_frame
         self._change(self._book.replaced(name, kind, Fences(**{kind: pieces}), frame))
 
-    def _change(self, book: FenceBook) -> None:
+    def _change(self, book: FenceStore) -> None:
         self._book = book
         if self._file and not self._may_resume:
             self._file.save_document(book.to_lists())

@@ -82,9 +82,9 @@ class BehaviourNode(BaseNode):
         return readings
 
     def on_parameters(self) -> None:
-        """Where the node declares a `gait`, the machine's `gait` follows it."""
-        if hasattr(self, "gait"):
-            self.machine.gait = self.gait  # type: ignore[attr-defined]
+        """Where the node declares a `limits`, the machine's `limits` follows it."""
+        if hasattr(self, "limits"):
+            self.machine.limits = self.limits  # type: ignore[attr-defined]
 
     def on_stop(self) -> None:
         self._velocity.send(STOP)

@@ -6,7 +6,7 @@ from std_msgs.msg import Header
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.odometry.correction import Fix
+from robolab_ros.core.odometry.kalman_filter import Fix
 from robolab_ros.ros import convert
 
 

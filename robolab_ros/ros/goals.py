@@ -23,7 +23,7 @@ class GoalClient:
         self._first_sent = self._last_sent = -math.inf
         self._publisher = node.publisher(PoseStamped, f"{prefix}goal_pose")
         node.subscribe(GoalStatus, f"{prefix}goal_status", self._on_status, LATCHED)
-        node.chores.append(self._resend)
+        node.periodic_tasks.append(self._resend)
         node.time_jump_hooks.append(self._forget_stamps)
 
     @property

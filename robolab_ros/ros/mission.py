@@ -5,12 +5,12 @@ from typing import Any
 from robolab_ros.core.behaviours.machine import DONE, FAILED
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros._roll_call import RollCall
 from robolab_ros.ros.behaviour import StatePublisher
 from robolab_ros.ros.goals import GoalClient
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.tf import TfListener
+from robolab_ros.ros.watchdog import NodeWatchdog
 
 
 class GoalsNode(BaseNode):
@@ -24,7 +24,7 @@ class GoalsNode(BaseNode):
         super().__init__(**options)
         self.goals, self.state = GoalClient(self), StatePublisher(self)
         self._thinking = self.every(self.period, self._tick)
-        RollCall(self)
+        NodeWatchdog(self)
 
     def tick(self) -> None:
         raise TypeError(f"{type(self).__name__} must define tick()")

@@ -8,7 +8,7 @@ from typing import Any
 
 from sensor_msgs.msg import LaserScan, Range
 
-from robolab_ros.core.behaviours.nearby import MemoryParameters, Nearby, ObstacleMemory, Whereabouts
+from robolab_ros.core.behaviours.nearby import MemoryParameters, Nearby, ObstacleMemory, PoseAndObstacles
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
@@ -67,8 +67,8 @@ class NearbyNode(BehaviourNode):
             self._take_scan(self._scan, now)
         return self._memory.around(now, base)
 
-    def whereabouts(self) -> Whereabouts:
-        return Whereabouts(self.pose_in(self.frames.map_frame), self.nearby())
+    def pose_and_obstacles(self) -> PoseAndObstacles:
+        return PoseAndObstacles(self.pose_in(self.frames.map_frame), self.nearby())
 
     def pose_in(self, frame: str) -> Pose:
         """The base's newest pose. One that has gone stale is missing."""

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
@@ -20,7 +20,6 @@ from robolab_ros.ros.health import ERROR, Health, Input
 from robolab_ros.ros.parameters import Declared, ParameterStore
 from robolab_ros.ros.qos import RELIABLE
 from robolab_ros.ros.spinning import run_node
-from robolab_ros.ros.stepper import Stepper
 
 _Result = TypeVar("_Result")
 _REFUSAL_SHOWN = 5  # s
@@ -32,6 +31,16 @@ class RobotChoice(Parameters):
     robot: str = parameter("neato", "Robot, by name or file, whose sizes become the defaults", fixed=True)
 
 
+class _Stepper(Protocol):
+    """Whatever runs a node in step has to know all its publishers and subscriptions."""
+
+    def add_publisher(self, publisher: Any) -> None: ...
+
+    def add_subscription(self, subscription: Any) -> None: ...
+
+    def remove(self, end: Any) -> None: ...
+
+
 class BaseNode(Node):
     """Adds checked parameters, diagnostics, refusal of bad input, and running in step."""
 
@@ -39,7 +48,7 @@ class BaseNode(Node):
     urgent: ClassVar[bool] = True  # False where a few milliseconds' delay holds no command up
     robot_choice = Declared(RobotChoice)
 
-    def __init__(self, *, stepper: Stepper | None = None, **options: Any) -> None:
+    def __init__(self, *, stepper: _Stepper | None = None, **options: Any) -> None:
         self.stepper = stepper  # set when the node runs in step with the simulator
         self.finished = False  # set it to end the process
         self.closing_hooks: list[Callable[[], None]] = []  # rclpy also destroys a node that failed to start
@@ -51,8 +60,8 @@ class BaseNode(Node):
         if self.parameter_store.ignored:
             self.get_logger().warning(f"ignored parameters: {', '.join(self.parameter_store.ignored)}")
         self.health = Health(self)
-        self.chores: list[Callable[[], object]] = []  # done each second; waking costs more than they do
-        self.every(1.0, self._do_chores, wall_clock=True)
+        self.periodic_tasks: list[Callable[[], object]] = []  # each second, on one timer: waking costs most
+        self.every(1.0, self._run_periodic_tasks, wall_clock=True)
         self.time_jump_hooks: list[Callable[[], None]] = [self.on_time_jump]
         jumps = JumpThreshold(
             min_forward=Duration(seconds=_LEAP), min_backward=Duration(seconds=-0.001), on_clock_change=False
@@ -80,9 +89,9 @@ class BaseNode(Node):
         for hook in self.time_jump_hooks:
             hook()
 
-    def _do_chores(self) -> None:
-        for chore in self.chores:
-            chore()
+    def _run_periodic_tasks(self) -> None:
+        for task in self.periodic_tasks:
+            task()
         self.health.report()
 
     def _on_jump(self, jump: Any) -> None:

@@ -78,7 +78,7 @@ class SimulatedRobotNode(BaseNode):
         self._awaited = set(self.timing.wait_for.split(",")) - {""}
         self._absent: set[str] = set()
         if not self.stepper:
-            self.chores.append(self._listen_for_commands)
+            self.periodic_tasks.append(self._listen_for_commands)
             self._absent = self._awaited - {self.get_name()}
             self.subscribe(DiagnosticArray, "diagnostics", self._note_present)
 

@@ -16,7 +16,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.scan import Scan
 from robolab_ros.ros import convert
-from robolab_ros.ros._tf2_msgs import load_tf_message
+from robolab_ros.ros.generated_interfaces import load_tf_message
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.qos import LATCHED
 
@@ -49,7 +49,7 @@ class TfListener:
         self._unread: list[bytes] = []
         node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
         node.subscribe(TFMessage, "/tf_static", self._on_static, _STATIC, raw=True)
-        node.chores.append(self._read)
+        node.periodic_tasks.append(self._read)
         node.time_jump_hooks.insert(0, self._clear)
 
     def transform(self, target: str, source: str, stamp: Any = None) -> Transform:
@@ -82,7 +82,7 @@ class TfListener:
             message, self.transform(base_frame, message.header.frame_id, message.header.stamp)
         )
 
-    def patient(self, what: str, callback: Callable[[Any], object]) -> Callable[[Any], None]:
+    def message_filter(self, what: str, callback: Callable[[Any], object]) -> Callable[[Any], None]:
         """A callback that may raise TransformMissing: its message then waits in a short queue.
 
         It is called again with the same message, so it must look up all that it needs first.
@@ -156,7 +156,7 @@ class _Queue:
         self._waiting: deque[Any] = deque(maxlen=_QUEUE_LENGTH)
         self._stuck = False  # nothing has gone through since the last report
         self._cause = ""
-        node.chores.append(self._report)
+        node.periodic_tasks.append(self._report)
 
     def __len__(self) -> int:
         return len(self._waiting)

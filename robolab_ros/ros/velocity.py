@@ -43,7 +43,7 @@ class VelocityPublisher:
         self._publisher: Any = None
         self._stops = _STOPS_SENT
         self._match()
-        node.chores.append(self._match)
+        node.periodic_tasks.append(self._match)
 
     def send(self, velocity: Velocity) -> None:
         if self._node.finished or not all(abs(value) < 1e6 for value in velocity):

@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import ray_hit
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.sensors import Camera
 from robolab_ros.sim.scene import Scene

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import cast_fan
+from robolab_ros.core.jit import kernel
 
 
 def cast(

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from robolab_ros.bringup.graph import Graph
 from robolab_ros.core.errors import InputError
-from robolab_ros.ros.graph import Graph
 from robolab_ros.webots._node import WebotsNode
 
 _CALLBACKS_IN_A_STEP = 4

@@ -6,18 +6,21 @@ import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import LaserScan
 
-from robolab_ros.cli.runner import add_node
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.runner import add_node
+from robolab_ros.bringup.stack import Request, describe_stack
 from robolab_ros.formats.shipped import shipped_names
 from robolab_ros.nodes import executables
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
-from robolab_ros.ros.stack import Request, describe_stack
 from support.bench import Probe
 from support.hostile import nan_fields, plausible, spoilers
 
 _QUIET = {"referee.bag": False, "referee.picture": False, "referee.keep_going": True}
 _FOR_ALL = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_VARIANTS = [("gauntlet", {"settings": {"mode": "classic", **_QUIET}}), ("goto", {"robot": "khepera4"})]
+_VARIANTS = [
+    ("gauntlet", {"settings": {"mode": "potential_field", **_QUIET}}),
+    ("goto", {"robot": "khepera4"}),
+]
 _STEPS = 12  # of the simulator, for each type of message
 _SWITCHES = ("mode", "slam", "sensors", "follow_goals")  # parameters that change what a node listens to
 

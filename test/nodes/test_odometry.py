@@ -8,14 +8,14 @@ from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped, Vector3St
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState
 
-from robolab_ros.cli.runner import start_process
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.runner import start_process
+from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.nodes.odometry import OdometryNode
 from robolab_ros.ros import convert
 from robolab_ros.ros.fixes import to_estimate
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
-from robolab_ros.ros.stack import NodeDescription
 from robolab_ros.ros.tf import TfListener
 from support.bench import Bench, Probe
 

@@ -10,14 +10,14 @@ from nav_msgs.msg import OccupancyGrid, Path
 from nav_msgs.srv import GetPlan
 from visualization_msgs.msg import MarkerArray
 
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.nodes.planner import PlannerNode
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_to_markers
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfPublisher
 from support.bench import Probe

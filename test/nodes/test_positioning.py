@@ -12,8 +12,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.worlds import load_world
-from robolab_ros.nodes.beacons import BeaconsNode
-from robolab_ros.nodes.floor_grid import FloorGridNode
+from robolab_ros.nodes.sensing.beacons import BeaconsNode
+from robolab_ros.nodes.sensing.floor_grid import FloorGridNode
 from robolab_ros.ros import convert
 from robolab_ros.ros.fixes import from_fix, to_estimate
 from robolab_ros.ros.sensors import SENSOR_MESSAGES, camera_info

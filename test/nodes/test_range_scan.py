@@ -6,7 +6,7 @@ from sensor_msgs.msg import LaserScan, Range
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.nodes.range_scan import RangeScanNode
+from robolab_ros.nodes.sensing.range_scan import RangeScanNode
 from robolab_ros.ros import convert
 
 RING = [f"ps{index}" for index in range(8)]

@@ -8,11 +8,11 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import CameraInfo, Illuminance, Image, Imu, JointState, Range
 from std_msgs.msg import Bool, Float64, UInt32
 
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.perception.blobs import find_blobs
-from robolab_ros.nodes.simulator import SimulatorNode
-from robolab_ros.ros.graph import Graph
+from robolab_ros.nodes.simulation.simulator import SimulatorNode
 from robolab_ros.ros.images import from_image
-from robolab_ros.ros.isolation import private_domain
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 from support.bench import Probe

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import pytest
 from std_msgs.msg import Float64
 
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import domains_in_use, private_domain
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import domains_in_use, private_domain
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR

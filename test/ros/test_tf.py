@@ -47,7 +47,9 @@ def test_it_chains_interpolates_and_never_extrapolates(bench, tf):
 
 def test_a_message_waits_for_its_transform_and_the_node_says_so(bench, node, tf):
     placed = []
-    look_up = tf.patient("point", lambda message: placed.append(tf.pose(*BASE, message.header.stamp).x))
+    look_up = tf.message_filter(
+        "point", lambda message: placed.append(tf.pose(*BASE, message.header.stamp).x)
+    )
     node.subscribe(PointStamped, "point", look_up)
     bench.publish("point", PointStamped(header=bench.header("base_link", 100.5)))
     bench.send_tf({BASE: Pose(0)})

@@ -4,10 +4,10 @@ import time
 
 from geometry_msgs.msg import Twist, TwistStamped
 
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.odometry.kinematics import Velocity
-from robolab_ros.nodes.simulator import SimulatorNode
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
+from robolab_ros.nodes.simulation.simulator import SimulatorNode
 from robolab_ros.ros.velocity import CommandType, VelocityPublisher
 from support.bench import Probe
 

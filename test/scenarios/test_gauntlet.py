@@ -55,7 +55,7 @@ def test_without_a_bucket_it_says_so(scenario, tmp_path):
 
 
 def test_the_classic_mode_gets_there(scenario):
-    assert scenario("gauntlet", {"mode": "classic"}, goal=BUCKET)["success"]
+    assert scenario("gauntlet", {"mode": "potential_field"}, goal=BUCKET)["success"]
 
 
 @pytest.mark.parametrize(

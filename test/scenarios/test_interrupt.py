@@ -13,9 +13,9 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
 from rosbags.highlevel import AnyReader
 
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.odometry.kinematics import STOP
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
 from robolab_ros.ros.velocity import from_command
 from support.bench import Probe
 

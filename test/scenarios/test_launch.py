@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 from rcl_interfaces.srv import GetParameters
 
+from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.stack import Request, describe_stack
 from robolab_ros.formats.shipped import share_folder, shipped_names
 from robolab_ros.nodes import executables
-from robolab_ros.ros.isolation import private_domain
-from robolab_ros.ros.stack import Request, describe_stack
 from support.stacks import PATIENCE, Outsider
 
 FOLDER = share_folder() / "launch"

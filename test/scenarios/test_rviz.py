@@ -4,9 +4,9 @@ import pytest
 import yaml
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 
-from robolab_ros.cli.runner import add_node
+from robolab_ros.bringup.runner import add_node
+from robolab_ros.bringup.stack import Request, describe_stack
 from robolab_ros.formats.shipped import share_folder, shipped_names
-from robolab_ros.ros.stack import Request, describe_stack
 
 MESSAGES = {
     "LaserScan": "LaserScan",

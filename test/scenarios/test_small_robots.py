@@ -18,7 +18,7 @@ def test_a_room_is_mapped_and_crossed(scenario, tmp_path):
 
 
 def test_the_robot_finds_itself_twice(scenario):
-    result = scenario("range_localization", {"misleader.after": 6.0})
+    result = scenario("range_localization", {"kidnapper.after": 6.0})
     assert result["success"], result["reason"]
     assert len(result["found_after"]) == 2
 

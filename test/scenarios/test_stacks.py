@@ -15,13 +15,13 @@ from rclpy.serialization import deserialize_message
 from rosbags.rosbag2 import Reader
 from sensor_msgs.msg import LaserScan, PointCloud2
 
-from robolab_ros.cli.runner import add_node, end_processes
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.runner import add_node, end_processes
+from robolab_ros.bringup.stack import NodeDescription, Request, describe_stack
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.ros import convert
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.stack import NodeDescription, Request, describe_stack
 from robolab_ros.ros.tf import TFMessage
 from support.stacks import PATIENCE, Outsider, ip, start_on_host, two_hosts
 

@@ -9,14 +9,14 @@ import pytest
 
 aiohttp = pytest.importorskip("aiohttp")
 
-from robolab_ros.cli._live.server import Board, serving  # noqa: E402
-from robolab_ros.cli._live.showing import showing  # noqa: E402
-from robolab_ros.cli.runner import add_node  # noqa: E402
+from robolab_ros.bringup.graph import Graph  # noqa: E402
+from robolab_ros.bringup.isolation import private_domain  # noqa: E402
+from robolab_ros.bringup.live_view import showing  # noqa: E402
+from robolab_ros.bringup.runner import add_node  # noqa: E402
+from robolab_ros.bringup.stack import Request, describe_stack  # noqa: E402
 from robolab_ros.core.control.driver import Status  # noqa: E402
 from robolab_ros.core.odometry.kinematics import STOP  # noqa: E402
-from robolab_ros.ros.graph import Graph  # noqa: E402
-from robolab_ros.ros.isolation import private_domain  # noqa: E402
-from robolab_ros.ros.stack import Request, describe_stack  # noqa: E402
+from robolab_ros.view.server import Board, serving  # noqa: E402
 
 HOSTILE_NAME = "<img src=x onerror=document.title=1>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

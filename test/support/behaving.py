@@ -8,7 +8,7 @@ from robolab_ros.core.behaviours.colour_track import Sighting, locate
 from robolab_ros.core.behaviours.hill_climb import RunningAverage, Slope
 from robolab_ros.core.behaviours.homing import Light
 from robolab_ros.core.behaviours.line_follow import Floor, front_row
-from robolab_ros.core.behaviours.nearby import MemoryParameters, ObstacleMemory, Whereabouts
+from robolab_ros.core.behaviours.nearby import MemoryParameters, ObstacleMemory, PoseAndObstacles
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.blobs import find_blobs
 from robolab_ros.formats.robots import load_robot
@@ -59,8 +59,8 @@ class Rig:
                 self._memory.add_scan(time, pose, scan.beams(self.robot.radius).points, scan.range_max)
         return self._memory.around(time, pose)
 
-    def whereabouts(self):
-        return Whereabouts(self.drive.pose, self.nearby())
+    def pose_and_obstacles(self):
+        return PoseAndObstacles(self.drive.pose, self.nearby())
 
     def light(self):
         return Light(np.array(self.read("light")), self.drive.pose, self.nearby())

@@ -40,7 +40,7 @@ class Drive:
         pose = self.odometry.update(simulation.time, *simulation.drive.encoders)
         for scan in map(simulation.read, due):
             driver.observe(scan, pose)
-            if driver.settings.mode == "classic":
+            if driver.settings.mode == "potential_field":
                 shapes = extract_shapes(scan.beams(), LineParameters(), np.random.default_rng(0))
                 driver.lines = pose.apply(shapes.segments.reshape(-1, 2)).reshape(-1, 4)
         if steer:

@@ -16,12 +16,12 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header, String, UInt32
 from visualization_msgs.msg import Marker, MarkerArray
 
-from robolab_ros.cli.runner import add_node
+from robolab_ros.bringup.runner import add_node
+from robolab_ros.bringup.stack import Request, describe_stack
 from robolab_ros.formats.shipped import share_folder
 from robolab_ros.ros import convert
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.stack import Request, describe_stack
 from robolab_ros.ros.tf import TfListener, TFMessage
 
 LANE = 0.9  # m; the course runs along this y in the flat

@@ -3,9 +3,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from robolab_ros.bringup.stack import Request, describe_stack
+from robolab_ros.bringup.webots import webots_actions
 from robolab_ros.core.errors import InputError
-from robolab_ros.ros.stack import Request, describe_stack
-from robolab_ros.webots.launching import webots_actions
 
 NO_WEBOTS = SimpleNamespace(get_webots_home=lambda: None, has_shared_folder=lambda: False)
 

@@ -16,19 +16,19 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import Bool, Float64, UInt32
 
-from robolab_ros.cli.runner import add_node
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.runner import add_node
+from robolab_ros.bringup.stack import Request, describe_stack
+from robolab_ros.bringup.webots import write_inputs
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.worlds import load_world
-from robolab_ros.nodes.simulator import SimulatorNode
-from robolab_ros.ros.graph import Graph
-from robolab_ros.ros.isolation import private_domain
+from robolab_ros.nodes.simulation.simulator import SimulatorNode
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.sensors import SENSOR_MESSAGES
-from robolab_ros.ros.stack import Request, describe_stack
 from robolab_ros.sim.simulation import Simulation
 from robolab_ros.webots.export import webots_world
-from robolab_ros.webots.launching import write_inputs
 from robolab_ros.webots.plugin import Plugin
 from robolab_ros.webots.urdf import robot_urdf
 from support.bench import Probe

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.behaviours.gait import LEFT
+from robolab_ros.core.behaviours.motion_limits import LEFT
 from robolab_ros.core.geometry.pose import Pose
 
 _STEPS = 4  # crumbs to one clearance

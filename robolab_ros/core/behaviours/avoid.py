@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robolab_ros.core.behaviours.gait import LEFT, RIGHT, Gait
 from robolab_ros.core.behaviours.machine import StateMachine
+from robolab_ros.core.behaviours.motion_limits import LEFT, RIGHT, MotionLimits
 from robolab_ros.core.behaviours.nearby import Nearby
 from robolab_ros.core.behaviours.wall_follow import WallFollow
 from robolab_ros.core.odometry.kinematics import Velocity
@@ -25,7 +25,7 @@ _ESCAPE = 12.0, 24.0  # radii for which it does so
 
 
 @dataclass(frozen=True)
-class AvoidParameters(Gait):
+class AvoidParameters(MotionLimits):
     seed: int = parameter(0, "Seed of the spins' lengths", "", 0, fixed=True)
 
 
@@ -34,17 +34,17 @@ class Avoid(StateMachine[Nearby]):
 
     state = "straight"
 
-    def __init__(self, gait: Gait, rng: np.random.Generator) -> None:
-        self.gait, self._rng = gait, rng
+    def __init__(self, limits: MotionLimits, rng: np.random.Generator) -> None:
+        self.limits, self._rng = limits, rng
         self._side = LEFT
         self._until = 0.0  # s in the state that a spin or an escape lasts at least
         self._spins = 0  # in close succession
-        self._follower = WallFollow(gait, RIGHT)
+        self._follower = WallFollow(limits, RIGHT)
         self._last_spin = -math.inf  # s of age
 
     def think(self, nearby: Nearby) -> str | None:
-        radius, gap = self.gait.robot_radius, self.gait.gap * self.gait.robot_radius
-        room = nearby.room(0.0, radius + gap / 2)
+        radius, gap = self.limits.robot_radius, self.limits.gap * self.limits.robot_radius
+        room = nearby.free_distance(0.0, radius + gap / 2)
         if self.state == "escape":
             self._spins = 0
             lost = self._follower.finished or self._follower.state == "seek"
@@ -54,7 +54,7 @@ class Avoid(StateMachine[Nearby]):
             return "straight" if room > 2 * gap and self.time_in_state > self._until else None
         if room < gap / 2:
             return self._begin_spin(nearby)
-        if nearby.room(0.0, radius + gap) < gap:
+        if nearby.free_distance(0.0, radius + gap) < gap:
             return self._turn_away("curve", nearby) if self.state == "straight" else None
         return "straight"
 
@@ -62,26 +62,28 @@ class Avoid(StateMachine[Nearby]):
         if self.state == "escape":
             return self._follower.step(nearby, self.elapsed)
         if self.state == "straight":
-            return self.gait.weaving(self.gait.towards(0.0, self.gait.room_ahead(nearby)), self.age)
-        return self.gait.curve(self._side, 0 if self.state.startswith("spin") else 1.5)
+            return self.limits.weaving(
+                self.limits.towards(0.0, self.limits.free_distance_ahead(nearby)), self.age
+            )
+        return self.limits.curve(self._side, 0 if self.state.startswith("spin") else 1.5)
 
     def _begin_spin(self, nearby: Nearby) -> str:
         self._spins = self._spins + 1 if self._since_spin < _CRAMPED_FOR else 1
         state = self._turn_away("spin", nearby)
         if self._spins > _MOST_SPINS:
-            self._follower = WallFollow(self.gait, -self._side, "follow")
-            self._until = self._rng.uniform(*_ESCAPE) * self.gait.robot_radius / self.gait.cruise
+            self._follower = WallFollow(self.limits, -self._side, "follow")
+            self._until = self._rng.uniform(*_ESCAPE) * self.limits.robot_radius / self.limits.cruise
             return "escape"
         # Spins of a random length keep the robot from going round the same loop.
-        self._until = self._rng.uniform(0, _LONGEST_EXTRA_TURN) / self.gait.curve(LEFT, 0).turn
+        self._until = self._rng.uniform(0, _LONGEST_EXTRA_TURN) / self.limits.curve(LEFT, 0).turn
         return state
 
     @property
     def _since_spin(self) -> float:
         """Radii, at cruising speed."""
-        return (self.age - self._last_spin) * self.gait.cruise / self.gait.robot_radius
+        return (self.age - self._last_spin) * self.limits.cruise / self.limits.robot_radius
 
     def _turn_away(self, how: str, nearby: Nearby) -> str:
         if self._since_spin > _COMMITTED_FOR:
-            self._side = -self.gait.obstacle_side(nearby)
+            self._side = -self.limits.obstacle_side(nearby)
         return f"{how}_left" if self._side == LEFT else f"{how}_right"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robolab_ros.core.behaviours.avoid import AvoidParameters
-from robolab_ros.core.behaviours.gait import LEFT, RIGHT
+from robolab_ros.core.behaviours.motion_limits import LEFT, RIGHT
 from robolab_ros.core.behaviours.nearby import Nearby
 from robolab_ros.core.behaviours.seeker import DETOUR, WANDER, Seeker
 from robolab_ros.core.geometry.pose import Pose
@@ -52,10 +52,10 @@ class ColourTrack(Seeker[Sighting]):
     """States: search (a full turn), wander, approach, hold, back_off, detour."""
 
     state = "search"
-    gait: ColourTrackParameters
+    limits: ColourTrackParameters
 
-    def __init__(self, gait: ColourTrackParameters, rng: np.random.Generator) -> None:
-        super().__init__(gait, rng)
+    def __init__(self, limits: ColourTrackParameters, rng: np.random.Generator) -> None:
+        super().__init__(limits, rng)
         self._place = (0.0, 0.0)  # where the object was last seen
         self._side = LEFT
 
@@ -65,32 +65,32 @@ class ColourTrack(Seeker[Sighting]):
         self._place = senses.place
         bearing, distance = senses.pose.bearing_to(self._place), senses.pose.distance_to(self._place)
         self._side = LEFT if bearing > 0 else RIGHT
-        share = distance / (self.gait.keep_distance * self.gait.robot_radius)
-        if share < _TOO_NEAR and not self.gait.is_blocked(senses.nearby, math.pi):
+        share = distance / (self.limits.keep_distance * self.limits.robot_radius)
+        if share < _TOO_NEAR and not self.limits.is_blocked(senses.nearby, math.pi):
             return "back_off"
         if share < 1:
             return "hold"
         return DETOUR if self.needs_detour(senses.nearby, bearing) else "approach"
 
     def act(self, senses: Sighting) -> Velocity:
-        gait, bearing = self.gait, senses.pose.bearing_to(self._place)
+        limits, bearing = self.limits, senses.pose.bearing_to(self._place)
         if self.state in (WANDER, DETOUR):
             return self.delegate(senses.nearby)
         if self.state == "search":
-            return gait.curve(self._side, 0)
+            return limits.curve(self._side, 0)
         if self.state == "approach":
-            to_go = senses.pose.distance_to(self._place) - gait.keep_distance * gait.robot_radius
+            to_go = senses.pose.distance_to(self._place) - limits.keep_distance * limits.robot_radius
             # It eases off over the last radius, and so settles at the pace of a moving object.
-            eased = gait.towards(bearing).forward * min(to_go / gait.robot_radius + 0.2, 1)
-            return gait.weaving(
-                self.guarded(Velocity(eased, gait.spin(bearing).turn), senses.nearby), self.age
+            eased = limits.towards(bearing).forward * min(to_go / limits.robot_radius + 0.2, 1)
+            return limits.weaving(
+                self.guarded(Velocity(eased, limits.spin(bearing).turn), senses.nearby), self.age
             )
-        facing = gait.spin(bearing) if abs(bearing) > 0.05 else STOP
-        return Velocity(-gait.cruise / 2 if self.state == "back_off" else 0.0, facing.turn)
+        facing = limits.spin(bearing) if abs(bearing) > 0.05 else STOP
+        return Velocity(-limits.cruise / 2 if self.state == "back_off" else 0.0, facing.turn)
 
     def _look_for_it(self, senses: Sighting) -> str | None:
         if self.state == "search":
-            return WANDER if self.time_in_state * self.gait.curve(LEFT, 0).turn > math.tau else None
+            return WANDER if self.time_in_state * self.limits.curve(LEFT, 0).turn > math.tau else None
         if self.state == WANDER:
             return "search" if self.radii_in_state > _WANDER_FOR else None
         if self.state == DETOUR and self.radii_in_state < _LONGEST_DETOUR:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.behaviours.errand import Errand, Leg
+from robolab_ros.core.behaviours.route_behaviour import RouteBehaviour, RouteStatus
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.openings import Corridor, Kind, Opening, find_corridor
@@ -28,7 +28,7 @@ class CorridorView(NamedTuple):
     openings: list[Opening]  # in the base frame
 
 
-class TakeFirstExit(Errand[CorridorView]):
+class TakeFirstExit(RouteBehaviour[CorridorView]):
     """follow -> turn -> leave. Give it each scan's view once."""
 
     state = "follow"
@@ -40,7 +40,7 @@ class TakeFirstExit(Errand[CorridorView]):
         self._sightings = self._dead_ends = 0
 
     def think(self, senses: CorridorView) -> str | None:
-        if self.leg is Leg.BLOCKED:
+        if self.leg is RouteStatus.BLOCKED:
             return self.fail("the way is blocked")
         if self.state == "follow":
             return self._follow(senses)
@@ -75,7 +75,7 @@ class TakeFirstExit(Errand[CorridorView]):
             return self.fail("the corridor ends without an exit") if self._dead_ends >= _SIGHTINGS else None
         if corridor:
             self.drive([view.pose[:2], *here.apply([(2 * radius, 0), (5 * radius, 0)])])
-        elif self.leg is Leg.ARRIVED:
+        elif self.leg is RouteStatus.ARRIVED:
             return self.fail("the walls have ended without an exit to the side")
         return None
 
@@ -88,7 +88,7 @@ class TakeFirstExit(Errand[CorridorView]):
         if corridor and corridor.ends_at > radius:
             beyond = min(corridor.ends_at + 3 * radius, 6 * radius)
             self.drive([view.pose[:2], *corridor.axis.apply([(2 * radius, 0), (beyond, 0)])])
-        elif self.leg is Leg.ARRIVED:
+        elif self.leg is RouteStatus.ARRIVED:
             return self.done("left by the first exit")
         return None
 

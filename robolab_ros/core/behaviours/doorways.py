@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.behaviours.errand import Errand, Leg
+from robolab_ros.core.behaviours.route_behaviour import RouteBehaviour, RouteStatus
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import ray_hit
 from robolab_ros.core.parameters import Parameters, parameter
@@ -61,7 +61,7 @@ def open_centre(beams: Beams, shut: list[Floats]) -> Floats:
     return beams.origin + shapely.get_coordinates(shapely.Polygon(outline).centroid)[0]
 
 
-class RoomToRoom(Errand[RoomView]):
+class RoomToRoom(RouteBehaviour[RoomView]):
     """A depth-first walk: look, centre, look, approach, pass. Give it each scan's view once."""
 
     state = "look"
@@ -79,13 +79,13 @@ class RoomToRoom(Errand[RoomView]):
         self._note_doors(senses)
         if self.state == "look":
             return self._decide(senses) if self.time_in_state > _LOOK else None
-        if self.leg is Leg.UNDER_WAY:
+        if self.leg is RouteStatus.UNDER_WAY:
             return None
         if self.state == "centre":
-            self._moves = _MOVES if self.leg is Leg.BLOCKED else self._moves  # furniture stands there
+            self._moves = _MOVES if self.leg is RouteStatus.BLOCKED else self._moves  # furniture stands there
             return "look"
         returning = bool(self._trail) and self._door is self._trail[-1][0]
-        if self.leg is Leg.BLOCKED:
+        if self.leg is RouteStatus.BLOCKED:
             return self.fail("the way back is blocked") if returning else "look"
         if self.state == "approach":
             self._face(senses.pose)  # it has had a closer look since

@@ -70,25 +70,25 @@ class HillClimb(Seeker[Slope]):
     """
 
     state = "measure"
-    gait: HillClimbParameters
+    limits: HillClimbParameters
     _has_climbed = False
 
     def think(self, senses: Slope) -> str | None:
-        gait, tilt = self.gait, senses.tilt
-        if tilt > gait.max_tilt:
+        limits, tilt = self.limits, senses.tilt
+        if tilt > limits.max_tilt:
             return "flipped" if senses.up[2] < 0 else "tipped"
-        settled = self.time_in_state > gait.smoothing + _SETTLING
+        settled = self.time_in_state > limits.smoothing + _SETTLING
         if self.state in ("tipped", "flipped"):
             return "measure"
         if self.state == WANDER:
             return "measure" if self.radii_in_state > _WANDER_FOR else None
         if self.state == "measure" and not settled:
             return None
-        if tilt < gait.level:
+        if tilt < limits.level:
             if self.state != "measure":
                 return "measure"
             return self.done("reached the top") if self._has_climbed else WANDER
-        self._has_climbed |= self.state == "climb" and settled and tilt > 3 * gait.level
+        self._has_climbed |= self.state == "climb" and settled and tilt > 3 * limits.level
         if self.state == DETOUR and self.radii_in_state > _LONGEST_DETOUR:
             return self.fail("a wall bars the way up")
         if self.needs_detour(senses.nearby, senses.uphill):
@@ -100,6 +100,6 @@ class HillClimb(Seeker[Slope]):
             return self.delegate(senses.nearby)
         if self.state not in ("spin", "climb"):
             return STOP
-        turn = 0.8 * senses.uphill / (self.gait.smoothing + 0.1)  # the average lags, so the turn is gentle
-        speed = self.gait.cruise * min(senses.tilt / _STEEP + 0.1, 1) if self.state == "climb" else 0.0
-        return self.guarded(self.gait.within_speed(Velocity(speed, turn)), senses.nearby)
+        turn = 0.8 * senses.uphill / (self.limits.smoothing + 0.1)  # the average lags, so the turn is gentle
+        speed = self.limits.cruise * min(senses.tilt / _STEEP + 0.1, 1) if self.state == "climb" else 0.0
+        return self.guarded(self.limits.within_speed(Velocity(speed, turn)), senses.nearby)

@@ -15,7 +15,7 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.avoid import AvoidParameters
-from robolab_ros.core.behaviours.gait import LEFT, RIGHT
+from robolab_ros.core.behaviours.motion_limits import LEFT, RIGHT
 from robolab_ros.core.behaviours.nearby import Nearby
 from robolab_ros.core.behaviours.seeker import DETOUR, WANDER, Seeker
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
@@ -62,11 +62,13 @@ class Homing(Seeker[Light]):
     """What the three share: coast through a shadow, wander in the dark, detour, and stop at the light."""
 
     state = WANDER
-    gait: HomingParameters
+    limits: HomingParameters
 
-    def __init__(self, gait: HomingParameters, directions: Sequence[float], rng: np.random.Generator) -> None:
+    def __init__(
+        self, limits: HomingParameters, directions: Sequence[float], rng: np.random.Generator
+    ) -> None:
         """`directions` are those in which the sensors face (rad)."""
-        super().__init__(gait, rng)
+        super().__init__(limits, rng)
         self.directions = wrap_angle(np.array(directions, float))
         self.bearing = 0.0  # of the light
         patterns = np.maximum(np.cos(_CANDIDATES[:, None] - self.directions), 0)
@@ -89,18 +91,18 @@ class Homing(Seeker[Light]):
         return self.bearing
 
     def think(self, senses: Light) -> str | None:
-        gait, levels = self.gait, senses.levels
+        limits, levels = self.limits, senses.levels
         trusted = False
-        if np.ptp(levels) > gait.least_contrast * levels.max():
+        if np.ptp(levels) > limits.least_contrast * levels.max():
             sighting = self._sight(senses)
-            if 0 < gait.bright_enough <= sighting.level or self._swung_round(sighting):
+            if 0 < limits.bright_enough <= sighting.level or self._swung_round(sighting):
                 return self.done("reached the light")
             # Right under a lamp no sensor faces it, and in a shadow few do: there the old direction holds.
             coasting = self.state == "coast" and self.radii_in_state < _COAST_FOR
             if trusted := sighting.fit > _CLEAR_FIT and not coasting:
                 self._direction, self._seen_at = sighting.direction, self.age
         self.bearing = wrap_angle(self._direction - senses.pose.yaw)
-        if self.age - self._seen_at > _TRUSTED_FOR * gait.robot_radius / gait.cruise:
+        if self.age - self._seen_at > _TRUSTED_FOR * limits.robot_radius / limits.cruise:
             return WANDER
         if self.needs_detour(senses.nearby, self.course):
             return DETOUR
@@ -109,7 +111,7 @@ class Homing(Seeker[Light]):
     def act(self, senses: Light) -> Velocity:
         if self.state in (WANDER, DETOUR):
             return self.delegate(senses.nearby)
-        velocity = self.gait.towards(self.course) if self.state == "coast" else self.steer()
+        velocity = self.limits.towards(self.course) if self.state == "coast" else self.steer()
         return self.guarded(velocity, senses.nearby)
 
     def _sight(self, senses: Light) -> _Sighting:
@@ -117,14 +119,14 @@ class Homing(Seeker[Light]):
         pose, levels, kept = senses.pose, senses.levels, self._sightings
         fits = self._patterns @ levels / np.linalg.norm(levels - levels.mean())
         sighting = _Sighting(pose, pose.yaw + _CANDIDATES[np.argmax(fits)], levels.max(), fits.max())
-        moved = not kept or pose.distance_to(kept[-1].pose) > self.gait.robot_radius / 4
+        moved = not kept or pose.distance_to(kept[-1].pose) > self.limits.robot_radius / 4
         if moved and sighting.fit > _CLEAR_FIT:
             kept.append(sighting)
         return sighting
 
     def _swung_round(self, now: _Sighting) -> bool:
         return any(
-            now.pose.distance_to(earlier.pose) < _PARALLAX_OVER * self.gait.robot_radius
+            now.pose.distance_to(earlier.pose) < _PARALLAX_OVER * self.limits.robot_radius
             and math.cos(now.direction - earlier.direction) < -0.3
             and now.level > earlier.level / 2  # a stray beam at a shadow's edge is dim
             for earlier in self._sightings
@@ -148,7 +150,7 @@ class Klinotaxis(Homing):
         return "swing_right" if self.state == "swing_left" else "swing_left"
 
     def steer(self) -> Velocity:
-        return self.gait.curve(LEFT if self.state == "swing_left" else RIGHT, 1.5)
+        return self.limits.curve(LEFT if self.state == "swing_left" else RIGHT, 1.5)
 
 
 class Tropotaxis(Homing):
@@ -166,8 +168,8 @@ class Tropotaxis(Homing):
 
     def steer(self) -> Velocity:
         if self.state == "straight":
-            return Velocity(self.gait.cruise)
-        return self.gait.curve(
+            return Velocity(self.limits.cruise)
+        return self.limits.curve(
             RIGHT if self.state == "curve_right" else LEFT, 0 if self.state == "spin" else 1
         )
 
@@ -177,14 +179,14 @@ class Menotaxis(Homing):
 
     @property
     def course(self) -> float:
-        return wrap_angle(self.bearing - self.gait.bearing)
+        return wrap_angle(self.bearing - self.limits.bearing)
 
     def choose(self, levels: Floats) -> str:
         return "turn" if abs(self.course) > _SHARPEST else "hold"
 
     def steer(self) -> Velocity:
         # Never on the spot: at a shadow's edge the light seems to turn with the robot.
-        return self.gait.towards(min(max(self.course, -_SHARPEST), _SHARPEST))
+        return self.limits.towards(min(max(self.course, -_SHARPEST), _SHARPEST))
 
 
 TAXES: dict[str, type[Homing]] = {"klinotaxis": Klinotaxis, "tropotaxis": Tropotaxis, "menotaxis": Menotaxis}

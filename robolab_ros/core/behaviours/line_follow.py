@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.behaviours.gait import LEFT, RIGHT, Gait
 from robolab_ros.core.behaviours.machine import StateMachine
+from robolab_ros.core.behaviours.motion_limits import LEFT, RIGHT, MotionLimits
 from robolab_ros.core.behaviours.nearby import Nearby
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.parameters import parameter
@@ -18,7 +18,7 @@ _SWEEP = 2.2  # rad to each side; any further would find the line that the robot
 
 
 @dataclass(frozen=True)
-class LineFollowParameters(Gait):
+class LineFollowParameters(MotionLimits):
     line: str = parameter(
         "dark", "Whether the line is darker or lighter than the floor", choices=("dark", "light")
     )
@@ -40,8 +40,8 @@ class LineFollow(StateMachine[Floor]):
 
     state = "seek"
 
-    def __init__(self, gait: LineFollowParameters, sensors: Sequence[Sensor]) -> None:
-        self.gait = gait
+    def __init__(self, limits: LineFollowParameters, sensors: Sequence[Sensor]) -> None:
+        self.limits = limits
         self._heights = np.array([sensor.height for sensor in sensors])
         across = np.array([sensor.pose.y for sensor in sensors])
         self._places = (across - across.mean()) / (
@@ -51,13 +51,13 @@ class LineFollow(StateMachine[Floor]):
         self._offset, self._side = 0.0, LEFT
 
     def think(self, senses: Floor) -> str | None:
-        gait = self.gait
-        if gait.room_ahead(senses.nearby) < gait.gap * gait.robot_radius and not self.state.startswith(
-            "sweep"
-        ):
+        limits = self.limits
+        if limits.free_distance_ahead(
+            senses.nearby
+        ) < limits.gap * limits.robot_radius and not self.state.startswith("sweep"):
             return "blocked"
-        dark = senses.ranges * gait.threshold > self._heights
-        on_line = dark if gait.line == "dark" else ~dark
+        dark = senses.ranges * limits.threshold > self._heights
+        on_line = dark if limits.line == "dark" else ~dark
         if not on_line.any():
             return self._look_for_line()
         self._offset = float(self._places[on_line].mean())
@@ -72,12 +72,12 @@ class LineFollow(StateMachine[Floor]):
         if self.state.startswith("sweep"):
             return self._sweep.scaled(self._side if self.state == "sweep" else -self._side)
         if self.state.startswith("curve"):
-            return self.gait.curve(self._side, 1 / self._offset**2)
-        return Velocity(self.gait.cruise)
+            return self.limits.curve(self._side, 1 / self._offset**2)
+        return Velocity(self.limits.cruise)
 
     @property
     def _sweep(self) -> Velocity:
-        return self.gait.curve(LEFT, 0).scaled(0.6)  # slow enough not to skip the line between two readings
+        return self.limits.curve(LEFT, 0).scaled(0.6)  # slow enough not to skip the line between two readings
 
     def _look_for_line(self) -> str | None:
         """Bring the wheels to where the line was lost, then sweep the sensors to either side."""
@@ -86,7 +86,7 @@ class LineFollow(StateMachine[Floor]):
             case "seek":
                 return None
             case "coast":
-                return "sweep" if self.time_in_state * self.gait.cruise > 0.6 * self._lead else None
+                return "sweep" if self.time_in_state * self.limits.cruise > 0.6 * self._lead else None
             case "sweep":
                 return "sweep_back" if swept > _SWEEP else None
             case "sweep_back":

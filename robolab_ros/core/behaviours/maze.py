@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.behaviours.errand import Errand, Leg
+from robolab_ros.core.behaviours.route_behaviour import RouteBehaviour, RouteStatus
 from robolab_ros.core.control.navigation_function import NavigationFunction
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.errors import InputError
@@ -45,7 +45,7 @@ class MazeView(NamedTuple):
     grid: Grid  # the map so far
 
 
-class SolveMaze(Errand[MazeView]):
+class SolveMaze(RouteBehaviour[MazeView]):
     """search, and for a second run return -> rerun. Give it each new map once."""
 
     state = "search"
@@ -60,14 +60,14 @@ class SolveMaze(Errand[MazeView]):
     def think(self, senses: MazeView) -> str | None:
         pose, grid = senses
         self._trail.append(pose)
-        if self.leg is Leg.BLOCKED and not self._recover(pose):
+        if self.leg is RouteStatus.BLOCKED and not self._recover(pose):
             return self.fail("it is stuck")
         if self.state == "search":
             return self._search(pose, grid)
         target = self._trail[0].position if self.state == "return" else self._finish
         if self.route is None:
             return self._drive_known(pose, grid, target)
-        if self.leg is not Leg.ARRIVED:
+        if self.leg is not RouteStatus.ARRIVED:
             return None
         self.route = None
         return "rerun" if self.state == "return" else self.done("ran it again by the shortest route seen")
@@ -77,7 +77,7 @@ class SolveMaze(Errand[MazeView]):
         walls = np.vstack([grid.centres(grid.occupied), self._shut])
         if not len(walls) and not len(goal):
             return self._doubt("there is no maze here: the map shows no wall")
-        arrived = self.route is not None and self.leg is Leg.ARRIVED
+        arrived = self.route is not None and self.leg is RouteStatus.ARRIVED
         outside = 0.0 if len(goal) else _beyond(pose, walls)
         if arrived if len(goal) else outside > _OUTSIDE * radius:
             if self.settings.runs == 1:
@@ -119,7 +119,7 @@ class SolveMaze(Errand[MazeView]):
         if self._stumbles > 1 and self.route is not None:
             ahead = _rest(self.route, pose).interpolate(2 * radius)
             self._shut = np.vstack([self._shut, shapely.get_coordinates(ahead)])
-        self.route, self.leg = None, Leg.UNDER_WAY
+        self.route, self.leg = None, RouteStatus.UNDER_WAY
         return self._stumbles < _STUMBLES
 
 

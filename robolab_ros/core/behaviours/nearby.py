@@ -34,12 +34,12 @@ class Nearby:
     def bearings(self) -> Floats:
         return np.arctan2(self.points[:, 1], self.points[:, 0])
 
-    def room(self, bearing: float, radius: float) -> float:
+    def free_distance(self, bearing: float, radius: float) -> float:
         """How far a disc of that radius can go along a bearing (m); inf if nothing is in its way."""
-        return float(self.rooms([bearing], radius)[0])
+        return float(self.free_distances([bearing], radius)[0])
 
-    def rooms(self, bearings: ArrayLike, radius: float) -> Floats:
-        """`room` for each of several bearings."""
+    def free_distances(self, bearings: ArrayLike, radius: float) -> Floats:
+        """`free_distance` for each of several bearings."""
         cos, sin, (x, y) = np.cos(bearings)[:, None], np.sin(bearings)[:, None], self.points.T
         along, overlap = x * cos + y * sin, radius**2 - (y * cos - x * sin) ** 2
         free = np.where((along > 0) & (overlap > 0), along - np.sqrt(np.abs(overlap)), math.inf)
@@ -69,7 +69,7 @@ class Nearby:
         return None
 
 
-class Whereabouts(NamedTuple):
+class PoseAndObstacles(NamedTuple):
     """The senses of a behaviour that goes to a place."""
 
     pose: Pose

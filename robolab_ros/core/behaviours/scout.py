@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from robolab_ros.core.behaviours.avoid import Avoid, AvoidParameters
-from robolab_ros.core.behaviours.gait import RIGHT
 from robolab_ros.core.behaviours.machine import StateMachine
+from robolab_ros.core.behaviours.motion_limits import RIGHT
 from robolab_ros.core.behaviours.nearby import Nearby
 from robolab_ros.core.behaviours.wall_follow import WallFollow
 from robolab_ros.core.errors import InputError
@@ -46,10 +46,10 @@ class Scout(StateMachine[Findings]):
     state = "lap"
 
     def __init__(
-        self, gait: ScoutParameters, rng: np.random.Generator, send: Callable[[float, float], object]
+        self, limits: ScoutParameters, rng: np.random.Generator, send: Callable[[float, float], object]
     ) -> None:
-        self.gait, self._send = gait, send
-        self._follower, self._wanderer = WallFollow(gait, RIGHT), Avoid(gait, rng)
+        self.limits, self._send = limits, send
+        self._follower, self._wanderer = WallFollow(limits, RIGHT), Avoid(limits, rng)
         self._lap_start: Pose | None = None
         self._furthest = 0.0  # radii from there
         self._failures = 0
@@ -58,21 +58,23 @@ class Scout(StateMachine[Findings]):
         if self.state == "lap":
             return "halting" if self._lap_is_over(senses.pose) else None
         if self.state == "wandering":
-            return "halting" if self.time_in_state > self.gait.wander_time else None
+            return "halting" if self.time_in_state > self.limits.wander_time else None
         if self.state == "halting":
             return self._set_out() if self.time_in_state > _HALT else None
         if senses.cancelled:
             return self.fail("cancelled")
         if senses.failed:
             self._failures += 1
-            return "wandering" if self._failures < self.gait.tries else self.fail("the goal was not reached")
+            return (
+                "wandering" if self._failures < self.limits.tries else self.fail("the goal was not reached")
+            )
         return self.done("arrived") if senses.arrived else None
 
     def act(self, senses: Findings) -> Velocity:
         if self.state not in ("lap", "wandering"):
             return STOP
         machine = self._follower if self.state == "lap" else self._wanderer
-        machine.gait = self.gait
+        machine.limits = self.limits
         return machine.step(senses.nearby, self.elapsed)
 
     def _lap_is_over(self, pose: Pose) -> bool:
@@ -80,12 +82,12 @@ class Scout(StateMachine[Findings]):
             self._lap_start, self._furthest = None, 0.0
             return False
         self._lap_start = self._lap_start or pose
-        away = pose.distance_to(self._lap_start) / self.gait.robot_radius
+        away = pose.distance_to(self._lap_start) / self.limits.robot_radius
         self._furthest = max(self._furthest, away)
         return self._follower.finished or (self._furthest > _AWAY and away < _BACK)
 
     def _set_out(self) -> str:
-        if not self.gait.goal:
+        if not self.limits.goal:
             return self.done("drove a lap along the wall")
-        self._send(*self.gait.goal[:2])
+        self._send(*self.limits.goal[:2])
         return "driving"

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from robolab_ros.core.behaviours.nearby import Whereabouts
+from robolab_ros.core.behaviours.nearby import PoseAndObstacles
 from robolab_ros.core.behaviours.waypoints import WaypointParameters, Waypoints
 from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.parameters import parameter
@@ -18,15 +18,15 @@ class Survey(Waypoints):
     """States: look_round, and those of Waypoints."""
 
     state = "look_round"
-    gait: SurveyParameters
+    limits: SurveyParameters
 
-    def think(self, senses: Whereabouts) -> str | None:
+    def think(self, senses: PoseAndObstacles) -> str | None:
         if self.state == "look_round":  # by the clock: a fix may turn the pose meanwhile
             return "spin" if self.time_in_state * self.act(senses).turn > math.tau else None
         reached, following = self.reached, super().think(senses)
         return "look_round" if self.reached > reached and following == "spin" else following
 
-    def act(self, senses: Whereabouts) -> Velocity:
+    def act(self, senses: PoseAndObstacles) -> Velocity:
         if self.state == "look_round":
-            return self.gait.within_speed(Velocity(0.0, self.gait.look_rate))
+            return self.limits.within_speed(Velocity(0.0, self.limits.look_rate))
         return super().act(senses)

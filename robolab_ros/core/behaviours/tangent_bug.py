@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from robolab_ros.core.behaviours.bugs import Bug1
-from robolab_ros.core.behaviours.gait import LEFT, RIGHT
-from robolab_ros.core.behaviours.nearby import Whereabouts
+from robolab_ros.core.behaviours.motion_limits import LEFT, RIGHT
+from robolab_ros.core.behaviours.nearby import PoseAndObstacles
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import Velocity
 
@@ -25,16 +25,16 @@ class TangentBug(Bug1):
     _aim = (0.0, 0.0)  # the edge, or the place for which the boundary is left
     _record = math.inf  # m to the goal: the least that was reached, or promised on leaving
 
-    def think(self, senses: Whereabouts) -> str | None:
+    def think(self, senses: PoseAndObstacles) -> str | None:
         self._record = min(self._record, senses.pose.distance_to(self.goal))
         return super().think(senses)
 
-    def act(self, senses: Whereabouts) -> Velocity:
+    def act(self, senses: PoseAndObstacles) -> Velocity:
         if self.state in ("to_edge", "leave"):
             return self._head_for(self._aim, senses)
         return super().act(senses)
 
-    def _cross_open_floor(self, senses: Whereabouts) -> str | None:
+    def _cross_open_floor(self, senses: PoseAndObstacles) -> str | None:
         distance = senses.pose.distance_to(self.goal)
         if self._room(senses, self.goal) >= distance:
             self._side = 0
@@ -47,7 +47,7 @@ class TangentBug(Bug1):
             return self._hit(senses, hand)
         return following
 
-    def _choose_edge(self, senses: Whereabouts) -> str:
+    def _choose_edge(self, senses: PoseAndObstacles) -> str:
         """Once a side is chosen it is kept, or the robot would zigzag before a wide obstacle."""
         sides = [self._side] if self._side else [LEFT, RIGHT]
         edges = {side: edge for side in sides if (edge := self._edge(senses, side))}
@@ -59,23 +59,23 @@ class TangentBug(Bug1):
         self._aim = edges[self._side]
         return "to_edge"
 
-    def _edge(self, senses: Whereabouts, side: int) -> tuple[float, float] | None:
+    def _edge(self, senses: PoseAndObstacles, side: int) -> tuple[float, float] | None:
         """Where the robot would graze the obstacle ahead on that side: the room there takes a leap."""
-        radius, bearings = self.gait.robot_radius, senses.pose.bearing_to(self.goal) + side * _FAN
-        rooms = np.minimum(senses.nearby.rooms(bearings, self.gait.clearance), senses.nearby.sight)
+        radius, bearings = self.limits.robot_radius, senses.pose.bearing_to(self.goal) + side * _FAN
+        rooms = np.minimum(senses.nearby.free_distances(bearings, self.limits.clearance), senses.nearby.sight)
         leaps = np.flatnonzero(np.diff(rooms) > 2 * radius)
         if not len(leaps) or rooms[leaps[0]] < radius:
             return None
         return _place(senses.pose, bearings[leaps[0] + 1], rooms[leaps[0]])
 
-    def _leave_early(self, senses: Whereabouts) -> str | None:
-        pose, nearby, radius = senses.pose, senses.nearby, self.gait.robot_radius
+    def _leave_early(self, senses: PoseAndObstacles) -> str | None:
+        pose, nearby, radius = senses.pose, senses.nearby, self.limits.robot_radius
         distance, offsets = pose.distance_to(self.goal), np.concatenate([_FAN[::2], -_FAN[::2]])
-        seen = nearby.sight - self.gait.passing_radius
+        seen = nearby.sight - self.limits.passing_radius
         if seen < 2 * radius:  # infrared: the directions in which nothing was seen are mostly blind ones
             offsets = offsets[:1]
         bearings = pose.bearing_to(self.goal) + offsets
-        free = np.minimum(nearby.rooms(bearings, self.gait.passing_radius), seen)
+        free = np.minimum(nearby.free_distances(bearings, self.limits.passing_radius), seen)
         steps = np.minimum(free, distance * np.cos(offsets))  # to the point of each ray nearest the goal
         left_over = np.hypot(distance - steps * np.cos(offsets), steps * np.sin(offsets))
         best = int(np.argmin(left_over))

@@ -7,8 +7,8 @@ too narrow for more wall.
 
 from dataclasses import dataclass
 
-from robolab_ros.core.behaviours.gait import SIDES, Gait
 from robolab_ros.core.behaviours.machine import StateMachine
+from robolab_ros.core.behaviours.motion_limits import SIDES, MotionLimits
 from robolab_ros.core.behaviours.nearby import Nearby
 from robolab_ros.core.geometry.pose import wrap_angle
 from robolab_ros.core.odometry.kinematics import Velocity
@@ -19,19 +19,19 @@ _TIGHTEST_INWARD = 3.0  # clearances; the radius of the sharpest curve toward th
 
 
 @dataclass(frozen=True)
-class WallFollowParameters(Gait):
+class WallFollowParameters(MotionLimits):
     hand: str = parameter("right", "Side on which the wall is kept", choices=tuple(SIDES), fixed=True)
 
 
 class WallFollow(StateMachine[Nearby]):
     """States: seek (straight on to a wall), follow, spin (at an inner corner), pivot (at an outer one)."""
 
-    def __init__(self, gait: Gait, hand: int, state: str = "seek") -> None:
-        self.gait, self.hand, self.state = gait, hand, state
+    def __init__(self, limits: MotionLimits, hand: int, state: str = "seek") -> None:
+        self.limits, self.hand, self.state = limits, hand, state
         self._way_on = 0.0  # rad
 
     def think(self, nearby: Nearby) -> str | None:
-        clearance = self.gait.clearance
+        clearance = self.limits.clearance
         # In a passage, the wall on the chosen hand counts as the nearer one.
         distance, wall = nearby.nearest(y=self.hand * clearance / 2)
         if distance > (1.3 if self.state == "seek" else 3.0) * clearance:
@@ -46,24 +46,24 @@ class WallFollow(StateMachine[Nearby]):
         return "pivot" if self._way_on * self.hand > 0 else "spin"
 
     def act(self, nearby: Nearby) -> Velocity:
-        room = self.gait.room_ahead(nearby)
+        room = self.limits.free_distance_ahead(nearby)
         if self.state == "seek":
-            return self.gait.weaving(self.gait.towards(0.0, room), self.age)
+            return self.limits.weaving(self.limits.towards(0.0, room), self.age)
         if self.state != "follow":
-            return self.gait.spin(self._way_on)
+            return self.limits.spin(self._way_on)
         if self._way_on * self.hand <= 0:
-            return self.gait.towards(self._way_on, room)
+            return self.limits.towards(self._way_on, room)
         # In a tight curve round a corner, the wall's next side would stay between two beams. So the
         # robot overshoots and then pivots, which sweeps a beam across it.
-        forward = self.gait.towards(0.0, room).forward
-        inward = max(forward, self.gait.cruise / 2) / (_TIGHTEST_INWARD * self.gait.clearance)
-        return Velocity(forward, self.hand * min(abs(self.gait.spin(self._way_on).turn), inward))
+        forward = self.limits.towards(0.0, room).forward
+        inward = max(forward, self.limits.cruise / 2) / (_TIGHTEST_INWARD * self.limits.clearance)
+        return Velocity(forward, self.hand * min(abs(self.limits.spin(self._way_on).turn), inward))
 
     def _opening(self, nearby: Nearby, wall: float) -> float | None:
         """The way on. In a tight spot the robot makes do with half the gap."""
-        gait = self.gait
-        for clearance in (gait.clearance, (gait.clearance + gait.robot_radius) / 2):
-            opening = nearby.first_opening(wall, -self.hand, gait.clearance / 2, clearance)
+        limits = self.limits
+        for clearance in (limits.clearance, (limits.clearance + limits.robot_radius) / 2):
+            opening = nearby.first_opening(wall, -self.hand, limits.clearance / 2, clearance)
             if opening is not None:
                 return opening
         return None

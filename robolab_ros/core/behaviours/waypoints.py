@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from robolab_ros.core.behaviours.gait import Gait
 from robolab_ros.core.behaviours.machine import StateMachine
-from robolab_ros.core.behaviours.nearby import Whereabouts
+from robolab_ros.core.behaviours.motion_limits import MotionLimits
+from robolab_ros.core.behaviours.nearby import PoseAndObstacles
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.odometry.inverse import spin_then_forward
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -15,7 +15,7 @@ _FACING, _ASTRAY = 0.03, 0.6  # rad
 
 
 @dataclass(frozen=True)
-class WaypointParameters(Gait):
+class WaypointParameters(MotionLimits):
     route: tuple[float, ...] = parameter((), "Places to visit: x1, y1, x2, y2, ...", "m", -1e7, 1e7)
     laps: int = parameter(1, "Times that the route is driven", "", 1, 10_000)
     tolerance: float = parameter(0.2, "A place is reached when it is this near", "radii", 0.02, 10.0)
@@ -31,15 +31,15 @@ class WaypointParameters(Gait):
         return list(zip(self.route[::2], self.route[1::2], strict=True))
 
 
-class Waypoints(StateMachine[Whereabouts]):
+class Waypoints(StateMachine[PoseAndObstacles]):
     """States: spin, forward, blocked."""
 
     state = "spin"
 
-    def __init__(self, gait: WaypointParameters, places: Sequence[Sequence[float]]) -> None:
+    def __init__(self, limits: WaypointParameters, places: Sequence[Sequence[float]]) -> None:
         if not len(places):
             raise InputError("a route needs at least one place")
-        self.gait = gait
+        self.limits = limits
         self.reached = 0  # places so far
         self._places = places
 
@@ -47,26 +47,28 @@ class Waypoints(StateMachine[Whereabouts]):
     def target(self) -> Sequence[float]:
         return self._places[self.reached % len(self._places)]
 
-    def think(self, senses: Whereabouts) -> str | None:
-        gait = self.gait
+    def think(self, senses: PoseAndObstacles) -> str | None:
+        limits = self.limits
         spin, forward = spin_then_forward(senses.pose, self.target)
-        if forward.distance < gait.tolerance * gait.robot_radius:
+        if forward.distance < limits.tolerance * limits.robot_radius:
             self.reached += 1
-            last = self.reached == gait.laps * len(self._places)
+            last = self.reached == limits.laps * len(self._places)
             return self.done(f"reached waypoint {self.reached}, the last") if last else "spin"
         if abs(spin.turn) > (_FACING if self.state == "spin" else _ASTRAY):
             return "spin"  # also when a correction has moved the pose
-        margin = gait.gap * gait.robot_radius
-        if senses.nearby.room(0.0, gait.robot_radius + margin / 4) >= min(margin, forward.distance):
+        margin = limits.gap * limits.robot_radius
+        if senses.nearby.free_distance(0.0, limits.robot_radius + margin / 4) >= min(
+            margin, forward.distance
+        ):
             return "forward"
-        if self.state == "blocked" and self.time_in_state > gait.patience:
+        if self.state == "blocked" and self.time_in_state > limits.patience:
             return self.fail(f"something stands in the way to waypoint {self.reached + 1}")
         return "blocked"
 
-    def act(self, senses: Whereabouts) -> Velocity:
+    def act(self, senses: PoseAndObstacles) -> Velocity:
         if self.state == "blocked":
             return STOP
         spin, forward = spin_then_forward(senses.pose, self.target)
         if self.state == "spin":
-            return self.gait.spin(spin.turn)
-        return self.gait.towards(spin.turn, forward.distance)
+            return self.limits.spin(spin.turn)
+        return self.limits.towards(spin.turn, forward.distance)

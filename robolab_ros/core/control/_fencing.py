@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control._band import gaps, resampled
+from robolab_ros.core.control._elastic_band import gaps, resampled
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
@@ -61,10 +61,10 @@ class Fencing:
         borders = Fences(allowed=self.fences.allowed, keepout=self.fences.keepout).segments
         depth, *nearest = nearest_on_segments(place[0], place[1], borders)
         exits = np.vstack([nearest, _sampled(borders, place, depth + settings.window, 2 * cell)])
-        least = min(settings.needed, gaps(pose.position[None], obstacles)[0]) - 1e-3
+        least = min(settings.min_clearance, gaps(pose.position[None], obstacles)[0]) - 1e-3
         for way in exits[np.argsort(np.hypot(*(exits - place).T), kind="stable")[:_EXITS_TRIED]] - place:
             length = max(math.hypot(*way), 1e-9)
-            route = resampled(np.array([place, place + way * (1 + settings.needed / length)]), cell)
+            route = resampled(np.array([place, place + way * (1 + settings.min_clearance / length)]), cell)
             inside = self.fences.forbidden(route)
             deepest = max((nearest_on_segments(x, y, borders)[0] for x, y in route[inside]), default=0.0)
             route = self.frame.apply(route)

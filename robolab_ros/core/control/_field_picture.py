@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control.classic import LogField
 from robolab_ros.core.control.navigation_function import NavigationFunction
+from robolab_ros.core.control.potential_field import LogField
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import UNKNOWN, Grid
 

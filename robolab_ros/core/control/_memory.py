@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Beams
 
 _DOUBT = 0.1  # belief that a point loses each time a beam through it gets no return
@@ -49,7 +49,7 @@ class ObstacleMemory:
         angles = _rising_angles(beams.directions)
         seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
         x, y, yaw = map(float, pose @ Pose(*beams.origin))
-        at_body = np.hypot(*(self._rows[:, :2] - pose.position).T) < settings.needed * pressing
+        at_body = np.hypot(*(self._rows[:, :2] - pose.position).T) < settings.min_clearance * pressing
         noise = np.where(at_body, -2.5, 2.5) * spacing
         _fade(self._rows, x, y, yaw, angles, seen, beams.hit.copy(), beams.closed, blind, noise)
 

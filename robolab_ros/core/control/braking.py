@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control._band import gaps
+from robolab_ros.core.control._elastic_band import gaps
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 
 _DELAY = 0.05  # s that a command may take to reach the wheels

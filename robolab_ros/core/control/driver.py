@@ -6,17 +6,17 @@ import math
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control._band import around, gaps
+from robolab_ros.core.control._elastic_band import around, gaps
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._field_picture import draw_log_field, draw_navigation_function
-from robolab_ros.core.control._guide import Guide, Stretch
+from robolab_ros.core.control._local_planner import LocalPlanner, Stretch
 from robolab_ros.core.control._memory import ObstacleMemory
 from robolab_ros.core.control._progress import Progress
 from robolab_ros.core.control.braking import safe_command
-from robolab_ros.core.control.classic import GradientSteps, LogField
 from robolab_ros.core.control.navigation_function import NavigationFunction
 from robolab_ros.core.control.parameters import DriverParameters
-from robolab_ros.core.control.pursuit import pursue
+from robolab_ros.core.control.potential_field import GradientSteps, LogField
+from robolab_ros.core.control.pure_pursuit import pure_pursuit
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.grid import Grid
@@ -47,7 +47,7 @@ class Driver:
         self._memory, self._fencing = ObstacleMemory(), Fencing(Fences())
         self._sight = math.inf
         self._pressing = False  # it stands, though it wants to drive on
-        self._guide: Guide | None = None
+        self._guide: LocalPlanner | None = None
         self._heading: float | None = None
         self._begin()
 
@@ -62,7 +62,7 @@ class Driver:
         ):
             guide.move_goal(plan[0])
         else:
-            self._guide = Guide(plan, self.settings)
+            self._guide = LocalPlanner(plan, self.settings)
             self._begin()
         self._heading, self._in_place, self.status, self.reason = heading, False, Status.DRIVING, ""
 
@@ -99,7 +99,7 @@ class Driver:
         """Take a scan from that pose. False if it tells nothing at all."""
         beams = scan.beams(self.settings.robot_radius)
         self._memory.observe(beams, pose, float(scan.range_min), self._pressing, self.settings)
-        self._sight = scan.range_max + float(beams.origin[0]) - self.settings.needed
+        self._sight = scan.range_max + float(beams.origin[0]) - self.settings.min_clearance
         if self.at_a_fence(pose):  # a fenced scan shows the fence, which must not trap the robot
             fence = around(self._fencing.points(pose, self.settings), pose.position, self.settings.window)
             self._memory.keep(gaps(self._memory.points, fence) > self.settings.cell_size / 2)
@@ -110,7 +110,7 @@ class Driver:
         settings = self.settings
         return (
             self._fencing.distance(pose)
-            - settings.needed
+            - settings.min_clearance
             - settings.max_speed**2 / (2 * settings.max_acceleration)
         )
 
@@ -128,7 +128,7 @@ class Driver:
         self._guide.frame = job_frame
         self._progress.update(pose, elapsed, settings.robot_radius, not self._guide.detouring)
         obstacles = self._obstacles(pose)
-        near = around(obstacles, pose.position, settings.horizon + settings.preferred)
+        near = around(obstacles, pose.position, settings.horizon + settings.preferred_clearance)
         wanted = self._wanted(self._guide, pose, obstacles, near, elapsed)
         # It must also be able to stop within what its sensor reaches.
         top = settings.stopping_speed(max(self._sight, settings.safety_margin), settings.command_timeout)
@@ -138,7 +138,7 @@ class Driver:
         self._check_progress(self._guide, pose)
         return self.velocity
 
-    def think_ahead(self, pose: Pose, period: float) -> None:
+    def plan_ahead(self, pose: Pose, period: float) -> None:
         """Optional, after a command has gone out: do the search that would hold the next one up."""
         on_the_way = self.status is Status.DRIVING and not (self._in_place or self._leaving)
         if on_the_way and self._guide and self._guide.search_due(period):
@@ -155,7 +155,7 @@ class Driver:
         if self._guide is None:
             return None
         settings = self.settings
-        if settings.mode == "classic":
+        if settings.mode == "potential_field":
             return draw_log_field(LogField(self.lines, self._guide.end, settings), pose, settings.window)
         function = NavigationFunction(self._obstacles(pose), pose.position, settings)
         return draw_navigation_function(function, self._guide.target, settings.goal_distance, settings.window)
@@ -171,7 +171,9 @@ class Driver:
         fences = self._fencing.wall_points if self._leaving else self._fencing.points
         return np.concatenate([self._memory.points, fences(pose, self.settings), self._too_narrow])
 
-    def _wanted(self, guide: Guide, pose: Pose, obstacles: Floats, near: Floats, elapsed: float) -> Velocity:
+    def _wanted(
+        self, guide: LocalPlanner, pose: Pose, obstacles: Floats, near: Floats, elapsed: float
+    ) -> Velocity:
         settings = self.settings
         if self._in_place:
             return self._turn_to_heading(guide, pose)
@@ -182,14 +184,14 @@ class Driver:
                 "it is beyond a fence, and the way out is blocked",
             )
             no_room = np.full(
-                0 if way_out is None else len(way_out), settings.needed
+                0 if way_out is None else len(way_out), settings.min_clearance
             )  # so it creeps, dead straight
             return (
                 STOP
                 if way_out is None
-                else pursue(way_out, no_room, pose, self.velocity.forward, settings)[0]
+                else pure_pursuit(way_out, no_room, pose, self.velocity.forward, settings)[0]
             )
-        if settings.mode == "classic":
+        if settings.mode == "potential_field":
             self._has_route = True
             self._in_place = pose.distance_to(guide.end) <= settings.goal_distance + settings.goal_tolerance
             return self._steps.steer(self.lines, near, guide.end, pose, settings)
@@ -199,7 +201,7 @@ class Driver:
             return STOP
         self.route, self._in_place = stretch.points, self._at_end(stretch, pose)
         room, speed = gaps(stretch.points, near), self.velocity.forward
-        wanted, aim = pursue(stretch.points, room, pose, speed, settings, loosely=guide.detouring)
+        wanted, aim = pure_pursuit(stretch.points, room, pose, speed, settings, loosely=guide.detouring)
         guide.aimed_at(aim)
         return STOP if self._in_place else wanted
 
@@ -208,7 +210,7 @@ class Driver:
         left = stretch.points[min(1, len(stretch.points) - 1) :]
         return stretch.is_last and len(around(left, pose.position, self.settings.goal_tolerance)) == len(left)
 
-    def _turn_to_heading(self, guide: Guide, pose: Pose) -> Velocity:
+    def _turn_to_heading(self, guide: LocalPlanner, pose: Pose) -> Velocity:
         error = 0.0 if self._heading is None else wrap_angle(guide.frame.yaw + self._heading - pose.yaw)
         if abs(error) > self.settings.heading_tolerance:
             return STOP if self.velocity.forward else self.settings.spin(error)
@@ -216,27 +218,27 @@ class Driver:
             self.end(Status.ARRIVED, "")
         return STOP
 
-    def _check_progress(self, guide: Guide, pose: Pose) -> None:
+    def _check_progress(self, guide: LocalPlanner, pose: Pose) -> None:
         settings, halted_for = self.settings, self._progress.halted_for
         # A half turn takes time too, and is no sign of trouble.
         stalled = halted_for - math.pi / abs(settings.spin(math.pi).turn)
         self._tried_for = min(self._tried_for, max(stalled, 0.0))
         if self._in_place or self.status is not Status.DRIVING:
             return
-        if settings.mode == "classic" and (stalled > settings.patience or self._progress.circling):
+        if settings.mode == "potential_field" and (stalled > settings.patience or self._progress.circling):
             self.end(Status.GAVE_UP, "the field has a local minimum here, or leads into an obstacle")
         elif self._progress.circling:
             self.end(Status.GAVE_UP, "it keeps going round; the way may lead beyond its window")
         elif stalled > settings.patience:
             self.end(Status.GAVE_UP, "it is stuck" if self._has_route else guide.trouble)
-        elif stalled > self._tried_for + settings.patience / 4 and settings.mode == "smooth":
+        elif stalled > self._tried_for + settings.patience / 4 and settings.mode == "navigation_function":
             self._tried_for = stalled
             self._try_something_else(pose)
 
     def _try_something_else(self, pose: Pose) -> None:
         settings = self.settings
         if self._has_route:
-            beyond = [point for point in self.route if pose.distance_to(point) > settings.needed]
+            beyond = [point for point in self.route if pose.distance_to(point) > settings.min_clearance]
             self._too_narrow = np.vstack([self._too_narrow, *beyond[:1]])
         elif self._second_looks < _SECOND_LOOKS:  # the odometry has drifted, or a door has opened
             self._second_looks += 1

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core._wavefront import wavefront
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.jit import kernel
 
 _TIGHTNESS_COST = 3.0  # a metre at the least allowed gap costs this much more than one in the open
 _SAMPLES = 5  # across a cell whose centre is just too near an obstacle
@@ -22,7 +22,7 @@ class NavigationFunction:
         half = math.ceil(settings.window / self.cell)
         self.corner = (np.floor(robot / self.cell) - half) * self.cell
         points = (obstacles - self.corner) / self.cell  # from here on, lengths are in cells
-        needed, preferred = settings.needed / self.cell, settings.preferred / self.cell
+        needed, preferred = settings.min_clearance / self.cell, settings.preferred_clearance / self.cell
         self._tolls = _tolls(points, 2 * half + 1, *self._in_cells(robot), needed, preferred)
 
     def route(self, goal: Floats, stand_off: float = 0.0) -> Floats | None:

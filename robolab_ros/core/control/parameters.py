@@ -12,7 +12,9 @@ _MOST_CELLS_ACROSS = 2000
 @dataclass(frozen=True)
 class DriverParameters(DriveLimits):
     mode: str = parameter(
-        "smooth", "Navigation function, or the classic log field", choices=("smooth", "classic")
+        "navigation_function",
+        "Navigation function, or the classic log field",
+        choices=("navigation_function", "potential_field"),
     )
     safety_margin: float = parameter(0.016, "Least gap between the body and anything", "m", 0.001, 2.0)
     comfort_margin: float = parameter(0.15, "Gap that it prefers where there is room", "m", 0.005, 2.0)
@@ -41,14 +43,14 @@ class DriverParameters(DriveLimits):
             )
 
     @property
-    def needed(self) -> float:
+    def min_clearance(self) -> float:
         """The least distance from the robot's centre to an obstacle along a route."""
         return self.robot_radius + self.safety_margin
 
     @property
-    def preferred(self) -> float:
+    def preferred_clearance(self) -> float:
         """The distance from its centre beyond which an obstacle makes no difference."""
-        return self.needed + self.comfort_margin
+        return self.min_clearance + self.comfort_margin
 
     @property
     def goal_distance(self) -> float:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
+from robolab_ros.core.jit import kernel
 
 _GRAZE = 1e-9  # m; a ray that passes this near an end point hits it
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robolab_ros.core._jit import fast_kernel, kernel
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.jit import fast_kernel, kernel
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.localization.parameters import LocalizerParameters
 

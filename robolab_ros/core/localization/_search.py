@@ -14,7 +14,7 @@ from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.localization._sensor import LikelihoodField, Sensor, View
 from robolab_ros.core.localization._track import Track, slack
-from robolab_ros.core.localization.refine import refine, refine_all
+from robolab_ros.core.localization.scan_matching import refine, refine_all
 
 _HEADINGS = 60
 _PLACES = 8_000  # tried in one sweep; a large map takes several

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core._jit import fast_kernel, kernel
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.localization.field import DistanceField, Placement, cast_beams, to_cells
+from robolab_ros.core.jit import fast_kernel, kernel
+from robolab_ros.core.localization.distance_field import DistanceField, Placement, cast_beams, to_cells
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.scan import Beams
 

@@ -9,7 +9,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.localization import _particles
 from robolab_ros.core.localization._sensor import Sensor, View
 from robolab_ros.core.localization.parameters import LocalizerParameters
-from robolab_ros.core.localization.refine import Match, best_match, refine, refine_all
+from robolab_ros.core.localization.scan_matching import Match, best_match, refine, refine_all
 
 _BETTER = 0.03  # the gain in agreement for which the estimate leaves the course that odometry gives it
 _SLUMP = 0.6  # below this share of the last scan's agreement, the wheels may have missed a turn

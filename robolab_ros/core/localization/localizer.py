@@ -13,7 +13,7 @@ from robolab_ros.core.localization import _particles
 from robolab_ros.core.localization._search import Search, Sweeper, evidence
 from robolab_ros.core.localization._sensor import Fit, Sensor, View
 from robolab_ros.core.localization._track import Track
-from robolab_ros.core.localization.field import DistanceField
+from robolab_ros.core.localization.distance_field import DistanceField
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.scan import Scan
 

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.segments import edges, ray_hit
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jit import kernel
 
 
 class PolygonMap:

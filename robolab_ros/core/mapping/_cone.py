@@ -7,8 +7,8 @@ cell; stepping along arcs instead would count some cells twice and others never,
 
 import math
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.jit import kernel
 
 _BLUR = 0.3  # no sigma is smaller, or a narrow beam would slip between the cells' centres
 _NO_ECHO = 0.25  # the weight of silence, as a share of a miss: sound glances off a slanting wall

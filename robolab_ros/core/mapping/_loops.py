@@ -86,7 +86,7 @@ class LoopCloser:
         best = max(overlaps, key=lambda overlap: overlap.score, default=None)
         if best is None or not _convincing(best, overlaps, len(source.points)):
             return None
-        return Edge(old, new, best.pose, best.information, doubtful=True)
+        return Edge(old, new, best.pose, best.information, is_loop_closure=True)
 
     def _confirmed(self, new: int) -> list[Edge]:
         """Take from the waiting edges those that enough submaps agree on."""

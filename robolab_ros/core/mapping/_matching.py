@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.mapping._surface import COUNT, FLAT, NORMAL_X, NORMAL_Y, X, Y
 
 _REACH = 0.25  # m within which a point finds its partners, and the side of a bucket

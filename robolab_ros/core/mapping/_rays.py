@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.jit import kernel
 
 # As NumPy values, lest Numba compile `_mark` once for each.
 _PERHAPS_FREE, _FREE, _BESIDE_WALL, _WALL = np.arange(1, 5, dtype=np.uint8)

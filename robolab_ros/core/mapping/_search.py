@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.mapping._surface import FLAT, NORMAL_X, NORMAL_Y, X, Y, moved, thinned
 
 _CELL = 0.15  # m, the step of the shifts

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Beams
 
 # FLAT is 1 on a wall, and 0 on a post or in clutter, where the normal only points back at the sensor.

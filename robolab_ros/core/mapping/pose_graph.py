@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 
-_OUTLIER = 3.0  # sigmas of error at which a doubtful edge counts half
+_OUTLIER = 3.0  # sigmas of error at which a loop closure counts half
 _MAX_ITERATIONS = 10
 _SETTLED = 2e-3  # m or rad
 
@@ -19,7 +19,7 @@ class Edge(NamedTuple):
     second: int
     measured: Pose  # the second as seen from the first
     information: Floats  # (3, 3) about x, y and yaw, along the first's axes
-    doubtful: bool = False  # it may be plain wrong, as a loop closure may
+    is_loop_closure: bool = False  # it may be plain wrong, as a loop closure may
 
 
 class PoseGraph:
@@ -40,7 +40,7 @@ class PoseGraph:
         self._factors = None
 
     def optimise(self, trusted: int = 0) -> None:
-        """Gauss-Newton, with a Cauchy weight on doubtful edges.
+        """Gauss-Newton, with a Cauchy weight on loop closures.
 
         The newest `trusted` edges have their full weight at first: one that closes a long loop starts far
         from the poses, and would otherwise never be heard.
@@ -65,13 +65,13 @@ class PoseGraph:
 
     def _linearise(self, poses: Floats, trusted: int) -> Floats:
         """Factorise the normal equations, and return the gradient."""
-        firsts, seconds, measured, information, doubtful = map(np.array, zip(*self.edges, strict=True))
-        doubtful[len(doubtful) - trusted :] = False
+        firsts, seconds, measured, information, is_loop_closure = map(np.array, zip(*self.edges, strict=True))
+        is_loop_closure[len(is_loop_closure) - trusted :] = False
         relative, slopes = _relative(poses, firsts, seconds)
         errors = relative - measured
         errors[:, 2] = wrap_angle(errors[:, 2])
         squared = np.einsum("na,nab,nb->n", errors, information, errors)
-        blocks = information / (1 + doubtful * squared / _OUTLIER**2)[:, None, None]
+        blocks = information / (1 + is_loop_closure * squared / _OUTLIER**2)[:, None, None]
         weighted = slopes.T @ sparse.bsr_matrix((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1)))
         self._factors = splu(
             (weighted @ slopes).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}

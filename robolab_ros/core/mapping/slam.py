@@ -95,7 +95,7 @@ class Slam:
     @property
     def loops(self) -> int:
         """How many times a submap has been matched to an earlier one."""
-        return sum(edge.doubtful for edge in self._closer.graph.edges)
+        return sum(edge.is_loop_closure for edge in self._closer.graph.edges)
 
     @property
     def _absorbed(self) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
-from robolab_ros.core.odometry.correction import Fix
+from robolab_ros.core.odometry.kalman_filter import Fix
 from robolab_ros.core.odometry.triangulation import triangulate, trilaterate
 from robolab_ros.core.parameters import Parameters, parameter
 

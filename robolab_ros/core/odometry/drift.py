@@ -7,7 +7,7 @@ error is linear in the distance and in the angle, and a Kalman filter finds the 
 import numpy as np
 
 from robolab_ros.core.geometry.pose import wrap_angle
-from robolab_ros.core.odometry.correction import Correction
+from robolab_ros.core.odometry.kalman_filter import PoseKalmanFilter
 from robolab_ros.core.odometry.wheels import WheelOdometry
 
 _WHEEL_MISMATCH = 0.005  # deviation of one wheel's size from the other's, as a share
@@ -18,7 +18,7 @@ _GATE = 4.0  # deviations; a larger change of heading means that the robot was m
 class DriftLearner:
     """Call `learn` after fixes. It sets the odometry's `turn_bias`."""
 
-    def __init__(self, odometry: WheelOdometry, correction: Correction) -> None:
+    def __init__(self, odometry: WheelOdometry, correction: PoseKalmanFilter) -> None:
         self._odometry, self._correction = odometry, correction
         bend = _WHEEL_MISMATCH / odometry.parameters.wheel_separation
         self._covariance = np.diag([bend, _SEPARATION_ERROR]) ** 2

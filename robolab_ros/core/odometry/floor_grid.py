@@ -12,7 +12,7 @@ import numpy as np
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.odometry.correction import UNKNOWN, Fix
+from robolab_ros.core.odometry.kalman_filter import UNKNOWN, Fix
 from robolab_ros.core.parameters import Parameters, parameter
 
 Cell = tuple[int, int]  # column, row

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Beams
 
 ROUGHNESS = 0.3  # how uneven a surface is, as a share of the range noise

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.perception._chain import MAX_SKIPPED, ROUGHNESS, Chain, step, sweep
 from robolab_ros.core.perception._line_fit import best_split, fit_line, run_misfit, run_sums, variance_along
 from robolab_ros.core.perception._runs import next_cut

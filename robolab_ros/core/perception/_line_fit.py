@@ -8,8 +8,8 @@ from running sums. A run is the returns from `first` up to, but without, `stop`.
 import math
 from typing import NamedTuple
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.jit import kernel
 
 Sums = tuple[float, float, float, float, float, float]  # weighted 1, x, y, xx, xy, yy
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Beams
 
 

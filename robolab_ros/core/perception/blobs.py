@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.scenery import Colour, parse_colour
 

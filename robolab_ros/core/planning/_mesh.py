@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Ints
+from robolab_ros.core.jit import kernel
 
 EXTENT = 2**28
 

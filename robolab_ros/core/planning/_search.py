@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
+from robolab_ros.core.jit import kernel
 
 
 class Edges(NamedTuple):

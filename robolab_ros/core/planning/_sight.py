@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Ints
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning._mesh import Mesh, after, before, turn
 
 # Only at a corner that juts into the free space can a shortest path bend. The table `corners` has a row for

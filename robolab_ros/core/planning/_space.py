@@ -9,9 +9,9 @@ import shapely
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.limits import MAX_VERTICES, check_limit
-from robolab_ros.core.planning._borders import Buckets, border_segments, bucketed, clearances, least_clearance
 from robolab_ros.core.planning._graph import REACH, Graph, Place
-from robolab_ros.core.planning._growing import grow
+from robolab_ros.core.planning._inflation import grow
+from robolab_ros.core.planning.borders import Buckets, border_segments, bucketed, clearances, least_clearance
 
 _FINEST_STEP = 2.0**-23  # m; well above the rounding of UTM coordinates
 _POINT_RADIUS = 4.0  # steps; even a point is this wide, so it cannot slip between obstacles that touch

@@ -15,7 +15,7 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.segments import edges, lengths_along, spaced_points
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import parameter
-from robolab_ros.core.planning._borders import Buckets, clearances, least_clearance
+from robolab_ros.core.planning.borders import Buckets, clearances, least_clearance
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
 
 _SHARES = (1.0, 0.5, 0.2)  # of the margin, tried in turn

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.grid import FREE, UNKNOWN, Grid
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.limits import MAX_COORDINATE, MAX_VERTICES, check_limit
 
 _OPEN_FIELD = 100.0  # m; the least room round a polygon map that has no boundary

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.formats._text import blame
 from robolab_ros.formats.recordings._carmen import CarmenLog
 from robolab_ros.formats.recordings._containers import is_bag
 from robolab_ros.formats.recordings._reading import Reading, Selection, Source
+from robolab_ros.formats.text import blame
 
 __all__ = ["Reading", "Recording", "Selection", "open_recording"]
 

@@ -3,7 +3,7 @@
 import shapely
 from shapely.geometry.polygon import orient
 
-from robolab_ros.core.behaviours.gait import Gait
+from robolab_ros.core.behaviours.motion_limits import MotionLimits
 from robolab_ros.referee.run import Run
 
 _FAR = 1e4  # m; where a world without outer walls ends
@@ -11,7 +11,7 @@ _FAR = 1e4  # m; where a world without outer walls ends
 
 def clearance_of(run: Run, executable: str) -> float:
     """How far (m) that node keeps the robot's centre from obstacles, unless it is told otherwise."""
-    return Gait.pick(run.robot.defaults_for(executable)).clearance
+    return MotionLimits.pick(run.robot.defaults_for(executable)).clearance
 
 
 def free_floor(run: Run, clearance: float) -> shapely.Polygon:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from robolab_ros.core.behaviours.gait import Gait
+from robolab_ros.core.behaviours.motion_limits import MotionLimits
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
@@ -32,7 +32,7 @@ class Avoid(Rule):
 
     def at_time_limit(self) -> Verdict:
         run = self.run
-        if run.distance < _LEAST_PACE * Gait.pick(run.robot.defaults_for("avoid")).cruise * run.time:
+        if run.distance < _LEAST_PACE * MotionLimits.pick(run.robot.defaults_for("avoid")).cruise * run.time:
             return Verdict(False, f"drove only {run.distance:.1f} m in {run.time:.0f} s")
         return Verdict(True, f"roamed {run.distance:.1f} m without touching, sticking or dithering")
 

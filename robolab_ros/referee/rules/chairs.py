@@ -57,7 +57,7 @@ class Chairs(Rule):
         }
 
     def draw(self, axes: Any) -> None:
-        from robolab_ros.referee._scenery import draw_chair  # Matplotlib is slow to import
+        from robolab_ros.drawing._scenery import draw_chair  # Matplotlib is slow to import
 
         places = np.array(self._homes)[:, :2]
         axes.plot(*places.T, "s", mfc="none", mec="#8a5a2b", ms=26, ls="", zorder=4)

@@ -12,7 +12,7 @@ from std_msgs.msg import Float32
 from robolab_ros.core.arrays import Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
-from robolab_ros.referee.floor import draw_floor
+from robolab_ros.drawing.covered_floor import draw_floor
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run

@@ -9,8 +9,8 @@ from std_msgs.msg import Bool
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.drawing.report import draw_world
 from robolab_ros.referee.recorder import Recorder
-from robolab_ros.referee.report import draw_world
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert

@@ -6,8 +6,8 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.grid import Grid
+from robolab_ros.drawing.report import draw_grid
 from robolab_ros.referee.recorder import Recorder
-from robolab_ros.referee.report import draw_grid
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._walls import wall_scores
 from robolab_ros.referee.run import Run

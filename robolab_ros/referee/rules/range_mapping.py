@@ -8,8 +8,8 @@ from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.outline import floor_of_grid
+from robolab_ros.drawing.report import draw_grid
 from robolab_ros.referee.recorder import Recorder
-from robolab_ros.referee.report import draw_grid
 from robolab_ros.referee.rules import Verdict
 from robolab_ros.referee.rules._floor import reachable
 from robolab_ros.referee.rules._walls import wall_scores

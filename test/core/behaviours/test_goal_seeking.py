@@ -22,21 +22,23 @@ def box(left, bottom, right, top):
 
 def seek(bug, world, goal, robot="khepera3", **changes):
     rig = Rig(world, robot)
-    machine = rig.run(bug(rig.settings(BugParameters, **changes), goal), rig.whereabouts, 200)
+    machine = rig.run(bug(rig.settings(BugParameters, **changes), goal), rig.pose_and_obstacles, 200)
     assert rig.drive.contacts == 0
     return rig, machine
 
 
 def test_waypoints_drives_the_laps_in_straight_lines():
     rig, route = Rig(World()), [(0.2, 0), (0.2, 0), (0.2, 0.2), (0, 0)]
-    machine = rig.run(Waypoints(rig.settings(WaypointParameters, laps=2), route), rig.whereabouts, 60)
+    machine = rig.run(Waypoints(rig.settings(WaypointParameters, laps=2), route), rig.pose_and_obstacles, 60)
     assert (machine.state, machine.reached) == ("done", 8)
     assert rig.distance == pytest.approx(2 * (0.4 + 0.2 * math.sqrt(2)), rel=0.05)
 
 
 def test_waypoints_waits_for_an_obstacle_and_then_gives_up():
     rig = Rig(World(polygons=(box(0.2, -0.1, 0.3, 0.1)[:-1],)))
-    machine = rig.run(Waypoints(rig.settings(WaypointParameters, patience=2.0), [(1, 0)]), rig.whereabouts, 9)
+    machine = rig.run(
+        Waypoints(rig.settings(WaypointParameters, patience=2.0), [(1, 0)]), rig.pose_and_obstacles, 9
+    )
     assert machine.reason == "something stands in the way to waypoint 1"
     assert rig.drive.contacts == 0
 
@@ -56,7 +58,7 @@ def test_each_bug_gets_out_of_a_trap_and_beats_the_one_before():
 @pytest.mark.parametrize("hand", ["left", "right"])
 def test_bug1_returns_by_the_shorter_way(hand):
     rig, machine = seek(Bug1, World(walls=(box(0.2, -0.1, 0.4, 0.6),)), (0.7, 0.0), hand=hand)
-    perimeter = 1.8 + math.tau * machine.gait.clearance
+    perimeter = 1.8 + math.tau * machine.limits.clearance
     assert machine.state == "done"
     assert perimeter < rig.distance < 0.7 + 1.5 * perimeter
 

@@ -6,8 +6,8 @@ import shapely
 
 from robolab_ros.core.behaviours.corridor import CorridorParameters, CorridorView, TakeFirstExit
 from robolab_ros.core.behaviours.doorways import DoorwayParameters, RoomToRoom, RoomView, open_centre
-from robolab_ros.core.behaviours.errand import Leg
 from robolab_ros.core.behaviours.maze import MazeParameters, MazeView, SolveMaze
+from robolab_ros.core.behaviours.route_behaviour import RouteStatus
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, spaced_points
@@ -33,8 +33,8 @@ def hop(machine, walls, pose, view):
         beams = look(walls, pose)[0].beams()
         segments = extract_shapes(beams).segments
         machine.step(view(pose, beams, segments, find_openings(beams, segments)), 0.2)
-        if machine.leg is Leg.UNDER_WAY:
-            pose, machine.leg = Pose(*machine.route[-1]), Leg.ARRIVED
+        if machine.leg is RouteStatus.UNDER_WAY:
+            pose, machine.leg = Pose(*machine.route[-1]), RouteStatus.ARRIVED
         places.append(pose[:2])
     return np.array(places)
 
@@ -71,7 +71,7 @@ def test_the_maze_tries_another_way_where_the_driver_keeps_giving_up():
     for _ in range(3):
         machine.step(view, 1.0)
         westmost.append(machine.route[:, 0].min())
-        machine.leg = Leg.BLOCKED
+        machine.leg = RouteStatus.BLOCKED
     assert westmost[1] > 0 > -1 > westmost[2]
 
 

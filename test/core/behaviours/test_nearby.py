@@ -23,7 +23,7 @@ def clearances(points, distances, bearings):
 @given(clouds, angles)
 def test_room_ends_at_the_first_touch(points, bearing):
     points = points[np.hypot(*points.T) > 0.5]
-    room = Nearby(points).room(bearing, 0.5)
+    room = Nearby(points).free_distance(bearing, 0.5)
     on_the_way = clearances(points, np.linspace(0, min(room, 4), 200), bearing)
     assert on_the_way.min() > 0.5 - 1e-6
     assert room == math.inf or on_the_way[-1] == pytest.approx(0.5, abs=1e-6)

@@ -7,10 +7,10 @@ import pytest
 
 from robolab_ros.core.behaviours.avoid import Avoid
 from robolab_ros.core.behaviours.colour_track import ColourTrack, ColourTrackParameters
-from robolab_ros.core.behaviours.gait import LEFT, RIGHT, Gait
 from robolab_ros.core.behaviours.hill_climb import HillClimb, HillClimbParameters, RunningAverage
 from robolab_ros.core.behaviours.homing import TAXES, HomingParameters
 from robolab_ros.core.behaviours.line_follow import LineFollow, LineFollowParameters, front_row
+from robolab_ros.core.behaviours.motion_limits import LEFT, RIGHT, MotionLimits
 from robolab_ros.core.behaviours.wall_follow import WallFollow
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import wrap_angle
@@ -35,7 +35,7 @@ def turns_made(rig):
 def test_avoid_gets_out_of_a_corner(robot, half_width, rng):
     wedge = np.array([[0, half_width], [0.6, 0], [0, -half_width]])
     rig = Rig(World(walls=(wedge,)), robot)
-    rig.run(Avoid(rig.settings(Gait), rng), rig.nearby, 30, until=lambda: rig.drive.pose.x < -0.1)
+    rig.run(Avoid(rig.settings(MotionLimits), rng), rig.nearby, 30, until=lambda: rig.drive.pose.x < -0.1)
     assert rig.drive.pose.x < -0.1
     assert rig.drive.contacts == 0
 
@@ -44,15 +44,15 @@ def test_avoid_gets_out_of_a_corner(robot, half_width, rng):
 @pytest.mark.parametrize("hand", [LEFT, RIGHT])
 def test_wall_follow_goes_round_a_thin_wall(robot, hand):
     rig = Rig(World(walls=(np.array([[0.2, -0.15], [0.2, 0.15]]),)), robot)
-    rig.run(WallFollow(rig.settings(Gait), hand), rig.nearby, 25)
+    rig.run(WallFollow(rig.settings(MotionLimits), hand), rig.nearby, 25)
     assert hand * turns_made(rig) > 1
     assert rig.drive.contacts == 0
     assert max(rig.world.distance(*point) for point in rig.points[100:]) < 2.5 * rig.robot.radius
 
 
 def homing(rig, rng, **changes):
-    gait = rig.settings(HomingParameters, **changes)
-    return TAXES[gait.taxis](gait, [sensor.pose.yaw for sensor in rig.robot.sensors_of("light")], rng)
+    limits = rig.settings(HomingParameters, **changes)
+    return TAXES[limits.taxis](limits, [sensor.pose.yaw for sensor in rig.robot.sensors_of("light")], rng)
 
 
 @pytest.mark.parametrize("taxis", TAXES)

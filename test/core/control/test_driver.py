@@ -30,7 +30,7 @@ def test_it_drives_at_full_speed_within_its_limits_and_ends_at_the_heading():
 def test_the_default_mode_escapes_a_trap_that_holds_the_classic_field():
     trap = world(walls=[ROOM, [[0.5, -0.8], [1.6, -0.8], [1.6, 0.8], [0.5, 0.8]]], start=(0.8, 0, 0))
     assert Drive(trap, [3, 0]).run().arrived
-    classic = Drive(trap, [3, 0], mode="classic").run()
+    classic = Drive(trap, [3, 0], mode="potential_field").run()
     assert "local minimum" in classic.driver.reason
     assert classic.least_gap > 0.002
 
@@ -45,7 +45,9 @@ def test_the_field_to_look_at_falls_toward_the_goal_and_ends_beyond_the_robot():
 
 
 def test_the_classic_field_gets_through_the_gauntlet():
-    assert Drive(load_world("gauntlet"), [0.305, 1.829], mode="classic", stand_off=0.165).run().arrived
+    assert (
+        Drive(load_world("gauntlet"), [0.305, 1.829], mode="potential_field", stand_off=0.165).run().arrived
+    )
 
 
 @pytest.mark.parametrize(("width", "passes"), [(0.39, True), (0.35, False)])

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from robolab_ros.core.control.classic import LogField
 from robolab_ros.core.control.navigation_function import NavigationFunction
 from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.control.potential_field import LogField
 
 SETTINGS = DriverParameters(window=2.0)
 START, GOAL = np.zeros(2), np.array([1.2, 0.3])
@@ -37,10 +37,12 @@ def test_a_route_exists_when_shapely_finds_room_and_keeps_clear(obstacles):
 
     route = NavigationFunction(obstacles, START, SETTINGS).route(GOAL)
     if route is None:
-        assert not connected(SETTINGS.needed + 0.015)
+        assert not connected(SETTINGS.min_clearance + 0.015)
     else:
-        assert connected(SETTINGS.needed - 0.02)
-        assert shapely.LineString(route).distance(shapely.multipoints(obstacles)) > SETTINGS.needed - 0.05
+        assert connected(SETTINGS.min_clearance - 0.02)
+        assert (
+            shapely.LineString(route).distance(shapely.multipoints(obstacles)) > SETTINGS.min_clearance - 0.05
+        )
 
 
 def test_the_classic_gradient_is_the_slope_of_the_classic_field():

@@ -9,8 +9,8 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import cast_fan
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.localization.field import DistanceField
-from robolab_ros.core.localization.refine import refine
+from robolab_ros.core.localization.distance_field import DistanceField
+from robolab_ros.core.localization.scan_matching import refine
 from support.localizing import ROOMS, draw, sense
 
 

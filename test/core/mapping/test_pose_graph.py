@@ -42,10 +42,10 @@ def test_it_agrees_with_a_general_solver(seed):
 def test_a_trusted_edge_closes_a_wide_loop_and_a_false_one_is_ignored():
     graph = square_lap(0.015)
     assert graph.poses[20].distance_to((0, 0)) > 0.9
-    graph.connect(Edge(0, 20, Pose(), SURE, doubtful=True))
+    graph.connect(Edge(0, 20, Pose(), SURE, is_loop_closure=True))
     graph.optimise(trusted=1)
     assert graph.poses[20].distance_to((0, 0)) < 0.05 and graph.poses[10].distance_to((5, 5)) < 0.2
-    graph.connect(Edge(2, 12, Pose(), SURE, doubtful=True))
+    graph.connect(Edge(2, 12, Pose(), SURE, is_loop_closure=True))
     graph.optimise()
     assert graph.poses[10].distance_to((5, 5)) < 0.2
 

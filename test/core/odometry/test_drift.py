@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.odometry.correction import Correction, CorrectionParameters, Fix, Sample
 from robolab_ros.core.odometry.drift import DriftLearner
+from robolab_ros.core.odometry.kalman_filter import CorrectionParameters, Fix, PoseKalmanFilter, Sample
 from robolab_ros.core.odometry.wheels import OdometryParameters, WheelOdometry
 
 WHEELS = OdometryParameters(wheel_noise=0.002)
@@ -12,7 +12,7 @@ BIAS = (0.03, -0.025)  # rad for each metre, and for each rad
 
 def learnt(carried_at=None):
     """Straight legs and spins of random sizes, with an exact fix after each."""
-    odometry, correction = WheelOdometry(WHEELS), Correction(CorrectionParameters(fix_patience=0))
+    odometry, correction = WheelOdometry(WHEELS), PoseKalmanFilter(CorrectionParameters(fix_patience=0))
     learner, rng = DriftLearner(odometry, correction), np.random.default_rng(0)
     truth, angles, time = Pose(), np.zeros(2), 0.0
     odometry.update(time, *angles)

@@ -14,7 +14,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, without_repeats
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_COORDINATE
-from robolab_ros.core.planning._borders import bucketed
+from robolab_ros.core.planning.borders import bucketed
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
 from robolab_ros.core.planning.coverage._polish import polish
 from robolab_ros.core.planning.coverage._raster import blank_grid, inside, resampled, rings, under

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import kernel
 
 _ROWS = 12  # a lane is this many rows of the histogram wide
 _STEPS = (12, 11, 10, 8, 6, 4)  # how many rows a lane may lie beyond the one before it

@@ -13,9 +13,9 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.segments import edges, spaced_points
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._polish import turn_between
 

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
-from robolab_ros.core.planning._borders import Buckets
+from robolab_ros.core.jit import kernel
+from robolab_ros.core.planning.borders import Buckets
 from robolab_ros.core.planning.coverage._tally import Counts, Tally, fresh_cells, stamp
 from robolab_ros.core.planning.coverage._walls import is_clear
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jit import kernel
 
 Counts = NDArray[np.int16]
 

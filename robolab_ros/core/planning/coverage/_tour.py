@@ -7,8 +7,8 @@ spliced; then links are exchanged for as long as that helps and leaves one cycle
 
 import numpy as np
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Ints
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning.coverage._links import FINISH, START, Links, link_cost
 
 _BREADTH = (10, 6, 4, 3, 2, 2)  # how many new links are tried at each depth of an exchange

@@ -1,8 +1,8 @@
 """Whether a straight leg crosses a border, fast enough to ask inside a search."""
 
-from robolab_ros.core._jit import kernel
 from robolab_ros.core.arrays import Floats, Mask
-from robolab_ros.core.planning._borders import Buckets
+from robolab_ros.core.jit import kernel
+from robolab_ros.core.planning.borders import Buckets
 
 _TOUCH = 1e-9  # an area in square cells; within rounding of a border counts as crossing it
 

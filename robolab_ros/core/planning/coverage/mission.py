@@ -8,7 +8,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.grid import OCCUPIED, UNKNOWN, Grid
-from robolab_ros.core.planning._blockages import Blockages
+from robolab_ros.core.planning.blockages import Blockages
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
 from robolab_ros.core.planning.coverage._raster import resampled
 from robolab_ros.core.planning.coverage.plan import CoveragePlan, plan_coverage

@@ -8,7 +8,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.planning._borders import bucketed
+from robolab_ros.core.planning.borders import bucketed
 from robolab_ros.core.planning.coverage import CoverageParameters, CoverageRecord
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._raster import inside, under

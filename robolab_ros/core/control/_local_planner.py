@@ -1,0 +1,189 @@
+"""Chooses the stretch to drive next: the plan where it is free, the navigation function where it is not."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.control._elastic_band import (
+    around,
+    first_nearest,
+    gaps,
+    pushed_clear,
+    relax,
+    resampled,
+    usable,
+)
+from robolab_ros.core.control.navigation_function import NavigationFunction
+from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import edges, lengths_along, spaced_points, without_repeats
+
+_MOST_POINTS = 4_000_000
+_RETHINK = 0.5  # s between searches while the detour is free
+_RETHINK_BLOCKED = 0.15  # s, while it is not
+_WORTH_CHANGING = 0.93  # a new detour must cost less than this share of the old, or the robot would dither
+_MOST_NUDGE = 2.5  # cells that a point of the plan may be moved before it counts as blocked
+
+
+@dataclass(frozen=True)
+class Stretch:
+    points: Floats  # from beside the robot on
+    is_last: bool  # its end is the end of the job
+
+
+class LocalPlanner:
+    """A goal is a plan of one point. All is in the driver's frame, in which `frame` is the plan's."""
+
+    def __init__(self, plan: Floats, settings: DriverParameters) -> None:
+        if lengths_along(plan)[-1] / settings.cell_size > _MOST_POINTS:
+            raise InputError(f"the plan is too long: the limit is {_MOST_POINTS * settings.cell_size:,.0f} m")
+        points = np.vstack([plan[:1], spaced_points(edges([plan]), settings.cell_size)])
+        self._plan = without_repeats(points, 1e-9)
+        self._along = lengths_along(self._plan)
+        self.frame = Pose()
+        self.trouble = ""  # why there is no stretch
+        self.blocked_at: Floats | None = None  # where the plan is blocked, once going round is a long way
+        self._passed = 0  # the plan's point beside the robot, or at which it left the plan
+        self._aim = self._index_after(0, settings.horizon)  # the robot is not beyond this point
+        self._rejoin: int | None = 0 if len(self._plan) == 1 else None
+        self._detour: Floats | None = None
+        self._since_search = math.inf
+        self._block: Floats | None = None
+
+    @property
+    def end(self) -> Floats:
+        return self.frame.apply(self._plan[-1])
+
+    @property
+    def target(self) -> Floats:
+        """What the navigation function leads to."""
+        return self.frame.apply(self._plan[-1 if self._rejoin is None else self._rejoin])
+
+    @property
+    def detouring(self) -> bool:
+        return self._rejoin is not None
+
+    def move_goal(self, goal: Floats) -> None:
+        """Shift a goal a little, and keep the way to it."""
+        self._plan, self._since_search = goal[None], math.inf
+
+    def is_goal_near(self, goal: Floats, distance: float) -> bool:
+        return len(self._plan) == 1 and math.dist(goal, self._plan[0]) < distance
+
+    def aimed_at(self, index: int) -> None:
+        """Learn which point of the last stretch the robot is steering for."""
+        self._aim = self._passed + (0 if self.detouring else index)
+
+    def search_due(self, ahead: float) -> bool:
+        """Whether the detour is to be thought over within that many seconds."""
+        return self._detour is not None and self._since_search + ahead >= _RETHINK
+
+    def stretch(
+        self, pose: Pose, obstacles: Floats, elapsed: float, settings: DriverParameters
+    ) -> Stretch | None:
+        self._since_search += elapsed
+        near = around(obstacles, pose.position, settings.horizon + 2 * settings.preferred_clearance)
+        rejoin, reach = self._rejoin, (_MOST_NUDGE + 1) * settings.cell_size
+        if rejoin is not None and rejoin < len(self._plan) - 1 and pose.distance_to(self.target) < reach:
+            self._passed = self._aim = rejoin
+            self._rejoin = self._detour = self.blocked_at = self._block = None
+        if self._rejoin is None and (stretch := self._along_plan(pose, near, settings)):
+            return stretch
+        return self._round_obstacles(pose, obstacles, near, settings)
+
+    def _along_plan(self, pose: Pose, near: Floats, settings: DriverParameters) -> Stretch | None:
+        """The plan ahead, nudged clear of obstacles. None once a detour has to begin."""
+        # Only points up to the one aimed at can have been passed: a plan may cross itself.
+        place = self.frame.to(pose).position
+        self._passed += first_nearest(self._plan[self._passed : self._aim + 1], place, 1e-3)
+        last = self._index_after(self._passed, settings.horizon)
+        points, free = self._nudged(self._passed, last + 1, near, settings)
+        underfoot = self._along.searchsorted(self._along[self._passed] + 1.5 * settings.cell_size)
+        free[: underfoot - self._passed] = True
+        if pose.distance_to(points[0]) > settings.robot_radius + 2 * settings.path_tolerance:
+            self._rejoin = self._index_after(self._passed, settings.robot_radius)
+        elif free.all():
+            return Stretch(points, last == len(self._plan) - 1)
+        else:
+            blocked = int(np.argmin(free))
+            ahead = self._along[self._passed + blocked] - self._along[self._passed]
+            if ahead > settings.braking_distance + settings.robot_radius:
+                return Stretch(points[:blocked], False)
+            self._rejoin, self._block = self._passed + blocked, points[blocked]
+        self._since_search = math.inf
+        return None
+
+    def _round_obstacles(
+        self, pose: Pose, obstacles: Floats, near: Floats, settings: DriverParameters
+    ) -> Stretch | None:
+        count = math.ceil(settings.horizon / settings.cell_size)
+        if self._detour is not None:
+            beside = first_nearest(self._detour[:count], pose.position, 0.0)
+            self._detour = np.vstack([pose.position, self._detour[min(beside + 1, len(self._detour) - 1) :]])
+        blocked = self._detour is None or gaps(self._detour[1:count], near).min() < settings.robot_radius
+        if self._since_search >= (_RETHINK_BLOCKED if blocked else _RETHINK):
+            self.search(pose, obstacles, settings)
+        if self._detour is None:
+            return None
+        self._detour = resampled(self._detour, settings.cell_size)
+        relax(
+            self._detour,
+            count,
+            near,
+            settings.min_clearance + 1.5 * settings.safety_margin,
+            settings.preferred_clearance,
+        )
+        points = self._detour[:count]
+        if len(self._detour) > count or self._rejoin == len(self._plan) - 1:
+            ends_near = math.dist(self._detour[-1], self.end) < settings.window / 2 + settings.goal_distance
+            return Stretch(points, len(self._detour) <= count and ends_near)
+        onward = self.frame.apply(self._plan[(self._rejoin or 0) + 1 :][:4])
+        return Stretch(np.vstack([points, onward]), False)
+
+    def search(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> None:
+        """Look for a better detour."""
+        self._since_search = 0.0
+        self._rejoin = rejoin = self._first_free(self._rejoin or 0, obstacles, settings)
+        stand_off = settings.goal_distance if len(self._plan) == 1 else 0.0
+        field = NavigationFunction(obstacles, pose.position, settings)
+        route = field.route(self.target, stand_off)
+        skipped = self._along[rejoin] - self._along[self._passed]
+        if route is None:
+            there_is_room = field.fits_near(self.target, stand_off)
+            self.trouble = "every way there is blocked" if there_is_room else "there is no room at the goal"
+            if rejoin == len(self._plan) - 1 or skipped > settings.window:
+                self.blocked_at = self._block
+            else:  # that point may lie inside something: try further on
+                self._rejoin = self._index_after(rejoin, 2 * settings.robot_radius)
+        elif lengths_along(route)[-1] > 2 * skipped + 12 * settings.robot_radius:
+            self.blocked_at = self._block
+        if route is not None and self._detour is not None:
+            kept = np.vstack([self._detour[:-1], route[-1]])
+            same_end = math.dist(route[-1], self._detour[-1]) < 2 * settings.cell_size
+            if same_end and field.cost(route) > _WORTH_CHANGING * field.cost(kept):
+                route = kept
+        self._detour = route
+
+    def _first_free(self, first: int, obstacles: Floats, settings: DriverParameters) -> int:
+        """The first point from which a body's length of the plan is free, or else the last that was tried."""
+        last = max(self._index_after(self._passed, settings.window + settings.horizon), first)
+        run = math.ceil(settings.robot_radius / settings.cell_size)
+        for start in range(first, last, 4 * run):
+            points = self.frame.apply(self._plan[start : start + 5 * run])
+            free = gaps(points, obstacles) >= settings.min_clearance
+            for offset in range(min(4 * run, len(points))):
+                if free[offset : offset + run].all():
+                    return start + offset
+        return last
+
+    def _nudged(self, first: int, stop: int, near: Floats, settings: DriverParameters) -> tuple[Floats, Mask]:
+        planned = self.frame.apply(self._plan[first:stop])
+        needed, margin = settings.min_clearance, settings.safety_margin
+        points = pushed_clear(planned, near, needed + 1.5 * margin)
+        return points, usable(points, planned, near, needed - 0.15 * margin, _MOST_NUDGE * settings.cell_size)
+
+    def _index_after(self, index: int, distance: float) -> int:
+        return min(int(self._along.searchsorted(self._along[index] + distance)), len(self._plan) - 1)

@@ -1,0 +1,1 @@
+"""Every picture that is written to a file. Only this package uses Matplotlib."""

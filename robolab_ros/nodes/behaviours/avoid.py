@@ -1,0 +1,21 @@
+"""Wanders without touching anything."""
+
+from typing import Any
+
+import numpy as np
+
+from robolab_ros.core.behaviours.avoid import Avoid, AvoidParameters
+from robolab_ros.ros.nearby import NearbyNode
+from robolab_ros.ros.parameters import Declared
+
+
+class AvoidNode(NearbyNode):
+    executable = "avoid"
+    limits = Declared(AvoidParameters)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.machine = Avoid(self.limits, np.random.default_rng(self.limits.seed))
+
+
+main = AvoidNode.main

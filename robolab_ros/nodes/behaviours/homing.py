@@ -1,0 +1,28 @@
+"""Homes in on a light, or holds a bearing to it."""
+
+from typing import Any
+
+import numpy as np
+from sensor_msgs.msg import Illuminance
+
+from robolab_ros.core.behaviours.homing import TAXES, HomingParameters, Light
+from robolab_ros.ros.nearby import NearbyNode
+from robolab_ros.ros.parameters import Declared
+
+
+class HomingNode(NearbyNode):
+    executable = "homing"
+    limits = Declared(HomingParameters)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        sensors = self.needed_sensors("light", least=4)
+        self._levels = self.latest_readings(sensors, Illuminance, "illuminance")
+        rng = np.random.default_rng(self.limits.seed)
+        self.machine = TAXES[self.limits.taxis](self.limits, [sensor.pose.yaw for sensor in sensors], rng)
+
+    def sense(self) -> Light:
+        return Light(self._levels, self.pose_in(self.frames.odom_frame), self.nearby())
+
+
+main = HomingNode.main

@@ -1,0 +1,20 @@
+"""Drives to a wall and keeps it on one hand."""
+
+from typing import Any
+
+from robolab_ros.core.behaviours.motion_limits import SIDES
+from robolab_ros.core.behaviours.wall_follow import WallFollow, WallFollowParameters
+from robolab_ros.ros.nearby import NearbyNode
+from robolab_ros.ros.parameters import Declared
+
+
+class WallFollowNode(NearbyNode):
+    executable = "wall_follow"
+    limits = Declared(WallFollowParameters)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.machine = WallFollow(self.limits, SIDES[self.limits.hand])
+
+
+main = WallFollowNode.main

@@ -1,0 +1,42 @@
+"""The base of missions that steer by `openings` and by one more message made from the same scan."""
+
+from functools import partial
+from typing import Any
+
+from sensor_msgs.msg import PointCloud2
+
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.perception.openings import Opening
+from robolab_ros.ros import convert
+from robolab_ros.ros.openings import from_openings
+from robolab_ros.ros.qos import SENSOR
+from robolab_ros.ros.route_behaviour import RouteBehaviourNode
+
+_SILENCE = 2.0  # s
+_MOST_WAITING = 10
+
+
+class OpeningsNode(RouteBehaviourNode):
+    def __init__(self, kind: Any, topic: str, **options: Any) -> None:
+        super().__init__(**options)
+        self._halves: dict[int, list[Any]] = {}  # by stamp: the openings and the other message
+        for place, (each, name) in enumerate([(PointCloud2, "openings"), (kind, topic)]):
+            callback = self.tf.message_filter(name, partial(self._pair, place))
+            self.subscribe(each, name, callback, SENSOR, timeout=_SILENCE)
+
+    def view(self, pose: Pose, message: Any, openings: list[Opening]) -> object:
+        """What the machine is given. The pose is in the odometry's frame, the openings in the base's."""
+        raise TypeError(f"{type(self).__name__} must define view()")
+
+    def _pair(self, place: int, message: Any) -> None:
+        frames, stamp = self.frames, message.header.stamp
+        halves = self._halves.setdefault(convert.nanoseconds(stamp), [None, None])
+        halves[place] = message
+        if len(self._halves) > _MOST_WAITING:
+            del self._halves[next(iter(self._halves))]
+        table, other = halves
+        if table is not None and other is not None:
+            openings = from_openings(table, self.tf.pose(frames.base_frame, table.header.frame_id, stamp))
+            pose = self.tf.pose(frames.odom_frame, frames.base_frame, stamp)
+            self.advance(self.view(pose, other, openings), frames.odom_frame)
+            halves[:] = None, None

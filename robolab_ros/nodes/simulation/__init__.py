@@ -1,0 +1,1 @@
+"""The simulator, the referee, and what else only serves a trial."""

@@ -1,0 +1,56 @@
+"""The built-in simulator: `cmd_vel` in; time, wheel angles, sensors and the truth out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.formats.text import blame
+from robolab_ros.formats.worlds import load_world
+from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.simulated import SimulatedRobotNode
+from robolab_ros.sim.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class SimulatorParameters(Parameters):
+    world: str = parameter("gauntlet", "World, by name or file", fixed=True)
+    seed: int = parameter(0, "Seed of all noise", "", 0, fixed=True)
+    speed: float = parameter(
+        1.0, "Simulated seconds for each real one, unless in step", "", 0.01, 100.0, fixed=True
+    )
+    clock_offset: float = parameter(0.0, "Added to the clock; change it to make time jump", "s", 0.0, 2e9)
+
+
+class SimulatorNode(SimulatedRobotNode):
+    settings = Declared(SimulatorParameters)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        world = load_world(self.settings.world)
+        with blame(self.settings.world):
+            self.simulation = simulation = Simulation(world, self.robot, self.settings.seed)
+        self.open_topics(simulation.drive.command, simulation.pans, simulation.grippers, bool(world.chairs))
+        if not self.stepper:
+            self.every(self.timing.time_step / self.settings.speed, self._tick, wall_clock=True)
+
+    def step(self) -> None:
+        """Advance by one time step, and publish what it brought."""
+        simulation, drive = self.simulation, self.simulation.drive
+        due = simulation.step(self.timing.time_step)
+        self.publish_time(simulation.time + self.settings.clock_offset)
+        self.publish_wheels(drive.encoders)
+        for sensor in due:
+            if sensor.type == "camera":
+                pan = simulation.pans.get(sensor.name)
+                self.publish_view(sensor, pan.angle if pan else None)
+            if self.is_heard(sensor):
+                self.publish_reading(sensor, simulation.read(sensor))
+        self.publish_chairs(simulation.time, simulation.scene.chairs)
+        self.publish_truth(drive.pose, drive.velocity, drive.contacts)
+
+    def _tick(self) -> None:
+        if self.may_start():
+            self.step()
+
+
+main = SimulatorNode.main
