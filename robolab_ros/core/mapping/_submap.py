@@ -8,9 +8,9 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE
-from robolab_ros.core.mapping._matching import Surface
-from robolab_ros.core.mapping._surface import FLAT, moved, thinned
-from robolab_ros.core.mapping._tracker import SPACING, Keyframe, without_negatives
+from robolab_ros.core.mapping._icp import Surface, point_to_line_icp
+from robolab_ros.core.mapping._scan_matcher import SPACING, Keyframe, positive_semidefinite
+from robolab_ros.core.mapping._surface_points import FLAT, transformed, voxel_filter
 from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap
 
 _FREE_SPACE = MapParameters(resolution=0.1, max_range=12.0)
@@ -24,22 +24,24 @@ class Overlap(NamedTuple):
 
     pose: Pose
     information: Floats
-    agreeing: int  # points that lie on the other's surfaces
+    inliers: int  # points that lie on the other's surfaces
     conflicting: int  # points of either that lie where the other saw free space
 
     @property
     def score(self) -> int:
-        return self.agreeing - 2 * self.conflicting
+        return self.inliers - 2 * self.conflicting
 
 
 class Submap:
     """Its frame is that of its last keyframe."""
 
     def __init__(self, keyframes: Sequence[Keyframe]) -> None:
-        self.anchor = keyframes[-1].pose  # in the tracker's frame
-        points = moved(np.concatenate([keyframe.points for keyframe in keyframes]), self.anchor.inverse())
-        self.surface = Surface(thinned(points, SPACING))
-        self.points = thinned(points, 2 * SPACING)
+        self.anchor = keyframes[-1].pose  # in the scan matcher's frame
+        points = transformed(
+            np.concatenate([keyframe.points for keyframe in keyframes]), self.anchor.inverse()
+        )
+        self.surface = Surface(voxel_filter(points, SPACING))
+        self.points = voxel_filter(points, 2 * SPACING)
         evidence = OccupancyMap(_FREE_SPACE)
         for keyframe in keyframes:
             evidence.add_scan(keyframe.beams, self.anchor.to(keyframe.pose))
@@ -47,10 +49,10 @@ class Submap:
 
     def overlap(self, other: "Submap", guess: Pose) -> Overlap:
         """The other submap, moved from the guess to where it fits this one best."""
-        pose, information, matched = self.surface.match(other.points, guess, _WEAK_PRIOR)
-        conflicts = self._sees_through(moved(other.points[~matched], pose)).sum()
-        conflicts += other._sees_through(moved(self.points, pose.inverse())).sum()
-        information = without_negatives(information)
+        pose, information, matched = point_to_line_icp(other.points, self.surface, guess, _WEAK_PRIOR)
+        conflicts = self._sees_through(transformed(other.points[~matched], pose)).sum()
+        conflicts += other._sees_through(transformed(self.points, pose.inverse())).sum()
+        information = positive_semidefinite(information)
         information = information @ np.linalg.inv(np.eye(3) + _ERROR_FLOOR @ information)
         return Overlap(pose, information, int(matched.sum()), int(conflicts))
 

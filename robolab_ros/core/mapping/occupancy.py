@@ -10,8 +10,8 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from robolab_ros.core.limits import MAX_CELLS, MAX_COORDINATE
-from robolab_ros.core.mapping._cone import draw_cone, meets_wall
-from robolab_ros.core.mapping._rays import draw_scan
+from robolab_ros.core.mapping._cone_model import draw_cone, meets_wall
+from robolab_ros.core.mapping._lidar_model import draw_scan
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.scan import Beams
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.limits import MAX_COORDINATE
-from robolab_ros.core.mapping._loops import LoopCloser
-from robolab_ros.core.mapping._tracker import Keyframe, Tracker
+from robolab_ros.core.mapping._loop_closure import LoopCloser
+from robolab_ros.core.mapping._scan_matcher import Keyframe, ScanMatcher
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.scan import Beams
 
@@ -43,34 +43,34 @@ class Slam:
 
     def __init__(self, parameters: SlamParameters | None = None) -> None:
         p = parameters or SlamParameters()
-        self._tracker = Tracker(p.match_range, p.keyframe_distance, p.keyframe_turn, p.odometry_error)
+        self._matcher = ScanMatcher(p.match_range, p.keyframe_distance, p.keyframe_turn, p.odometry_error)
         self._closer = LoopCloser(p.max_loop_error)
         self._keyframes: list[Keyframe] = []
         self._ends: list[int] = []  # each submap's last keyframe
-        self._corrections: list[Pose] = []  # from the tracker's frame to the map's, at each of those
+        self._corrections: list[Pose] = []  # from the scan matcher's frame to the map's, at each of those
 
     def add(self, beams: Beams, odometry: Pose | None) -> Place:
         """Track one more scan. Without odometry, the robot is taken to keep its speed."""
         if not all(abs(value) <= MAX_COORDINATE for value in odometry or ()):
             raise InputError(f"an odometry pose must be finite and on Earth, not {odometry}")
-        if keyframe := self._tracker.add(beams, odometry):
+        if keyframe := self._matcher.add(beams, odometry):
             self._keyframes.append(keyframe)
-        return Place(len(self._keyframes) - 1, self._tracker.pose, self._tracker.sharp)
+        return Place(len(self._keyframes) - 1, self._matcher.pose, self._matcher.sharp)
 
     @property
     def loops_due(self) -> bool:
         """Whether `close_loops` has work to do."""
-        return len(self._keyframes) - self._absorbed >= _SUBMAP
+        return len(self._keyframes) - self._grouped >= _SUBMAP
 
     def close_loops(self) -> None:
         while self.loops_due:
-            self._absorb(self._absorbed + _SUBMAP)
+            self._add_submap(self._grouped + _SUBMAP)
 
     def finish(self) -> None:
         """Close the loops that the last few scans show, too."""
         self.close_loops()
-        if self._absorbed < len(self._keyframes):
-            self._absorb(len(self._keyframes))
+        if self._grouped < len(self._keyframes):
+            self._add_submap(len(self._keyframes))
 
     def locate(self, place: Place) -> Pose:
         """The base in the map frame, by all that is known now."""
@@ -90,7 +90,7 @@ class Slam:
     @property
     def fit(self) -> float:
         """The share of the latest scans' points that lay on surfaces seen before."""
-        return self._tracker.fit
+        return self._matcher.fit
 
     @property
     def loops(self) -> int:
@@ -98,11 +98,11 @@ class Slam:
         return sum(edge.is_loop_closure for edge in self._closer.graph.edges)
 
     @property
-    def _absorbed(self) -> int:
+    def _grouped(self) -> int:
         return self._ends[-1] + 1 if self._ends else 0
 
-    def _absorb(self, end: int) -> None:
-        self._closer.add(self._keyframes[self._absorbed : end])
+    def _add_submap(self, end: int) -> None:
+        self._closer.add(self._keyframes[self._grouped : end])
         self._ends.append(end - 1)
         anchors = zip(self._closer.graph.poses, self._ends, strict=True)
         # One assignment, so that another thread sees the old corrections or the new, never a mix.

@@ -1,4 +1,4 @@
-"""A lidar scan drawn into log-odds. Lengths are in cells.
+"""The lidar's inverse sensor model: a scan drawn into log-odds. Lengths are in cells.
 
 The beams first say what they can about each cell, in a scratch grid where the strongest statement wins.
 Then each cell is changed once. So the many beams near the sensor count as one, and a beam that grazes
@@ -17,7 +17,7 @@ from robolab_ros.core.jit import kernel
 _PERHAPS_FREE, _FREE, _BESIDE_WALL, _WALL = np.arange(1, 5, dtype=np.uint8)
 _WEAK = 0.2  # the weight of _PERHAPS_FREE and _BESIDE_WALL, as a share of a miss
 _MAX_GAP = 3.0  # neighbouring returns nearer to each other than this are one wall
-_DOUBT = 1.5  # so near its end, a beam may already be inside the wall's cell
+_END_MARGIN = 1.5  # so near its end, a beam may already be inside the wall's cell
 
 
 @kernel
@@ -46,7 +46,7 @@ def draw_scan(
         if not ranges[beam]:
             continue
         ux, uy, length = directions[beam, 0], directions[beam, 1], ranges[beam]
-        end_x, end_y, sure = x + ux * length, y + uy * length, max(length - _DOUBT, 0.0)
+        end_x, end_y, sure = x + ux * length, y + uy * length, max(length - _END_MARGIN, 0.0)
         _mark(scratch, touched, x, y, ux * sure, uy * sure, _FREE)
         if hit[beam]:
             _mark(scratch, touched, end_x, end_y, ux * (sure - length), uy * (sure - length), _BESIDE_WALL)
@@ -59,7 +59,7 @@ def draw_scan(
             # Beams without a return may have met a dark wall: they clear no further than the chord.
             if vx * uy - vy * ux > 0:
                 chord = min(length, ranges[last]) * math.sqrt(max(1 + ux * vx + uy * vy, 0.0) / 2)
-                chord = max(chord - _DOUBT, 0.0)
+                chord = max(chord - _END_MARGIN, 0.0)
                 for empty in range(last + 1, beam):
                     if no_return[empty]:
                         dx, dy = directions[empty, 0] * chord, directions[empty, 1] * chord

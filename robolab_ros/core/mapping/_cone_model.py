@@ -1,4 +1,4 @@
-"""A sonar or infrared reading drawn into log-odds. Lengths are in cells.
+"""The inverse sensor model of a sonar or infrared cone. Lengths are in cells.
 
 The echo came from somewhere on an arc: most likely its middle, and at the distance read. The beam's
 width and the distance's error each span six sigma of a Gaussian. The model is asked once about each

@@ -1,4 +1,4 @@
-"""Where surface points could lie on others, when the guess is too poor to refine: a Hough transform.
+"""Correlative scan matching by a Hough transform, for a guess that is too poor for ICP.
 
 For each turn, every pair of points that face alike votes for the shift that would join them.
 """
@@ -10,27 +10,27 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.mapping._surface import FLAT, NORMAL_X, NORMAL_Y, X, Y, moved, thinned
+from robolab_ros.core.mapping._surface_points import FLAT, NORMAL_X, NORMAL_Y, X, Y, transformed, voxel_filter
 
 _CELL = 0.15  # m, the step of the shifts
 _MAX_STEPS = 40  # to each side; a wider search takes coarser steps
-_RIVAL = 0.6  # share of the best's votes that another peak needs
+_SECONDARY_PEAK = 0.6  # share of the best's votes that another peak needs
 
 
-def likely_poses(
+def correlative_search(
     points: Floats, target: Floats, guess: Pose, reach: float, turn: float, count: int
 ) -> list[Pose]:
     """Up to `count` distinct poses within `reach` (m) and `turn` (rad) of the guess, the best first."""
     cell = max(_CELL, reach / _MAX_STEPS)
-    points = thinned(moved(points, Pose(yaw=guess.yaw)), 1.5 * cell)
-    target = thinned(moved(target, Pose(-guess.x, -guess.y)), cell)
+    points = voxel_filter(transformed(points, Pose(yaw=guess.yaw)), 1.5 * cell)
+    target = voxel_filter(transformed(target, Pose(-guess.x, -guess.y)), cell)
     if not (len(points) and len(target)):
         return []
     arm = max(float(np.percentile(np.hypot(points[:, X], points[:, Y]), 80)), 2.0)
     turns, steps = min(math.ceil(turn * arm / cell), _MAX_STEPS), math.ceil(reach / cell)
     angles = np.linspace(-turn, turn, 2 * turns + 1)
     votes = _vote(points, target, angles, cell, steps)
-    poses, enough = list[Pose](), max(_RIVAL * votes.max(), 1)
+    poses, enough = list[Pose](), max(_SECONDARY_PEAK * votes.max(), 1)
     while len(poses) < count and votes.max() >= enough:
         layer, row, column = map(int, np.unravel_index(votes.argmax(), votes.shape))
         x, y = guess.x + (column - steps) * cell, guess.y + (row - steps) * cell

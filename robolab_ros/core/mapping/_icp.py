@@ -1,4 +1,4 @@
-"""Laying surface points on a surface: robust Gauss-Newton on point-to-line distances."""
+"""Point-to-line ICP (Censi, 2008), solved by robust Gauss-Newton."""
 
 import math
 from typing import NamedTuple
@@ -8,9 +8,9 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.mapping._surface import COUNT, FLAT, NORMAL_X, NORMAL_Y, X, Y
+from robolab_ros.core.mapping._surface_points import COUNT, FLAT, NORMAL_X, NORMAL_Y, X, Y
 
-_REACH = 0.25  # m within which a point finds its partners, and the side of a bucket
+_REACH = 0.25  # m within which a point finds its correspondences, and the side of a bucket
 _BUCKETS = 64  # along each axis; the plane wraps round, so size and place cost no memory
 _SIGMA = 0.05  # m; a point's error, on the generous side since neighbours err together
 _ON_SURFACE = 0.07  # m
@@ -31,25 +31,26 @@ class Surface:
         column, row = np.floor(points[:, :2] / _REACH).astype(np.int64).T % _BUCKETS
         buckets = (row * _BUCKETS + column).astype(np.uint16)
         self.points = points[np.argsort(buckets, kind="stable")]
-        self._starts = np.append(0, np.cumsum(np.bincount(buckets, minlength=_BUCKETS**2))).astype(np.int32)
+        self.starts = np.append(0, np.cumsum(np.bincount(buckets, minlength=_BUCKETS**2))).astype(np.int32)
 
-    def match(self, points: Floats, guess: Pose, prior: Floats) -> Match:
-        """The pose near `guess` that lays the points on the surface.
 
-        `prior` is the information (3, 3) of the guess. It decides what the points cannot, such as
-        the place along a bare corridor, and gives way where they plainly contradict it.
-        """
-        shift, matched = np.zeros(3), np.empty(len(points), bool)
-        for scale in _SCALES:
-            pose = np.add(guess, shift)
-            hessian, gradient, agreed = _linearise(points, self.points, self._starts, pose, scale, matched)
-            trust = prior / (1 + shift @ prior @ shift / 9)
-            step = np.linalg.solve(hessian + trust, -gradient - trust @ shift)
-            shift += step
-            if scale == _SCALES[-1] and math.hypot(step[0], step[1], 3 * step[2]) < 1e-3:
-                break
-        x, y, yaw = np.add(guess, shift).tolist()
-        return Match(Pose(x, y, wrap_angle(yaw)), agreed, matched)
+def point_to_line_icp(points: Floats, surface: Surface, guess: Pose, prior: Floats) -> Match:
+    """The pose near `guess` that lays the points on the surface.
+
+    `prior` is the information (3, 3) of the guess. It decides what the points cannot, such as
+    the place along a bare corridor, and gives way where they plainly contradict it.
+    """
+    shift, matched = np.zeros(3), np.empty(len(points), bool)
+    for scale in _SCALES:
+        pose = np.add(guess, shift)
+        hessian, gradient, agreed = _linearise(points, surface.points, surface.starts, pose, scale, matched)
+        trust = prior / (1 + shift @ prior @ shift / 9)
+        step = np.linalg.solve(hessian + trust, -gradient - trust @ shift)
+        shift += step
+        if scale == _SCALES[-1] and math.hypot(step[0], step[1], 3 * step[2]) < 1e-3:
+            break
+    x, y, yaw = np.add(guess, shift).tolist()
+    return Match(Pose(x, y, wrap_angle(yaw)), agreed, matched)
 
 
 def difference(a: Pose, b: Pose) -> Floats:
@@ -64,7 +65,7 @@ def _linearise(
     """The Hessian and gradient of the robust cost, and the information; `matched` is filled in.
 
     Noisy normals make the Hessian claim to know the place along a corridor. The information multiplies
-    each point's own normal by its partner's, whose noise is independent, and so does not.
+    each point's own normal by its correspondence's, whose noise is independent, and so does not.
     """
     cos, sin = math.cos(pose[2]), math.sin(pose[2])
     hessian, gradient, information = np.zeros((3, 3)), np.zeros(3), np.zeros((3, 3))
@@ -74,7 +75,7 @@ def _linearise(
             cos * point[NORMAL_X] - sin * point[NORMAL_Y],
             sin * point[NORMAL_X] + cos * point[NORMAL_Y],
         )
-        kinds, dx, dy, normal_x, normal_y = _partner(
+        kinds, dx, dy, normal_x, normal_y = _correspondence(
             surface, starts, pose[0] + arm_x, pose[1] + arm_y, own_x, own_y, point[FLAT] > 0
         )
         distance = abs(dx * normal_x + dy * normal_y) if kinds == 1 else math.hypot(dx, dy)
@@ -94,7 +95,7 @@ def _linearise(
 
 
 @kernel
-def _partner(
+def _correspondence(
     surface: Floats, starts: Ints, x: float, y: float, own_x: float, own_y: float, flat: bool
 ) -> tuple[int, float, float, float, float]:
     """The surface near a point, as a mean of neighbours that face its way, the nearest counting most.

@@ -31,7 +31,7 @@ def surface_points(beams: Beams, max_range: float) -> Floats:
     return points[points[:, COUNT] > 0]
 
 
-def moved(points: Floats, pose: Pose) -> Floats:
+def transformed(points: Floats, pose: Pose) -> Floats:
     """The points of the frame `pose`, in its parent."""
     result = points.copy()
     result[:, :2] = pose.apply(points[:, :2])
@@ -40,7 +40,7 @@ def moved(points: Floats, pose: Pose) -> Floats:
 
 
 @kernel
-def thinned(points: Floats, spacing: float) -> Floats:
+def voxel_filter(points: Floats, spacing: float) -> Floats:
     """One mean point for each square of that side and each facing, lest near walls outvote far ones."""
     slots = 4 * len(points) + 1
     keys, owners = np.empty(slots, np.int64), np.full(slots, -1)
