@@ -1,4 +1,4 @@
-"""What a robot file describes: a round differential-drive base and its sensors."""
+"""What a robot file describes: a differential-drive base and its sensors."""
 
 import math
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 from robolab_ros.core import sensors
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.footprint import Footprint, FootprintParameters
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.limits import MAX_BEAMS
@@ -16,7 +17,7 @@ from robolab_ros.renamed import former_executables
 
 
 @dataclass(frozen=True)
-class Base(DriveLimits):
+class Base(DriveLimits, FootprintParameters):
     """The body and the wheels. A node's parameter takes its default from the field of the same name."""
 
     body_height: float = parameter(0.09, "Height of the body", "m", 0.001, 10.0)
@@ -84,7 +85,12 @@ class Robot:
 
     @property
     def radius(self) -> float:
+        """Of the disc, or of the circle round the footprint."""
         return self.base.robot_radius
+
+    @property
+    def footprint(self) -> Footprint:
+        return self.base.body
 
     def sensors_of(self, *types: str) -> list[Sensor]:
         """The sensors of these types, in the file's order."""

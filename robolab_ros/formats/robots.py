@@ -22,7 +22,7 @@ def load_robot(name: str | Path) -> Robot:
         keys = ("version", "base", "sensors", "parameters")
         document = _yaml.mapping(_yaml.read_yaml(path), "the file", keys, ["base"])
         _yaml.check_version(document)
-        base = Base(**_yaml.mapping(document["base"], "base", [spec.name for spec in Base.specs()]))
+        base = _base(document["base"])
         sensors = _yaml.mapping(document.get("sensors"), "sensors")
         tuning = _yaml.mapping(document.get("parameters"), "parameters")
         robot = Robot(
@@ -33,6 +33,14 @@ def load_robot(name: str | Path) -> Robot:
         )
         _check_sensors(robot)
         return robot
+
+
+def _base(entry: Any) -> Base:
+    values = _yaml.mapping(entry, "base", [spec.name for spec in Base.specs()])
+    corners = values.get("footprint")
+    if corners is not None and not isinstance(corners, str):  # text is Nav2's spelling
+        values["footprint"] = _yaml.points(corners, "base.footprint", at_least=0).tolist()
+    return Base(**values)
 
 
 def _check_sensors(robot: Robot) -> None:
