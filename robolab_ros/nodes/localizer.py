@@ -72,15 +72,15 @@ class LocalizerNode(BaseNode):
         self._may_resume = True  # until the first reading, or until someone says where the robot is
 
     def _listen(self) -> None:
-        options, patient = self.options, self._tf.message_filter
+        options, filtered = self.options, self._tf.message_filter
         self._cones = range_sources(self.robot, options.sensors, options.range_topics)
         for topic, sensor in self._cones.items():
             self.subscribe(
-                Range, topic, patient(topic, partial(self._on_range, sensor)), SENSOR, timeout=_SILENCE
+                Range, topic, filtered(topic, partial(self._on_range, sensor)), SENSOR, timeout=_SILENCE
             )
         if not self._cones:
             self.subscribe(
-                LaserScan, options.scan_topic, patient("scan", self._on_scan), SENSOR, timeout=_SILENCE
+                LaserScan, options.scan_topic, filtered("scan", self._on_scan), SENSOR, timeout=_SILENCE
             )
         self.subscribe(OccupancyGrid, options.map_topic, self._on_map, LATCHED, required=True)
         self.subscribe(PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, SENSOR)

@@ -13,8 +13,16 @@ from numpy.typing import ArrayLike
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.geometry.transform import Transform
-from robolab_ros.core.localization import _particles
+from robolab_ros.core.localization.motion_model import sample_motion_model
 from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.localization.particles import (
+    check_pose,
+    covariance_about,
+    kld_sample_size,
+    low_variance_resample,
+    mean_near,
+    sample_gaussian,
+)
 from robolab_ros.core.localization.polygons import PolygonMap
 from robolab_ros.core.scan import Beams, Scan
 
@@ -49,7 +57,7 @@ class RangeLocalizer:
             np.diag([self._scale / 2, self._scale / 2, 0.1]) ** 2 if covariance is None else covariance
         )
         self._restart(
-            _particles.around(pose, covariance, self._parameters.range_particles, self._rng), odometry
+            sample_gaussian(pose, covariance, self._parameters.range_particles, self._rng), odometry
         )
         self.pose, self._estimate, self.fit = pose, pose, 1.0
 
@@ -67,21 +75,21 @@ class RangeLocalizer:
     @property
     def particles(self) -> Floats:
         """The cloud (n, 3), all of equal weight."""
-        return _particles.resample(self._cloud, self._weights, len(self._cloud), 0.5)
+        return low_variance_resample(self._cloud, self._weights, len(self._cloud), 0.5)
 
     @property
     def covariance(self) -> Floats:
-        return _particles.spread(self._cloud, self._estimate, self._weights)
+        return covariance_about(self._cloud, self._estimate, self._weights)
 
     def update(self, reading: Scan, odometry: Pose, field_of_view: float = 0.0) -> Pose | None:
         """Take a scan of one beam and the odometry pose at its stamp, and return the pose."""
-        _particles.check_pose(odometry, "odometry")
+        check_pose(odometry, "odometry")
         self._filtered_at = self._filtered_at or odometry
         step, beam = self._filtered_at.to(odometry), reading.beams()
-        if (beam.hit[0] or beam.no_return[0]) and self._is_news(reading.mount, odometry):
+        if (beam.hit[0] or beam.no_return[0]) and self._has_moved(reading.mount, odometry):
             self._read_at[reading.mount] = self._filtered_at = odometry
             if step != Pose():
-                _particles.move(self._cloud, step, self._scale / 30, self._noise, self._rng)
+                sample_motion_model(self._cloud, step, self._scale / 30, self._noise, self._rng)
             self._weigh(beam, field_of_view)
             if self.fit < _LOST_FIT and self._parameters.recover:
                 self._scatter()
@@ -103,11 +111,11 @@ class RangeLocalizer:
     def _scatter(self) -> None:
         """Try everywhere again. The old cloud stays, and wins if the readings were only unlucky."""
         count = self._parameters.range_particles
-        kept = _particles.resample(self._cloud, self._weights, count // 20, self._rng.random())
+        kept = low_variance_resample(self._cloud, self._weights, count // 20, self._rng.random())
         self._cloud = np.vstack([kept, self._floor.anywhere(count - len(kept), self._rng)])
         self._weights, self.fit = np.full(count, 1 / count), _FIRST_FIT
 
-    def _is_news(self, sensor: Transform, odometry: Pose) -> bool:
+    def _has_moved(self, sensor: Transform, odometry: Pose) -> bool:
         """A robot that stands still would count one reading many times, and grow sure of nothing."""
         if sensor not in self._read_at:
             return True
@@ -133,18 +141,18 @@ class RangeLocalizer:
 
     def _densest(self) -> tuple[Pose, float]:
         """The mean of the heaviest cluster, and its weight."""
-        some = _particles.resample(self._cloud, self._weights, 100, 0.5)
+        some = low_variance_resample(self._cloud, self._weights, 100, 0.5)
         dx, dy, turn = (some[:, None] - some).T
         neighbours = (np.hypot(dx, dy) < 2 * self._scale) & (np.abs(wrap_angle(turn)) < 0.5)
         centre = some[neighbours.sum(axis=0).argmax()]
-        return _particles.mean_near(self._cloud, self._weights, centre, 3 * self._scale)
+        return mean_near(self._cloud, self._weights, centre, 3 * self._scale)
 
     def _resample(self) -> None:
         """Only once the weights are uneven: every resampling loses some variety."""
         if self._weights @ self._weights * len(self._weights) < 2:
             return
         parameters = self._parameters
-        count = _particles.needed(self._cloud, self._weights, self._scale / 2, parameters)
+        count = kld_sample_size(self._cloud, self._weights, self._scale / 2, parameters)
         count = min(max(count, parameters.min_particles), parameters.range_particles)
-        self._cloud = _particles.resample(self._cloud, self._weights, count, self._rng.random())
+        self._cloud = low_variance_resample(self._cloud, self._weights, count, self._rng.random())
         self._weights = np.full(count, 1 / count)

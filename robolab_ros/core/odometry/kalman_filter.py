@@ -22,7 +22,7 @@ _LEAST_VARIANCE = 1e-10
 _HISTORY = 2000  # poses kept for fixes that come late: 20 s at 100 Hz
 _AHEAD = 1.0  # s by which a fix may come before the wheels' reading of the same time
 _WAITING = 100
-_DOUBTS = 3  # fixes in a row that disagree, before they are believed rather than the estimate
+_MIN_OUTLIERS = 3  # fixes in a row that disagree, before they are believed rather than the estimate
 _LOST_HEADING = 0.5  # rad
 _YAW = 2
 
@@ -72,7 +72,7 @@ class Sample(NamedTuple):
 
 
 @dataclass
-class _Doubt:
+class _Outliers:
     """A run of fixes that disagree with the estimate."""
 
     first: Fix
@@ -91,7 +91,7 @@ class PoseKalmanFilter:
         self.used = self.left_out = 0
         self._history: deque[Sample] = deque(maxlen=_HISTORY)
         self._waiting: deque[Fix] = deque(maxlen=_WAITING)
-        self._doubts: dict[tuple[int, ...], _Doubt | None] = {}  # for each kind of fix that has come
+        self._outliers: dict[tuple[int, ...], _Outliers | None] = {}  # for each kind of fix that has come
 
     def follow(self, sample: Sample) -> None:
         """Take the next odometry pose; stamps must rise."""
@@ -119,7 +119,7 @@ class PoseKalmanFilter:
         """Time has jumped back. The correction stays."""
         self._history.clear()
         self._waiting.clear()
-        self._doubts = dict.fromkeys(self._doubts)
+        self._outliers = dict.fromkeys(self._outliers)
         self.anchor = self.anchor._replace(stamp=-math.inf)
 
     def estimate(self, sample: Sample) -> tuple[Pose, Floats]:
@@ -149,41 +149,44 @@ class PoseKalmanFilter:
 
     def _apply(self, fix: Fix, sample: Sample) -> None:
         pose, covariance = self.estimate(sample)
-        surprise, seen, noise = _compare(fix, pose)
+        innovation, seen, noise = _compare(fix, pose)
         weight = np.linalg.inv(seen @ covariance @ seen.T + noise)
         gain = np.eye(3)[:, fix.told]  # this one takes the fix as it is
         if self.parameters.fix_mode == "blend":
-            if surprise @ weight @ surprise <= self.parameters.fix_gate**2:
+            if innovation @ weight @ innovation <= self.parameters.fix_gate**2:
                 gain = covariance @ seen.T @ weight
             elif not self._lost(fix, sample):
                 self.left_out += 1
                 return
             elif _YAW not in fix.told:
                 pose, covariance = self._with_new_heading(fix, sample, pose, covariance)
-                surprise, seen, noise = _compare(fix, pose)
-        self._doubts[tuple(fix.told)] = None
+                innovation, seen, noise = _compare(fix, pose)
+        self._outliers[tuple(fix.told)] = None
         kept = np.eye(3) - gain @ seen
-        x, y, yaw = (pose + gain @ surprise).tolist()
+        x, y, yaw = (pose + gain @ innovation).tolist()
         self._settle(sample, Pose(x, y, yaw), kept @ covariance @ kept.T + gain @ noise @ gain.T)
 
     def _lost(self, fix: Fix, sample: Sample) -> bool:
         """Whether a fix that disagrees is right after all. The first of its kind is: the start is a guess."""
         kind = tuple(fix.told)
-        if kind not in self._doubts:
+        if kind not in self._outliers:
             return True
-        doubt = self._doubts[kind] = self._doubts[kind] or _Doubt(fix, sample.pose)
-        doubt.fixes += 1
-        return doubt.fixes >= _DOUBTS and fix.stamp - doubt.first.stamp >= self.parameters.fix_patience
+        outliers = self._outliers[kind] = self._outliers[kind] or _Outliers(fix, sample.pose)
+        outliers.fixes += 1
+        return (
+            outliers.fixes >= _MIN_OUTLIERS
+            and fix.stamp - outliers.first.stamp >= self.parameters.fix_patience
+        )
 
     def _with_new_heading(
         self, fix: Fix, sample: Sample, pose: Pose, covariance: Floats
     ) -> tuple[Pose, Floats]:
         """Positions that disagree cast doubt on the heading. The way that they went tells a better one."""
-        doubt, variance = self._doubts.get(tuple(fix.told)), _LOST_HEADING**2
-        if doubt and len(fix.told) == 2:
-            by_fixes = complex(*fix.pose[:2]) - complex(*doubt.first.pose[:2])
+        outliers, variance = self._outliers.get(tuple(fix.told)), _LOST_HEADING**2
+        if outliers and len(fix.told) == 2:
+            by_fixes = complex(*fix.pose[:2]) - complex(*outliers.first.pose[:2])
             receiver = Pose(*fix.offset)
-            by_wheels = complex(*(sample.pose @ receiver)[:2]) - complex(*(doubt.odometry @ receiver)[:2])
+            by_wheels = complex(*(sample.pose @ receiver)[:2]) - complex(*(outliers.odometry @ receiver)[:2])
             blur = fix.covariance[0, 0] + fix.covariance[1, 1] + (abs(by_fixes) - abs(by_wheels)) ** 2
             if blur < variance * abs(by_wheels) ** 2:
                 pose = pose._replace(yaw=wrap_angle(sample.pose.yaw + cmath.phase(by_fixes / by_wheels)))
@@ -200,6 +203,6 @@ class PoseKalmanFilter:
 def _compare(fix: Fix, pose: Pose) -> tuple[Floats, Floats, Floats]:
     """For what the fix tells: how it differs from the pose, how it depends on the pose, and its noise."""
     told, point = fix.told, pose @ Pose(*fix.offset)
-    surprise = np.array([fix.pose.x - point.x, fix.pose.y - point.y, wrap_angle(fix.pose.yaw - pose.yaw)])
+    innovation = np.array([fix.pose.x - point.x, fix.pose.y - point.y, wrap_angle(fix.pose.yaw - pose.yaw)])
     noise = fix.covariance[np.ix_(told, told)] + _LEAST_VARIANCE * np.eye(len(told))
-    return surprise[told], lever(pose, point)[told], noise
+    return innovation[told], lever(pose, point)[told], noise

@@ -1,4 +1,4 @@
-"""How likely a scan is from a pose, and how well it fits there."""
+"""The measurement model: how likely a scan is from a pose, and how well it fits the map there."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _MOST_POINTS = 400
 _FIT_BEAMS = 90
 
 
-class Fit(NamedTuple):
+class ScanFit(NamedTuple):
     """Furniture cuts beams short, but only a wrong pose sends them through walls."""
 
     on_walls: float  # share of the returns that lie on a mapped wall
@@ -27,7 +27,7 @@ class Fit(NamedTuple):
     score: float  # -1 to 1: the two in one figure, by which poses are compared
 
 
-class View:
+class Observation:
     """The returns of one scan that are used, in the base frame."""
 
     def __init__(self, beams: Beams, parameters: LocalizerParameters) -> None:
@@ -42,7 +42,7 @@ class View:
     def __len__(self) -> int:
         return len(self.ranges)
 
-    def some_points(self, count: int) -> Floats:
+    def subsample(self, count: int) -> Floats:
         return self.points.take(evenly(len(self), count), axis=0)
 
 
@@ -90,8 +90,8 @@ def _look_up(table: Floats, placement: Placement, poses: Floats, xs: Floats, ys:
     return totals / np.float64(len(xs))
 
 
-class Sensor:
-    """Compares views with one map."""
+class MeasurementModel:
+    """Weighs poses by a scan and one map: with the likelihood field or the beam model."""
 
     def __init__(self, field: DistanceField, parameters: LocalizerParameters) -> None:
         self.field = field
@@ -99,30 +99,34 @@ class Sensor:
         self._parameters = parameters
         self._likelihood = LikelihoodField(field, self.sigma, parameters.z_hit, parameters.z_rand)
 
-    def log_weights(self, particles: Floats, view: View) -> Floats:
+    def log_weights(self, particles: Floats, observation: Observation) -> Floats:
         if self._parameters.laser_model_type == "beam":
-            means = self._beam_model(particles, view)
+            means = self._beam_model(particles, observation)
         else:
             means = self._likelihood.mean_log_likelihoods(
-                particles, view.some_points(self._parameters.max_beams)
+                particles, observation.subsample(self._parameters.max_beams)
             )
-        return means * min(len(view), self._parameters.max_beams, _INDEPENDENT_BEAMS)
+        return means * min(len(observation), self._parameters.max_beams, _INDEPENDENT_BEAMS)
 
-    def fit(self, pose: Pose, view: View) -> Fit:
-        chosen, field = evenly(len(view), _FIT_BEAMS), self.field
-        beams = view.beams.origin, view.directions.take(chosen, axis=0), view.ranges[chosen]
-        return Fit(*_fit(field.distances, field.placement, np.array(pose, float), *beams, self.sigma))
+    def fit(self, pose: Pose, observation: Observation) -> ScanFit:
+        chosen, field = evenly(len(observation), _FIT_BEAMS), self.field
+        beams = (
+            observation.beams.origin,
+            observation.directions.take(chosen, axis=0),
+            observation.ranges[chosen],
+        )
+        return ScanFit(*_fit(field.distances, field.placement, np.array(pose, float), *beams, self.sigma))
 
-    def _beam_model(self, particles: Floats, view: View) -> Floats:
+    def _beam_model(self, particles: Floats, observation: Observation) -> Floats:
         """Unlike the likelihood field it sees walls in the way, and learns from beams with no return."""
-        beams, p, field = view.beams, self._parameters, self.field
+        beams, p, field = observation.beams, self._parameters, self.field
         silent = np.flatnonzero(beams.no_return)
         silent = silent[
             evenly(len(silent), min(p.max_beams * len(silent) // len(beams.ranges), p.max_beams // 3))
         ]
-        heard = evenly(len(view), p.max_beams - len(silent))
-        directions = np.vstack([view.directions[heard], beams.directions[silent]])
-        ranges = np.concatenate([view.ranges[heard], beams.ranges[silent]])
+        heard = evenly(len(observation), p.max_beams - len(silent))
+        directions = np.vstack([observation.directions[heard], beams.directions[silent]])
+        ranges = np.concatenate([observation.ranges[heard], beams.ranges[silent]])
         mixture = p.z_hit, p.z_short, max(p.z_max, 1e-3), max(p.z_rand, 1e-3), p.lambda_short, self.sigma
         return _cast_and_compare(
             field.distances, field.placement, particles, beams.origin, directions, ranges, len(heard), mixture
