@@ -46,7 +46,7 @@ class Graph:
             for node in self.nodes:
                 node.on_stop()
                 node.finished = True
-                for _ in range(1 if self._stepper else _LAST_CALLBACKS):  # those after it hear its last word
+                for _ in range(1 if self._stepper else _LAST_CALLBACKS):  # the others get its last message
                     self.serve(0.0002)
         finally:
             self._executor.shutdown()
@@ -77,7 +77,7 @@ class Graph:
         return node
 
     def remove(self, node: BaseNode) -> None:
-        """End one node at once, with no last word, as if it had been killed."""
+        """End one node at once, without its `on_stop`, as if it had been killed."""
         self.nodes.remove(node)
         self._executor.remove_node(node)
         node.destroy_node()

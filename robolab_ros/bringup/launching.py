@@ -99,7 +99,7 @@ def _actions(scenario: Scenario, given: Mapping[str, str], only_node: str) -> li
         raise InputError(f"{given['params_file']}: there is no such parameter file")
     if rviz and not _has_programs("rviz2"):
         raise InputError("rviz2 is not installed; `robolab view` shows a run in a browser")
-    guest = bool(only_node) and given["sim"] == "none"  # in another stack, which it must not end
+    included = bool(only_node) and given["sim"] == "none"  # in another stack, which it must not end
     actions = []
     for node in stack.nodes:
         if node.name == "simulator" and given["sim"] == "webots":
@@ -107,7 +107,7 @@ def _actions(scenario: Scenario, given: Mapping[str, str], only_node: str) -> li
 
             actions += webots_actions(stack, node, given["params_file"])
         else:
-            actions.append(_node(node, stack.namespace, given["params_file"], guest))
+            actions.append(_node(node, stack.namespace, given["params_file"], included))
     return [*actions, _rviz(stack)] if rviz else actions
 
 
@@ -142,7 +142,7 @@ def _request(scenario: Scenario, given: Mapping[str, str], only_node: str, keep_
     )
 
 
-def _node(node: NodeDescription, namespace: str, params_file: str, guest: bool) -> Node:
+def _node(node: NodeDescription, namespace: str, params_file: str, included: bool) -> Node:
     def on_exit(event: Any, context: Any) -> Shutdown | None:
         """Half a stack must not drive on, nor the simulator wait for ever for a node that did not start."""
         if context.is_shutdown:
@@ -164,7 +164,7 @@ def _node(node: NodeDescription, namespace: str, params_file: str, guest: bool) 
         parameters=[node.ros_parameters, *_from_file(node, namespace, params_file)],
         remappings=list(node.remap.items()),
         output="screen",
-        on_exit=None if guest else on_exit,
+        on_exit=None if included else on_exit,
         sigterm_timeout="30",  # the referee draws its picture first
     )
 

@@ -22,7 +22,7 @@ def showing(
     """Serve the page while the block runs; gives the board, which counts the viewers."""
     if importlib.util.find_spec("aiohttp") is None:
         raise InputError("the live view needs the extra 'view': pip install aiohttp")
-    from robolab_ros.view._layers import world_layer
+    from robolab_ros.view.layers import world_layer
     from robolab_ros.view.node import ViewNode
     from robolab_ros.view.server import serving
 

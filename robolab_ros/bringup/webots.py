@@ -9,8 +9,8 @@ from typing import Any
 from robolab_ros.bringup.stack import NodeDescription, Stack
 from robolab_ros.core.errors import InputError
 from robolab_ros.formats.output import write_text
-from robolab_ros.webots._models import ROBOT_NAME
 from robolab_ros.webots.export import RELEASE, webots_world
+from robolab_ros.webots.models import ROBOT_NAME
 from robolab_ros.webots.urdf import robot_urdf
 
 

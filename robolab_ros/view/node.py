@@ -20,7 +20,7 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.tf import TfListener
-from robolab_ros.view._layers import LAYERS
+from robolab_ros.view.layers import LAYERS
 from robolab_ros.view.server import Board
 
 _SILENT_AFTER = 3.5  # s without diagnostics

@@ -10,8 +10,8 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.robot import Base, Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.sim.instruments import Inertia
-from robolab_ros.webots._models import ENCODERS, Model
 from robolab_ros.webots._robot import lidar_step
+from robolab_ros.webots.models import ENCODERS, Model
 
 
 def find_device(webots: Any, name: str) -> Any:
@@ -29,7 +29,7 @@ class Wheels:
         self._motors = [find_device(webots, name) for name in model.motors]
         self._encoders = [find_device(webots, name) for name in ENCODERS]
         self._velocity = self._wanted = STOP
-        self._patience = 0.0  # s
+        self._time_left = 0.0  # s until the command times out
         for motor, encoder in zip(self._motors, self._encoders, strict=True):
             motor.setPosition(math.inf)  # which makes it follow a speed
             encoder.enable(round(webots.getBasicTimeStep()))
@@ -39,7 +39,7 @@ class Wheels:
         self._wanted = STOP
         if not all(abs(value) < 1e6 for value in velocity):
             raise InputError(f"a velocity must be finite, not {tuple(velocity)}; the robot brakes")
-        self._wanted, self._patience = self._base.within_speed(velocity), self._base.command_timeout
+        self._wanted, self._time_left = self._base.within_speed(velocity), self._base.command_timeout
 
     def halt(self) -> None:
         self._velocity = self._wanted = STOP
@@ -49,9 +49,9 @@ class Wheels:
         """Set the motors for the time to come."""
         base = self._base
         self._velocity = base.approach(
-            self._velocity, self._wanted if self._patience > 1e-9 else STOP, duration
+            self._velocity, self._wanted if self._time_left > 1e-9 else STOP, duration
         )
-        self._patience -= duration
+        self._time_left -= duration
         speeds = self._velocity.wheels(base.wheel_separation * self._axle_factor)
         for motor, speed in zip(self._motors, speeds, strict=True):
             motor.setVelocity(speed / base.wheel_radius)

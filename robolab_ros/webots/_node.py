@@ -11,8 +11,8 @@ from robolab_ros.formats.worlds import load_world
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.simulated import SimulatedRobotNode
 from robolab_ros.webots._devices import Device, PanMotor, Wheels
-from robolab_ros.webots._models import model_of
 from robolab_ros.webots._supervisor import Supervisor
+from robolab_ros.webots.models import model_of
 
 
 @dataclass(frozen=True)

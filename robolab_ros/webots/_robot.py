@@ -6,8 +6,8 @@ from typing import Any
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Base, Robot, Sensor
 from robolab_ros.core.scenery import Terrain
-from robolab_ros.webots._models import ENCODERS, ROBOT_NAME, SLIPPERY, Model, model_of, proto_node
 from robolab_ros.webots._vrml import Node, at, cylinder, placed, shape
+from robolab_ros.webots.models import ENCODERS, ROBOT_NAME, SLIPPERY, Model, model_of, proto_node
 
 _DENSITY = 500.0  # kg/m^3; a Neato comes to 3.6 kg
 _BRIGHTEST = 1e5  # a light sensor is linear up to here

@@ -13,9 +13,9 @@ from robolab_ros.core.robot import Robot
 from robolab_ros.core.scenery import COLOURS, Colour, Light
 from robolab_ros.core.world import World
 from robolab_ros.webots._floor import floor_node, lying_faces
-from robolab_ros.webots._models import BASIC_STEP, SLIPPERY, model_of
 from robolab_ros.webots._robot import robot_node
 from robolab_ros.webots._vrml import Node, at, cylinder, placed, shape
+from robolab_ros.webots.models import BASIC_STEP, SLIPPERY, model_of
 
 RELEASE = "R2025a"
 _PROTOS = f"https://raw.githubusercontent.com/cyberbotics/webots/{RELEASE}/projects/robots"

@@ -12,7 +12,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.webots._node import WebotsNode
 
 _CALLBACKS_IN_A_STEP = 4
-_PATIENCE = 2e-4  # s; with none at all, rclpy's events executor handles nothing
+_SPIN_TIMEOUT = 2e-4  # s; with none at all, rclpy's events executor handles nothing
 
 
 class Plugin:
@@ -39,7 +39,7 @@ class Plugin:
         with self._quitting_on_errors():
             if self._own:
                 for _ in range(_CALLBACKS_IN_A_STEP):
-                    self._own.serve(_PATIENCE)
+                    self._own.serve(_SPIN_TIMEOUT)
             self._node.step()
 
     def stop(self) -> None:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Robot
 from robolab_ros.formats.urdf import add_drum, body_element
-from robolab_ros.webots._models import model_of
+from robolab_ros.webots.models import model_of
 
 
 def robot_urdf(robot: Robot, node: Mapping[str, Any] | None = None) -> str:
