@@ -12,6 +12,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.limits import MAX_CELLS, MAX_COORDINATE, check_limit
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
+FREE_THRESHOLD, OCCUPIED_THRESHOLD = 25, 65  # % in a map of probabilities, as Nav2's map_saver has them
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +32,22 @@ class Grid:
 
     @property
     def free(self) -> Mask:
-        return self.cells == FREE
+        return (self.cells >= FREE) & (self.cells <= FREE_THRESHOLD)
 
     @property
     def occupied(self) -> Mask:
-        return self.cells == OCCUPIED
+        return self.cells >= OCCUPIED_THRESHOLD
+
+    @property
+    def unknown(self) -> Mask:
+        """Never seen, or between the thresholds."""
+        return ~(self.free | self.occupied)
+
+    def trinary(self) -> "Grid":
+        """The same map with only FREE, OCCUPIED and UNKNOWN."""
+        cells = np.full(self.cells.shape, UNKNOWN, np.int8)
+        cells[self.free], cells[self.occupied] = FREE, OCCUPIED
+        return Grid(cells, self.resolution, self.origin)
 
     def to_grid(self, points: ArrayLike) -> Floats:
         """Map points (..., 2) as fractional (column, row): cell [0, 0] spans 0 to 1 in both."""

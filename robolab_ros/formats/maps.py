@@ -1,8 +1,9 @@
 """map_server's maps: a YAML file beside an image, read as Nav2 (Jazzy) reads them."""
 
 import logging
+import os
 import warnings
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,10 @@ def load_map(path: str | Path) -> Grid:
     with blame(path):
         meta = _read_meta(path)
         with blame(f"image {meta['image']}"):
-            grey, opaque = _read_image(path.parent / meta["image"])
+            image = _image_path(path, meta["image"])
+            grey, opaque = _read_image(image)
+        if image != path.parent / meta["image"]:
+            _log.warning("%s: there is no %s; using %s beside it", path, meta["image"], image.name)
         values = _cell_values(meta)
         cells = values[grey]
         if opaque is not None and meta["mode"] != "raw":
@@ -47,7 +51,7 @@ def map_files(path: str | Path) -> list[Path]:
     """The two files of a stored map, so that no output is written over either."""
     path = _at_home(path)
     with blame(path):
-        return [path, path.parent / _read_meta(path)["image"]]
+        return [path, _image_path(path, _read_meta(path)["image"])]
 
 
 def saved_files(path: str | Path) -> list[Path]:
@@ -80,6 +84,12 @@ def save_map(grid: Grid, path: str | Path) -> None:
 def _at_home(path: str | Path) -> Path:
     """A parameter does not pass through a shell, so map_server itself expands a leading ~/."""
     return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
+
+
+def _image_path(path: Path, image: str) -> Path:
+    """A map that was copied from another computer may name its image by a folder that is not here."""
+    named, beside = path.parent / image, path.parent / PureWindowsPath(image).name  # splits at / and \\
+    return beside if not os.path.isfile(named) and os.path.isfile(beside) else named
 
 
 def _read_meta(path: Path) -> dict[str, Any]:

@@ -28,3 +28,9 @@ def test_the_outline_is_the_border_of_the_cells(mask):
 def test_a_grid_that_lies_nowhere_is_refused(resolution, origin):
     with pytest.raises(InputError):
         Grid(np.zeros((1, 1), np.int8), resolution, origin)
+
+
+def test_probabilities_are_thresholded():
+    grid = Grid(np.int8([[0, 8, 25, 26, 64, 65, 85, 100, -1]]), 0.1)
+    assert grid.trinary().cells.tolist() == [[0, 0, 0, -1, -1, 100, 100, 100, -1]]
+    assert (grid.free.sum(), grid.occupied.sum(), grid.unknown.sum()) == (3, 3, 3)

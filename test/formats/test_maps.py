@@ -109,3 +109,16 @@ def test_public_maps_load_as_map_server_loads_them(data):
         expected = np.select([pixels[..., 3] < 255, dark <= low, dark >= high], [-1, 0, 100], between)
         expected = np.where(grey <= 100, grey, -1) if mode == "raw" else expected
         assert np.array_equal(load_map(file).cells, expected), file
+
+
+@pytest.mark.parametrize("image", ["/home/someone/maps/m.png", "C:\\maps\\m.png", "maps/m.png"])
+def test_an_image_that_was_left_behind_is_taken_from_beside_the_map(tmp_path, caplog, image):
+    path = write(tmp_path, image=image)
+    assert load_map(path).cells.tolist() == CELLS and "using m.png beside it" in caplog.text
+    assert map_files(path) == [path, tmp_path / "m.png"]
+
+
+def test_an_image_that_is_where_the_map_says_comes_first(tmp_path, caplog):
+    Image.fromarray(np.uint8([[0]])).save(other := tmp_path / "m.png")
+    (folder := tmp_path / "copy").mkdir()
+    assert load_map(write(folder, image=str(other))).cells.tolist() == [[100]] and not caplog.text
