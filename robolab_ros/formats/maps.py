@@ -89,7 +89,8 @@ def _at_home(path: str | Path) -> Path:
 def _image_path(path: Path, image: str) -> Path:
     """A map that was copied from another computer may name its image by a folder that is not here."""
     named, beside = path.parent / image, path.parent / PureWindowsPath(image).name  # splits at / and \\
-    return beside if not os.path.isfile(named) and os.path.isfile(beside) else named
+    exists = os.path.isfile  # unlike Path.is_file, it takes a folder that may not be read as a no
+    return beside if exists(beside) and not exists(named) else named
 
 
 def _read_meta(path: Path) -> dict[str, Any]:
