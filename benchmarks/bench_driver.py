@@ -1,4 +1,4 @@
-"""The driver's search for a way down its field, beside scikit-image's on the same kind of grid."""
+"""The driver's search for a route down its field, beside scikit-image's on the same kind of grid."""
 
 import numpy as np
 from scipy import ndimage
@@ -14,9 +14,9 @@ def baseline(obstacles, goal, settings):
     free = np.ones((2 * half + 1,) * 2, bool)
     free[tuple((obstacles / settings.cell_size + half).astype(int).T)] = False
     gap = ndimage.distance_transform_edt(free) * settings.cell_size
-    tolls = 1 + 3 * (np.maximum(settings.preferred_clearance - gap, 0) / settings.comfort_margin) ** 2
+    costs = 1 + 3 * (np.maximum(settings.preferred_clearance - gap, 0) / settings.comfort_margin) ** 2
     end = (goal / settings.cell_size + half).astype(int)
-    return route_through_array(np.where(gap < settings.min_clearance, -1, tolls), (half, half), end)
+    return route_through_array(np.where(gap < settings.min_clearance, -1, costs), (half, half), end)
 
 
 def row(window):

@@ -10,14 +10,16 @@ from robolab_ros.core.jit import kernel
 
 
 @kernel
-def wavefront(tolls: Floats, sinks: Ints, remaining: Floats, until: int, most: float) -> tuple[Floats, Ints]:
+def wavefront(
+    costmap: Floats, sinks: Ints, remaining: Floats, until: int, most: float
+) -> tuple[Floats, Ints]:
     """Dijkstra's algorithm from the sinks; A* toward the cell `until`, where it stops, if that is not -1.
 
-    `tolls` (float32) is the cost of crossing each cell. Cells are numbered row by row, and each sink
+    `costmap` (float32) is the cost of crossing each cell. Cells are numbered row by row, and each sink
     starts with its `remaining` cost. Returns the costs, and for each cell the next on its way, or -1.
     Cells that cost more than `most` are left at inf.
     """
-    (height, size), flat = tolls.shape, tolls.ravel()
+    (height, size), flat = costmap.shape, costmap.ravel()
     costs, following = np.full(len(flat), np.inf, np.float32), np.full(len(flat), -1, np.int32)
     settled = np.zeros(len(flat), np.bool_)
     front = [(0.0, 0)][:0]

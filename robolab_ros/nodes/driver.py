@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,7 +59,7 @@ class DriverOptions(Parameters):
     )
 
 
-class _Blind(Exception):
+class _MustStop(Exception):
     """The driver does not know enough to move."""
 
 
@@ -75,7 +76,8 @@ class DriverNode(BaseNode):
         self._job_frame = self._fence_frame = ""
         self._job = GoalStatus()
         self._jobs = 0
-        self._doubt, self._scanned_from = LostLimit(), Pose()
+        self.job_listeners: list[Callable[[Status], None]] = []  # told of each new job and of its end
+        self._lost_limit, self._scanned_from = LostLimit(), Pose()
         self._scan_stamp = self._commanded = -math.inf
         self._tf = TfListener(self, eager=True)
         self._velocity = VelocityPublisher(self, self.command_type, self.frames.base_frame)
@@ -87,7 +89,7 @@ class DriverNode(BaseNode):
         self._real_scans = self._lines = None
         self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=1.0)
         self.subscribe(PoseStamped, "goal_pose", self._tf.message_filter("goal_pose", self._on_goal))
-        self.subscribe(Path, "plan", self._tf.message_filter("plan", self._on_plan))
+        self.subscribe(Path, "plan", self._tf.message_filter("plan", self.follow_path))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self.create_service(Trigger, "cancel", self._on_cancel)
@@ -138,25 +140,29 @@ class DriverNode(BaseNode):
         fences, frame = fences_from_markers(message)
         self.driver.set_fences(fences)
         self._fence_frame = frame if fences else ""
-        self._doubt.fence_gap = 0.0  # it is not known for these
+        self._lost_limit.fence_gap = 0.0  # it is not known for these
 
     def _on_localized(self, message: Bool) -> None:
         if message.data:
-            self._doubt.found(self.driver.fence_gap(self._scanned_from))
+            self._lost_limit.found(self.driver.fence_gap(self._scanned_from))
         else:
-            self._doubt.lost(self.now())
+            self._lost_limit.lost(self.now())
 
     def _on_goal(self, message: PoseStamped) -> None:
         if self.options.follow_goals:
-            self._start(message.header, np.array([convert.from_point(message.pose.position)]), message.pose)
+            self.go_to(message)
 
-    def _on_plan(self, message: Path) -> None:
+    def go_to(self, message: PoseStamped) -> None:
+        """Start a job, as `follow_path` does. Both may raise InputError or TransformMissing."""
+        self._start(message.header, np.array([convert.from_point(message.pose.position)]), message.pose)
+
+    def follow_path(self, message: Path) -> None:
         if message.poses:
             self._start(message.header, convert.from_path(message), message.poses[-1].pose)
         else:
             self._new_job()
             self.driver.end(Status.GAVE_UP, "the plan was withdrawn")
-            self._tell_status()
+            self._publish_status()
 
     def _start(self, header: Any, points: Floats, end: Any) -> None:
         heading = convert.from_pose(end).yaw if convert.has_heading(end) else None
@@ -167,7 +173,7 @@ class DriverNode(BaseNode):
         self.driver.follow(points, heading)
         self._job_frame = frame
         self._new_job()
-        self._tell_status()
+        self._publish_status()
         self._timer.reset()
 
     def _new_job(self) -> None:
@@ -177,13 +183,18 @@ class DriverNode(BaseNode):
         self._job.goal_info.goal_id.uuid = np.frombuffer(struct.pack(">dQ", self.now(), self._jobs), np.uint8)
 
     def _on_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success = self.driver.status is Status.DRIVING
+        response.success = self.cancel()
         response.message = "cancelled" if response.success else "it was not driving"
-        if response.success:
-            self.driver.end(Status.CANCELLED, "")
-            self._velocity.send(self.driver.halt())
-            self._tell_status()
         return response
+
+    def cancel(self) -> bool:
+        """End the job and stop. False if there was none."""
+        if self.driver.status is not Status.DRIVING:
+            return False
+        self.driver.end(Status.CANCELLED, "")
+        self._velocity.send(self.driver.halt())
+        self._publish_status()
+        return True
 
     def _drive(self) -> None:
         now = self.now()
@@ -193,51 +204,48 @@ class DriverNode(BaseNode):
             self._timer.cancel()  # an idle node sleeps
             return
         try:
-            pose, job_frame, fence_frame = self._whereabouts()
-            self._mind_doubt(elapsed)
+            pose, job_frame, fence_frame = self._locate()
+            self._check_localized(elapsed)
             self.driver.place_fences(fence_frame)
             self._velocity.send(self.driver.command(pose, elapsed, job_frame))
             self.health.clear("blind")
             self.driver.plan_ahead(pose, _PERIOD)
-        except (_Blind, TransformMissing) as cause:
+        except (_MustStop, TransformMissing) as cause:
             self._velocity.send(self.driver.halt())
             self.health.problem("blind", f"stopped: {cause}", seconds=2)
-        self._tell_status()
+        self._publish_status()
 
-    def _whereabouts(self) -> tuple[Pose, Pose, Pose]:
+    def _locate(self) -> tuple[Pose, Pose, Pose]:
         """The robot now, the job's frame and the fences' frame, all in odom."""
         frames, options = self.frames, self.options
         if not -1.0 < self.now() - self._scan_stamp <= options.scan_timeout:
-            raise _Blind(f"no fresh scan on {self.resolve_topic_name('scan')}")
+            raise _MustStop(f"no fresh scan on {self.resolve_topic_name('scan')}")
         pose, age = self._fresh(frames.base_frame, options.odometry_timeout)
         pose = pose.advance(*self.driver.velocity.scaled(max(age, 0.0)))
         others = [self._job_frame, self._fence_frame]
         poses = {frame: self._fresh(frame, options.correction_timeout)[0] for frame in set(others) if frame}
         return pose, poses.get(others[0], Pose()), poses.get(others[1], Pose())
 
-    def _mind_doubt(self, elapsed: float) -> None:
-        """A lost robot stops before it could reach a fence, and does not claim to have arrived."""
-        map_frame, doubt = self.frames.map_frame, self._doubt
-        if doubt.is_lost(self.now()) and map_frame in (self._job_frame, self._fence_frame):
-            allowance = 0.0 if self.driver.arriving else self.options.lost_distance
-            if self._fence_frame == map_frame:
-                allowance = min(allowance, doubt.fence_gap)
-            if not doubt.may_drive(self.driver.velocity.forward * elapsed, allowance):
-                raise _Blind("the robot is not localized, so give its pose on initialpose")
+    def _check_localized(self, elapsed: float) -> None:
+        fenced, step = self._fence_frame == self.frames.map_frame, abs(self.driver.velocity.forward) * elapsed
+        if (fenced or self._job_frame == self.frames.map_frame) and self._lost_limit.must_stop(
+            self.now(), step, self.options.lost_distance, arriving=self.driver.arriving, fenced=fenced
+        ):
+            raise _MustStop("the robot is not localized, so give its pose on initialpose")
 
     def _fresh(self, frame: str, timeout: float) -> tuple[Pose, float]:
         if frame == self.frames.odom_frame:
             return Pose(), 0.0
         pose, age = self._tf.latest(self.frames.odom_frame, frame)
         if age > timeout:
-            raise _Blind(f"the transform between {self.frames.odom_frame} and {frame} has stopped")
+            raise _MustStop(f"the transform between {self.frames.odom_frame} and {frame} has stopped")
         if frame == self.frames.base_frame and age < -timeout:  # it would hide the newer ones behind it
-            raise _Blind(
+            raise _MustStop(
                 f"the newest transform between {self.frames.odom_frame} and {frame} is from the future"
             )
         return pose, age
 
-    def _tell_status(self) -> None:
+    def _publish_status(self) -> None:
         status, reason = self.driver.status, self.driver.reason
         if self._job.status != _CODES[status]:
             self._job.status = _CODES[status]
@@ -246,6 +254,8 @@ class DriverNode(BaseNode):
             if status is Status.GAVE_UP:
                 self.health.problem("job", f"gave up: {reason}", ERROR)
             self._status.publish(self._job)
+            for listener in self.job_listeners:
+                listener(status)
 
     def _each_second(self) -> None:
         try:
@@ -253,13 +263,13 @@ class DriverNode(BaseNode):
             self.driver.place_fences(
                 self._tf.pose(self.frames.odom_frame, self._fence_frame or self.frames.odom_frame)
             )
-            self._mind_fences(pose)
+            self._check_fences(pose)
             if self.driver.status is Status.DRIVING:
                 self._show(pose)
         except TransformMissing as missing:
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
 
-    def _mind_fences(self, pose: Pose) -> None:
+    def _check_fences(self, pose: Pose) -> None:
         if self.driver.trespassing(pose):
             self.health.problem("fence", "beyond a fence: it will only move to leave", seconds=2)
         at_a_fence = self.driver.at_a_fence(pose)

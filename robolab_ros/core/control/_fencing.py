@@ -18,8 +18,8 @@ _EXITS_TRIED = 60
 class Fencing:
     """`frame` is the pose of the fences' frame in the driver's, in which all arguments and results are."""
 
-    def __init__(self, fences: Fences) -> None:
-        self.fences, self.frame = fences, Pose()
+    def __init__(self, fences: Fences, frame: Pose = Pose()) -> None:
+        self.fences, self.frame = fences, frame
         self._points: Floats = np.empty((0, 2))
         self._centre: Floats | None = None
         self._beyond, self._asked_at = False, Pose()
@@ -54,6 +54,10 @@ class Fencing:
             self._asked_at, self._answer_holds = place, self.distance(pose)
             self._beyond = bool(self.fences.forbidden(place.position))
         return self._beyond
+
+    def touched(self, pose: Pose, settings: DriverParameters) -> bool:
+        """The body is on or beyond a fence."""
+        return self.distance(pose) < settings.robot_radius or self.trespassing(pose)
 
     def way_out(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> Floats | None:
         """The shortest straight way to the allowed side that is free and never leads deeper in."""

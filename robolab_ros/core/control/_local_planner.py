@@ -1,4 +1,4 @@
-"""Chooses the stretch to drive next: the plan where it is free, the navigation function where it is not."""
+"""The local planner: the plan where it is free, a detour by the navigation function where it is not."""
 
 import math
 from dataclasses import dataclass
@@ -22,14 +22,14 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, lengths_along, spaced_points, without_repeats
 
 _MOST_POINTS = 4_000_000
-_RETHINK = 0.5  # s between searches while the detour is free
-_RETHINK_BLOCKED = 0.15  # s, while it is not
-_WORTH_CHANGING = 0.93  # a new detour must cost less than this share of the old, or the robot would dither
+_REPLAN_PERIOD = 0.5  # s between searches while the detour is free
+_REPLAN_PERIOD_BLOCKED = 0.15  # s, while it is not
+_HYSTERESIS = 0.93  # a new detour must cost less than this share of the old, or the robot would oscillate
 _MOST_NUDGE = 2.5  # cells that a point of the plan may be moved before it counts as blocked
 
 
 @dataclass(frozen=True)
-class Stretch:
+class LocalPlan:
     points: Floats  # from beside the robot on
     is_last: bool  # its end is the end of the job
 
@@ -44,8 +44,8 @@ class LocalPlanner:
         self._plan = without_repeats(points, 1e-9)
         self._along = lengths_along(self._plan)
         self.frame = Pose()
-        self.trouble = ""  # why there is no stretch
-        self.blocked_at: Floats | None = None  # where the plan is blocked, once going round is a long way
+        self.failure = ""  # why there is no local plan
+        self.blocked_at: Floats | None = None  # where the plan is blocked, once the detour is long
         self._passed = 0  # the plan's point beside the robot, or at which it left the plan
         self._aim = self._index_after(0, settings.horizon)  # the robot is not beyond this point
         self._rejoin: int | None = 0 if len(self._plan) == 1 else None
@@ -67,64 +67,64 @@ class LocalPlanner:
         return self._rejoin is not None
 
     def move_goal(self, goal: Floats) -> None:
-        """Shift a goal a little, and keep the way to it."""
+        """Shift a goal a little, and keep the route to it."""
         self._plan, self._since_search = goal[None], math.inf
 
     def is_goal_near(self, goal: Floats, distance: float) -> bool:
         return len(self._plan) == 1 and math.dist(goal, self._plan[0]) < distance
 
     def aimed_at(self, index: int) -> None:
-        """Learn which point of the last stretch the robot is steering for."""
+        """Learn which point of the last local plan the robot is steering for."""
         self._aim = self._passed + (0 if self.detouring else index)
 
     def search_due(self, ahead: float) -> bool:
-        """Whether the detour is to be thought over within that many seconds."""
-        return self._detour is not None and self._since_search + ahead >= _RETHINK
+        """Whether the detour is to be planned again within that many seconds."""
+        return self._detour is not None and self._since_search + ahead >= _REPLAN_PERIOD
 
-    def stretch(
+    def local_plan(
         self, pose: Pose, obstacles: Floats, elapsed: float, settings: DriverParameters
-    ) -> Stretch | None:
+    ) -> LocalPlan | None:
         self._since_search += elapsed
         near = around(obstacles, pose.position, settings.horizon + 2 * settings.preferred_clearance)
         rejoin, reach = self._rejoin, (_MOST_NUDGE + 1) * settings.cell_size
         if rejoin is not None and rejoin < len(self._plan) - 1 and pose.distance_to(self.target) < reach:
             self._passed = self._aim = rejoin
             self._rejoin = self._detour = self.blocked_at = self._block = None
-        if self._rejoin is None and (stretch := self._along_plan(pose, near, settings)):
-            return stretch
-        return self._round_obstacles(pose, obstacles, near, settings)
+        if self._rejoin is None and (local := self._along_plan(pose, near, settings)):
+            return local
+        return self._along_detour(pose, obstacles, near, settings)
 
-    def _along_plan(self, pose: Pose, near: Floats, settings: DriverParameters) -> Stretch | None:
+    def _along_plan(self, pose: Pose, near: Floats, settings: DriverParameters) -> LocalPlan | None:
         """The plan ahead, nudged clear of obstacles. None once a detour has to begin."""
         # Only points up to the one aimed at can have been passed: a plan may cross itself.
         place = self.frame.to(pose).position
         self._passed += first_nearest(self._plan[self._passed : self._aim + 1], place, 1e-3)
         last = self._index_after(self._passed, settings.horizon)
         points, free = self._nudged(self._passed, last + 1, near, settings)
-        underfoot = self._along.searchsorted(self._along[self._passed] + 1.5 * settings.cell_size)
-        free[: underfoot - self._passed] = True
+        under_body = self._along.searchsorted(self._along[self._passed] + 1.5 * settings.cell_size)
+        free[: under_body - self._passed] = True
         if pose.distance_to(points[0]) > settings.robot_radius + 2 * settings.path_tolerance:
             self._rejoin = self._index_after(self._passed, settings.robot_radius)
         elif free.all():
-            return Stretch(points, last == len(self._plan) - 1)
+            return LocalPlan(points, last == len(self._plan) - 1)
         else:
             blocked = int(np.argmin(free))
             ahead = self._along[self._passed + blocked] - self._along[self._passed]
             if ahead > settings.braking_distance + settings.robot_radius:
-                return Stretch(points[:blocked], False)
+                return LocalPlan(points[:blocked], False)
             self._rejoin, self._block = self._passed + blocked, points[blocked]
         self._since_search = math.inf
         return None
 
-    def _round_obstacles(
+    def _along_detour(
         self, pose: Pose, obstacles: Floats, near: Floats, settings: DriverParameters
-    ) -> Stretch | None:
+    ) -> LocalPlan | None:
         count = math.ceil(settings.horizon / settings.cell_size)
         if self._detour is not None:
             beside = first_nearest(self._detour[:count], pose.position, 0.0)
             self._detour = np.vstack([pose.position, self._detour[min(beside + 1, len(self._detour) - 1) :]])
         blocked = self._detour is None or gaps(self._detour[1:count], near).min() < settings.robot_radius
-        if self._since_search >= (_RETHINK_BLOCKED if blocked else _RETHINK):
+        if self._since_search >= (_REPLAN_PERIOD_BLOCKED if blocked else _REPLAN_PERIOD):
             self.search(pose, obstacles, settings)
         if self._detour is None:
             return None
@@ -139,9 +139,9 @@ class LocalPlanner:
         points = self._detour[:count]
         if len(self._detour) > count or self._rejoin == len(self._plan) - 1:
             ends_near = math.dist(self._detour[-1], self.end) < settings.window / 2 + settings.goal_distance
-            return Stretch(points, len(self._detour) <= count and ends_near)
+            return LocalPlan(points, len(self._detour) <= count and ends_near)
         onward = self.frame.apply(self._plan[(self._rejoin or 0) + 1 :][:4])
-        return Stretch(np.vstack([points, onward]), False)
+        return LocalPlan(np.vstack([points, onward]), False)
 
     def search(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> None:
         """Look for a better detour."""
@@ -153,7 +153,7 @@ class LocalPlanner:
         skipped = self._along[rejoin] - self._along[self._passed]
         if route is None:
             there_is_room = field.fits_near(self.target, stand_off)
-            self.trouble = "every way there is blocked" if there_is_room else "there is no room at the goal"
+            self.failure = "every way there is blocked" if there_is_room else "there is no room at the goal"
             if rejoin == len(self._plan) - 1 or skipped > settings.window:
                 self.blocked_at = self._block
             else:  # that point may lie inside something: try further on
@@ -163,7 +163,7 @@ class LocalPlanner:
         if route is not None and self._detour is not None:
             kept = np.vstack([self._detour[:-1], route[-1]])
             same_end = math.dist(route[-1], self._detour[-1]) < 2 * settings.cell_size
-            if same_end and field.cost(route) > _WORTH_CHANGING * field.cost(kept):
+            if same_end and field.cost(route) > _HYSTERESIS * field.cost(kept):
                 route = kept
         self._detour = route
 

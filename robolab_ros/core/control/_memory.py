@@ -10,7 +10,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Beams
 
-_DOUBT = 0.1  # belief that a point loses each time a beam through it gets no return
+_NO_RETURN_DECAY = 0.1  # belief that a point loses each time a beam through it gets no return
 _WINDOWS_OF_TRAVEL = 4  # after driving this far, odometry has drifted too much to trust an old point
 
 
@@ -121,7 +121,7 @@ def _fade(
         before, after = after - 1, after % len(angles)
         distance, free = math.sqrt(dx * dx + dy * dy), min(seen[before], seen[after])
         if free and blind <= distance <= free + noise[row]:
-            rows[row, 2] -= 1.0 if hit[before] and hit[after] else _DOUBT
+            rows[row, 2] -= 1.0 if hit[before] and hit[after] else _NO_RETURN_DECAY
 
 
 @kernel

@@ -2,7 +2,9 @@
 
 import math
 
-_HEEDED_FOR = 2.0  # s; a lost localizer says so at every scan, so an older word is from one that is gone
+_REPORT_TIMEOUT = (
+    2.0  # s; a lost localizer says so at every scan, so an older report is from one that is gone
+)
 
 
 class LostLimit:
@@ -20,7 +22,16 @@ class LostLimit:
         self._lost_at = now
 
     def is_lost(self, now: float) -> bool:
-        return now - self._lost_at <= _HEEDED_FOR
+        return now - self._lost_at <= _REPORT_TIMEOUT
+
+    def must_stop(self, now: float, step: float, limit: float, *, arriving: bool, fenced: bool) -> bool:
+        """The rule for a job or fences in the map, before each step (m).
+
+        A lost robot drives `limit` (m) at most, stops before it could reach a fence in the map (`fenced`),
+        and does not claim to have arrived.
+        """
+        allowance = min(0.0 if arriving else limit, self.fence_gap if fenced else math.inf)
+        return self.is_lost(now) and not self.may_drive(step, allowance)
 
     def may_drive(self, step: float, allowance: float) -> bool:
         """Count a step (m) against the allowance (m). After one refusal it refuses until it is found."""

@@ -1,4 +1,4 @@
-"""A potential without local minima: the cost of the cheapest way to the goal, on a grid round the robot."""
+"""A potential without local minima: the cost of the cheapest route to the goal, on a grid round the robot."""
 
 import math
 
@@ -23,15 +23,15 @@ class NavigationFunction:
         self.corner = (np.floor(robot / self.cell) - half) * self.cell
         points = (obstacles - self.corner) / self.cell  # from here on, lengths are in cells
         needed, preferred = settings.min_clearance / self.cell, settings.preferred_clearance / self.cell
-        self._tolls = _tolls(points, 2 * half + 1, *self._in_cells(robot), needed, preferred)
+        self._costmap = _costmap(points, 2 * half + 1, *self._in_cells(robot), needed, preferred)
 
     def route(self, goal: Floats, stand_off: float = 0.0) -> Floats | None:
-        """The way down from the robot to the goal, or as near it as is allowed; None if there is none."""
+        """The descent from the robot to the goal, or as near it as is allowed; None if there is none."""
         start = self._index(self._robot)
-        costs, following = self._spread(goal, stand_off, until=start)
+        costs, following = self._propagate(goal, stand_off, until=start)
         if math.isinf(costs.flat[start]):
             return None
-        cells = _straightened(_descend(following, start), self._tolls)
+        cells = _straightened(_descend(following, start), self._costmap)
         route = self.corner + cells * self.cell
         short_by = math.dist(route[-1], goal)
         if short_by <= stand_off + self.cell:  # end on the very place, not on a cell's centre
@@ -40,20 +40,20 @@ class NavigationFunction:
 
     def potential(self, goal: Floats, stand_off: float = 0.0, most: float = math.inf) -> Floats:
         """The cost from every cell [row, column], in metres of open floor; inf where it is over `most`."""
-        return self._spread(goal, stand_off, -1, most)[0] * self.cell
+        return self._propagate(goal, stand_off, -1, most)[0] * self.cell
 
     def cost_from_robot(self, goal: Floats, stand_off: float = 0.0) -> float:
         start = self._index(self._robot)
-        return float(self._spread(goal, stand_off, until=start)[0].flat[start]) * self.cell
+        return float(self._propagate(goal, stand_off, until=start)[0].flat[start]) * self.cell
 
     @property
     def blocked(self) -> Mask:
         """The cells where the body does not fit."""
-        return np.isinf(self._tolls)
+        return np.isinf(self._costmap)
 
     def cost(self, route: Floats) -> float:
         """What a route would cost, in metres of open floor; inf if it is blocked."""
-        return _route_cost((route - self.corner) / self.cell, self._tolls) * self.cell
+        return _route_cost((route - self.corner) / self.cell, self._costmap) * self.cell
 
     def fits_near(self, goal: Floats, stand_off: float = 0.0) -> bool:
         """Whether there is room for the robot at the goal, whether or not it can get there."""
@@ -65,16 +65,16 @@ class NavigationFunction:
 
     def _index(self, point: Floats) -> int:
         x, y = self._in_cells(point)
-        return int(y) * len(self._tolls) + int(x)
+        return int(y) * len(self._costmap) + int(x)
 
-    def _spread(
+    def _propagate(
         self, goal: Floats, stand_off: float, until: int, most: float = math.inf
     ) -> tuple[Floats, Ints]:
-        return wavefront(self._tolls, *self._sinks(goal, stand_off), until, most / self.cell)
+        return wavefront(self._costmap, *self._sinks(goal, stand_off), until, most / self.cell)
 
     def _sinks(self, goal: Floats, stand_off: float) -> tuple[Ints, Floats]:
         """The cells where a route may end, and what remains from each: round the goal, or else on the rim."""
-        (x, y), size = self._in_cells(goal), len(self._tolls)
+        (x, y), size = self._in_cells(goal), len(self._costmap)
         reach = (stand_off + self._settings.goal_slack) / self.cell + 1
         inside = reach <= min(x, y) and max(x, y) < size - reach
         if inside:
@@ -83,7 +83,7 @@ class NavigationFunction:
             side, rim = np.tile(np.arange(size), 2), np.repeat([0, size - 1], size)
             rows, columns = np.concatenate([side, rim]), np.concatenate([rim, side])
         remaining = np.hypot(columns + 0.5 - x, rows + 0.5 - y)
-        usable = np.isfinite(self._tolls[rows, columns])
+        usable = np.isfinite(self._costmap[rows, columns])
         if inside:
             usable &= remaining <= reach - 0.25
             usable &= remaining <= max(remaining[usable].min(initial=reach), stand_off / self.cell) + 0.25
@@ -91,7 +91,7 @@ class NavigationFunction:
 
 
 @kernel
-def _tolls(
+def _costmap(
     points: Floats, size: int, robot_x: float, robot_y: float, needed: float, preferred: float
 ) -> Floats:
     """The cost of crossing each cell: 1 in the open, more near obstacles, inf where the body does not fit."""
@@ -105,19 +105,19 @@ def _tolls(
                 distance = (column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2
                 if distance < squared[row, column]:
                     squared[row, column], nearest[row, column] = distance, index
-    tolls = np.ones((size, size), np.float32)
+    costmap = np.ones((size, size), np.float32)
     for row in range(size):
         for column in range(size):
             if nearest[row, column] >= 0:
                 gap = math.sqrt(squared[row, column])
-                tolls[row, column] += _TIGHTNESS_COST * ((preferred - gap) / (preferred - needed)) ** 2
+                costmap[row, column] += _TIGHTNESS_COST * ((preferred - gap) / (preferred - needed)) ** 2
                 # A robot that is already too near something may move, as long as it gets no nearer.
                 beside_robot = math.hypot(column + 0.5 - robot_x, row + 0.5 - robot_y) < needed + 1
                 least = robot_gap if beside_robot else needed
                 if gap < least and (gap < least - 0.71 or _widest_gap(points, nearest, row, column) < least):
-                    tolls[row, column] = math.inf
-    tolls[int(robot_y), int(robot_x)] = min(tolls[int(robot_y), int(robot_x)], 1 + _TIGHTNESS_COST)
-    return tolls
+                    costmap[row, column] = math.inf
+    costmap[int(robot_y), int(robot_x)] = min(costmap[int(robot_y), int(robot_x)], 1 + _TIGHTNESS_COST)
+    return costmap
 
 
 @kernel
@@ -144,15 +144,15 @@ def _descend(following: Ints, cell: int) -> Floats:
 
 
 @kernel
-def _straightened(cells: Floats, tolls: Floats) -> Floats:
+def _straightened(cells: Floats, costmap: Floats) -> Floats:
     """Without the grid's zigzags: a straight line replaces each stretch that costs no less than it."""
     kept, anchor = np.zeros(len(cells), np.bool_), 0
     kept[0] = True
     while anchor < len(cells) - 1:
         along, reached = 0.0, anchor + 1
         for end in range(anchor + 1, len(cells)):
-            along += _line_cost(cells[end - 1], cells[end], tolls)
-            if _line_cost(cells[anchor], cells[end], tolls) <= along:
+            along += _line_cost(cells[end - 1], cells[end], costmap)
+            if _line_cost(cells[anchor], cells[end], costmap) <= along:
                 reached = end
             elif end > reached + 20:
                 break
@@ -161,19 +161,19 @@ def _straightened(cells: Floats, tolls: Floats) -> Floats:
 
 
 @kernel
-def _line_cost(start: Floats, end: Floats, tolls: Floats) -> float:
+def _line_cost(start: Floats, end: Floats, costmap: Floats) -> float:
     length = math.hypot(end[0] - start[0], end[1] - start[1])
     steps, total = 2 * max(int(length), 1), 0.0
     for step in range(steps):
         share = (step + 0.5) / steps
         column, row = int(start[0] + share * (end[0] - start[0])), int(start[1] + share * (end[1] - start[1]))
-        total += tolls[row, column] if min(row, column) >= 0 and max(row, column) < len(tolls) else 1.0
+        total += costmap[row, column] if min(row, column) >= 0 and max(row, column) < len(costmap) else 1.0
     return total * length / steps
 
 
 @kernel
-def _route_cost(route: Floats, tolls: Floats) -> float:
+def _route_cost(route: Floats, costmap: Floats) -> float:
     total = 0.0
     for leg in range(len(route) - 1):
-        total += _line_cost(route[leg], route[leg + 1], tolls)
+        total += _line_cost(route[leg], route[leg + 1], costmap)
     return total

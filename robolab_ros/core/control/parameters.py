@@ -13,7 +13,7 @@ _MOST_CELLS_ACROSS = 2000
 class DriverParameters(DriveLimits):
     mode: str = parameter(
         "navigation_function",
-        "Navigation function, or the classic log field",
+        "Navigation function, or the logarithmic potential field",
         choices=("navigation_function", "potential_field"),
     )
     safety_margin: float = parameter(0.016, "Least gap between the body and anything", "m", 0.001, 2.0)
@@ -28,12 +28,18 @@ class DriverParameters(DriveLimits):
     stand_off: float = parameter(0.0, "Unless 0, stop with the body this far from the goal", "m", 0.0, 5.0)
     heading_tolerance: float = parameter(0.04, "How near the goal's heading it stops", "rad", 0.005, 3.2)
     patience: float = parameter(
-        8.0, "How long it tries without getting on before it gives up", "s", 1.0, 3600.0
+        8.0, "How long it tries without progress before it gives up", "s", 1.0, 3600.0
     )
-    attraction: float = parameter(12.0, "Classic: weight of the goal's logarithm", "", 0.001, 1000.0)
-    repulsion: float = parameter(0.1, "Classic: weight of each obstacle point's logarithm", "", 0.0, 1000.0)
-    point_spacing: float = parameter(0.01, "Classic: distance between the points on a line", "m", 0.001, 1.0)
-    step_length: float = parameter(0.1, "Classic: length of each step down the gradient", "m", 0.002, 2.0)
+    attraction: float = parameter(12.0, "Potential field: weight of the goal's logarithm", "", 0.001, 1000.0)
+    repulsion: float = parameter(
+        0.1, "Potential field: weight of each obstacle point's logarithm", "", 0.0, 1000.0
+    )
+    point_spacing: float = parameter(
+        0.01, "Potential field: distance between the points on a line", "m", 0.001, 1.0
+    )
+    step_length: float = parameter(
+        0.1, "Potential field: length of each step down the gradient", "m", 0.002, 2.0
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

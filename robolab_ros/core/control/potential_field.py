@@ -11,8 +11,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import spaced_points
 from robolab_ros.core.odometry.kinematics import Velocity
 
-_GOAL_ITSELF = 0.3048  # m; points within a foot of the goal are the bucket, and do not repel
-_AIMED = 0.1  # rad
+_GOAL_RADIUS = 0.3048  # m; points within a foot of the goal are the bucket, and do not repel
+_HEADING_TOLERANCE = 0.1  # rad
 
 
 class LogField:
@@ -20,7 +20,7 @@ class LogField:
 
     def __init__(self, lines: Floats, goal: Floats, settings: DriverParameters) -> None:
         points = spaced_points(lines, settings.point_spacing)
-        points = points[np.hypot(*(points - goal).T) > _GOAL_ITSELF]
+        points = points[np.hypot(*(points - goal).T) > _GOAL_RADIUS]
         self._sources = np.vstack([goal, points])
         self._weights = np.append(settings.attraction, np.full(len(points), -settings.repulsion))
 
@@ -55,7 +55,7 @@ class GradientSteps:
             end = pose.position - slope * step / max(math.hypot(*slope), 1e-12)
             self._end = pushed_clear(end[None], obstacles, settings.min_clearance + settings.safety_margin)[0]
         bearing = pose.bearing_to(self._end)
-        if abs(bearing) > _AIMED:
+        if abs(bearing) > _HEADING_TOLERANCE:
             return settings.spin(bearing)
         left = min(pose.distance_to(self._end), pose.distance_to(goal) - settings.goal_distance)
         return settings.within_speed(Velocity(settings.stopping_speed(left, delay=0.15), bearing))

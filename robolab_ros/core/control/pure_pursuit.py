@@ -1,4 +1,4 @@
-"""Follows a route as fast as its bends and gaps allow, by steering for a point ahead."""
+"""Regulated pure pursuit: steer for a look-ahead point, as fast as curvature and clearance allow."""
 
 import math
 
@@ -35,7 +35,7 @@ def pure_pursuit(
     least = 0.08 * settings.cell_size
     leeway = np.maximum(np.minimum(room / 2, settings.path_tolerance), least)
     reach = max(speed * _LOOK_AHEAD, 0.5 * settings.robot_radius) + settings.cell_size
-    target = _target(route, leeway, pose.x, pose.y, reach, 0.5 * settings.cell_size)
+    target = _look_ahead_point(route, leeway, pose.x, pose.y, reach, 0.5 * settings.cell_size)
     aim = route[target].tolist()
     bearing, distance = pose.bearing_to(aim), pose.distance_to(aim)
     spin = settings.spin(bearing)
@@ -54,7 +54,9 @@ def pure_pursuit(
 
 
 @kernel
-def _target(route: Floats, leeway: Floats, x: float, y: float, reach: float, too_near: float) -> int:
+def _look_ahead_point(
+    route: Floats, leeway: Floats, x: float, y: float, reach: float, too_near: float
+) -> int:
     """The farthest point within reach whose straight line cuts no corner by more than its leeway."""
     target, along = min(1, len(route) - 1), 0.0
     astray = math.hypot(route[0, 0] - x, route[0, 1] - y)
