@@ -15,7 +15,7 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.coverage import CoverageParameters, plan_coverage
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._parameters import TREE_METHODS
-from robolab_ros.core.planning.coverage._tree import DOWN, LEFT, RIGHT, UP, tree_path
+from robolab_ros.core.planning.coverage._spanning_tree import DOWN, LEFT, RIGHT, UP, tree_path
 from robolab_ros.formats.maps import load_map, save_map
 from robolab_ros.formats.output import write_json
 

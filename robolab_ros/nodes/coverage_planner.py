@@ -2,6 +2,7 @@
 
 import math
 import pathlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,6 +76,7 @@ class CoveragePlannerNode(BaseNode):
         self._sent: float | None = None  # s; when the plan that is being driven went out
         self._not_before = math.inf
         self._tf, self._state = TfListener(self), StatePublisher(self)
+        self.state_hooks: list[Callable[[str, str], None]] = []  # called with each state and its reason
         self._plans = self.publisher(Path, "plan")
         self._covered = self.publisher(OccupancyGrid, "covered", LATCHED)
         self._progress = self.publisher(Float32, "coverage_progress", LATCHED)
@@ -107,6 +109,25 @@ class CoveragePlannerNode(BaseNode):
         self._withdraw()
         self._save()
 
+    @property
+    def progress(self) -> float:
+        """The covered share of the floor, from 0 to 1."""
+        return self._mission.progress if self._mission else 0.0
+
+    def start_job(self, area: Floats | None, frame: str = "") -> None:
+        """Cover what is left of a polygon (n, 2), or of the whole floor. Raises InputError for a bad one."""
+        chosen_area(area)
+        self._area, self._area_frame = area, frame
+        self._begin()
+
+    def pause(self) -> None:
+        self._halt("paused")
+
+    def _say(self, state: str, reason: str = "") -> None:
+        self._state.say(state, reason)
+        for hook in self.state_hooks:
+            hook(state, reason)
+
     def _on_map(self, message: OccupancyGrid) -> None:
         grid, frame, old = convert.from_grid(message), message.header.frame_id or "map", self._mission
         if not grid.free.any():
@@ -129,10 +150,7 @@ class CoveragePlannerNode(BaseNode):
     def _on_area(self, message: PolygonStamped) -> None:
         """A new area is a new job. One without corners is the whole floor."""
         corners = np.array([convert.from_point(point) for point in message.polygon.points])
-        area = corners if len(corners) else None
-        chosen_area(area)
-        self._area, self._area_frame = area, message.header.frame_id
-        self._begin()
+        self.start_job(corners if len(corners) else None, message.header.frame_id)
 
     def _on_status(self, message: GoalStatus) -> None:
         if not self._mission or self._sent is None:
@@ -159,10 +177,10 @@ class CoveragePlannerNode(BaseNode):
         if self._wanted and not message.data:
             self._withdraw()
             self._due = True
-            self._state.say("waiting", "the robot is not localized")
+            self._say("waiting", "the robot is not localized")
 
     def _on_pause(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._halt("paused")
+        self.pause()
         response.success = True
         return response
 
@@ -186,7 +204,7 @@ class CoveragePlannerNode(BaseNode):
         self._withdraw()
         self._report()
         self._save()
-        self._state.say(state, reason)
+        self._say(state, reason)
 
     def _withdraw(self) -> None:
         if self._sent is not None:
@@ -245,7 +263,7 @@ class CoveragePlannerNode(BaseNode):
         else:
             self._sent = self.now()
             self._plans.publish(self.poses.to_plan(plan.path, self.header(self._frame), None))
-            self._state.say("covering")
+            self._say("covering")
 
     def _report(self) -> None:
         if self._mission:

@@ -1,6 +1,6 @@
-"""Growing the obstacles by the robot's radius, which leaves the free space of its centre.
+"""Inflation: growing the obstacles by the robot's radius, which leaves the free space of its centre.
 
-Every border moves out by the radius. Round a jutting corner the arc is replaced by tangents, so it is never
+Every border moves out by the radius. Round a convex corner the arc is replaced by tangents, so it is never
 cut. Where the corner faces a gap that is only just wide enough, one tangent is laid square to the gap, so
 that the gap stays open. Lengths here are in steps of the lattice to which the result is rounded.
 """
@@ -19,13 +19,13 @@ from robolab_ros.core.planning.borders import Buckets, clearances, gather, offse
 _ROUNDING = 1.5  # rounding to the lattice moves no point further than this
 
 
-def grow(
+def inflate(
     floor: shapely.Geometry, walls: Buckets, following: Ints, radius: float, arc_step: float
 ) -> shapely.MultiPolygon:
     """The part of the floor that is at least `radius` from its borders `walls`, on whole coordinates."""
     radius += _ROUNDING
-    bulge = radius / math.cos(arc_step / 2)  # how far from a corner two tangents meet
-    curve, pivots = _offset_curve(walls, following, radius, arc_step, bulge)
+    outer_radius = radius / math.cos(arc_step / 2)  # how far from a corner two tangents meet
+    curve, pivots = _offset_curve(walls, following, radius, arc_step, outer_radius)
     exposed = _exposed(walls, curve, radius - _ROUNDING)
     if not exposed.any():
         return shapely.MultiPolygon()
@@ -33,12 +33,12 @@ def grow(
     noded = _noded(_chains(curve[exposed]), walls, radius - 2 * _ROUNDING)
     faces = shapely.get_parts(shapely.polygonize(noded))
     probes = shapely.get_coordinates(shapely.point_on_surface(faces))
-    clearance = clearances(walls, probes, bulge)[0]
+    clearance = clearances(walls, probes, outer_radius)[0]
     free = clearance >= radius
     free[free] = shapely.contains_xy(floor, *probes[free].T)
-    unsure = free & (clearance < bulge)
+    unsure = free & (clearance < outer_radius)
     if unsure.any():
-        free[unsure] = ~_under_tangents(walls, curve, pivots, probes[unsure], bulge)
+        free[unsure] = ~_under_tangents(walls, curve, pivots, probes[unsure], outer_radius)
     space = shapely.MultiPolygon(list(faces[free]))
     return space if space.is_valid else polygons_of(shapely.union_all(faces[free], grid_size=1.0))
 
@@ -68,31 +68,31 @@ def _chains(segments: Floats) -> shapely.Geometry:
 
 
 def _offset_curve(
-    walls: Buckets, following: Ints, radius: float, arc_step: float, bulge: float
+    walls: Buckets, following: Ints, radius: float, arc_step: float, outer_radius: float
 ) -> tuple[Floats, Ints]:
     """Closed curves at `radius` from the walls as segments (m, 4), and the corners (m, 2) of their ends."""
     corners, sides = walls.segments[:, 2:], walls.segments[:, 2:] - walls.segments[:, :2]
     normal = np.arctan2(sides[:, 0], -sides[:, 1])
-    turn = (normal - normal[following] + math.pi) % math.tau - math.pi  # to the right: the corner juts out
+    turn = (normal - normal[following] + math.pi) % math.tau - math.pi  # to the right: the corner is convex
 
     # Each corner has tangents at its two walls' normals, evenly between those, and towards narrow gaps.
     steps = np.where(turn > 0, np.maximum(np.ceil(turn / arc_step - 1e-6), 1), 1).astype(int)
     owner = np.repeat(np.arange(len(turn)), steps + 1)
     swept = (np.arange(len(owner)) - np.searchsorted(owner, owner)) * (turn / steps)[owner]
-    gap_owner, gap_swept = _narrow_gaps(walls, normal, turn, radius, bulge)
+    gap_owner, gap_swept = _narrow_gaps(walls, normal, turn, radius, outer_radius)
     owner, swept = np.append(owner, gap_owner), np.append(swept, gap_swept)
     order = np.lexsort((np.abs(swept), owner))
     owner, swept = owner[order], swept[order]
 
-    # A jutting corner gets a point where neighbouring tangents meet. A hollow one gets the ends of its two
+    # A convex corner gets a point where neighbouring tangents meet. A concave one gets the ends of its two
     # walls' offsets and the point half way between them, which keep the curve closed under cover.
     pair = np.flatnonzero(owner[1:] == owner[:-1])
     owner, middle, half = owner[pair], (swept[pair + 1] + swept[pair]) / 2, np.diff(swept)[pair] / 2
-    juts = turn[owner] > 0
+    convex = turn[owner] > 0
     angles = (normal[owner] - middle)[:, None] + half[:, None] * [1, 0, -1]
     reach = np.full(angles.shape, radius)
-    reach[:, 1] *= np.where(juts, 1 / np.cos(half), np.cos(half))
-    used = np.column_stack([~juts, np.ones_like(juts), ~juts])
+    reach[:, 1] *= np.where(convex, 1 / np.cos(half), np.cos(half))
+    used = np.column_stack([~convex, np.ones_like(convex), ~convex])
     owner, angles, reach = np.repeat(owner, used.sum(axis=1)), angles[used], reach[used]
     points = np.rint(corners[owner] + reach[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]))
 
@@ -104,7 +104,7 @@ def _offset_curve(
 
 @kernel
 def _narrow_gaps(
-    walls: Buckets, normal: Floats, turn: Floats, radius: float, bulge: float
+    walls: Buckets, normal: Floats, turn: Floats, radius: float, outer_radius: float
 ) -> tuple[Ints, Floats]:
     """Corners that face a gap which tangents might close, and how far round each corner the gap lies."""
     owners, angles = [0][:0], [0.0][:0]
@@ -113,9 +113,9 @@ def _narrow_gaps(
         if turn[corner] <= 0:
             continue
         x, y = walls.segments[corner, 2], walls.segments[corner, 3]
-        for other in gather(walls, x, y, 2 * bulge):
+        for other in gather(walls, x, y, 2 * outer_radius):
             dx, dy = offset_to(walls.segments, other, x, y)
-            if not radius**2 <= (dx * dx + dy * dy) / 4 <= (bulge + _ROUNDING) ** 2:
+            if not radius**2 <= (dx * dx + dy * dy) / 4 <= (outer_radius + _ROUNDING) ** 2:
                 continue
             swept = (normal[corner] - math.atan2(dy, dx)) % math.tau
             middle[0, 0], middle[0, 1] = x + dx / 2, y + dy / 2
@@ -149,11 +149,11 @@ def _within(segments: Floats, i: int, x: float, y: float, radius: float) -> bool
     return dx * dx + dy * dy < radius * radius
 
 
-def _under_tangents(walls: Buckets, curve: Floats, pivots: Ints, points: Floats, bulge: float) -> Mask:
+def _under_tangents(walls: Buckets, curve: Floats, pivots: Ints, points: Floats, outer_radius: float) -> Mask:
     """Which points lie between a segment of the curve and the corners that it was moved out from."""
     order = np.argsort(pivots[:, 1], kind="stable")
     of_wall = np.searchsorted(pivots[order, 1], np.arange(len(walls.segments) + 1))
-    near = [np.unique(gather(walls, x, y, bulge + _ROUNDING)) for x, y in points.tolist()]
+    near = [np.unique(gather(walls, x, y, outer_radius + _ROUNDING)) for x, y in points.tolist()]
     point, wall = np.repeat(np.arange(len(points)), [len(each) for each in near]), np.concatenate(near)
     counts = of_wall[wall + 1] - of_wall[wall]
     segment = order[np.arange(counts.sum()) + np.repeat(of_wall[wall + 1] - np.cumsum(counts), counts)]

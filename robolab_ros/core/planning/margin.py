@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -44,8 +43,12 @@ class MarginPlanner:
 
     def planner(self, margin: float) -> Planner:
         if margin not in self._planners:
-            wider = replace(self.parameters, robot_radius=self.parameters.robot_radius + margin)
-            self._planners[margin] = Planner(self._floor, wider, self.fences)
+            radius = self.parameters.robot_radius + margin
+            wider = replace(self.parameters, robot_radius=radius)
+            built = next(iter(self._planners.values()), None)
+            self._planners[margin] = (
+                built.with_radius(radius) if built else Planner(self._source, wider, self.fences)
+            )
         return self._planners[margin]
 
     def plan(self, start: ArrayLike, goal: ArrayLike, tolerance: float = 0.0) -> Floats:
@@ -79,10 +82,6 @@ class MarginPlanner:
             return None
         path = self.planner(0.0).plan(start, goal)
         return self._widened(path) if path_length(path) <= 2 * wanted else None
-
-    @cached_property
-    def _floor(self) -> shapely.Geometry:
-        return self.parameters.floor(self._source) if isinstance(self._source, Grid) else self._source
 
     def _widened(self, path: Floats) -> Floats:
         """The path moved away from the walls, to the full margin or to the middle of the gap."""

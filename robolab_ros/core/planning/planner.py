@@ -3,7 +3,8 @@
 import copy
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,19 +19,29 @@ from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.planning._graph import Place, Tree
-from robolab_ros.core.planning._space import Space
+from robolab_ros.core.planning._configuration_space import ConfigurationSpace
+from robolab_ros.core.planning._visibility_graph import Place, Tree
 from robolab_ros.core.planning.outline import floor_of_grid, floor_of_polygons, passable_cells
 
 _WALL_THICKNESS = 1e-6  # m; a virtual wall is cut out of the floor as a slit
 
 
+class Failure(IntEnum):
+    """Why there is no path. Nav2's error codes are 200 or 300 more."""
+
+    START_OUTSIDE_MAP = 3
+    GOAL_OUTSIDE_MAP = 4
+    START_OCCUPIED = 5
+    GOAL_OCCUPIED = 6
+    NO_VALID_PATH = 8
+
+
 class NoPath(JobFailed):
     """The goal cannot be reached. The message says why."""
 
-    def __init__(self, reason: str) -> None:
+    def __init__(self, reason: str, cause: Failure = Failure.NO_VALID_PATH) -> None:
         super().__init__(f"No path: {reason}")
-        self.reason = reason
+        self.reason, self.cause = reason, cause
 
 
 @dataclass(frozen=True)
@@ -59,7 +70,7 @@ class _Approach(NamedTuple):
 
 
 class Planner:
-    """A visibility graph over the support vertices of the grown obstacles. Build once, ask many times."""
+    """A visibility graph over the support vertices of the inflated obstacles. Build once, ask many times."""
 
     def __init__(
         self,
@@ -72,8 +83,9 @@ class Planner:
         if not isinstance(floor, Grid) and not floor.is_valid:
             raise InputError(f"the floor is not a valid polygon: {shapely.is_valid_reason(floor)}")
         self.floor = self.parameters.floor(floor) if isinstance(floor, Grid) else polygons_of(floor)
+        self._grid = floor if isinstance(floor, Grid) else None
         fenced = _fenced(self.floor, self.fences)
-        self._space = Space(fenced, self.parameters.robot_radius, self.parameters.arc_step)
+        self._space = ConfigurationSpace(fenced, self.parameters.robot_radius, self.parameters.arc_step)
         self._graph = self._space.graph
         self._unfenced: tuple[Fences, Planner] | None = None
 
@@ -89,7 +101,7 @@ class Planner:
 
     @cached_property
     def free_space(self) -> shapely.MultiPolygon:
-        """Where the robot's centre may be: what the grown obstacles and fences leave."""
+        """Where the robot's centre may be: what the inflated obstacles and fences leave."""
         return shapely.transform(self._space.free, self._space.to_map)
 
     @property
@@ -123,11 +135,19 @@ class Planner:
         try:
             return self._join(departures, self._arrivals(goal, leeway), self._graph.route)
         except NoPath:
-            rooms = {departure.place.room for departure in departures}
-            nearby = (each for each in self._places_near(goal, tolerance) if each.place.room in rooms)
-            if not tolerance or (stand_in := next(nearby, None)) is None:
+            components = {departure.place.component for departure in departures}
+            nearby = (
+                each for each in self._places_near(goal, tolerance) if each.place.component in components
+            )
+            if not tolerance or (substitute := next(nearby, None)) is None:
                 raise
-            return self._join(departures, [stand_in], self._graph.route)
+            return self._join(departures, [substitute], self._graph.route)
+
+    def with_radius(self, radius: float) -> "Planner":
+        """A planner for another radius on the same map, which is not traced again."""
+        planner = Planner(self.floor, replace(self.parameters, robot_radius=radius), self.fences)
+        planner._grid = self._grid
+        return planner
 
     def tree(self, start: ArrayLike) -> "PathTree":
         """The shortest paths from one start to everywhere, for the price of one search."""
@@ -159,7 +179,7 @@ class Planner:
             (*route(departure.place, arrival.place), departure, arrival)
             for departure in departures
             for arrival in arrivals
-            if departure.place.room == arrival.place.room
+            if departure.place.component == arrival.place.component
         ]
         if not options:
             things = "obstacles or fences" if self.fences else "obstacles"
@@ -171,7 +191,7 @@ class Planner:
 
     def _departures(self, start: Floats) -> list[_Approach]:
         if self.fences and self.fences.forbidden(start) and self._on_floor(start):
-            return [self._way_out_of_fences(start)]
+            return [self._escape_from_fences(start)]
         return self._approaches(start, "start", 0.0)
 
     def _arrivals(self, goal: Floats, leeway: float) -> list[_Approach]:
@@ -183,27 +203,30 @@ class Planner:
             return [_Approach(point[None], place)]
         clearance = self.clearance(point)
         subject = f"the {role} ({point[0]:.2f}, {point[1]:.2f})"
+        occupied = Failure[f"{role.upper()}_OCCUPIED"]
         if clearance < 0 and not self._on_floor(point):
-            raise NoPath(f"{subject} is in an obstacle, in unknown space or off the map")
+            cause = occupied if self._on_map(point) else Failure[f"{role.upper()}_OUTSIDE_MAP"]
+            raise NoPath(f"{subject} is in an obstacle, in unknown space or off the map", cause)
         if clearance < 0:
-            raise NoPath(f"{subject} is in a keep-out or outside the allowed area")
+            raise NoPath(f"{subject} is in a keep-out or outside the allowed area", occupied)
         if clearance < least_clearance - space.step:
             thing = "an obstacle or fence" if self.fences else "an obstacle"
             raise NoPath(
-                f"{subject} is {clearance:.3g} m from {thing}; the robot needs {least_clearance:g} m"
+                f"{subject} is {clearance:.3g} m from {thing}; the robot needs {least_clearance:g} m",
+                occupied,
             )
         if not (entrances := space.entrances(on_lattice)):
-            raise NoPath(f"{subject} is in a gap too narrow for the robot")
+            raise NoPath(f"{subject} is in a gap too narrow for the robot", occupied)
         return [_Approach(np.array([point, space.to_map(place.point)]), place) for place in entrances]
 
-    def _way_out_of_fences(self, start: Floats) -> _Approach:
-        """The shortest path to the free space that heeds the map, and all fences but those it starts in."""
+    def _escape_from_fences(self, start: Floats) -> _Approach:
+        """The shortest path to the free space that obeys the map, and all fences but those it starts in."""
         fences = self.fences
         keepout = {n: c for n, c in fences.keepout.items() if not Fences(keepout={n: c}).forbidden(start)}
         allowed = {} if Fences(allowed=fences.allowed).forbidden(start) else fences.allowed
-        heeded = Fences(fences.walls, allowed, keepout)
-        if self._unfenced is None or self._unfenced[0] != heeded:
-            self._unfenced = heeded, Planner(self.floor, self.parameters, heeded)
+        obeyed = Fences(fences.walls, allowed, keepout)
+        if self._unfenced is None or self._unfenced[0] != obeyed:
+            self._unfenced = obeyed, Planner(self.floor, self.parameters, obeyed)
         tree = self._unfenced[1].tree(start)
         best, shortest = None, math.inf
         for exit_ in self._places_near(start, MAX_COORDINATE):
@@ -212,13 +235,22 @@ class Planner:
             if (path := tree.paths(exit_.legs)[0]) is not None and path_length(path) < shortest:
                 best, shortest = _Approach(path, exit_.place), path_length(path)
         if best is None:
-            raise NoPath("the start is in a keep-out or outside the allowed area, and has no way out")
+            raise NoPath(
+                "the start is in a keep-out or outside the allowed area, and has no way out",
+                Failure.START_OCCUPIED,
+            )
         return best
 
     def _places_near(self, point: Floats, reach: float) -> Iterable[_Approach]:
         space = self._space
         for _, place in space.places_near(space.from_map(point), reach / space.step, None):
             yield _Approach(space.to_map(place.point)[None], place)
+
+    def _on_map(self, point: Floats) -> bool:
+        if self._grid is None:
+            return bool(shapely.intersects_xy(self.floor.envelope, *point))
+        place = self._grid.to_grid(point)
+        return bool(((place >= 0) & (place <= self._grid.cells.shape[::-1])).all())
 
     def _on_floor(self, point: Floats) -> bool:
         return bool(shapely.intersects_xy(self.floor, *point))

@@ -15,11 +15,11 @@ from robolab_ros.core.geometry.segments import edges, without_repeats
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.planning.borders import bucketed
+from robolab_ros.core.planning.coverage._line_of_sight import mark_clear
+from robolab_ros.core.planning.coverage._local_search import local_search
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
-from robolab_ros.core.planning.coverage._polish import polish
+from robolab_ros.core.planning.coverage._pass_counts import PassCounts
 from robolab_ros.core.planning.coverage._raster import blank_grid, inside, resampled, rings, under
-from robolab_ros.core.planning.coverage._tally import Tally
-from robolab_ros.core.planning.coverage._walls import mark_clear
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
 
 _CELLS_PER_RADIUS = 5
@@ -72,14 +72,17 @@ class Floor:
         """The driving that a square metre is worth, in m, at `effort` times what it takes in the open."""
         return effort / (2 * self.tool_radius)
 
-    def polished(self, path: Floats, tally: Tally, effort: float, steps: tuple[float, ...]) -> Floats:
-        """`polish` on each stretch of the path that lies inside. The ways in and out stay as they are."""
+    def improved(self, path: Floats, passed: PassCounts, effort: float, steps: tuple[float, ...]) -> Floats:
+        """`local_search` on each stretch that lies inside. The moves in and out stay as they are."""
         parts = np.split(path, np.flatnonzero(~self.clear(edges([path]))) + 1)
         # No part crosses a border, so one corner tells its side. Each test costs more on a wider floor.
         free = self.contains(np.array([part[0] for part in parts])) & [len(part) > 2 for part in parts]
         settings = self._walls, self.worth(effort), self.turn_cost, steps
         return np.vstack(
-            [polish(part, tally, *settings) if ok else part for part, ok in zip(parts, free, strict=True)]
+            [
+                local_search(part, passed, *settings) if ok else part
+                for part, ok in zip(parts, free, strict=True)
+            ]
         )
 
     def contains(self, points: Floats) -> Mask:
@@ -107,10 +110,10 @@ class Floor:
         """The shortest connecting move. It leaves the chosen area only if there is no way inside it."""
         if self.contains(start[None])[0]:
             try:
-                return _eased(self._planners[-1].plan(start, goal))
+                return _off_the_borders(self._planners[-1].plan(start, goal))
             except NoPath:
                 pass
-        return _eased(self._planners[0].plan(start, goal))
+        return _off_the_borders(self._planners[0].plan(start, goal))
 
     def join(self, pieces: list[Floats]) -> Floats:
         """One path from the start through the pieces, in their order."""
@@ -178,7 +181,7 @@ def _raster_round(shape: shapely.Geometry, tool_radius: float, yaw: float) -> Gr
     return blank_grid(rows, columns, cell, Pose(x, y, yaw))
 
 
-def _eased(path: Floats) -> Floats:
+def _off_the_borders(path: Floats) -> Floats:
     """A taut path with its corners moved off the borders that they touch, to the outside of each bend."""
     path = without_repeats(path)
     legs = np.diff(path, axis=0)

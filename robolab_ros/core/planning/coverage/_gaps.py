@@ -9,47 +9,47 @@ from scipy.spatial import cKDTree
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.segments import edges, spaced_points, without_repeats
 from robolab_ros.core.planning.coverage._floor import Floor
-from robolab_ros.core.planning.coverage._tally import Tally
+from robolab_ros.core.planning.coverage._pass_counts import PassCounts
 
 _WIDTHS = (0.0, 0.5, 1.0, 2.0)  # tool radii; half the base of a V, as wide as the walls allow
 
 
-def with_detours(floor: Floor, path: Floats, tally: Tally, effort: float) -> Floats:
-    """The path with a V to each gap that might pay for it. The tally is kept up to date."""
-    gaps, areas = _gaps(tally)
-    hopeful = areas * floor.worth(effort) > floor.turn_cost / 2
-    if not hopeful.any() or len(path) < 2:
+def with_detours(floor: Floor, path: Floats, passed: PassCounts, effort: float) -> Floats:
+    """The path with a V to each gap that might pay for it. `passed` is kept up to date."""
+    gaps, areas = _gaps(passed)
+    promising = areas * floor.worth(effort) > floor.turn_cost / 2
+    if not promising.any() or len(path) < 2:
         return path
     legs = edges([path])
     lines = shapely.linestrings(legs.reshape(-1, 2, 2))
-    tips = _within_reach(floor, gaps[hopeful])
+    tips = _within_reach(floor, gaps[promising])
     tip, leg = shapely.STRtree(lines).query_nearest(shapely.points(tips), all_matches=False)
     along, detours = _detours(floor, legs[leg], tips[tip])
     corners, taken = [[corner] for corner in path], (-1, 0.0)
     for i in np.lexsort([along[:, 0], leg]):
         if np.isnan(detours[i]).any() or (leg[i], along[i, 0]) < taken:
             continue
-        gain = tally.add(detours[i])
-        tally.add(detours[i], -1)
+        gain = passed.add(detours[i])
+        passed.add(detours[i], -1)
         if (
             gain * floor.worth(effort) > _extra_cost(detours[i], floor.turn_cost) / 2
-        ):  # polishing saves the rest
+        ):  # local search saves the rest
             corners[leg[i]].extend(detours[i])
             taken = (leg[i], along[i, 1])
     longer = np.vstack([corner for group in corners for corner in group])
     longer = without_repeats(longer)
-    tally.add(path, -1)
-    tally.add(longer)
+    passed.add(path, -1)
+    passed.add(longer)
     return longer
 
 
-def _gaps(tally: Tally) -> tuple[Floats, Floats]:
+def _gaps(passed: PassCounts) -> tuple[Floats, Floats]:
     """The centre and the area of what is left in each square that is one tool wide."""
-    cells = np.argwhere(tally.left)[:, ::-1]
-    squares = cells // math.ceil(2 * tally.tool_radius / tally.raster.resolution)
+    cells = np.argwhere(passed.left)[:, ::-1]
+    squares = cells // math.ceil(2 * passed.tool_radius / passed.raster.resolution)
     _, square, counts = np.unique(squares @ [1, 1 << 30], return_inverse=True, return_counts=True)
     centres = np.column_stack([np.bincount(square, axis + 0.5) / counts for axis in cells.T])
-    return tally.raster.to_map(centres), counts * tally.cell_area
+    return passed.raster.to_map(centres), counts * passed.cell_area
 
 
 def _within_reach(floor: Floor, gaps: Floats) -> Floats:

@@ -15,9 +15,9 @@ _STEPS = (12, 11, 10, 8, 6, 4)  # how many rows a lane may lie beyond the one be
 def best_lanes(
     points: Floats, heading: float, tool_radius: float, point_worth: float, lane_cost: float
 ) -> tuple[float, Floats]:
-    """The profit and the strokes (n, 4) of the best lanes over the points (m, 2).
+    """The profit and the swaths (n, 4) of the best lanes over the points (m, 2).
 
-    Profit is in metres of driving: each point covered brings `point_worth`, and each stroke costs its
+    Profit is in metres of driving: each point covered brings `point_worth`, and each swath costs its
     length and `lane_cost`, for the turn into it.
     """
     bins = np.array([tool_radius, 2 * tool_radius / _ROWS])
@@ -68,7 +68,7 @@ def _worth_below(places: Floats, worth: float) -> Floats:
 
 @kernel
 def _lane_profit(upper: Floats, lower: Floats, column_cost: float, lane_cost: float) -> float:
-    """The best profit of any set of strokes along one lane."""
+    """The best profit of any set of swaths along one lane."""
     idle, driving = 0.0, -lane_cost
     for column in range(len(upper)):
         driving = max(driving, idle - lane_cost) + upper[column] - lower[column] - column_cost
@@ -80,7 +80,7 @@ def _lane_profit(upper: Floats, lower: Floats, column_cost: float, lane_cost: fl
 def _add_runs(
     runs: Floats, count: int, upper: Floats, lower: Floats, column_cost: float, lane_cost: float, y: float
 ) -> int:
-    """Append the strokes that earn `_lane_profit`. The tool's round end reaches a column further."""
+    """Append the swaths that earn `_lane_profit`. The tool's round end reaches a column further."""
     idle, driving, begin, last_begin = 0.0, -lane_cost, 0, -1
     for column in range(len(upper)):
         if idle - lane_cost >= driving:

@@ -9,7 +9,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_CELLS, check_limit
-from robolab_ros.core.planning.coverage._tally import mark
+from robolab_ros.core.planning.coverage._pass_counts import mark
 
 
 def blank_grid(rows: int, columns: int, cell: float, origin: Pose) -> Grid:

@@ -11,11 +11,11 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.planning.coverage._boustrophedon import sweep_path
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
 from robolab_ros.core.planning.coverage._raster import inside, resampled, under
-from robolab_ros.core.planning.coverage._tree import tree_path
+from robolab_ros.core.planning.coverage._spanning_tree import tree_path
+from robolab_ros.core.planning.coverage._sweep_plan import sweep_path
 from robolab_ros.core.planning.coverage.record import CoverageRecord
 from robolab_ros.core.planning.planner import path_length
 

@@ -9,8 +9,8 @@ from robolab_ros.core.arrays import Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.core.planning.coverage._pass_counts import mark
 from robolab_ros.core.planning.coverage._raster import blank_grid, resampled
-from robolab_ros.core.planning.coverage._tally import mark
 
 _LEAST_CELLS_PER_RADIUS = 3
 

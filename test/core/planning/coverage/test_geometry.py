@@ -11,9 +11,9 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.borders import bucketed
 from robolab_ros.core.planning.coverage import CoverageParameters, CoverageRecord
 from robolab_ros.core.planning.coverage._floor import Floor
+from robolab_ros.core.planning.coverage._line_of_sight import is_clear
+from robolab_ros.core.planning.coverage._pass_counts import fresh_cells, stamp
 from robolab_ros.core.planning.coverage._raster import inside, under
-from robolab_ros.core.planning.coverage._tally import fresh_cells, stamp
-from robolab_ros.core.planning.coverage._walls import is_clear
 from support.floors import two_rooms
 
 GRID = Grid(np.zeros((30, 40), np.int8), 1.0)

@@ -14,7 +14,7 @@ Counts = NDArray[np.int16]
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class PassCounts:
     """Passes of the tool over a raster. A cell that needs none starts at 1, so 0 means still to do."""
 
     raster: Grid
@@ -22,7 +22,7 @@ class Tally:
     tool_radius: float  # m
 
     @classmethod
-    def of(cls, raster: Grid, wanted: Mask, tool_radius: float) -> "Tally":
+    def of(cls, raster: Grid, wanted: Mask, tool_radius: float) -> "PassCounts":
         return cls(raster, np.ascontiguousarray(~wanted, np.int16), tool_radius)
 
     @property

@@ -24,7 +24,7 @@ class Links(NamedTuple):
 
 
 @kernel
-def search(
+def astar(
     edges: Edges, points: Ints, start: Links, goal: Links, aim: tuple[float, float, float]
 ) -> tuple[Floats, Ints, int]:
     """Each node's cost from the start and its parent (-1 for the start), and the last node before the goal.

@@ -1,4 +1,4 @@
-"""What it costs to drive from the end of one stroke to the end of another, turns included.
+"""What it costs to drive from the end of one swath to the end of another, turns included.
 
 These are estimates for the tour, made on a sparse roadmap: a full table would grow with the square of the
 area. Each end knows its cheapest few links; any other link is costed by way of a hub near one of its ends.
@@ -17,9 +17,9 @@ from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.segments import edges, spaced_points
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning.coverage._floor import Floor
-from robolab_ros.core.planning.coverage._polish import turn_between
+from robolab_ros.core.planning.coverage._local_search import turn_between
 
-FINISH, START = 0, 1  # the ends of stroke 0, which closes the tour: a link to FINISH is free
+FINISH, START = 0, 1  # the ends of swath 0, which closes the tour: a link to FINISH is free
 _NEAR = 24  # links that each end knows
 _SIGHT = 16  # neighbours that each point of the roadmap tries to see
 _HUBS = 64
@@ -33,13 +33,13 @@ class Links(NamedTuple):
     far_turns: float  # m, the allowance for the turns of a far link
 
 
-def find_links(floor: Floor, loops: list[Floats], strokes: list[Floats]) -> Links:
-    """The links between strokes, which are polylines (n, 2). Stroke i here is stroke i + 1 of the tour."""
+def find_links(floor: Floor, loops: list[Floats], swaths: list[Floats]) -> Links:
+    """The links between swaths, which are polylines (n, 2). Swath i here is swath i + 1 of the tour."""
     start, turn_cost = floor.entry, floor.turn_cost
-    tips = np.array([[start, start], [start, start], *(s[i] for s in strokes for i in ([0, 1], [-1, -2]))])
+    tips = np.array([[start, start], [start, start], *(s[i] for s in swaths for i in ([0, 1], [-1, -2]))])
     ends, outward = tips[:, 0], tips[:, 0] - tips[:, 1]
     outward /= np.maximum(np.hypot(*outward.T), 1e-12)[:, None]
-    straight = np.array([stroke for stroke in strokes if len(stroke) == 2]).reshape(-1, 4)
+    straight = np.array([swath for swath in swaths if len(swath) == 2]).reshape(-1, 4)
     stations = spaced_points(np.vstack([straight, edges(loops)]), 8 * floor.tool_radius)
     points, node = np.unique(np.vstack([ends, stations]).round(9), axis=0, return_inverse=True)
     node = node.ravel()

@@ -9,8 +9,8 @@ import shapely
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.limits import MAX_VERTICES, check_limit
-from robolab_ros.core.planning._graph import REACH, Graph, Place
-from robolab_ros.core.planning._inflation import grow
+from robolab_ros.core.planning._inflation import inflate
+from robolab_ros.core.planning._visibility_graph import REACH, Place, VisibilityGraph
 from robolab_ros.core.planning.borders import Buckets, border_segments, bucketed, clearances, least_clearance
 
 _FINEST_STEP = 2.0**-23  # m; well above the rounding of UTM coordinates
@@ -19,7 +19,7 @@ _INSET = 2.0  # steps; an entrance is this far inside the free space, so that ro
 _MOST_TRIED = 64
 
 
-class Space:
+class ConfigurationSpace:
     """Lengths here are in steps of a lattice that spans the floor: 2^28 of them, or a few microns each."""
 
     def __init__(self, floor: shapely.MultiPolygon, radius: float, arc_step: float) -> None:
@@ -32,14 +32,14 @@ class Space:
         self.floor = shapely.transform(floor, self.from_map)
         shapely.prepare(self.floor)
         segments, following = border_segments(self.floor)
-        self._grown_by = max(self.radius, _POINT_RADIUS)
-        self.walls = bucketed(segments, self._grown_by)
+        self._inflation = max(self.radius, _POINT_RADIUS)
+        self.walls = bucketed(segments, self._inflation)
         self.free = shapely.MultiPolygon()
         if len(segments) and radius < half:
             arc_step = arc_step if self.radius > _POINT_RADIUS else math.pi / 2
-            self.free = grow(self.floor, self.walls, following, self._grown_by, arc_step)
+            self.free = inflate(self.floor, self.walls, following, self._inflation, arc_step)
         self.borders = border_segments(self.free)[0]
-        self.graph = Graph(self.borders)
+        self.graph = VisibilityGraph(self.borders)
 
     def from_map(self, points: Floats) -> Floats:
         return (points - self._centre) / self.step
@@ -49,7 +49,7 @@ class Space:
 
     def clearance(self, point: Floats) -> float:
         """The distance to the nearest wall, up to the radius; negative off the floor."""
-        distance = float(clearances(self.walls, point[None], self._grown_by)[0][0])
+        distance = float(clearances(self.walls, point[None], self._inflation)[0][0])
         return distance if distance < 1 or shapely.intersects_xy(self.floor, *point) else -distance
 
     def entrances(self, point: Floats) -> list[Place]:
@@ -57,11 +57,13 @@ class Space:
         keep = min(self.clearance(point), self.radius)
         found: list[Place] = []
         limit = math.inf
-        for distance, place in self.places_near(point, 4 * self._grown_by + 4 * _INSET, _MOST_TRIED):
+        for distance, place in self.places_near(point, 4 * self._inflation + 4 * _INSET, _MOST_TRIED):
             if distance > limit:
                 break
-            # One for each room will do; but a point where two obstacles touch has two ways into one room.
-            is_new = all(place.room != p.room or (place.point - point) @ (p.point - point) < 0 for p in found)
+            # One for each component will do; but a point where two obstacles touch has two ways into one.
+            is_new = all(
+                place.component != p.component or (place.point - point) @ (p.point - point) < 0 for p in found
+            )
             if is_new and self._is_clear(point, place.point, keep):
                 found.append(place)
                 # Much further than the nearest would be through a gap, not out of the margin.
@@ -92,4 +94,4 @@ class Space:
 
     @cached_property
     def _border_buckets(self) -> Buckets:
-        return bucketed(self.borders, self._grown_by)
+        return bucketed(self.borders, self._inflation)

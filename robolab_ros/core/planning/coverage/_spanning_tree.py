@@ -1,4 +1,4 @@
-"""The textbook method: a grid of tool-sized cells, a spanning tree over them, and a walk round the tree."""
+"""Spanning-tree coverage: a grid of tool-sized cells, a tree over them, and a walk round the tree."""
 
 import itertools
 
@@ -10,9 +10,9 @@ from scipy.spatial import cKDTree
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.planning.coverage._floor import Floor
-from robolab_ros.core.planning.coverage._loops import wall_loops
 from robolab_ros.core.planning.coverage._parameters import TREE_METHODS
-from robolab_ros.core.planning.coverage._tally import Tally
+from robolab_ros.core.planning.coverage._pass_counts import PassCounts
+from robolab_ros.core.planning.coverage._wall_loops import wall_loops
 from robolab_ros.core.planning.planner import path_length
 
 RIGHT, UP, LEFT, DOWN = (1, 0), (0, 1), (-1, 0), (0, -1)
@@ -29,11 +29,11 @@ def tree_path(
     points, graph = np.vstack([points, floor.entry]), [*graph, []]
     root = len(points) - 1
     tree, group = _spanning_forest(graph, points, floor.entry)
-    tally = Tally.of(floor.raster, left, floor.tool_radius)
+    passed = PassCounts.of(floor.raster, left, floor.tool_radius)
     rounds: dict[int, Floats] = {}
     cells = cKDTree(points)
     for loop in wall_loops(floor, goal)[0] if with_loops else ():
-        if tally.add(loop) > 0:
+        if passed.add(loop) > 0:
             # A loop hangs on the tree by its corner that is nearest to a cell, and is driven once round.
             loop = np.roll(loop[:-1], -_nearest_corner(floor, loop[:-1], cells), axis=0)
             rounds[len(tree)] = np.vstack([loop, loop[:1]])

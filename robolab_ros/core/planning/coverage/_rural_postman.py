@@ -1,6 +1,6 @@
-"""The order and direction in which to drive strokes: a rural postman's tour.
+"""The order and direction in which to drive swaths: a rural postman's tour.
 
-Stroke i has the ends 2i and 2i + 1. A tour pairs every end with a `mate` on another stroke, so that strokes
+Swath i has the ends 2i and 2i + 1. A tour pairs every end with a `mate` on another swath, so that swaths
 and links form one cycle. First the ends are paired cheaply, whatever cycles that makes; then the cycles are
 spliced; then links are exchanged for as long as that helps and leaves one cycle.
 """
@@ -9,14 +9,14 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.planning.coverage._links import FINISH, START, Links, link_cost
+from robolab_ros.core.planning.coverage._link_costs import FINISH, START, Links, link_cost
 
 _BREADTH = (10, 6, 4, 3, 2, 2)  # how many new links are tried at each depth of an exchange
 _GAIN = 1e-6  # m; less is rounding
 
 
 def shortest_tour(links: Links) -> Ints:
-    """The end at which each stroke is entered, in the order of driving. Stroke 0 stands for the start."""
+    """The end at which each swath is entered, in the order of driving. Swath 0 stands for the start."""
     mate = _pair_greedily(links)
     order, place = np.zeros_like(mate), np.zeros_like(mate)
     _exchange_links(links, mate, order, place, False)

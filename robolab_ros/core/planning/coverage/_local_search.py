@@ -11,28 +11,28 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning.borders import Buckets
-from robolab_ros.core.planning.coverage._tally import Counts, Tally, fresh_cells, stamp
-from robolab_ros.core.planning.coverage._walls import is_clear
+from robolab_ros.core.planning.coverage._line_of_sight import is_clear
+from robolab_ros.core.planning.coverage._pass_counts import Counts, PassCounts, fresh_cells, stamp
 
 _GAIN = 0.01  # cells of driving; a move must gain more
 _MOST_TRIES = 1000  # at one corner, so that rounding cannot keep a pass going
 _MOVES = 9  # at most so many candidates for one window
 
 
-def polish(
-    path: Floats, tally: Tally, walls: Buckets, worth: float, turn_cost: float, steps: tuple[float, ...]
+def local_search(
+    path: Floats, passed: PassCounts, walls: Buckets, worth: float, turn_cost: float, steps: tuple[float, ...]
 ) -> Floats:
-    """A better path with the same ends. The tally has counted the path, and is kept up to date.
+    """A better path with the same ends. `passed` has counted the path, and is kept up to date.
 
-    `walls` are in the cells of the tally's raster; `worth` is in m per m^2, `turn_cost` in m per radian.
+    `walls` are in the cells of the raster of `passed`; `worth` is in m per m^2, `turn_cost` in m per radian.
     There is a pass for each of `steps`: how far corners are nudged, in tool radii.
     """
-    cell = tally.raster.resolution
-    places = np.ascontiguousarray(tally.raster.to_grid(path))
-    radius = tally.tool_radius / cell
+    cell = passed.raster.resolution
+    places = np.ascontiguousarray(passed.raster.to_grid(path))
+    radius = passed.tool_radius / cell
     for step in steps:
-        places = _pass(places, tally.counts, walls, radius, worth * cell, turn_cost / cell, step * radius)
-    return np.vstack([path[:1], tally.raster.to_map(places[1:-1]), path[-1:]])
+        places = _pass(places, passed.counts, walls, radius, worth * cell, turn_cost / cell, step * radius)
+    return np.vstack([path[:1], passed.raster.to_map(places[1:-1]), path[-1:]])
 
 
 @kernel
@@ -107,7 +107,7 @@ def _choose(
     window: Floats, size: int, moves: Floats, sizes: Ints,
     counts: Counts, walls: Buckets, radius: float, worth: float, turn_cost: float,
 ) -> int:  # fmt: skip
-    """The best move that is clear of the walls, already counted in the tally; -1 if none pays."""
+    """The best move that is clear of the walls, already counted in `counts`; -1 if none pays."""
     covered = stamp(counts, window[1 : size + 3], radius, -1)
     least = _cost(window[: size + 4], turn_cost) - worth * covered - _GAIN
     trial, chosen, best = window.copy(), window[1 : size + 3].copy(), -1

@@ -9,9 +9,15 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.limits import check_limit
-from robolab_ros.core.planning._mesh import EXTENT, locate, triangulate
-from robolab_ros.core.planning._search import Edges, Links, search, trace_back
-from robolab_ros.core.planning._sight import EDGE, find_corners, label_rooms, link_corners, look_from
+from robolab_ros.core.planning._astar import Edges, Links, astar, trace_back
+from robolab_ros.core.planning._triangular_expansion import (
+    EDGE,
+    bitangents,
+    convex_corners,
+    label_components,
+    visible_from,
+)
+from robolab_ros.core.planning._triangulation import EXTENT, locate, triangulate
 
 REACH = EXTENT // 2 - 2  # the largest coordinate
 _MAX_EDGES = 20_000_000
@@ -25,7 +31,7 @@ class Place(NamedTuple):
 
     point: Floats
     in_mesh: tuple[int, int, int]  # x, y, triangle
-    room: int
+    component: int  # the connected part of the free space
 
 
 class Tree(NamedTuple):
@@ -34,17 +40,17 @@ class Tree(NamedTuple):
     parents: Ints
 
 
-class Graph:
+class VisibilityGraph:
     def __init__(self, borders: Floats) -> None:
         """`borders` (n, 4) have the free space on their left, and meet only at their ends."""
         points, ends = _numbered(2 * borders.astype(np.int64).reshape(-1, 2))
         self._mesh, along = triangulate(points, ends.reshape(-1, 2))
         self._open_mesh = self._mesh._replace(twin=self._mesh.twin.copy())  # walls do not stop `locate`
         self._mesh.twin[along] = -1
-        self._rooms = label_rooms(self._mesh, along)
-        self._corners = find_corners(self._mesh, along)
+        self._components = label_components(self._mesh, along)
+        self._corners = convex_corners(self._mesh, along)
         self._points = self._mesh.points / 2
-        starts, ends = link_corners(self._mesh, self._corners, 2 * _MAX_EDGES)
+        starts, ends = bitangents(self._mesh, self._corners, 2 * _MAX_EDGES)
         check_limit(len(ends) // 2, _MAX_EDGES, "or more edges in the visibility graph")
         x, y = (np.repeat(axis, np.diff(starts)) - axis[ends] for axis in self._points.T)
         self._edges = Edges(starts, ends, np.sqrt(x * x + y * y))
@@ -60,7 +66,7 @@ class Graph:
         kept = (first < last) | both_ways
         return np.hstack([self._points[first[kept]], self._points[last[kept]]])
 
-    def weighted(self, weigh: Weigh) -> "Graph":
+    def weighted(self, weigh: Weigh) -> "VisibilityGraph":
         graph = copy.copy(self)
         graph._weigh, graph._edges = weigh, self._edges._replace(costs=weigh(self.segments(both_ways=True)))
         return graph
@@ -71,8 +77,8 @@ class Graph:
             return None
         x, y = 2 * math.floor(point[0]) + 1, 2 * math.floor(point[1]) + 1
         triangle = locate(self._open_mesh, x, y, 0)
-        room = int(self._rooms[triangle])
-        return Place(point, (x, y, triangle), room) if room >= 0 else None
+        component = int(self._components[triangle])
+        return Place(point, (x, y, triangle), component) if component >= 0 else None
 
     def route(self, start: Place, goal: Place) -> tuple[float, Floats]:
         """The cost of the best route, inf if there is none, and the corners (n, 2) on the way."""
@@ -81,12 +87,12 @@ class Graph:
             return direct, self._points[:0]
         last, _ = self._links(goal, start, outward=False)
         aim = float(goal.in_mesh[0]), float(goal.in_mesh[1]), 0.0 if self._weigh else 0.5
-        costs, parents, _ = search(self._edges, self._mesh.points, first, last, aim)
+        costs, parents, _ = astar(self._edges, self._mesh.points, first, last, aim)
         return self._best(Tree(start, costs, parents), last, direct)
 
     def tree(self, root: Place) -> Tree:
         first, _ = self._links(root, root, outward=True)
-        costs, parents, _ = search(self._edges, self._mesh.points, first, _NOWHERE, (0.0, 0.0, 0.0))
+        costs, parents, _ = astar(self._edges, self._mesh.points, first, _NOWHERE, (0.0, 0.0, 0.0))
         return Tree(root, costs, parents)
 
     def branch(self, tree: Tree, goal: Place) -> tuple[float, Floats]:
@@ -101,7 +107,7 @@ class Graph:
 
     def _links(self, place: Place, other: Place, outward: bool) -> tuple[Links, float]:
         """A place's links to the graph, and the cost of the straight line to the other, if that is clear."""
-        nodes, sees_other = look_from(self._mesh, self._corners, place.in_mesh, other.in_mesh)
+        nodes, sees_other = visible_from(self._mesh, self._corners, place.in_mesh, other.in_mesh)
         if not self._weigh:
             direct = math.dist(place.point, other.point) if sees_other else math.inf
             return Links(nodes, np.hypot(*(self._points[nodes] - place.point).T)), direct

@@ -1,4 +1,4 @@
-"""A triangulation of the free space, through which lines of sight are followed.
+"""A constrained Delaunay triangulation of the free space, through which lines of sight are followed.
 
 Coordinates are whole numbers of at most EXTENT, so every left-or-right test is exact in 64 bits.
 Triangle t has the half-edges 3t, 3t + 1 and 3t + 2, counter-clockwise.
@@ -64,11 +64,11 @@ def turn(points: Ints, a: int, b: int, c: int) -> int:
 def locate(mesh: Mesh, x: int, y: int, triangle: int) -> int:
     """The triangle that holds (x, y), found by walking from another."""
     points, origin, twin, _ = mesh
-    dice = 1  # a walk that always tried the sides in one order could go round in circles
+    random = 1  # a walk that always tried the sides in one order could go round in circles
     while True:
-        dice = dice * 75 % 65537
+        random = random * 75 % 65537
         for k in range(3):
-            edge = 3 * triangle + (dice + k) % 3
+            edge = 3 * triangle + (random + k) % 3
             if side(points, origin[edge], origin[after(edge)], x, y) < 0:
                 triangle = twin[edge] // 3
                 break
@@ -119,7 +119,7 @@ def _insert_points(mesh: Mesh, order: Ints) -> None:
         a, b, c = origin[first], origin[first + 1], origin[first + 2]
         _join(twin, free, twin[first + 1])
         _join(twin, free + 3, twin[first + 2])
-        doubtful = [first, free, free + 3]  # the sides that face the new point
+        unchecked = [first, free, free + 3]  # the sides that face the new point
         for edge, start, end, beside in (
             (first, a, b, free),
             (free, b, c, free + 3),
@@ -129,13 +129,13 @@ def _insert_points(mesh: Mesh, order: Ints) -> None:
             _join(twin, edge + 1, beside + 2)
         leaving[point] = first + 2
         free += 6
-        while doubtful:
-            edge = doubtful.pop()
+        while unchecked:
+            edge = unchecked.pop()
             other = twin[edge]
             if other >= 0 and _in_circle(points, origin[edge], origin[other], point, origin[before(other)]):
                 _flip(mesh, edge)
-                doubtful.append(edge)
-                doubtful.append(after(other))
+                unchecked.append(edge)
+                unchecked.append(after(other))
             elif other >= 0 and turn(points, origin[edge], origin[other], point) == 0:
                 _flip(mesh, edge)
 
