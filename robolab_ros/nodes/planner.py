@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from action_msgs.msg import GoalStatus
@@ -25,7 +25,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning.borders import border_segments
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
 from robolab_ros.core.planning.outline import passable_cells
-from robolab_ros.core.planning.planner import path_length
+from robolab_ros.core.planning.planner import NoPath, path_length
 from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
@@ -50,6 +50,7 @@ class PlanningParameters(Parameters):
 class PlannerNode(BaseNode):
     executable = "planner"
     urgent = False
+    status_topic: ClassVar[str] = "goal_status"
     settings = Declared(MarginParameters)
     planning = Declared(PlanningParameters)
     poses = Declared(PoseSpacing)
@@ -57,21 +58,21 @@ class PlannerNode(BaseNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._map: Grid | None = None
-        self._frame = self._fence_frame = ""
+        self.map_frame = self._fence_frame = ""
         self._fences = Fences()
         self.replanner = Replanner()
         self._early_goal: PoseStamped | None = None
         self._drawn = self._busy = False
         self._lock = threading.Lock()  # requests share the planner with the background
-        self._tf = TfListener(self)
-        self._plans = self.publisher(Path, "plan")
+        self.tf = TfListener(self)
+        self.plans = self.publisher(Path, "plan")
         self._graph = self.publisher(MarkerArray, "visibility_graph", LATCHED)
-        self._take_goal = self._tf.message_filter("goal_pose", self._on_goal)
+        self._take_goal = self.tf.message_filter("goal_pose", self.on_goal)
         self.subscribe(OccupancyGrid, "map", self._on_map, LATCHED, required=True)
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(PoseStamped, "goal_pose", self._take_goal)
-        self.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
-        self.subscribe(PointCloud2, "blockages", self._tf.message_filter("blockages", self._on_blockages))
+        self.subscribe(GoalStatus, self.status_topic, self.on_status, LATCHED)
+        self.subscribe(PointCloud2, "blockages", self.tf.message_filter("blockages", self._on_blockages))
         self.create_service(GetPlan, "make_plan", self._on_make_plan)
         self._retry = self.every(0.25, self._work, wall_clock=True)
         self.periodic_tasks.append(self._work)
@@ -84,30 +85,53 @@ class PlannerNode(BaseNode):
     def on_time_jump(self) -> None:
         self.replanner.time_jumped(self.now())
 
+    @property
+    def path(self) -> Floats | None:
+        """The corners (n, 2) of the plan that is being driven."""
+        goal = self.replanner.goal
+        return None if goal is None or goal.path is None else goal.path[:, :2]
+
+    def set_goal(self, message: PoseStamped) -> None:
+        """Plan for this goal afresh, even if it is the present one."""
+        goal = self.tf.pose_in(self.map_frame, message.header, message.pose)
+        self.drop_goal()
+        self.replanner.set_goal(goal, convert.has_heading(message.pose))
+        self._replan()
+
+    def drop_goal(self) -> None:
+        """Forget the goal, and any plan that is being made for it. Nothing is published."""
+        self.replanner.goal, self.health.activity = None, "waiting for a goal"
+
+    def on_no_path(self, error: Exception) -> None:
+        """Called when planning for the goal has failed, after the empty plan went out."""
+
     def path_job(
-        self, goal: PoseStamped, start: PoseStamped | None = None, tolerance: float | None = None
+        self,
+        goal: PoseStamped,
+        start: PoseStamped | None = None,
+        tolerance: float | None = None,
+        spacing: float = 0.0,
     ) -> Callable[[], Path]:
         """A search that any thread may run, and that raises NoPath. By default it starts at the robot."""
         tolerance = self.planning.goal_tolerance if tolerance is None else tolerance
         if not 0 <= tolerance < math.inf:
             raise InputError(f"the tolerance must be 0 or more, not {tolerance}")
-        planner, header = self._planner(), self.header(self._frame)
-        here = self._tf.pose_in(self._frame, start.header, start.pose) if start else self._robot()
+        planner, header = self._planner(), self.header(self.map_frame)
+        poses = PoseSpacing(self.poses.spacing or spacing)
+        here = self.tf.pose_in(self.map_frame, start.header, start.pose) if start else self.robot_pose()
         there = ActiveGoal(
-            self._tf.pose_in(self._frame, goal.header, goal.pose), convert.has_heading(goal.pose)
+            self.tf.pose_in(self.map_frame, goal.header, goal.pose), convert.has_heading(goal.pose)
         )
-        return lambda: self.poses.to_plan(
-            self._search(planner, here, there, tolerance), header, there.heading
-        )
+        return lambda: poses.to_plan(self._search(planner, here, there, tolerance), header, there.heading)
 
     def _on_map(self, message: OccupancyGrid) -> None:
         grid, frame = convert.from_grid(message), message.header.frame_id or "map"
         if not passable_cells(grid, self.settings.free_threshold, self.settings.allow_unknown).any():
             raise InputError("the map has no free cell")
-        if self.replanner.goal and frame != self._frame:
-            self._fail(f"No path: the goal was in '{self._frame}', and the new map is in '{frame}'")
+        if self.replanner.goal and frame != self.map_frame:
+            self._fail(NoPath(f"the goal was in '{self.map_frame}', and the new map is in '{frame}'"))
             self.replanner.goal = None
-        self._map, self._frame = grid, frame
+        self._map, self.map_frame = grid, frame
         goal, self._early_goal = self._early_goal, None
         if goal is not None:
             self._take_goal(goal)
@@ -117,33 +141,33 @@ class PlannerNode(BaseNode):
         self._fences, self._fence_frame = fences_from_markers(message)
         self._replan()
 
-    def _on_goal(self, message: PoseStamped) -> None:
+    def on_goal(self, message: PoseStamped) -> None:
         if self._map is None:
             convert.from_pose(message.pose)
             self._early_goal = message
             return
-        goal = self._tf.pose_in(self._frame, message.header, message.pose)
+        goal = self.tf.pose_in(self.map_frame, message.header, message.pose)
         if self.replanner.set_goal(goal, convert.has_heading(message.pose)):
             self._replan()
 
-    def _on_status(self, message: GoalStatus) -> None:
+    def on_status(self, message: GoalStatus) -> None:
         if not self.replanner.is_following(convert.seconds(message.goal_info.stamp)):
             return
         if message.status in (GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED):
-            self.replanner.goal, self.health.activity = None, "waiting for a goal"
+            self.drop_goal()
         elif message.status == GoalStatus.STATUS_ABORTED:
             self.replanner.controller_aborted(self.now(), self._busy)
 
     def _on_blockages(self, message: PointCloud2) -> None:
         points = convert.from_table(message, ("x", "y"))
         if self.replanner.goal and len(points):
-            frame = self._tf.pose(self._frame, message.header.frame_id or self._frame)
+            frame = self.tf.pose(self.map_frame, message.header.frame_id or self.map_frame)
             self.replanner.add_blockage(frame.apply(points), self.now())
             self._replan()
 
     def _on_make_plan(self, request: GetPlan.Request, response: GetPlan.Response) -> GetPlan.Response:
         """A start without a frame is where the robot is. The answer is empty if there is no path."""
-        response.plan.header = self.header(self._frame)
+        response.plan.header = self.header(self.map_frame)
         start = request.start if request.start.header.frame_id else None
         try:
             response.plan = self.path_job(request.goal, start, request.tolerance)()
@@ -151,14 +175,14 @@ class PlannerNode(BaseNode):
             self.health.problem("make_plan", f"make_plan: {error}", seconds=5)
         return response
 
-    def _robot(self) -> Pose:
-        return self._tf.pose(self._frame, self.planning.base_frame)
+    def robot_pose(self) -> Pose:
+        return self.tf.pose(self.map_frame, self.planning.base_frame)
 
     def _planner(self) -> MarginPlanner:
         """The planner for things as they are now. It builds nothing until it is asked for a path."""
         if self._map is None:
             raise JobFailed("No path: there is no map yet")
-        fences = self._fences and self._fences.transformed(self._tf.pose(self._frame, self._fence_frame))
+        fences = self._fences and self._fences.transformed(self.tf.pose(self.map_frame, self._fence_frame))
         return self.replanner.planner(
             self._map, fences, self.settings, self.now() - self.planning.blockage_time
         )
@@ -181,7 +205,7 @@ class PlannerNode(BaseNode):
             self.health.activity = "waiting for a goal"
         try:
             if goal := self.replanner.due:
-                self._start_planning(goal, self._planner(), self._robot())
+                self._start_planning(goal, self._planner(), self.robot_pose())
             elif not self._drawn and self._graph.get_subscription_count():
                 self._start_drawing(self._planner())
         except TransformMissing as missing:
@@ -191,17 +215,17 @@ class PlannerNode(BaseNode):
     def _start_planning(self, goal: ActiveGoal, planner: MarginPlanner, start: Pose) -> None:
         tolerance = self.planning.goal_tolerance
 
-        def plan() -> Floats | str:
+        def plan() -> Floats | NoPath:
             try:
                 return self._search(planner, start, goal, tolerance)
             except (InputError, JobFailed) as error:
-                return f"No path: {getattr(error, 'reason', error)}"
+                return error if isinstance(error, NoPath) else NoPath(str(error))
 
-        def deliver(outcome: Floats | str) -> None:
+        def deliver(outcome: Floats | NoPath) -> None:
             self._busy = False
-            if goal is self.replanner.goal and isinstance(outcome, str):
+            if goal is self.replanner.goal and isinstance(outcome, NoPath):
                 self._fail(outcome)
-            elif goal is self.replanner.goal and not isinstance(outcome, str):
+            elif goal is self.replanner.goal and not isinstance(outcome, NoPath):
                 self._send(outcome, goal.heading, planner.fences)
             self._work()
 
@@ -217,16 +241,17 @@ class PlannerNode(BaseNode):
                 self.health.problem(
                     "fence", "the robot is beyond a fence: the plan leads out first", seconds=5
                 )
-            self._plans.publish(self.poses.to_plan(path, self.header(self._frame), heading))
+            self.plans.publish(self.poses.to_plan(path, self.header(self.map_frame), heading))
 
-    def _fail(self, message: str) -> None:
+    def _fail(self, error: NoPath) -> None:
         if self.replanner.failed(self.now(), self.planning.retry_time):
             self.health.clear("path")
-            self._plans.publish(Path(header=self.header(self._frame)))
-        self.health.problem("path", message, ERROR)
+            self.plans.publish(Path(header=self.header(self.map_frame)))
+        self.health.problem("path", str(error), ERROR)
+        self.on_no_path(error)
 
     def _start_drawing(self, planner: MarginPlanner) -> None:
-        header = self.header(self._frame)
+        header = self.header(self.map_frame)
 
         def draw() -> MarkerArray:
             try:

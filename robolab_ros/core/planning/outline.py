@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.polygons import polygons_of
-from robolab_ros.core.grid import FREE, UNKNOWN, Grid
+from robolab_ros.core.grid import FREE_THRESHOLD, UNKNOWN, Grid
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.limits import MAX_COORDINATE, MAX_VERTICES, check_limit
 
 _OPEN_FIELD = 100.0  # m; the least room round a polygon map that has no boundary
 
 
-def passable_cells(grid: Grid, free_threshold: int = FREE, allow_unknown: bool = False) -> Mask:
+def passable_cells(grid: Grid, free_threshold: int = FREE_THRESHOLD, allow_unknown: bool = False) -> Mask:
     """The cells whose occupancy is at most the threshold."""
     return np.where(grid.cells == UNKNOWN, allow_unknown, (grid.cells >= 0) & (grid.cells <= free_threshold))
 

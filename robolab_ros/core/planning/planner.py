@@ -16,7 +16,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.polygons import polygons_of
-from robolab_ros.core.grid import Grid
+from robolab_ros.core.grid import FREE_THRESHOLD, Grid
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning._configuration_space import ConfigurationSpace
@@ -47,7 +47,7 @@ class NoPath(JobFailed):
 @dataclass(frozen=True)
 class PlannerParameters(Parameters):
     robot_radius: float = parameter(0.17, "No path comes nearer than this to an obstacle", "m", 0.0, 1000.0)
-    free_threshold: int = parameter(0, "Cells with an occupancy up to this are free", "%", 0, 99)
+    free_threshold: int = parameter(FREE_THRESHOLD, "Cells with an occupancy up to this are free", "%", 0, 99)
     allow_unknown: bool = parameter(False, "Plan through unknown cells")
     fit_tolerance: float = parameter(
         0.0, "Straight lines replace dents in the map up to this deep; 0 keeps every corner", "m", 0.0, 10.0
