@@ -11,7 +11,7 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.coverage import CoveragePlan
 from robolab_ros.drawing.covered_floor import draw_floor
-from robolab_ros.drawing.report import draw_grid
+from robolab_ros.drawing.grid import draw_grid
 from robolab_ros.formats.output import whole_file
 
 

@@ -10,7 +10,7 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.grid import UNKNOWN, Grid
 from robolab_ros.core.planning.borders import border_segments
 from robolab_ros.core.planning.planner import Planner
-from robolab_ros.drawing.report import draw_grid
+from robolab_ros.drawing.grid import draw_grid
 from robolab_ros.formats.output import whole_file
 
 _MOST_EDGES = 20_000  # more would only tint the floor
