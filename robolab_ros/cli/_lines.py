@@ -14,7 +14,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.perception.lines import LineParameters, Shapes, extract_shapes
 from robolab_ros.core.scan import Beams
-from robolab_ros.formats.output import check_outputs, whole_file, write_json
+from robolab_ros.formats.output import check_outputs, write_json
 from robolab_ros.formats.recordings import Selection
 from robolab_ros.formats.scan_table import load_scan_table
 
@@ -50,7 +50,9 @@ def command(
         entries.append(_entry(shapes))
     write_json(out, {"scans": entries})
     if picture:
-        _draw(picture, *first)
+        from robolab_ros.drawing.lines import save_picture  # Matplotlib is slow to import
+
+        save_picture(*first, picture)
     segments, circles = (sum(len(entry[key]) for entry in entries) for key in ("segments", "circles"))
     print(f"{out}: scans {len(entries):,}, segments {segments:,}, circles {circles:,}")
 
@@ -74,24 +76,3 @@ def _entry(shapes: Shapes) -> dict[str, Any]:
         "radius_sigmas": shapes.radius_sigmas,
     }
     return {name: values.round(5).tolist() for name, values in columns.items()}
-
-
-def _draw(path: Path, beams: Beams, shapes: Shapes) -> None:
-    from matplotlib.figure import Figure
-    from matplotlib.patches import Circle
-
-    figure = Figure(figsize=(7, 7), layout="constrained")
-    axes = figure.subplots()
-    axes.plot(0, 0, "k+", label="sensor")
-    for x1, y1, x2, y2 in shapes.segments:
-        axes.plot([x1, x2], [y1, y2], "|-", color="tab:blue", linewidth=2.5, alpha=0.7)
-    for x, y, radius in shapes.circles:
-        axes.add_patch(Circle((x, y), radius, fill=False, color="tab:orange", linewidth=2.5))
-    if len(shapes.segments):  # stray far returns must not shrink the picture
-        axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
-    axes.plot(*beams.points.T, "k.", markersize=2, label="returns")
-    title = f"segments: {len(shapes.segments)}, circles: {len(shapes.circles)}"
-    axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)", title=title)
-    axes.legend()
-    with whole_file(path) as scratch:
-        figure.savefig(scratch, dpi=100)

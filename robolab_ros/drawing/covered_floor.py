@@ -7,7 +7,7 @@ from matplotlib.colors import ListedColormap
 
 from robolab_ros.core.arrays import Mask
 from robolab_ros.core.grid import Grid
-from robolab_ros.drawing.report import draw_grid
+from robolab_ros.drawing.grid import draw_grid
 
 _COLOURS = {"covered": "#cdeccf", "missed": "#e5383b", "out of reach": "#fbe3b0"}
 

@@ -3,22 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
-from matplotlib.patches import Circle, Polygon
-from matplotlib.transforms import Affine2D
+from matplotlib.patches import Circle
 
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.grid import Grid
-from robolab_ros.core.world import World
-from robolab_ros.drawing._scenery import draw_beacons, draw_chair, draw_floor, draw_lights, draw_terrain
+from robolab_ros.drawing.overlays import draw_overlay
+from robolab_ros.drawing.world import draw_world
 from robolab_ros.formats.output import whole_file
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
-
-_SOLID = "#4a4f57"
 
 
 def save_report(rule: Rule, verdict: Verdict, path: Path) -> None:
@@ -35,52 +29,14 @@ def save_report(rule: Rule, verdict: Verdict, path: Path) -> None:
     _draw_tracks(axes, run)
     axes.autoscale_view()
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # what the rule adds does not widen the view
-    rule.draw(axes)
+    own_way = getattr(type(rule), "draw", None)  # a user's rule may draw for itself
+    (draw_overlay if own_way is getattr(Rule, "draw", None) else own_way)(rule, axes)  # type: ignore[misc]
     outcome = "success" if verdict.success else "failure"
     summary = f"{run.scenario}, {run.robot.name}: {outcome} after {run.time:.1f} s and {run.distance:.1f} m"
     axes.set_title(f"{summary}\n{verdict.reason[:110]}".replace("$", r"\$"), fontsize=10)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
     with whole_file(path) as scratch:
         figure.savefig(scratch, bbox_inches="tight")
-
-
-def draw_world(axes: Any, world: World, time: float = 0.0) -> None:
-    if world.map is not None:
-        draw_grid(
-            axes,
-            world.map,
-            np.ma.masked_where(~world.map.occupied, world.map.cells),
-            "Greys",
-            0,
-            130,
-            zorder=3,
-        )
-        axes.update_datalim(world.map.centres(world.map.occupied))
-    solids = [*map(Polygon, world.polygons), *(Circle((x, y), radius) for x, y, radius in world.circles)]
-    faces = [world.colour_of("polygons", index) for index in range(len(world.polygons))]
-    faces += [world.colour_of("circles", index) for index in range(len(world.circles))]
-    axes.add_collection(PatchCollection(solids, facecolor=faces, edgecolor=_SOLID, zorder=3))
-    paints = [world.colour_of("walls", index) for index in range(len(world.walls))]
-    paints_shown = [paint if max(paint) - min(paint) > 0.1 else _SOLID for paint in paints]
-    axes.add_collection(LineCollection(list(world.walls), colors=paints_shown, lw=2, zorder=3))
-    draw_beacons(axes, world.beacons, time)
-    for chair in world.chairs:
-        draw_chair(axes, chair, alpha=0.35)
-    draw_lights(axes, world.lights)
-    axes.update_datalim([world.start[:2]])
-    draw_floor(axes, world.floor)
-    draw_terrain(axes, world.terrain)
-
-
-def draw_grid(axes: Any, grid: Grid, values: Any, colours: Any, low: float, high: float, **style: Any) -> Any:
-    """Show one value for each cell of a grid, wherever its origin puts it. Masked cells stay clear."""
-    rows, columns = grid.cells.shape
-    placed = Affine2D().scale(grid.resolution).rotate(grid.origin.yaw).translate(grid.origin.x, grid.origin.y)
-    image = AxesImage(
-        axes, cmap=colours, origin="lower", extent=(0, columns, 0, rows), interpolation="nearest"
-    )
-    image.set(data=values, clim=(low, high), transform=placed + axes.transData, clip_path=axes.patch, **style)
-    return axes.add_image(image)
 
 
 def _draw_tracks(axes: Any, run: Run) -> None:

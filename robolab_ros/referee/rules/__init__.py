@@ -32,9 +32,6 @@ class Rule:
         """More entries for result.json."""
         return {}
 
-    def draw(self, axes: Any) -> None:
-        """Add to the report's view of the world, on Matplotlib axes. What has a label is in the legend."""
-
 
 def rule_class(name: str) -> type[Rule]:
     names = [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]

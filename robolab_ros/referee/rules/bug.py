@@ -35,9 +35,5 @@ class Bug(Rule):
             "straight_line": round(math.dist(run.world.start[:2], run.goal[:2]), 3),
         }
 
-    def draw(self, axes: Any) -> None:
-        ends = zip(self.run.world.start[:2], self.run.goal[:2], strict=True)
-        axes.plot(*ends, ":", color="grey", lw=1, label="straight line", zorder=5)
-
 
 RULE = Bug

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from geometry_msgs.msg import PoseArray
 from std_msgs.msg import Bool
 
@@ -20,8 +19,8 @@ TOLERANCE = 0.15  # m
 class Chairs(Rule):
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
-        self._homes = ChairParameters(desks=run.options["desks"]).homes
-        self._tracks = [[chair] for chair in run.world.chairs]
+        self.homes = ChairParameters(desks=run.options["desks"]).homes
+        self.tracks = [[chair] for chair in run.world.chairs]
         self._holding, self._grips = False, 0
         self._closed = False
         recorder.watch(PoseArray, "ground_truth/chairs", self._on_chairs, latched=True)
@@ -31,7 +30,7 @@ class Chairs(Rule):
             recorder.watch(Bool, beside(gripper.topic, "close"), self._on_close)
 
     def verdict(self) -> Verdict | None:
-        for first, *later in self._tracks:
+        for first, *later in self.tracks:
             if later and self._error(first) <= TOLERANCE:
                 return Verdict(False, f"moved the chair that was home at ({first.x:.1f}, {first.y:.1f})")
         if not (self.run.state.startswith("done") and self.run.standing_for):
@@ -39,44 +38,28 @@ class Chairs(Rule):
         if self._holding:
             return Verdict(False, "said that it was done with a chair in its grip")
         for chair in (
-            track[-1] for track in self._tracks
+            track[-1] for track in self.tracks
         ):  # no two chairs fit within the tolerance of one desk
             if self._error(chair) > TOLERANCE:
                 return Verdict(
                     False,
                     f"left a chair at ({chair.x:.1f}, {chair.y:.1f}), {self._error(chair):.2f} m from a desk",
                 )
-        worst = max((self._error(track[-1]) for track in self._tracks), default=0.0)
-        return Verdict(True, f"all {len(self._tracks)} chairs are home, within {worst:.2f} m")
+        worst = max((self._error(track[-1]) for track in self.tracks), default=0.0)
+        return Verdict(True, f"all {len(self.tracks)} chairs are home, within {worst:.2f} m")
 
     def figures(self) -> dict[str, Any]:
         return {
-            "chair_errors": [round(self._error(track[-1]), 3) for track in self._tracks],
-            "chairs_moved": sum(len(track) > 1 for track in self._tracks),
+            "chair_errors": [round(self._error(track[-1]), 3) for track in self.tracks],
+            "chairs_moved": sum(len(track) > 1 for track in self.tracks),
             "grips": self._grips,
         }
 
-    def draw(self, axes: Any) -> None:
-        from robolab_ros.drawing._scenery import draw_chair  # Matplotlib is slow to import
-
-        places = np.array(self._homes)[:, :2]
-        axes.plot(*places.T, "s", mfc="none", mec="#8a5a2b", ms=26, ls="", zorder=4)
-        axes.plot([], [], "s", mfc="none", mec="#8a5a2b", ms=10, label="a chair's place")
-        for index, track in enumerate(self._tracks):
-            axes.plot(
-                *np.array(track)[:, :2].T,
-                color="#e0219a",
-                lw=1.5,
-                label=None if index else "chairs",
-                zorder=7,
-            )
-            draw_chair(axes, track[-1])
-
     def _error(self, chair: Pose) -> float:
-        return min((home.distance_to(chair) for home in self._homes), default=1e9)
+        return min((home.distance_to(chair) for home in self.homes), default=1e9)
 
     def _on_chairs(self, message: PoseArray) -> None:
-        for track, pose in zip(self._tracks, map(convert.from_pose, message.poses), strict=False):
+        for track, pose in zip(self.tracks, map(convert.from_pose, message.poses), strict=False):
             if track[-1].distance_to(pose) > 1e-3:
                 track.append(pose)
 

@@ -32,15 +32,15 @@ class FirstExit(Rule):
                 if ends - begins > (_FITS - 0.6) * run.robot.radius and ends < _FAR - 1:
                     gaps.append((begins, gap))
         first = min((begins for begins, _ in gaps), default=0.0)
-        self._exits = shapely.MultiLineString([gap for at, gap in gaps if at < first + run.robot.radius])
+        self.exits = shapely.MultiLineString([gap for at, gap in gaps if at < first + run.robot.radius])
 
     def verdict(self) -> Verdict | None:
         run = self.run
         if not (run.state.startswith("done") and run.standing_for):
             return super().verdict()
-        if not self._exits.intersects(shapely.LineString(run.truth.points)):
+        if not self.exits.intersects(shapely.LineString(run.truth.points)):
             return Verdict(False, "it did not take the first exit")
-        if self._exits.distance(shapely.Point(run.pose[:2])) < 2 * run.robot.radius:
+        if self.exits.distance(shapely.Point(run.pose[:2])) < 2 * run.robot.radius:
             return Verdict(False, "it stopped in the exit")
         return Verdict(True, "left by the first exit")
 
@@ -51,10 +51,6 @@ class FirstExit(Rule):
         left, right = (side.inverse().apply(self.run.truth.points)[:, 1] for side in self._sides)
         inside = np.logical_and.accumulate(left * right < 0)
         return {"off_centre": round(float(np.median(np.abs(left + right)[inside])) / 2, 3)}
-
-    def draw(self, axes: Any) -> None:
-        for index, gap in enumerate(shapely.get_parts(self._exits)):
-            axes.plot(*gap.xy, ":", color="#2a9d3f", lw=2.5, label=None if index else "first exit")
 
 
 def _side(walls: Floats, start: Pose, turn: float) -> Pose | None:

@@ -12,7 +12,6 @@ from std_msgs.msg import Float32
 from robolab_ros.core.arrays import Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
-from robolab_ros.drawing.covered_floor import draw_floor
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
@@ -41,17 +40,13 @@ class Coverage(Rule):
         return Verdict(False, f"not done after {self.run.time:.0f} s: {self._summary()}")
 
     def figures(self) -> dict[str, Any]:
-        grid, coverable, _ = self._floor
+        grid, coverable, _ = self.floor
         return {
             "covered": round(self._share(), 4),
             "believed_covered": round(self._believed, 4),
             "coverable_area": round(np.count_nonzero(coverable) * grid.resolution**2, 2),
             "plans": self._plans,
         }
-
-    def draw(self, axes: Any) -> None:
-        grid, coverable, unreachable = self._floor
-        draw_floor(axes, grid, self._covered(), coverable, unreachable)
 
     def _on_plan(self, message: Path) -> None:
         self._plans += bool(message.poses)
@@ -63,10 +58,10 @@ class Coverage(Rule):
         return f"covered {self._share():.1%} of the floor within reach"
 
     def _share(self) -> float:
-        return np.count_nonzero(self._covered()) / (np.count_nonzero(self._floor[1]) or 1)
+        return np.count_nonzero(self.covered()) / (np.count_nonzero(self.floor[1]) or 1)
 
-    def _covered(self) -> Mask:
-        grid, coverable, _ = self._floor
+    def covered(self) -> Mask:
+        grid, coverable, _ = self.floor
         covered = np.zeros_like(coverable)
         if self.run.truth:
             distances = cKDTree(self.run.truth.points).query(grid.centres(coverable))[0]
@@ -74,7 +69,7 @@ class Coverage(Rule):
         return covered
 
     @cached_property
-    def _floor(self) -> tuple[Grid, Mask, Mask]:
+    def floor(self) -> tuple[Grid, Mask, Mask]:
         """Cells; those that the tool can touch with the body at its margin; the floor's other cells."""
         run, world = self.run, self.run.world
         start = shapely.Point(world.start.position)

@@ -22,23 +22,19 @@ class EveryRoom(Rule):
         )
         cores = shapely.get_parts(walls.convex_hull.difference(walls.difference(furniture).buffer(_DOOR / 2)))
         floor = reachable(world, run.robot.radius)
-        self._rooms = [core for core in cores if core.area > run.robot.radius**2 and core.intersects(floor)]
+        self.rooms = [core for core in cores if core.area > run.robot.radius**2 and core.intersects(floor)]
 
     def verdict(self) -> Verdict | None:
         if not (self.run.state.startswith("done") and self.run.standing_for):
             return super().verdict()
-        visited, rooms = sum(self._visited()), len(self._rooms)
+        visited, rooms = sum(self.visited()), len(self.rooms)
         return Verdict(0 < visited == rooms, f"visited {visited} of {rooms} rooms")
 
     def figures(self) -> dict[str, Any]:
-        return {"rooms": len(self._rooms), "rooms_visited": sum(self._visited())}
+        return {"rooms": len(self.rooms), "rooms_visited": sum(self.visited())}
 
-    def draw(self, axes: Any) -> None:
-        for room, visited in zip(self._rooms, self._visited(), strict=True):
-            axes.fill(*room.exterior.xy, color="#2a9d3f" if visited else "#d62839", alpha=0.12, lw=0)
-
-    def _visited(self) -> list[bool]:
-        return [bool(shapely.contains_xy(room, *self.run.truth.points.T).any()) for room in self._rooms]
+    def visited(self) -> list[bool]:
+        return [bool(shapely.contains_xy(room, *self.run.truth.points.T).any()) for room in self.rooms]
 
 
 def _is_small(corners: Any) -> bool:

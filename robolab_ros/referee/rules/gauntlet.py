@@ -9,7 +9,7 @@ from sensor_msgs.msg import PointCloud2
 from robolab_ros.core.arrays import Floats
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
-from robolab_ros.referee.rules._driving import complaints, draw_field
+from robolab_ros.referee.rules._driving import complaints
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
 
@@ -21,7 +21,7 @@ _LINES_EVERY = 2.0  # s, in the picture
 class Gauntlet(Rule):
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
-        self._lines: list[tuple[float, Floats]] = []
+        self.lines: list[tuple[float, Floats]] = []
         recorder.watch(PointCloud2, "segments", self._on_segments)
         recorder.watch(PointCloud2, "circles")
         recorder.watch(OccupancyGrid, "field", in_bag=False)
@@ -40,14 +40,6 @@ class Gauntlet(Rule):
     def figures(self) -> dict[str, Any]:
         return {"gap": self._gap()}
 
-    def draw(self, axes: Any) -> None:
-        draw_field(axes, self.recorder.last("field"))
-        for index, (time, ends) in enumerate(self._lines):
-            placed = self.run.truth.at(time).apply(ends)
-            lines = axes.plot(placed[..., 0].T, placed[..., 1].T, color="#e5197d", lw=1.2, zorder=5)
-            if lines and not index:
-                lines[0].set_label("extracted lines")
-
     def _gap(self) -> float | None:
         circles, goal = self.run.world.circles, self.run.goal
         if not len(circles):
@@ -59,10 +51,8 @@ class Gauntlet(Rule):
 
     def _on_segments(self, message: PointCloud2) -> None:
         time = self.run.time_of(convert.seconds(message.header.stamp))
-        if not self._lines or time >= self._lines[-1][0] + _LINES_EVERY:
-            self._lines.append(
-                (time, convert.from_table(message, ("x1", "y1", "x2", "y2")).reshape(-1, 2, 2))
-            )
+        if not self.lines or time >= self.lines[-1][0] + _LINES_EVERY:
+            self.lines.append((time, convert.from_table(message, ("x1", "y1", "x2", "y2")).reshape(-1, 2, 2)))
 
 
 RULE = Gauntlet

@@ -8,7 +8,6 @@ from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._driving import complaints
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
 
 _NEAR_ENOUGH = 0.25  # m, or 1.5 radii for a small robot
 
@@ -16,8 +15,8 @@ _NEAR_ENOUGH = 0.25  # m, or 1.5 radii for a small robot
 class Goto(Rule):
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
-        self._plans: list[Path] = []
-        recorder.watch(Path, "plan", self._plans.append)
+        self.plans: list[Path] = []
+        recorder.watch(Path, "plan", self.plans.append)
 
     def verdict(self) -> Verdict | None:
         run = self.run
@@ -31,12 +30,7 @@ class Goto(Rule):
         )
 
     def figures(self) -> dict[str, Any]:
-        return {"miss": round(self.run.pose.distance_to(self.run.goal), 4), "plans": len(self._plans)}
-
-    def draw(self, axes: Any) -> None:
-        for index, plan in enumerate(self._plans):
-            label = None if index else "plans"
-            axes.plot(*convert.from_path(plan).T, color="#9b5de5", lw=1, label=label, zorder=5)
+        return {"miss": round(self.run.pose.distance_to(self.run.goal), 4), "plans": len(self.plans)}
 
 
 RULE = Goto

@@ -9,7 +9,6 @@ from std_msgs.msg import Bool
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.drawing.report import draw_world
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
@@ -19,7 +18,7 @@ _WRONG = 3.0  # radii
 _MOST_CLOUDS = 200
 
 
-class _Cloud(NamedTuple):
+class Cloud(NamedTuple):
     time: float
     poses: Floats  # (n, 3)
     truth: Pose
@@ -31,7 +30,7 @@ class Localization(Rule):
         self._found: tuple[float, float] | None = None  # s, and m driven, when it last became sure
         self._errors: list[float] = []  # m, since then
         self._estimates = 0
-        self._clouds: list[_Cloud] = []  # until then
+        self.clouds: list[Cloud] = []  # until then
         recorder.watch(Bool, "localized", self._on_localized, latched=True)
         recorder.watch(PoseArray, "particles", self._on_cloud)
 
@@ -63,23 +62,6 @@ class Localization(Rule):
             "worst_error": round(max(self._errors), 4),
         }
 
-    def draw(self, axes: Any) -> None:
-        """Under the world go three views of the cloud: the first, one on the way, and the last."""
-        if not self._clouds:
-            return
-        clouds = [
-            self._clouds[0],
-            self._clouds[(len(self._clouds) + 1) // 3],
-            self._cloud(self.recorder.last("particles")),
-        ]
-        for index, (time, poses, truth) in enumerate(clouds):
-            view = axes.inset_axes([index * 0.42 - 0.02, -0.56, 0.4, 0.42])
-            draw_world(view, self.run.world)
-            view.plot(*poses.T[:2], ".", color="#d62839", ms=2, alpha=0.6, zorder=5)
-            view.plot(truth.x, truth.y, "o", color="#0b63ce", mfc="none", ms=11, zorder=6)
-            view.set(aspect="equal", xticks=[], yticks=[], xlabel="", ylabel="")
-            view.set_title(f"{time:.1f} s: {len(poses):,} particles", fontsize=9)
-
     def _on_localized(self, message: Bool) -> None:
         if not message.data:
             self._found, self._errors = None, []
@@ -87,14 +69,14 @@ class Localization(Rule):
             self._found = self.run.time, self.run.distance
 
     def _on_cloud(self, message: PoseArray) -> None:
-        if len(self._clouds) < 3 or not self._found:
-            kept = self._clouds[::2] if len(self._clouds) >= _MOST_CLOUDS else self._clouds
-            self._clouds = [*kept, self._cloud(message)]
+        if len(self.clouds) < 3 or not self._found:
+            kept = self.clouds[::2] if len(self.clouds) >= _MOST_CLOUDS else self.clouds
+            self.clouds = [*kept, self.to_cloud(message)]
 
-    def _cloud(self, message: PoseArray) -> _Cloud:
+    def to_cloud(self, message: PoseArray) -> Cloud:
         time = self.run.time_of(convert.seconds(message.header.stamp))
         poses = np.array([convert.from_pose(pose) for pose in message.poses]).reshape(-1, 3)
-        return _Cloud(time, poses, self.run.truth.at(time) if self.run.truth else self.run.world.start)
+        return Cloud(time, poses, self.run.truth.at(time) if self.run.truth else self.run.world.start)
 
 
 RULE = Localization

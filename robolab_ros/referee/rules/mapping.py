@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.grid import Grid
-from robolab_ros.drawing.report import draw_grid
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._walls import wall_scores
@@ -30,16 +28,12 @@ class Mapping(Rule):
         return Verdict(min(precision, recall) >= _ENOUGH, reason)
 
     def figures(self) -> dict[str, Any]:
-        grid = self._grid
+        grid = self.grid
         precision, recall = wall_scores(self.run, grid, _NEAR * grid.resolution if grid else 0.0)
         return {"wall_precision": round(precision, 3), "wall_recall": round(recall, 3)}
 
-    def draw(self, axes: Any) -> None:
-        if grid := self._grid:
-            draw_grid(axes, grid, np.ma.masked_less(grid.cells, 0), "Oranges", -15, 130, zorder=4, alpha=0.7)
-
     @property
-    def _grid(self) -> Grid | None:
+    def grid(self) -> Grid | None:
         message = self.recorder.last("map")
         return None if message is None else convert.from_grid(message)
 

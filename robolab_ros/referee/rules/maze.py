@@ -26,16 +26,16 @@ class Solved(Rule):
         recorder.watch(OccupancyGrid, "map", latched=True, in_bag=False)
         self._hull = solids(run.world, 1e-3).convex_hull
         self._figures: dict[str, Any] = {}
-        self._rerun: tuple[int, float] | None = None  # the track's index and the distance at its start
-        self._shortest: Floats = np.empty((0, 2))
+        self.rerun: tuple[int, float] | None = None  # the track's index and the distance at its start
+        self.shortest: Floats = np.empty((0, 2))
 
     def verdict(self) -> Verdict | None:
         run = self.run
         state, _, reason = run.state.partition(": ")
         if state in ("return", "done"):
             self._figures.setdefault("first_run", round(run.distance, 2))
-        if state == "rerun" and self._rerun is None:
-            self._rerun = len(run.truth) - 1, run.distance
+        if state == "rerun" and self.rerun is None:
+            self.rerun = len(run.truth) - 1, run.distance
         if state == "failed" and run.standing_for and reason.startswith("there is no way"):
             self._figures["solvable"] = self._solvable()
             return Verdict(False, f"{reason}, it says, but there is" if self._figures["solvable"] else reason)
@@ -43,13 +43,6 @@ class Solved(Rule):
 
     def figures(self) -> dict[str, Any]:
         return self._figures
-
-    def draw(self, axes: Any) -> None:
-        if self._rerun:
-            axes.plot(
-                *self.run.truth.points[self._rerun[0] :].T, color="#d62839", label="second run", zorder=9
-            )
-            axes.plot(*self._shortest.T, "k:", lw=1, label="shortest route seen", zorder=10)
 
     def _judge(self, reason: str) -> Verdict:
         run = self.run
@@ -59,13 +52,13 @@ class Solved(Rule):
                 return Verdict(False, f"stopped {error:.2f} m from the goal")
         elif self._hull.distance(shapely.Point(run.pose[:2])) < run.robot.radius:
             return Verdict(False, "stopped inside the maze")
-        if self._rerun is None:
+        if self.rerun is None:
             return Verdict(True, reason)
         try:
-            self._shortest = self._shortest_seen(run.truth.points[self._rerun[0]])
+            self.shortest = self._shortest_seen(run.truth.points[self.rerun[0]])
         except NoPath as error:
             return Verdict(False, f"its map does not hold the route that it ran: {error.reason}")
-        driven, shortest = run.distance - self._rerun[1], shapely.LineString(self._shortest).length
+        driven, shortest = run.distance - self.rerun[1], shapely.LineString(self.shortest).length
         self._figures.update(second_run=round(driven, 2), shortest_seen=round(shortest, 2))
         summary = f"the second run took {driven:.1f} m, and the shortest route seen is {shortest:.1f} m"
         return Verdict(driven <= _LONGEST * shortest + run.robot.radius, summary)

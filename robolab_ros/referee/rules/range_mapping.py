@@ -2,13 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-import shapely
 from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.outline import floor_of_grid
-from robolab_ros.drawing.report import draw_grid
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Verdict
 from robolab_ros.referee.rules._floor import reachable
@@ -33,7 +30,7 @@ class RangeMapping(Goto):
             return verdict
         real, walls, floor = self._agreement()
         reason = f"mapped {walls:.0%} of the walls ({real:.0%} of it real) and {floor:.0%} of the floor"
-        good = bool(self._plans) and min(walls, floor) >= _LEAST_MAPPED and real >= _LEAST_REAL
+        good = bool(self.plans) and min(walls, floor) >= _LEAST_MAPPED and real >= _LEAST_REAL
         return Verdict(good, f"{reason}; {verdict.reason}")
 
     def figures(self) -> dict[str, Any]:
@@ -41,22 +38,14 @@ class RangeMapping(Goto):
         shares = {"walls_real": real, "walls_found": walls, "floor_found": floor}
         return {**super().figures(), **{name: round(share, 3) for name, share in shares.items()}}
 
-    def draw(self, axes: Any) -> None:
-        super().draw(axes)
-        if grid := self._map():
-            draw_grid(axes, grid, np.ma.masked_less(grid.cells, 0), "YlOrRd", -5, 120, zorder=4, alpha=0.6)
-            floor = floor_of_grid(grid, tolerance=self.run.options.get("fit_tolerance", 0.0))
-            for index, ring in enumerate(shapely.get_rings(shapely.get_parts(floor))):
-                label = None if index else "the map's polygons"
-                axes.plot(*shapely.get_coordinates(ring).T, color="#12a150", lw=1, label=label, zorder=5)
-
-    def _map(self) -> Grid | None:
+    @property
+    def grid(self) -> Grid | None:
         message = self.recorder.last("map")
         return convert.from_grid(message) if message else None
 
     def _agreement(self) -> tuple[float, float, float]:
         """The shares of the map's walls that are real, of the walls found, and of the open floor found."""
-        grid, near = self._map(), _NEAR * self.run.robot.radius
+        grid, near = self.grid, _NEAR * self.run.robot.radius
         if grid is None or not grid.free.any():
             return 0.0, 0.0, 0.0
         floor = reachable(self.run.world, near, beyond=2.0)

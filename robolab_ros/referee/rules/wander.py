@@ -16,7 +16,7 @@ _ARRIVED = 0.3  # m between the true pose and a goal that the robot says it has 
 class Wander(Roam):
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
-        self._reached: list[tuple[float, float]] = []
+        self.reached: list[tuple[float, float]] = []
         self._missed = 0
         recorder.watch(PoseStamped, "goal_pose")
         recorder.watch(GoalStatus, "goal_status", self._on_status, latched=True)
@@ -25,25 +25,19 @@ class Wander(Roam):
         roamed = super().at_time_limit()
         if not roamed.success:
             return roamed
-        tally = f"reached {len(self._reached)} of {len(self._reached) + self._missed} goals"
-        return Verdict(len(self._reached) >= self._missed, f"{tally}; {roamed.reason}")
+        tally = f"reached {len(self.reached)} of {len(self.reached) + self._missed} goals"
+        return Verdict(len(self.reached) >= self._missed, f"{tally}; {roamed.reason}")
 
     def figures(self) -> dict[str, Any]:
         fences = {"fence_gap": round(self.run.fence_gap, 3)} if self.run.fence_gap < 1e9 else {}
-        return {"goals_reached": len(self._reached), "goals_missed": self._missed, **fences}
-
-    def draw(self, axes: Any) -> None:
-        if self._reached:
-            axes.plot(
-                *zip(*self._reached, strict=True), "*", color="#f2b705", label="goals reached", zorder=8
-            )
+        return {"goals_reached": len(self.reached), "goals_missed": self._missed, **fences}
 
     def _on_status(self, message: GoalStatus) -> None:
         goal = self.recorder.last("goal_pose")
         if goal and message.status in (GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_ABORTED):
             place = goal.pose.position.x, goal.pose.position.y
             if self.run.pose.distance_to(place) <= _ARRIVED:
-                self._reached.append(place)
+                self.reached.append(place)
             else:
                 self._missed += 1
 

@@ -20,7 +20,7 @@ class Waypoints(Rule):
         route = WaypointParameters.pick(run.options)
         if not route.places:
             raise InputError("the option route names no place")
-        self._places, self._total = np.array(route.places), route.laps * len(route.places)
+        self.places, self._total = np.array(route.places), route.laps * len(route.places)
         self._legs = edges([[run.world.start[:2], *route.places, *route.places[: route.laps - 1]]])
         self._passed, self._widest = 0, 0.0
 
@@ -38,12 +38,9 @@ class Waypoints(Rule):
     def figures(self) -> dict[str, Any]:
         return {"waypoints_passed": self._passed, "off_course": round(self._widest, 4)}
 
-    def draw(self, axes: Any) -> None:
-        axes.plot(*self._places.T, "o", color="#f2b705", mec="black", label="waypoints", zorder=8)
-
     @property
     def _next(self) -> Any:
-        return self._places[self._passed % len(self._places)]
+        return self.places[self._passed % len(self.places)]
 
 
 RULE = Waypoints
