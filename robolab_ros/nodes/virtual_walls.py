@@ -57,7 +57,7 @@ class VirtualWallsNode(BaseNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._book = FenceStore()
+        self._store = FenceStore()
         self._loaded = ""
         self._shown: tuple[Fences, str] | None = None
         self._masked: object = None
@@ -67,13 +67,13 @@ class VirtualWallsNode(BaseNode):
         self._scans = self.publisher(LaserScan, "scan_fenced")
         self._fences = self.publisher(MarkerArray, "fences", LATCHED)
         self._mask = self.publisher(OccupancyGrid, "keepout_mask", LATCHED)
-        self._sketch = self.publisher(Marker, "fence_draft")
+        self._draft_marker = self.publisher(Marker, "fence_draft")
         self._file: ResumeFile | None = None
         self._may_resume = False
         self.on_parameters()
         if self.settings.resume:  # an edited fence file counts for more than what was saved
-            self._file, self._may_resume = ResumeFile(self, "scan", 0, self._book.to_lists()), True
-        self._from_file = self._book
+            self._file, self._may_resume = ResumeFile(self, "scan", 0, self._store.to_lists()), True
+        self._from_file = self._store
         self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=2.0)
         self.subscribe(Marker, "walls", self._on_marker)
         self.subscribe(PolygonStamped, "allowed_area", self._on_allowed_area)
@@ -90,7 +90,7 @@ class VirtualWallsNode(BaseNode):
         self._show()
 
     def _together(self, stamp: Any = None) -> tuple[Fences, str]:
-        return self._book.together(self.settings.map_frame, partial(self._tf.pose, stamp=stamp))
+        return self._store.together(self.settings.map_frame, partial(self._tf.pose, stamp=stamp))
 
     def _resume(self) -> bool:
         """Take up what an earlier process saved. False while it cannot be told whose scans these are."""
@@ -98,8 +98,8 @@ class VirtualWallsNode(BaseNode):
             if not self._file.find_publishers():
                 return False
             self._may_resume, saved = False, self._file.load_document()
-            changed = [] if self._book is self._from_file else self._book.to_lists()
-            if saved is not None or self._book is not self._from_file:
+            changed = [] if self._store is self._from_file else self._store.to_lists()
+            if saved is not None or self._store is not self._from_file:
                 self._change(FenceStore.from_lists((saved or []) + changed))
         return True
 
@@ -117,7 +117,7 @@ class VirtualWallsNode(BaseNode):
         if message.action == Marker.DELETEALL:
             self._change(FenceStore())
         elif message.action == Marker.DELETE:
-            self._change(self._book.removed(name, kind))
+            self._change(self._store.removed(name, kind))
         else:
             self._put(name, kind or "walls", _pieces(message, name, kind or "walls"), message.header.frame_id)
 
@@ -128,12 +128,12 @@ class VirtualWallsNode(BaseNode):
 
     def _put(self, name: str, kind: str, pieces: Any, frame: str) -> None:
         frame = frame.lstrip("/") or self.settings.map_frame
-        self._change(self._book.replaced(name, kind, Fences(**{kind: pieces}), frame))
+        self._change(self._store.replaced(name, kind, Fences(**{kind: pieces}), frame))
 
-    def _change(self, book: FenceStore) -> None:
-        self._book = book
+    def _change(self, store: FenceStore) -> None:
+        self._store = store
         if self._file and not self._may_resume:
-            self._file.save_document(book.to_lists())
+            self._file.save_document(store.to_lists())
         self._show()
 
     def _on_click(self, message: PointStamped) -> None:
@@ -148,7 +148,7 @@ class VirtualWallsNode(BaseNode):
         self._show_draft()
         if closes or (ends and len(draft) > 1):
             kind = self.settings.draw if closes else "walls"
-            name = self._book.unused_name("drawn")
+            name = self._store.unused_name("drawn")
             self._put(name, kind, {name: draft}, frame)
 
     def _show_draft(self) -> None:
@@ -157,7 +157,7 @@ class VirtualWallsNode(BaseNode):
         dots.points = [convert.to_point(corner) for corner in self._draft]
         dots.scale.x = dots.scale.y = dots.scale.z = max(2 * self.settings.snap_distance, 0.02)
         dots.color = ColorRGBA(r=1.0, g=0.8, a=0.7)
-        self._sketch.publish(dots)
+        self._draft_marker.publish(dots)
 
     def _on_save(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         file = self.settings.save_file
@@ -178,7 +178,7 @@ class VirtualWallsNode(BaseNode):
         except TransformMissing as missing:
             self.health.problem("frames", f"the fences are waiting for a transform: {missing}", seconds=2)
             return
-        slack = _MOVED if len(self._book.by_frame) > 1 else 0.0
+        slack = _MOVED if len(self._store.by_frame) > 1 else 0.0
         if self._shown is None or frame != self._shown[1] or not _alike(fences, self._shown[0], slack):
             self._shown = fences, frame
             self._fences.publish(fences_to_markers(fences, self.header(frame)))

@@ -55,7 +55,7 @@ class BehaviourNode(BaseNode):
         self.every(self.period, self._step)
 
     def sense(self) -> Any:
-        """What the machine is given; None, or TransformMissing, stops the robot for this turn."""
+        """What the machine is given; None, or TransformMissing, stops the robot for this step."""
         raise TypeError(f"{type(self).__name__} must define sense()")
 
     def needed_sensors(self, kind: str, least: int = 1) -> list[Sensor]:

@@ -10,7 +10,7 @@ from robolab_ros.ros.qos import RELIABLE
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 FOUND = "found"  # until its clock starts, a node lists under this key the nodes that it has discovered
-_PATIENCE = 3  # reports before a missing input is worth a line in the log
+_REPORTS_BEFORE_LOGGING = 3  # reports before a missing input is worth a line in the log
 
 
 @dataclass
@@ -79,7 +79,7 @@ class Health:
         """Called once a second."""
         self._reports += 1
         waiting = "; ".join(self._waiting())
-        if self._reports > _PATIENCE and waiting != self._logged:
+        if self._reports > _REPORTS_BEFORE_LOGGING and waiting != self._logged:
             self._logged = waiting
             if waiting:
                 self._node.get_logger().warning(waiting)

@@ -42,7 +42,7 @@ class NearbyNode(BehaviourNode):
         super().__init__(**options)
         self.tf = TfListener(self)
         self._memory = ObstacleMemory(self.memory_settings)
-        self._ranges: deque[tuple[Sensor, Range]] = deque(maxlen=200)  # until the next turn
+        self._ranges: deque[tuple[Sensor, Range]] = deque(maxlen=200)  # until the next control step
         source = self.obstacle_source.obstacles_from
         if source == "infrared" or (source == "auto" and self.robot.sensors_of("infrared")):
             for sensor in self.needed_sensors("infrared"):

@@ -30,7 +30,7 @@ TFMessage = load_tf_message()
 _DYNAMIC = QoSProfile(depth=100)
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _QUEUE_LENGTH = 10
-_MOST_UNREAD = 32  # messages
+_MAX_UNREAD = 32  # messages
 _TIME_JUMP = 3_000_000_000  # ns; a frame's stamps fall back this far only when a recording starts again
 
 
@@ -104,7 +104,7 @@ class TfListener:
 
     def _on_moving(self, message: bytes) -> None:
         self._unread.append(message)
-        if self._eager or any(self._queues) or len(self._unread) >= _MOST_UNREAD:
+        if self._eager or any(self._queues) or len(self._unread) >= _MAX_UNREAD:
             self._read()
             self._retry()
 
@@ -170,7 +170,7 @@ class _Queue:
         self._stuck = False
 
     def retry(self) -> None:
-        """Oldest first. Once one has gone through, those before it have missed their turn."""
+        """Oldest first. Once one has gone through, those before it are dropped."""
         for message in tuple(self._waiting):
             try:
                 self._node.guarded(self._what, self._callback, message)
@@ -217,7 +217,7 @@ class _Tf2Tree:
             raise TransformMissing(f"'{source}' in '{target}': {error}") from None
 
 
-@lru_cache(maxsize=2 * _MOST_UNREAD)  # the nodes of one process all hear the same
+@lru_cache(maxsize=2 * _MAX_UNREAD)  # the nodes of one process all hear the same
 def _decoded(message: bytes) -> list[tuple[str, str, Transform, int]]:
     """Each link's parent, child, transform and stamp (ns)."""
     links = []

@@ -54,7 +54,7 @@ class FrameTree:
         if link is None or link.parent != parent or not link.stamps:
             link = self._links[child] = _Link(parent)
         place = bisect.bisect_left(link.stamps, stamp)
-        if link.stamps[place : place + 1] != [stamp]:  # as in tf2, the first word on a stamp stands
+        if link.stamps[place : place + 1] != [stamp]:  # as in tf2, the first transform with a stamp is kept
             link.stamps.insert(place, stamp)
             link.transforms.insert(place, transform)
         stale = max(

@@ -20,7 +20,7 @@ from robolab_ros.formats.recordings._messages import (
     read_scan,
 )
 from robolab_ros.formats.recordings._reading import Reading, Selection, Warnings
-from robolab_ros.formats.recordings._survey import Survey, Wiring
+from robolab_ros.formats.recordings._survey import Survey, Inputs
 
 _HISTORY = 30.0  # s of transforms
 _LONGEST_WAIT = 200  # scans
@@ -36,19 +36,19 @@ class Bag:
             with suppress(InputError):  # said on the second pass, if the message is one that counts
                 self._survey.note(message)
         topics = [topic for file in self._files for topic in file.topics.values()]
-        self._wiring = self._survey.wiring(selection, topics, self._warn)
-        self.total = self._survey.scan_counts[self._wiring.scan_topic]
-        self.has_odometry = bool(self._wiring.odom_frame or self._wiring.odom_topic)
+        self._inputs = self._survey.inputs(selection, topics, self._warn)
+        self.total = self._survey.scan_counts[self._inputs.scan_topic]
+        self.has_odometry = bool(self._inputs.odom_frame or self._inputs.odom_topic)
 
     def readings(self, first: int) -> Iterator[Reading]:
-        joiner = _Joiner(self._survey, self._wiring, self._warn)
+        joiner = _Joiner(self._survey, self._inputs, self._warn)
         for message in self._messages():
             name, kind, _ = message.topic
             try:
-                if kind in TRANSFORMS or name == self._wiring.odom_topic:
+                if kind in TRANSFORMS or name == self._inputs.odom_topic:
                     for link in read_links(message):
                         yield from joiner.add_link(link, from_topic=kind == ODOMETRY)
-                elif name == self._wiring.scan_topic and (first := first - 1) < 0:
+                elif name == self._inputs.scan_topic and (first := first - 1) < 0:
                     joiner.add_scan(read_scan(message))
             except InputError as error:
                 self._warn("message", f"leaving out a message on {name}, and any like it: {error}")
@@ -73,21 +73,21 @@ class _Joiner:
     when it was recorded, or else the first one after that.
     """
 
-    def __init__(self, survey: Survey, wiring: Wiring, warn: Warnings) -> None:
+    def __init__(self, survey: Survey, inputs: Inputs, warn: Warnings) -> None:
         self._warn = warn
-        self._base_frame = wiring.base_frame
+        self._base_frame = inputs.base_frame
         self._tree, self._mounts = FrameTree(_HISTORY), FrameTree()
         for parent, child, transform, stamp in survey.links.values():
             self._mounts.add(parent, child, transform)
             if stamp is None:  # known from the start, however late it was recorded
                 self._tree.add(parent, child, transform)
-        self._from_topic = bool(wiring.odom_topic)
+        self._from_topic = bool(inputs.odom_topic)
         self._odometry = FrameTree(_HISTORY) if self._from_topic else self._tree
-        self._frames = ("odom", "base") if self._from_topic else (wiring.odom_frame, wiring.base_frame)
+        self._frames = ("odom", "base") if self._from_topic else (inputs.odom_frame, inputs.base_frame)
         self._body = Transform()  # the base in the frame whose pose the odometry topic gives
         if self._from_topic:
             with suppress(TransformMissing):
-                self._body = self._mounts.lookup(survey.odometry[wiring.odom_topic].child, wiring.base_frame)
+                self._body = self._mounts.lookup(survey.odometry[inputs.odom_topic].child, inputs.base_frame)
         self._waiting: deque[tuple[StampedScan, Transform | None]] = deque()
         self._newest: Transform | None = None
         self._stamps: dict[str, int] = {}
@@ -117,7 +117,9 @@ class _Joiner:
         self._waiting.append((scan, self._newest))
 
     def ready(self, flush: bool = False) -> Iterator[Reading]:
-        while self._waiting and (flush or not self._frames[0] or self._overtaken(self._waiting[0][0].stamp)):
+        while self._waiting and (
+            flush or not self._frames[0] or self._has_odometry_past(self._waiting[0][0].stamp)
+        ):
             (scan, frame, stamp), fallback = self._waiting.popleft()
             mount = _lookup(self._tree, self._base_frame, frame, stamp)
             mount = mount or _lookup(self._mounts, self._base_frame, frame) or Transform()
@@ -129,7 +131,7 @@ class _Joiner:
             else:
                 self._warn("early", "leaving out the scans from long before the first odometry")
 
-    def _overtaken(self, stamp: int) -> bool:
+    def _has_odometry_past(self, stamp: int) -> bool:
         latest = None
         with suppress(TransformMissing):
             latest = self._odometry.latest(*self._frames)

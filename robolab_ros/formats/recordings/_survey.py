@@ -11,7 +11,7 @@ from robolab_ros.formats.recordings._messages import ODOMETRY, SCAN, Link, read_
 from robolab_ros.formats.recordings._reading import Selection, Warnings
 
 
-class Wiring(NamedTuple):
+class Inputs(NamedTuple):
     scan_topic: str
     base_frame: str
     odom_frame: str  # empty unless odometry comes from TF
@@ -36,7 +36,7 @@ class Survey:
         elif name not in self.odometry:
             self.odometry.update((name, link) for link in read_links(message))
 
-    def wiring(self, selection: Selection, topics: Collection[Topic], warn: Warnings) -> Wiring:
+    def inputs(self, selection: Selection, topics: Collection[Topic], warn: Warnings) -> Inputs:
         if not self.scan_frames:
             listed = sorted({f"{topic.name} ({topic.kind.rpartition('/')[2]})" for topic in topics})
             raise InputError(f"it has no LaserScan messages; its topics are: {', '.join(listed) or 'none'}")
@@ -48,8 +48,8 @@ class Survey:
         above = self._ancestry(base_frame)[1:]
         odom_frame = "" if selection.odom_topic else self._odom_frame(selection.odom_frame.lstrip("/"), above)
         if odom_frame or not (self.odometry or selection.odom_topic):
-            return Wiring(scan_topic, base_frame, odom_frame, "")
-        return Wiring(scan_topic, base_frame, "", _choose("odom", selection.odom_topic, self.odometry, warn))
+            return Inputs(scan_topic, base_frame, odom_frame, "")
+        return Inputs(scan_topic, base_frame, "", _choose("odom", selection.odom_topic, self.odometry, warn))
 
     def _ancestry(self, frame: str) -> list[str]:
         chain = [frame]

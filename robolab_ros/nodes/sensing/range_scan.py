@@ -45,11 +45,13 @@ class RangeScanNode(BaseNode):
             self._tf = TfListener(self)
             topics = range_sources(self.robot, "", self.options.topics)
             callbacks = {
-                topic: self._tf.message_filter(topic, partial(self._on_foreign, topic)) for topic in topics
+                topic: self._tf.message_filter(topic, partial(self._on_topic, topic)) for topic in topics
             }
         else:
             own = range_sources(self.robot, self.options.sensors, "")
-            callbacks = {topic: partial(self._on_own, sensor) for topic, sensor in own.items() if sensor}
+            callbacks = {
+                topic: partial(self._on_robot_sensor, sensor) for topic, sensor in own.items() if sensor
+            }
         if not callbacks:
             raise InputError("name at least one of the robot's sensors, or a topic")
         for topic, callback in callbacks.items():
@@ -61,13 +63,13 @@ class RangeScanNode(BaseNode):
         self._readings.clear()
         self._published = -math.inf
 
-    def _on_own(self, sensor: Sensor, message: Range) -> None:
+    def _on_robot_sensor(self, sensor: Sensor, message: Range) -> None:
         # The file's limits count, because Webots gives some sensors a max_range of 0.
         cone = sensor.settings
         echo = Echo(sensor.pose, message.range, cone.range_min, cone.range_max, cone.field_of_view)
         self._take(sensor.topic, echo, message)
 
-    def _on_foreign(self, topic: str, message: Range) -> None:
+    def _on_topic(self, topic: str, message: Range) -> None:
         if not message.header.frame_id:
             raise InputError("the reading names no frame")
         if not (0 <= message.min_range < message.max_range < 1e4 and 0 <= message.field_of_view <= math.tau):
