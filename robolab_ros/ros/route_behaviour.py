@@ -1,4 +1,4 @@
-"""The node around an `RouteBehaviour`: its routes go to the driver on `plan`."""
+"""The node around a `RouteBehaviour`: its routes go to the driver on `plan`."""
 
 import math
 from typing import Any
@@ -17,7 +17,10 @@ from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 
 _RESEND_AFTER = 2.0  # s without an answer
-_LEGS = {GoalStatus.STATUS_SUCCEEDED: RouteStatus.ARRIVED, GoalStatus.STATUS_ABORTED: RouteStatus.BLOCKED}
+_ROUTE_STATUS = {
+    GoalStatus.STATUS_SUCCEEDED: RouteStatus.ARRIVED,
+    GoalStatus.STATUS_ABORTED: RouteStatus.BLOCKED,
+}
 
 
 class RouteBehaviourNode(BaseNode):
@@ -76,4 +79,4 @@ class RouteBehaviourNode(BaseNode):
             self.machine.state, self._sent = self.machine.fail("cancelled"), None
             self._state.say(self.machine.state, self.machine.reason)
         elif convert.seconds(message.goal_info.stamp) >= self._sent_at - 1e-6:
-            self._answered, self.machine.leg = True, _LEGS.get(message.status, RouteStatus.UNDER_WAY)
+            self._answered, self.machine.leg = True, _ROUTE_STATUS.get(message.status, RouteStatus.UNDER_WAY)

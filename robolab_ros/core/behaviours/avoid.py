@@ -1,7 +1,7 @@
 """Wander without touching anything.
 
 Turning away from whichever side is nearer makes a robot dither in a corner for ever. So a spin, once
-begun, keeps its direction until the way is clear, and so does a spin that follows on its heels. Where
+begun, keeps its direction until the way is clear, and so does a spin that follows soon after. Where
 spins keep coming, the robot is in a pocket, and escapes along the wall.
 """
 

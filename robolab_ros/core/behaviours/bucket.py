@@ -11,7 +11,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 
 _BELIEVED, _CERTAIN = 2.0, 8.0  # sightings
 _NEWEST_WEIGHT = 0.35  # the odometry drifts, so old sightings count less
-_DOUBT = 0.2  # sightings taken off for each scan from close by that does not show it
+_MISS_PENALTY = 0.2  # sightings taken off for each scan from close by that does not show it
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class BucketFinder:
         settings = self.settings
         for candidate in self._candidates:
             if not candidate.given and pose.distance_to(candidate.circle) < settings.sight / 2:
-                candidate.sightings -= _DOUBT
+                candidate.sightings -= _MISS_PENALTY
         # Where its place is given, any round thing there is the bucket.
         tolerance = settings.bucket_radius if settings.goal else settings.radius_tolerance
         for circle in circles[np.abs(circles[:, 2] - settings.bucket_radius) <= tolerance]:
@@ -71,7 +71,7 @@ class BucketFinder:
                 self._candidates.append(_Candidate(circle.copy(), 1.0))
             for candidate in same[:1]:
                 candidate.circle = candidate.circle + _NEWEST_WEIGHT * (circle - candidate.circle)
-                candidate.sightings = min(candidate.sightings + 1 + _DOUBT, _CERTAIN)
+                candidate.sightings = min(candidate.sightings + 1 + _MISS_PENALTY, _CERTAIN)
         self._candidates = [candidate for candidate in self._candidates if candidate.sightings > 0][-100:]
 
     def _best(self) -> _Candidate | None:

@@ -90,10 +90,10 @@ class Bug1(StateMachine[PoseAndObstacles]):
         bearing = senses.pose.bearing_to(place)
         if abs(bearing) > 0.3 + self.limits.weave:  # only the straight line there is known to be free
             return self.limits.spin(bearing)
-        free = min(senses.pose.distance_to(place), self._room(senses, place))
+        free = min(senses.pose.distance_to(place), self._free_distance(senses, place))
         return self.limits.weaving(self.limits.towards(bearing, free), self.age)
 
-    def _room(self, senses: PoseAndObstacles, place: tuple[float, float]) -> float:
+    def _free_distance(self, senses: PoseAndObstacles, place: tuple[float, float]) -> float:
         return senses.nearby.free_distance(senses.pose.bearing_to(place), self.limits.passing_radius)
 
     def _blocked(self, senses: PoseAndObstacles, place: tuple[float, float]) -> bool:
@@ -119,4 +119,4 @@ class Bug2(Bug1):
         radius, place = self.limits.robot_radius, self._line.to(senses.pose)
         on_line = abs(place.y) < radius / 4 and place.x < 0
         nearer = -place.x < self._hit_distance - radius
-        return "to_goal" if on_line and nearer and self._room(senses, self.goal) > radius else None
+        return "to_goal" if on_line and nearer and self._free_distance(senses, self.goal) > radius else None

@@ -20,8 +20,8 @@ from robolab_ros.core.grid import FREE, UNKNOWN, Grid
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
 
-_DOUBTS = 3  # maps in a row without a way, before it believes them
-_STUMBLES = 8  # times that the driver may give up at one place
+_MAX_PLANNING_FAILURES = 3  # maps in a row without a route, before it gives up
+_MAX_ABORTS = 8  # times that the driver may give up at one place
 _OUTSIDE = 2.5  # radii beyond all walls
 _MOST_CELLS = 999  # from the robot to the rim of the search
 
@@ -54,8 +54,8 @@ class SolveMaze(RouteBehaviour[MazeView]):
         self.settings = settings
         self._trail: list[Pose] = []
         self._finish: Floats = np.zeros(2)  # where the search ended
-        self._shut = np.empty((0, 2))  # points across gaps that the map shows and the driver refuses
-        self._stumbled_at, self._stumbles, self._doubts = Pose(), 0, 0
+        self._blockages = np.empty((0, 2))  # points across gaps that the map shows and the driver refuses
+        self._aborted_at, self._aborts, self._planning_failures = Pose(), 0, 0
 
     def think(self, senses: MazeView) -> str | None:
         pose, grid = senses
@@ -74,9 +74,9 @@ class SolveMaze(RouteBehaviour[MazeView]):
 
     def _search(self, pose: Pose, grid: Grid) -> str | None:
         radius, goal = self.settings.robot_radius, np.array(self.settings.goal[:2])
-        walls = np.vstack([grid.centres(grid.occupied), self._shut])
+        walls = np.vstack([grid.centres(grid.occupied), self._blockages])
         if not len(walls) and not len(goal):
-            return self._doubt("there is no maze here: the map shows no wall")
+            return self._planning_failed("there is no maze here: the map shows no wall")
         arrived = self.route is not None and self.leg is RouteStatus.ARRIVED
         outside = 0.0 if len(goal) else _beyond(pose, walls)
         if arrived if len(goal) else outside > _OUTSIDE * radius:
@@ -86,10 +86,12 @@ class SolveMaze(RouteBehaviour[MazeView]):
             return "return"
         if self.route is not None and not (arrived or outside) and _is_open(self.route, pose, walls, radius):
             return None
-        route = _hopeful_route(pose, walls, goal if len(goal) else _way_out(pose, walls, radius), radius)
+        route = _optimistic_route(pose, walls, goal if len(goal) else _way_out(pose, walls, radius), radius)
         if route is None:
-            return self._doubt("there is no way to the goal" if len(goal) else "there is no way out")
-        self._doubts = 0
+            return self._planning_failed(
+                "there is no way to the goal" if len(goal) else "there is no way out"
+            )
+        self._planning_failures = 0
         self.drive(route)
         return None
 
@@ -102,28 +104,28 @@ class SolveMaze(RouteBehaviour[MazeView]):
             )
             route = planner.plan(pose.position, target, tolerance=2 * radius)
         except NoPath as error:
-            return self._doubt(f"the map shows no way back: {error.reason}")
+            return self._planning_failed(f"the map shows no way back: {error.reason}")
         # Back at the start, it turns to face the way that it came.
         self.drive(route, Pose(*route[-1]).bearing_to(route[-2]) if self.state == "return" else None)
         return None
 
-    def _doubt(self, reason: str) -> str | None:
-        self._doubts += 1
-        return self.fail(reason) if self._doubts >= _DOUBTS else None
+    def _planning_failed(self, reason: str) -> str | None:
+        self._planning_failures += 1
+        return self.fail(reason) if self._planning_failures >= _MAX_PLANNING_FAILURES else None
 
     def _recover(self, pose: Pose) -> bool:
         """Plan afresh; if the driver gives up at the same place again, take the way ahead to be shut."""
         radius = self.settings.robot_radius
-        again = pose.distance_to(self._stumbled_at) < 2 * radius
-        self._stumbled_at, self._stumbles = pose, self._stumbles + 1 if again else 1
-        if self._stumbles > 1 and self.route is not None:
+        again = pose.distance_to(self._aborted_at) < 2 * radius
+        self._aborted_at, self._aborts = pose, self._aborts + 1 if again else 1
+        if self._aborts > 1 and self.route is not None:
             ahead = _rest(self.route, pose).interpolate(2 * radius)
-            self._shut = np.vstack([self._shut, shapely.get_coordinates(ahead)])
+            self._blockages = np.vstack([self._blockages, shapely.get_coordinates(ahead)])
         self.route, self.leg = None, RouteStatus.UNDER_WAY
-        return self._stumbles < _STUMBLES
+        return self._aborts < _MAX_ABORTS
 
 
-def _hopeful_route(pose: Pose, walls: Floats, goal: Floats, radius: float) -> Floats | None:
+def _optimistic_route(pose: Pose, walls: Floats, goal: Floats, radius: float) -> Floats | None:
     """Down the middle of the passages, by the driver's own navigation function over the whole maze."""
     window = float(np.abs(np.vstack([walls, goal]) - pose.position).max()) + 4 * radius
     if window > 100:
@@ -172,6 +174,6 @@ def _with_trail(grid: Grid, trail: list[Pose], reach: float) -> Grid:
     border = math.ceil(3 * reach / grid.resolution)
     origin = grid.origin @ Pose(-border * grid.resolution, -border * grid.resolution)
     wider = Grid(np.pad(grid.cells, border, constant_values=UNKNOWN), grid.resolution, origin)
-    unknown, track = wider.cells == UNKNOWN, shapely.LineString([pose[:2] for pose in trail]).buffer(reach)
+    unknown, track = wider.unknown, shapely.LineString([pose[:2] for pose in trail]).buffer(reach)
     wider.cells[unknown] = np.where(shapely.contains_xy(track, *wider.centres(unknown).T), FREE, UNKNOWN)
     return wider

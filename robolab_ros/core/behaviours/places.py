@@ -10,7 +10,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.geometry.segments import spaced_points
-from robolab_ros.core.grid import UNKNOWN, Grid
+from robolab_ros.core.grid import Grid
 
 _NEIGHBOURS = np.ones((3, 3), bool)
 _TURN_COST = 1.5  # radii of travel that a radian of turning is worth
@@ -19,22 +19,22 @@ _LARGE_FRONTIER = 10.0  # radii; a longer one is no more attractive
 
 def travel_distances(grid: Grid, start: Pose, solid: Mask, clearance: float) -> Floats:
     """How far it is (m) to each free cell, keeping the clearance from solid ones; inf if there is no way."""
-    room = ndimage.distance_transform_edt(~np.pad(solid, 1))[1:-1, 1:-1] if solid.any() else np.inf
-    passable = grid.free & ((room - 0.5) * grid.resolution >= clearance)
+    to_solid = ndimage.distance_transform_edt(~np.pad(solid, 1))[1:-1, 1:-1] if solid.any() else np.inf
+    passable = grid.free & ((to_solid - 0.5) * grid.resolution >= clearance)
     cells = np.argwhere(passable)
     offsets = np.hypot(*(cells[:, ::-1] + 0.5 - grid.to_grid(start.position)).T)
     if not len(cells):
         return np.full(passable.shape, np.inf)
     nearest = int(np.argmin(offsets))  # the robot itself may stand nearer a wall than that
     sink = np.array([cells[nearest, 0] * passable.shape[1] + cells[nearest, 1]])
-    tolls = np.where(passable, 1, np.inf).astype(np.float32)
-    return wavefront(tolls, sink, offsets[[nearest]], -1, np.inf)[0] * grid.resolution
+    costs = np.where(passable, 1, np.inf).astype(np.float32)
+    return wavefront(costs, sink, offsets[[nearest]], -1, np.inf)[0] * grid.resolution
 
 
 def random_goal(
     grid: Grid, fences: Fences, start: Pose, radius: float, rng: np.random.Generator
 ) -> Floats | None:
-    """A place that a robot of the radius can reach with room to spare; if there is one, not close by."""
+    """A place that a robot of the radius can reach with clearances to spare; if there is one, not close by."""
     solid = ~grid.free
     if fences:
         columns, rows = (
@@ -85,7 +85,7 @@ class Explorer:
     def _frontier_lengths(self, grid: Grid) -> Floats:
         """For each frontier cell, about how long its frontier is (m); 0 for all others."""
         # Slivers of unknown between beams hide nothing, and what lies beyond the map's edge is unknown too.
-        unknown = ndimage.binary_opening(np.pad(grid.cells == UNKNOWN, 3, constant_values=True), _NEIGHBOURS)
+        unknown = ndimage.binary_opening(np.pad(grid.unknown, 3, constant_values=True), _NEIGHBOURS)
         frontier = grid.free & ndimage.binary_dilation(unknown)[3:-3, 3:-3]
         frontier &= ~ndimage.binary_dilation(grid.occupied, _NEIGHBOURS)
         labels, _ = ndimage.label(frontier, _NEIGHBOURS)

@@ -23,10 +23,10 @@ class TangentBug(Bug1):
 
     _side = 0  # on which the obstacle ahead is passed; 0 until that is chosen
     _aim = (0.0, 0.0)  # the edge, or the place for which the boundary is left
-    _record = math.inf  # m to the goal: the least that was reached, or promised on leaving
+    _least_distance = math.inf  # m to the goal: the least on this boundary (d_followed)
 
     def think(self, senses: PoseAndObstacles) -> str | None:
-        self._record = min(self._record, senses.pose.distance_to(self.goal))
+        self._least_distance = min(self._least_distance, senses.pose.distance_to(self.goal))
         return super().think(senses)
 
     def act(self, senses: PoseAndObstacles) -> Velocity:
@@ -36,10 +36,10 @@ class TangentBug(Bug1):
 
     def _cross_open_floor(self, senses: PoseAndObstacles) -> str | None:
         distance = senses.pose.distance_to(self.goal)
-        if self._room(senses, self.goal) >= distance:
+        if self._free_distance(senses, self.goal) >= distance:
             self._side = 0
             return "to_goal"
-        if self.state == "leave" and distance > self._record and not self._blocked(senses, self._aim):
+        if self.state == "leave" and distance > self._least_distance and not self._blocked(senses, self._aim):
             return None
         following = "to_wall" if self.state == "to_wall" else self._choose_edge(senses)
         if following == "to_wall" and self._blocked(senses, self.goal):
@@ -60,13 +60,13 @@ class TangentBug(Bug1):
         return "to_edge"
 
     def _edge(self, senses: PoseAndObstacles, side: int) -> tuple[float, float] | None:
-        """Where the robot would graze the obstacle ahead on that side: the room there takes a leap."""
+        """Where the robot would graze the obstacle ahead on that side: the free distance jumps there."""
         radius, bearings = self.limits.robot_radius, senses.pose.bearing_to(self.goal) + side * _FAN
-        rooms = np.minimum(senses.nearby.free_distances(bearings, self.limits.clearance), senses.nearby.sight)
-        leaps = np.flatnonzero(np.diff(rooms) > 2 * radius)
-        if not len(leaps) or rooms[leaps[0]] < radius:
+        free = np.minimum(senses.nearby.free_distances(bearings, self.limits.clearance), senses.nearby.sight)
+        jumps = np.flatnonzero(np.diff(free) > 2 * radius)
+        if not len(jumps) or free[jumps[0]] < radius:
             return None
-        return _place(senses.pose, bearings[leaps[0] + 1], rooms[leaps[0]])
+        return _place(senses.pose, bearings[jumps[0] + 1], free[jumps[0]])
 
     def _leave_early(self, senses: PoseAndObstacles) -> str | None:
         pose, nearby, radius = senses.pose, senses.nearby, self.limits.robot_radius
@@ -79,10 +79,12 @@ class TangentBug(Bug1):
         steps = np.minimum(free, distance * np.cos(offsets))  # to the point of each ray nearest the goal
         left_over = np.hypot(distance - steps * np.cos(offsets), steps * np.sin(offsets))
         best = int(np.argmin(left_over))
-        if left_over[best] > self._record - 0.75 * radius or steps[best] < min(seen, 2 * radius, distance):
+        if left_over[best] > self._least_distance - 0.75 * radius or steps[best] < min(
+            seen, 2 * radius, distance
+        ):
             return None
-        # A promise counts as kept, so one opening cannot lure the robot off the boundary for ever.
-        self._record -= radius / 2
+        # Each departure lowers the threshold, so that the robot cannot leave at one opening for ever.
+        self._least_distance -= radius / 2
         self._aim = _place(pose, bearings[best], steps[best])
         return "leave"
 

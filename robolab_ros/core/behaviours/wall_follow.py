@@ -14,7 +14,7 @@ from robolab_ros.core.geometry.pose import wrap_angle
 from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.parameters import parameter
 
-_SPIN_FROM, _SPIN_TO = 0.7, 0.15  # rad between the heading and the way on
+_SPIN_FROM, _SPIN_TO = 0.7, 0.15  # rad between the heading and the direction to steer in
 _TIGHTEST_INWARD = 3.0  # clearances; the radius of the sharpest curve toward the wall
 
 
@@ -28,7 +28,7 @@ class WallFollow(StateMachine[Nearby]):
 
     def __init__(self, limits: MotionLimits, hand: int, state: str = "seek") -> None:
         self.limits, self.hand, self.state = limits, hand, state
-        self._way_on = 0.0  # rad
+        self._heading_error = 0.0  # rad
 
     def think(self, nearby: Nearby) -> str | None:
         clearance = self.limits.clearance
@@ -40,27 +40,27 @@ class WallFollow(StateMachine[Nearby]):
         if opening is None:
             return self.fail("boxed in: there is no room on any side")
         # An about-turn is made away from the wall, so that it cannot waver between the two directions.
-        self._way_on = wrap_angle(opening + self.hand) - self.hand
-        if abs(self._way_on) < (_SPIN_TO if self.state in ("spin", "pivot") else _SPIN_FROM):
+        self._heading_error = wrap_angle(opening + self.hand) - self.hand
+        if abs(self._heading_error) < (_SPIN_TO if self.state in ("spin", "pivot") else _SPIN_FROM):
             return "follow"
-        return "pivot" if self._way_on * self.hand > 0 else "spin"
+        return "pivot" if self._heading_error * self.hand > 0 else "spin"
 
     def act(self, nearby: Nearby) -> Velocity:
         room = self.limits.free_distance_ahead(nearby)
         if self.state == "seek":
             return self.limits.weaving(self.limits.towards(0.0, room), self.age)
         if self.state != "follow":
-            return self.limits.spin(self._way_on)
-        if self._way_on * self.hand <= 0:
-            return self.limits.towards(self._way_on, room)
+            return self.limits.spin(self._heading_error)
+        if self._heading_error * self.hand <= 0:
+            return self.limits.towards(self._heading_error, room)
         # In a tight curve round a corner, the wall's next side would stay between two beams. So the
         # robot overshoots and then pivots, which sweeps a beam across it.
         forward = self.limits.towards(0.0, room).forward
         inward = max(forward, self.limits.cruise / 2) / (_TIGHTEST_INWARD * self.limits.clearance)
-        return Velocity(forward, self.hand * min(abs(self.limits.spin(self._way_on).turn), inward))
+        return Velocity(forward, self.hand * min(abs(self.limits.spin(self._heading_error).turn), inward))
 
     def _opening(self, nearby: Nearby, wall: float) -> float | None:
-        """The way on. In a tight spot the robot makes do with half the gap."""
+        """The bearing to steer for. In a tight spot the robot makes do with half the gap."""
         limits = self.limits
         for clearance in (limits.clearance, (limits.clearance + limits.robot_radius) / 2):
             opening = nearby.first_opening(wall, -self.hand, limits.clearance / 2, clearance)
