@@ -2,9 +2,9 @@
 <robot name="cart">
   <link name="base_link">
     <visual>
-      <origin xyz="0 0 0.125" />
+      <origin xyz="0.15 0 0.125" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.65" length="0.25" />
+        <box size="0.9 0.5 0.25" />
       </geometry>
       <material name="blue">
         <color rgba="0.04 0.39 0.81 1" />

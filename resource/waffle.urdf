@@ -2,9 +2,9 @@
 <robot name="waffle">
   <link name="base_link">
     <visual>
-      <origin xyz="0 0 0.055" />
+      <origin xyz="-0.0635 0 0.055" rpy="0 0 0" />
       <geometry>
-        <cylinder radius="0.255" length="0.11" />
+        <box size="0.281 0.306 0.11" />
       </geometry>
       <material name="blue">
         <color rgba="0.04 0.39 0.81 1" />

@@ -7,14 +7,17 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.chair import CHAIR_RADIUS
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
-from robolab_ros.core.grid import OCCUPIED, Grid
+from robolab_ros.core.grid import OCCUPIED_THRESHOLD, Grid
 from robolab_ros.core.scenery import COLOURS, Beacon, Colour, Floor, Light, Terrain, Tip
+from robolab_ros.core.walker import Walker
 
 TOUCHING = 0.002  # m; a gap this small is a contact
 
@@ -37,6 +40,7 @@ class World:
     terrain: Terrain = field(default_factory=Terrain)
     tips: tuple[Tip, ...] = ()
     chairs: tuple[Pose, ...] = ()  # where they start
+    walkers: tuple[Walker, ...] = ()
 
     @cached_property
     def segments(self) -> Floats:
@@ -64,11 +68,27 @@ class World:
         to_circles = np.hypot(self.circles[:, 0] - x, self.circles[:, 1] - y) - self.circles[:, 2]
         return min(nearest, float(to_circles.min(initial=math.inf)))
 
-    def check_start(self, radius: float) -> None:
-        """Refuse a start at which a robot of that radius would be in something solid."""
+    def gap(self, pose: Pose, body: Footprint) -> float:
+        """From a body at a pose to the nearest of those; not above 0 where they overlap."""
+        if body.is_disc:
+            return self.distance(pose.x, pose.y) - body.circumscribed_radius
+        return min(self.gap_to_segments(pose, body), gap_to_circles(pose, body, self.circles))
+
+    def gap_to_segments(self, pose: Pose, body: Footprint) -> float:
+        """For a polygon; just under 0 if one crosses it."""
+        _, gaps = self._segment_tree.query_nearest(body.shape(pose), return_distance=True, all_matches=False)
+        return float(gaps.min(initial=math.inf)) or -1e-6
+
+    @cached_property
+    def _segment_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.linestrings(self.segments.reshape(-1, 2, 2)))
+
+    def check_start(self, radius: float | Footprint) -> None:
+        """Refuse a start at which a robot of that radius or footprint would be in something solid."""
+        body = radius if isinstance(radius, Footprint) else Footprint.disc(radius)
         x, y, _ = self.start
         buried = any(shapely.contains_xy(shapely.Polygon(corners), x, y) for corners in self.polygons)
-        buried |= self.map is not None and bool(self.map.values_at([x, y]) == OCCUPIED)
+        buried |= self.map is not None and bool(self.map.values_at([x, y]) >= OCCUPIED_THRESHOLD)
         to_beacons = [self.start.distance_to(beacon.position()) - beacon.radius for beacon in self.beacons]
         to_chairs = [self.start.distance_to(chair) - CHAIR_RADIUS for chair in self.chairs]
         # Without the kernel, so that a bad start is refused before anything is compiled.
@@ -77,8 +97,25 @@ class World:
         distance = min([to_walls.min(initial=math.inf), *to_circles, *to_beacons, *to_chairs])
         if buried or distance <= 0:
             raise InputError(f"the robot starts inside a wall or an obstacle, at ({x:g}, {y:g})")
-        if distance < radius + TOUCHING:
+        if body.is_disc and distance < body.circumscribed_radius + TOUCHING:
             raise InputError(
                 f"the robot starts inside a wall or an obstacle: at ({x:g}, {y:g}) one is "
-                f"{distance:.3f} m away, and the robot's radius is {radius:g} m"
+                f"{distance:.3f} m away, and the robot's radius is {body.circumscribed_radius:g} m"
             )
+        movable = [(*beacon.position(), beacon.radius) for beacon in self.beacons]
+        movable += [(chair.x, chair.y, CHAIR_RADIUS) for chair in self.chairs]
+        if not body.is_disc and (
+            min(self.gap(self.start, body), gap_to_circles(self.start, body, movable)) < TOUCHING
+        ):
+            raise InputError(
+                f"the robot starts inside a wall or an obstacle: at ({x:g}, {y:g}), "
+                f"facing {self.start.yaw:g} rad, its footprint meets one"
+            )
+
+
+def gap_to_circles(pose: Pose, body: Footprint, circles: ArrayLike) -> float:
+    """From a body at a pose to the nearest of the circles (n, 3); negative where they overlap."""
+    rows = np.reshape(circles, (-1, 3))
+    if not len(rows):
+        return math.inf
+    return float((body.distance(pose.inverse().apply(rows[:, :2])) - rows[:, 2]).min())

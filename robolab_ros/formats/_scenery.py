@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from robolab_ros.core.errors import InputError
+from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.scenery import (
     Beacon,
     Colour,
@@ -18,6 +18,7 @@ from robolab_ros.core.scenery import (
     Tip,
     parse_colour,
 )
+from robolab_ros.core.walker import Walker
 from robolab_ros.formats import _yaml
 from robolab_ros.formats.text import blame
 
@@ -29,6 +30,7 @@ KEYS = (
     "floor",
     "lights",
     "beacons",
+    "walkers",
     "slope",
     "hills",
     "tips",
@@ -69,6 +71,7 @@ def read_scenery(document: dict[str, Any]) -> dict[str, Any]:
             for light in _entries(document.get("lights"), "lights", ["at"], ["height", "intensity"])
         ),
         "beacons": _beacons(document.get("beacons")),
+        "walkers": _walkers(document.get("walkers")),
         "terrain": _terrain(document),
         "tips": _tips(document.get("tips")),
     }
@@ -125,6 +128,17 @@ def _beacons(items: Any) -> tuple[Beacon, ...]:
         sizes = entry.number("radius", 0.02), entry.number("height", 0.2)
         beacons.append(Beacon(route, entry.colour("red"), *sizes, entry.number("speed", 0.0, 0, 100)))
     return tuple(beacons)
+
+
+def _walkers(items: Any) -> tuple[Walker, ...]:
+    walkers, looks = [], ("body", "legs")
+    for entry in _entries(items, "walkers", ["route"], ["speed", "radius", "seen_as"]):
+        seen_as = _yaml.text(entry.values.get("seen_as", "body"), f"{entry.place}.seen_as")
+        if seen_as not in looks:
+            raise InputError(f"{entry.place}.seen_as cannot be '{seen_as}': {suggest(seen_as, looks)}")
+        speed, radius = entry.number("speed", 0.8, 0, 10), entry.number("radius", 0.25, 0.001, 5)
+        walkers.append(Walker(entry.points("route", 1), speed, radius, legs=seen_as == "legs"))
+    return tuple(walkers)
 
 
 def _terrain(document: dict[str, Any]) -> Terrain:

@@ -14,35 +14,96 @@ from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.text import blame
 
-_KEYS = ("version", "robot", "walls", "polygons", "circles", "map", "chairs", *_scenery.KEYS)
+_KEYS = ("version", "extends", "robot", "walls", "polygons", "circles", "map", "chairs", *_scenery.KEYS)
+_SOLIDS = ("walls", "polygons", "circles")
+_LISTS = (*_SOLIDS, "chairs", "lights", "beacons", "walkers", "hills", "tips")
 
 
 def load_world(name: str | Path) -> World:
     """A shipped world by its name, or any by its path."""
-    path = find_file(name, "worlds", "world")
-    with blame(path):
-        document = _yaml.mapping(_yaml.read_yaml(path), "the file", _KEYS, ["robot"])
-        _yaml.check_version(document)
-        robot = _yaml.mapping(document["robot"], "robot", ("model", "pose"), ["pose"])
-        model = _yaml.text(robot.get("model", "neato"), "robot.model")
-        return World(
-            robot_model=str(path.parent / model) if Path(model).suffix else model,
-            start=Pose(*_yaml.numbers(robot["pose"], "robot.pose", "x", "y", "yaw")),
-            walls=_outlines(document, "walls", at_least=2),
-            polygons=_outlines(document, "polygons", at_least=3),
-            circles=_circles(document),
-            map=load_map(path.parent / _yaml.text(document["map"], "map")) if "map" in document else None,
-            chairs=_chairs(document),
-            **_scenery.read_scenery(document),
-        )
+    merged: dict[str, Any] = {}
+    for path, document in reversed(_lineage(name)):
+        with blame(path):
+            own = _with_paths_from(document, path.parent)
+            if merged:  # alone first, so that a complaint counts this file's own entries
+                _read_contents(own)
+            merged = _extended(merged, own)
+            world = _read_world(merged)
+    return world
 
 
 def world_files(name: str | Path) -> list[Path]:
     """The files that make up a world that loads, so that no output is written over one."""
+    files = []
+    for path, document in _lineage(name):
+        files += [path, *map_files(path.parent / document["map"])] if "map" in document else [path]
+    return files
+
+
+def _lineage(name: str | Path) -> list[tuple[Path, dict[str, Any]]]:
+    """The world's file with its document, then the one that it extends, and so on."""
     path = find_file(name, "worlds", "world")
-    with blame(path):
-        document = _yaml.read_yaml(path)
-    return [path, *map_files(path.parent / document["map"])] if "map" in document else [path]
+    lineage = []
+    while True:
+        with blame(path):
+            document = _yaml.mapping(_yaml.read_yaml(path), "the file", _KEYS)
+            _yaml.check_version(document)
+            lineage.append((path, document))
+            if "extends" not in document:
+                return lineage
+            base = _yaml.text(document["extends"], "extends")
+            path = path.parent / base if Path(base).suffix else find_file(base, "worlds", "world")
+            if any(path.resolve() == earlier.resolve() for earlier, _ in lineage):
+                raise InputError(f"it extends {base}, which leads back to this file")
+
+
+def _with_paths_from(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A path counts from the file that states it."""
+    changed = dict(document)
+    if "map" in document:
+        changed["map"] = folder / _yaml.text(document["map"], "map")
+    if "robot" in document:
+        changed["robot"] = robot = _yaml.mapping(document["robot"], "robot", ("model", "pose"))
+        if "model" in robot and Path(_yaml.text(robot["model"], "robot.model")).suffix:
+            robot["model"] = str(folder / robot["model"])
+    return changed
+
+
+def _extended(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Lists are joined, `robot` is merged key by key, and any other key replaces the base's."""
+    if not base:
+        return own
+    merged = base | own | {key: (base.get(key) or []) + (own.get(key) or []) for key in _LISTS}
+    merged["robot"] = base["robot"] | own.get("robot", {})
+    merged["colours"] = {key: _colour_list(base, key) + _colour_list(own, key) for key in _SOLIDS}
+    return merged
+
+
+def _colour_list(document: dict[str, Any], key: str) -> list[str]:
+    """One colour for each of the walls, polygons or circles."""
+    given, count = (document.get("colours") or {}).get(key, []), len(document.get(key) or [])
+    return given + ["grey"] * (count - len(given)) if isinstance(given, list) else [given] * count
+
+
+def _read_world(document: dict[str, Any]) -> World:
+    _yaml.mapping(document, "the file", required=["robot"])
+    robot = _yaml.mapping(document["robot"], "robot", required=["pose"])
+    return World(
+        robot_model=robot.get("model", "neato"),
+        start=Pose(*_yaml.numbers(robot["pose"], "robot.pose", "x", "y", "yaw")),
+        **_read_contents(document),
+        map=load_map(document["map"]) if "map" in document else None,
+    )
+
+
+def _read_contents(document: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "walls": _outlines(document, "walls", at_least=2),
+        "polygons": _outlines(document, "polygons", at_least=3),
+        "circles": _circles(document),
+        "chairs": _chairs(document),
+        **_scenery.read_scenery(document),
+    }
 
 
 def _outlines(document: dict[str, Any], key: str, at_least: int) -> tuple[Floats, ...]:

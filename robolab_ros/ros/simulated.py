@@ -1,8 +1,8 @@
-"""The topics of a simulated robot, which are the same in our simulator and in Webots."""
+"""The topics of a simulated robot, which are the same in every simulator."""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -26,6 +26,8 @@ from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.sensors import SENSOR_MESSAGES, beside, camera_info
 from robolab_ros.ros.tf import TfPublisher
 from robolab_ros.ros.velocity import CommandType, command_class, from_command
+from robolab_ros.sim.conditions import CONDITIONS, Conditions
+from robolab_ros.sim.network import Network
 
 _CHAIRS_PERIOD = 0.2  # s
 
@@ -36,13 +38,36 @@ class Timing(Parameters):
     wait_for: str = parameter("", "Nodes that must have found each other before time starts", fixed=True)
 
 
+@dataclass(frozen=True)
+class ConditionsChoice(Parameters):
+    conditions: str = parameter(
+        "ideal",
+        "field adds the delays, losses and wheel errors of a hobby robot on Wi-Fi",
+        choices=tuple(CONDITIONS),
+        fixed=True,
+    )
+    scan_delay: float = parameter(-1.0, "Replaces the conditions' unless negative", "s", -1, 5, fixed=True)
+    command_delay: float = parameter(-1.0, "Replaces the conditions' unless negative", "s", -1, 5, fixed=True)
+    message_loss: float = parameter(-1.0, "Replaces the conditions' unless negative", "", -1, 1, fixed=True)
+    seed: int = parameter(0, "Seed of all noise", "", 0, fixed=True)
+
+    @property
+    def chosen(self) -> Conditions:
+        changes = {name: getattr(self, name) for name in ("scan_delay", "command_delay", "message_loss")}
+        return replace(CONDITIONS[self.conditions], **{name: v for name, v in changes.items() if v >= 0})
+
+
 class SimulatedRobotNode(BaseNode):
-    """A subclass calls `open_topics` once. In each step it calls `publish_time` first."""
+    """A subclass calls `open_topics` once. In each step it calls `publish_time` first.
+
+    Readings and commands pass through the network of the chosen conditions.
+    """
 
     executable = "simulator"
     timing = Declared(Timing)
     command_type = Declared(CommandType)
     frames = Declared(Frames)
+    conditions = Declared(ConditionsChoice)
 
     def open_topics(
         self,
@@ -53,6 +78,8 @@ class SimulatedRobotNode(BaseNode):
     ) -> None:
         """Pans and grippers are given by their sensors' names, and have a method `command`."""
         self._drive, self._stamp, self._tf = drive, convert.to_stamp(0), TfPublisher(self)
+        self._time, self._commands_topic = 0.0, self.resolve_topic_name("cmd_vel")
+        self._network = Network(self.conditions.chosen, self.conditions.seed, self.timing.time_step)
         base = self.frames.base_frame
         self._tf.send_static({(base, s.frame): s.mount for s in self.robot.sensors if s.name not in pans})
         self.publisher(String, "robot_description", LATCHED).publish(String(data=body_urdf(self.robot, base)))
@@ -95,6 +122,12 @@ class SimulatedRobotNode(BaseNode):
         """What is published from now on has this stamp."""
         self._stamp = convert.to_stamp(time)
         self._outputs["clock"].publish(Clock(clock=self._stamp))
+        if time < self._time:
+            self._network.clear()
+        self._time = time
+        self._deliver_commands()
+        for sensor in self.robot.sensors:
+            self._deliver_readings(sensor)
 
     def publish_wheels(self, angles: Sequence[float]) -> None:
         joints = JointState(name=["left_wheel_joint", "right_wheel_joint"], position=angles)
@@ -104,9 +137,14 @@ class SimulatedRobotNode(BaseNode):
     def is_heard(self, sensor: Sensor) -> bool:
         return bool(self._outputs[sensor.topic].get_subscription_count())
 
-    def publish_reading(self, sensor: Sensor, reading: Any) -> None:
-        header = self.header(sensor.frame, self._stamp)
-        self._outputs[sensor.topic].publish(SENSOR_MESSAGES[sensor.type].fill(reading, sensor, header))
+    def publish_reading(self, sensor: Sensor, reading: Any, age: float = 0.0) -> None:
+        """A scan that swept is stamped at its first beam, which is `age` seconds old."""
+        stamp = convert.to_stamp(max(self._time - age, 0.0)) if age else self._stamp
+        message = SENSOR_MESSAGES[sensor.type].fill(reading, sensor, self.header(sensor.frame, stamp))
+        if age:
+            message.time_increment = age / (len(message.ranges) - 1)
+        self._network.send_reading(self._time, sensor, message)
+        self._deliver_readings(sensor)
 
     def publish_view(self, camera: Sensor, pan: float | None) -> None:
         """Where a camera looks, if it can turn, and through what lens."""
@@ -143,7 +181,7 @@ class SimulatedRobotNode(BaseNode):
 
     def _listen_for_commands(self) -> None:
         """As Twist or TwistStamped, whichever is sent."""
-        senders = self.get_publishers_info_by_topic(self.resolve_topic_name("cmd_vel"))
+        senders = self.get_publishers_info_by_topic(self._commands_topic)
         kind = command_class(self.command_type.cmd_vel_type, senders)
         if self._commands is None:
             with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
@@ -153,7 +191,16 @@ class SimulatedRobotNode(BaseNode):
             self._commands = None
 
     def _on_command(self, message: Any) -> None:
-        self._drive(from_command(message))
+        self._network.send_command(self._time, from_command(message))
+        self._deliver_commands()
+
+    def _deliver_commands(self) -> None:
+        for velocity in self._network.commands(self._time):
+            self.guarded(self._commands_topic, self._drive, velocity)
+
+    def _deliver_readings(self, sensor: Sensor) -> None:
+        for message in self._network.readings(self._time, sensor):
+            self._outputs[sensor.topic].publish(message)
 
     def _note_present(self, message: DiagnosticArray) -> None:
         """Two processes that have both found this one can take 3 s more to find each other."""

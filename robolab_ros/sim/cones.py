@@ -1,6 +1,7 @@
 """Sensors that report one distance: infrared, sonar and ground sensors."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,6 +31,19 @@ def read_cone(sensor: Sensor, scene: Scene, base: Pose, rng: np.random.Generator
         return math.inf
     reading = max(_respond(cone, nearest, rng), cone.range_min)
     return reading if reading < cone.range_max else math.inf
+
+
+def read_with_crosstalk(
+    sensor: Sensor, sonars: Sequence[Sensor], share: float, scene: Scene, base: Pose, rng: np.random.Generator
+) -> float:
+    """In a share of its readings a sonar also hears one of its two neighbours, and takes the first echo."""
+    own = read_cone(sensor, scene, base, rng)
+    others = [other for other in sonars if other.name != sensor.name]
+    neighbours = sorted(others, key=lambda other: -math.cos(other.pose.yaw - sensor.pose.yaw))[:2]
+    if not neighbours or rng.random() >= share:
+        return own
+    stray = read_cone(neighbours[rng.integers(len(neighbours))], scene, base, rng)
+    return min(own, max(stray, sensor.settings.range_min)) if stray < sensor.settings.range_max else own
 
 
 def read_ground(sensor: Sensor, floor: Floor, base: Pose, rng: np.random.Generator) -> float:

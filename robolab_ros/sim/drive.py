@@ -10,26 +10,39 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.robot import Base
 from robolab_ros.core.world import TOUCHING
+from robolab_ros.sim.conditions import IDEAL, Conditions
 
 
 class Drive:
     """`gap` gives the room between the body at a pose and the nearest solid thing, in metres."""
 
     def __init__(
-        self, base: Base, pose: Pose, gap: Callable[[Pose], float], rng: np.random.Generator
+        self,
+        base: Base,
+        pose: Pose,
+        gap: Callable[[Pose], float],
+        rng: np.random.Generator,
+        conditions: Conditions = IDEAL,
     ) -> None:
         self.base, self.pose = base, pose
         self.velocity = STOP  # of the wheels, as their controller holds it
         self.acceleration = 0.0  # m/s^2 forward, over the last step
         self.lifted = False  # the wheels spin in the air
-        self.round = True  # with a load it cannot turn on the spot everywhere
+        self.round = base.body.is_disc  # and without a load: it can turn on the spot wherever it fits
         self.contacts = 0
         self.touching = False
         self._gap, self._rng = gap, rng
         self._command, self._command_age = STOP, math.inf
         self._wheel_angles = np.zeros(2)
-        self._wheel_scales = 1 + base.wheel_error * rng.standard_normal(2)
+        self._wheel_scales = 1 + max(base.wheel_error, conditions.wheel_mismatch) * rng.standard_normal(2)
         self._separation = base.wheel_separation * (1 + base.separation_error * rng.standard_normal())
+        if conditions.size_error:
+            size, separation = 1 + conditions.size_error * rng.uniform(0.5, 1, 2) * rng.choice([-1, 1], 2)
+            self._wheel_scales *= size
+            self._separation = base.wheel_separation * float(separation)
+        self._slip = max(base.wheel_slip, conditions.slip * math.sqrt(base.wheel_separation))
+        rear, right, front, left = base.body.bounds
+        self._longest_move = min(front - rear, left - right) / 4  # too short to pass through a wall
 
     @property
     def encoders(self) -> tuple[float, float]:
@@ -45,8 +58,9 @@ class Drive:
         self._command, self._command_age = self.base.within_speed(velocity), 0.0
 
     def step(self, duration: float) -> None:
-        # No part of a step is long enough to pass through a wall.
-        parts = math.ceil(duration * self.base.max_speed / (self.base.robot_radius / 2))
+        base = self.base
+        swing = 0.0 if base.body.is_disc else base.max_turn_rate * base.robot_radius  # m/s of a corner
+        parts = math.ceil(duration * (base.max_speed + swing) / self._longest_move)
         speed = self.velocity.forward
         for _ in range(parts):
             self._roll(duration / parts)
@@ -63,7 +77,7 @@ class Drive:
             duration / 2
         )
         rolled = np.array(arc.wheels(self.base.wheel_separation))
-        slip = self.base.wheel_slip * np.sqrt(np.abs(rolled)) * self._rng.standard_normal(2)
+        slip = self._slip * np.sqrt(np.abs(rolled)) * self._rng.standard_normal(2)
         left, right = (rolled * self._wheel_scales + slip).tolist()
         share = 1.0 if self.lifted else self._move(*Velocity.from_wheels(left, right, self._separation))
         if share < 1 and not self.round:

@@ -39,7 +39,7 @@ def read_light(sensor: Sensor, scene: Scene, base: Pose, rng: np.random.Generato
 def read_bumper(sensor: Sensor, scene: Scene, drive: Drive) -> bool:
     if not drive.touching:
         return False
-    bearing = (drive.pose @ Pose(yaw=sensor.pose.yaw)).bearing_to(scene.nearest(*drive.pose[:2])[1:])
+    bearing = (drive.pose @ Pose(yaw=sensor.pose.yaw)).bearing_to(scene.touched(drive.pose, drive.base.body))
     return abs(bearing) <= sensor.settings.field_of_view / 2
 
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from robolab_ros.core import chair
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import nearest_on_segments
+from robolab_ros.core.geometry.segments import edges, nearest_on_segments, spaced_points
 from robolab_ros.core.scenery import COLOURS
-from robolab_ros.core.world import World
+from robolab_ros.core.world import World, gap_to_circles
 
 _Post = tuple[float, ...]
+_WALKER_COLOUR = (0.5, 0.5, 0.5)
 _TAGS = (chair.MIDDLE_TAG, 0.0, 0.0), (chair.LEG_TAG, -chair.LEG_CIRCLE, 0.0)
 
 
@@ -20,7 +22,7 @@ class Scene:
 
     def __init__(self, world: World) -> None:
         self.world, self.segments = world, world.segments
-        self.moving = any(beacon.speed for beacon in world.beacons)
+        self.moving = any(mover.speed for mover in (*world.beacons, *world.walkers))
         self._fixed = [
             (*circle, 0.0, world.height, *world.colour_of("circles", index))
             for index, circle in enumerate(world.circles)
@@ -30,9 +32,20 @@ class Scene:
         self.arrange(0.0)
 
     def arrange(self, time: float) -> None:
-        """Put the beacons where they are at that time."""
+        """Put the beacons and the walkers where they are at that time."""
         self._beacons = [(*b.position(time), b.radius, 0.0, b.height, *b.colour) for b in self.world.beacons]
+        self._walkers = [
+            (*circle, 0.0, self.world.height, *_WALKER_COLOUR)
+            for walker in self.world.walkers
+            for circle in walker.circles(time).tolist()
+        ]
         self._set_posts()
+
+    def advance(self, time: float, base: Pose) -> None:
+        """Put all that moves where it is at that time, with the robot at that pose."""
+        if self.moving:
+            self.arrange(time)
+        self.carry(base)
 
     def pick_up(self, index: int, base: Pose) -> None:
         self._held = index, base.to(self.chairs[index])
@@ -52,13 +65,25 @@ class Scene:
             self.chairs[self._held[0]] = base @ self._held[1]
             self._set_posts()
 
-    def gap(self, base: Pose, radius: float) -> float:
-        """The room between a round robot, with any chair that it holds, and the nearest solid thing."""
-        gap = self.nearest(base.x, base.y)[0] - radius
+    def gap(self, base: Pose, radius: float | Footprint) -> float:
+        """From a robot, with any chair that it holds, to the nearest solid thing. Walkers do not block it."""
+        body = radius if isinstance(radius, Footprint) else Footprint.disc(radius)
+        if body.is_disc:
+            gap = self.nearest(base.x, base.y)[0] - body.circumscribed_radius
+        else:
+            gap = min(self.world.gap_to_segments(base, body), gap_to_circles(base, body, self._on_the_floor))
         if self._held:
             for x, y, size, *_ in _frame(base @ self._held[1]):
                 gap = min(gap, self._nearest(x, y, self._in_a_chairs_way)[0] - size)
         return gap
+
+    def touched(self, base: Pose, body: Footprint) -> tuple[float, float]:
+        """A point in the direction of the solid thing that is nearest to the body."""
+        if body.is_disc:
+            return self.nearest(base.x, base.y)[1:]
+        rim = spaced_points(edges([body.outline(base)], closed=True), body.circumscribed_radius / 20)
+        x, y = min(rim.tolist(), key=lambda point: self.nearest(*point)[0])
+        return x, y
 
     def nearest(self, x: float, y: float) -> tuple[float, float, float]:
         """The distance to the nearest thing on the floor, and a point in that direction."""
@@ -79,7 +104,7 @@ class Scene:
             _frame(pose) for index, pose in enumerate(self.chairs) if not self._held or index != self._held[0]
         ]
         grounded = [*self._fixed, *self._beacons, *(leg for frame in standing for leg in frame[:-1])]
-        seen_by_rays = grounded + [leg for frame in held for leg in frame[:-1]]
+        seen_by_rays = grounded + self._walkers + [leg for frame in held for leg in frame[:-1]]
         seats = [frame[-1] for frame in standing + held]
         tags = [_post(pose, *tag) for pose in self.chairs for tag in _TAGS]
         self.posts: Floats = np.array(seen_by_rays + seats + tags, float).reshape(-1, 8)

@@ -1,5 +1,6 @@
 """One robot in one world, a step at a time."""
 
+import bisect
 import zlib
 from typing import Any
 
@@ -8,30 +9,42 @@ import numpy as np
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Robot, Sensor
+from robolab_ros.core.scan import Scan
 from robolab_ros.core.scenery import Tip
-from robolab_ros.core.world import World
+from robolab_ros.core.world import TOUCHING, World
 from robolab_ros.sim import cones, instruments
 from robolab_ros.sim.actuators import Jaws, Pan
 from robolab_ros.sim.camera import read_camera
+from robolab_ros.sim.conditions import IDEAL, Conditions
 from robolab_ros.sim.drive import Drive
-from robolab_ros.sim.lidar import read_lidar
+from robolab_ros.sim.lidar import read_lidar, sweep_lidar
 from robolab_ros.sim.scene import Scene
+
+_SPIN_UP = 0.1  # s before the first sweep begins
 
 
 class Simulation:
-    """The same seed and the same commands give the same run."""
+    """The same seed and the same commands give the same run.
 
-    def __init__(self, world: World, robot: Robot, seed: int = 0) -> None:
-        world.check_start(robot.radius)
-        self.world, self.robot = world, robot
+    Of the conditions, it applies what happens on the robot. `RemoteRobot` adds the delays and losses.
+    """
+
+    def __init__(self, world: World, robot: Robot, seed: int = 0, conditions: Conditions = IDEAL) -> None:
+        world.check_start(robot.footprint)
+        self.world, self.robot, self.seed, self.conditions = world, robot, seed, conditions
         self.time = 0.0
         self.scene = Scene(world)
-        self.drive = Drive(robot.base, world.start, self._gap, np.random.default_rng(seed))
+        self.drive = Drive(robot.base, world.start, self._gap, np.random.default_rng(seed), conditions)
+        self._meeting = [False] * len(world.walkers)
         # A stream of noise for each sensor, so that reading one does not change another.
         self._noise = {
             s.name: np.random.default_rng([seed, zlib.crc32(s.name.encode())]) for s in robot.sensors
         }
         self._due = dict.fromkeys(self._noise, 0.0)
+        sweeps = {s.name: 1 / s.rate for s in robot.sensors_of("lidar") if conditions.lidar_sweeps}
+        self._due |= {name: period + _SPIN_UP for name, period in sweeps.items()}
+        self._longest_sweep = max(sweeps.values(), default=0.0)
+        self._track = [(0.0, world.start)]  # times and poses, as far back as a sweep goes
         self.pans = {s.name: Pan(s) for s in robot.sensors_of("camera") if s.settings.pan_limit}
         self.grippers = {
             s.name: Jaws(s, self.scene, self._noise[s.name]) for s in robot.sensors_of("gripper")
@@ -41,7 +54,8 @@ class Simulation:
         """Advance, and return the sensors whose turn it is to report."""
         if self.scene.moving:
             self.scene.arrange(self.time + duration)
-        self.drive.lifted, self.drive.round = self._tip is not None, not self.scene.carrying
+        self.drive.lifted = self._tip is not None
+        self.drive.round = self.robot.footprint.is_disc and not self.scene.carrying
         self.drive.step(duration)
         self.scene.carry(self.drive.pose)
         for pan in self.pans.values():
@@ -49,6 +63,10 @@ class Simulation:
         for jaws in self.grippers.values():
             jaws.step(duration, self.drive.pose)
         self.time = round(self.time + duration, 9)
+        self._count_meetings()
+        self._track.append((self.time, self.drive.pose))
+        while len(self._track) > 2 and self._track[1][0] < self.time - self._longest_sweep:
+            del self._track[0]
         due = [sensor for sensor in self.robot.sensors if self.time >= self._due[sensor.name] - 1e-6]
         for sensor in due:
             self._due[sensor.name] = max(self._due[sensor.name], self.time - duration) + 1 / sensor.rate
@@ -58,6 +76,11 @@ class Simulation:
         """What the sensor reports now."""
         scene, pose, rng = self.scene, self.drive.pose, self._noise[sensor.name]
         match sensor.type:
+            case "lidar" if self.conditions.lidar_sweeps:
+                return self._sweep(sensor, rng)
+            case "sonar" if self.conditions.sonar_crosstalk:
+                sonars, share = self.robot.sensors_of("sonar"), self.conditions.sonar_crosstalk
+                return cones.read_with_crosstalk(sensor, sonars, share, scene, pose, rng)
             case "lidar":
                 return read_lidar(sensor, scene, pose, rng, self.time)
             case "infrared" | "sonar":
@@ -89,4 +112,25 @@ class Simulation:
         return None
 
     def _gap(self, pose: Pose) -> float:
-        return self.scene.gap(pose, self.robot.radius)
+        return self.scene.gap(pose, self.robot.footprint)
+
+    def _count_meetings(self) -> None:
+        """A walker passes through the robot, and that is one contact, whichever of them moved."""
+        for index, walker in enumerate(self.world.walkers):
+            place = self.drive.pose.to(walker.pose(self.time))
+            meeting = bool(self.robot.footprint.distance(place[:2]) - walker.radius < TOUCHING)
+            self.drive.contacts += meeting and not self._meeting[index]
+            self._meeting[index] = meeting
+
+    def _sweep(self, sensor: Sensor, rng: np.random.Generator) -> Scan:
+        scan = sweep_lidar(sensor, self.scene, self._pose_at, rng, self.time)
+        self.scene.advance(self.time, self.drive.pose)
+        return scan
+
+    def _pose_at(self, time: float) -> Pose:
+        """Between the poses of the last few steps."""
+        if len(self._track) < 2:
+            return self.drive.pose
+        index = bisect.bisect(self._track, time, 1, len(self._track) - 1, key=lambda entry: entry[0])
+        (earlier, before), (later, after) = self._track[index - 1 : index + 1]
+        return before.interpolate(after, max(time - earlier, 0.0) / max(later - earlier, 1e-9))

@@ -1,6 +1,6 @@
 """The built-in simulator: `cmd_vel` in; time, wheel angles, sensors and the truth out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from robolab_ros.core.parameters import Parameters, parameter
@@ -19,6 +19,9 @@ class SimulatorParameters(Parameters):
         1.0, "Simulated seconds for each real one, unless in step", "", 0.01, 100.0, fixed=True
     )
     clock_offset: float = parameter(0.0, "Added to the clock; change it to make time jump", "s", 0.0, 2e9)
+    sonar_crosstalk: float = parameter(
+        0.0, "Share of a sonar's readings in which it also hears a neighbour's echo", "", 0.0, 1.0, fixed=True
+    )
 
 
 class SimulatorNode(SimulatedRobotNode):
@@ -27,8 +30,9 @@ class SimulatorNode(SimulatedRobotNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         world = load_world(self.settings.world)
+        conditions = replace(self.conditions.chosen, sonar_crosstalk=self.settings.sonar_crosstalk)
         with blame(self.settings.world):
-            self.simulation = simulation = Simulation(world, self.robot, self.settings.seed)
+            self.simulation = simulation = Simulation(world, self.robot, self.settings.seed, conditions)
         self.open_topics(simulation.drive.command, simulation.pans, simulation.grippers, bool(world.chairs))
         if not self.stepper:
             self.every(self.timing.time_step / self.settings.speed, self._tick, wall_clock=True)
@@ -44,7 +48,9 @@ class SimulatorNode(SimulatedRobotNode):
                 pan = simulation.pans.get(sensor.name)
                 self.publish_view(sensor, pan.angle if pan else None)
             if self.is_heard(sensor):
-                self.publish_reading(sensor, simulation.read(sensor))
+                reading = simulation.read(sensor)
+                age = simulation.time - reading.stamp if sensor.type == "lidar" else 0.0
+                self.publish_reading(sensor, reading, age)
         self.publish_chairs(simulation.time, simulation.scene.chairs)
         self.publish_truth(drive.pose, drive.velocity, drive.contacts)
 
