@@ -64,7 +64,7 @@ def test_the_urdf_and_the_world_name_the_same_devices(name, renamed):
     text = webots_world(load_world("hall"), robot)
     parts = list(parse_world(text)[-1].walk())
     protos = [part.kind for part in parts if part.kind in PROTOS]
-    assert bool(protos) == (not renamed and name not in ("neato", "jackal"))
+    assert bool(protos) == (not renamed and name in ("epuck", "khepera3", "khepera4", "pioneer"))
     declared = re.findall(r'EXTERNPROTO ".*/R2025a/projects/robots/(.*)\.proto"', text)
     assert declared == [f"{PROTOS[kind].folder}/protos/{kind}" for kind in protos]
     devices = [part["name"] for part in parts if "name" in part]
