@@ -1,7 +1,8 @@
 """A planar range scan, and the one conversion from it to points."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +11,9 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.transform import Quaternion, Transform
 from robolab_ros.core.limits import MAX_BEAMS, check_limit
+from robolab_ros.core.timing.reprojection import reproject
+
+_LEAST_TO_DESKEW = 16  # beams
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,13 @@ class Beams:
         """The returns (m, 2), in order."""
         return self.ends[self.hit]
 
+    def without(self, mask: Mask) -> "Beams":
+        """The same scan, in which the masked beams tell nothing."""
+        keep = ~mask
+        return replace(
+            self, hit=self.hit & keep, no_return=self.no_return & keep, too_close=self.too_close & keep
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Scan:
@@ -49,6 +60,10 @@ class Scan:
     range_max: float = math.inf
     stamp: float = 0.0  # s
     mount: Transform = field(default_factory=Transform)  # the sensor in the base frame
+    time_increment: float = 0.0  # s between beams, as the message states it
+    scan_time: float = 0.0  # s between scans, as the message states it
+    # The base's poses (k, 3), evenly spaced from the first beam to the last, seen from its pose at the stamp.
+    motion: Floats | None = None
 
     def __post_init__(self) -> None:
         check_limit(len(self.ranges), MAX_BEAMS, "beams")
@@ -66,8 +81,17 @@ class Scan:
         """Each beam's angle in the sensor frame. Drivers get `angle_max` wrong, so it plays no part."""
         return self.angle_min + self.angle_increment * np.arange(len(self.ranges))
 
-    def beams(self, body_radius: float = 0.0) -> Beams:
-        """Sort the readings by REP 117 and apply the mount. Returns from within the body are dropped."""
+    @property
+    def returned(self) -> Mask:
+        """Which readings are distances to something."""
+        return self._valid(self.ranges)
+
+    def beams(self, body_radius: float = 0.0, body: Callable[[Floats], Mask] | None = None) -> Beams:
+        """Sort the readings by REP 117, apply the mount, and deskew them if the `motion` is known.
+
+        Returns from the robot itself are dropped: those within the radius, and those that `body` picks
+        from the points (n, 2) that it is given.
+        """
         ranges, closed = self._one_turn()
         directions, flatness, order = _fan(
             self.angle_min, self.angle_increment, len(ranges), self.mount.rotation
@@ -82,7 +106,19 @@ class Scan:
         origin = np.array(self.mount.translation[:2])
         if body_radius and ranges.min(initial=math.inf) < body_radius + math.hypot(*origin):
             hit &= np.hypot(*(origin + directions * ranges[:, None]).T) >= body_radius
-        return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed)
+        if body is not None:
+            hit &= ~body(origin + directions * ranges[:, None])
+        if self.motion is None or len(ranges) < _LEAST_TO_DESKEW:
+            return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed)
+        shares = np.arange(len(ranges))[order] / (len(self.ranges) - 1)
+        kept, origin, directions, ranges, overlaps = reproject(
+            origin.astype(float), directions, np.ascontiguousarray(ranges), hit, shares, self.motion
+        )
+        # Turning against the sweep leaves a wedge that no beam has crossed.
+        closed = overlaps or (
+            closed and directions[0] @ directions[-1] > math.cos(2.5 * self.angle_increment)
+        )
+        return Beams(origin, directions, ranges, hit[kept], no_return[kept], too_close[kept], bool(closed))
 
     def _valid(self, ranges: Floats) -> Mask:
         # The limits are float32 on the wire, and a reading that equals one is valid.

@@ -102,9 +102,8 @@ def to_covariance(planar: Floats) -> Floats:
 def from_scan(message: LaserScan, mount: Transform = Transform()) -> Scan:
     ranges = np.frombuffer(message.ranges, np.float32)
     limits = message.range_min, message.range_max
-    return Scan(
-        ranges, message.angle_min, message.angle_increment, *limits, seconds(message.header.stamp), mount
-    )
+    angles, stamp = (message.angle_min, message.angle_increment), seconds(message.header.stamp)
+    return Scan(ranges, *angles, *limits, stamp, mount, message.time_increment, message.scan_time)
 
 
 def to_scan(scan: Scan, header: Header) -> LaserScan:
@@ -113,6 +112,8 @@ def to_scan(scan: Scan, header: Header) -> LaserScan:
         angle_min=float(scan.angle_min),
         angle_max=float(scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1)),
         angle_increment=float(scan.angle_increment),
+        time_increment=float(scan.time_increment),
+        scan_time=float(scan.scan_time),
         range_min=float(scan.range_min),
         range_max=float(scan.range_max),
         ranges=to_ranges(scan.ranges),

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +16,7 @@ from robolab_ros.core.geometry.frames import FrameTree, TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.scan import Scan
+from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros import convert
 from robolab_ros.ros.generated_interfaces import load_tf_message
 from robolab_ros.ros.node import BaseNode
@@ -31,6 +33,7 @@ _DYNAMIC = QoSProfile(depth=100)
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _QUEUE_LENGTH = 10
 _MAX_UNREAD = 32  # messages
+_MAX_HISTORIES = 8
 _TIME_JUMP = 3_000_000_000  # ns; a frame's stamps fall back this far only when a recording starts again
 
 
@@ -45,6 +48,7 @@ class TfListener:
         self._tree: FrameTree | _Tf2Tree = _Tf2Tree() if use_tf2 else FrameTree()
         self._newest: dict[str, int] = {}
         self._queues: list[_Queue] = []
+        self._histories: dict[tuple[str, str], PoseHistory] = {}
         self._topic = node.resolve_topic_name("/tf")
         self._unread: list[bytes] = []
         node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
@@ -68,6 +72,19 @@ class TfListener:
         stamp = self._tree.latest(target, source)
         pose = Pose() if target == source else self._tree.lookup(target, source, stamp).pose
         return pose, 0.0 if stamp is None else self._node.now() - stamp * 1e-9
+
+    def history(self, odom_frame: str, base_frame: str) -> PoseHistory:
+        """The base's recent poses, up to date. They are gathered from the first call on."""
+        frames = odom_frame.lstrip("/"), base_frame.lstrip("/")
+        if frames not in self._histories:
+            if len(self._histories) >= _MAX_HISTORIES:
+                del self._histories[next(iter(self._histories))]
+            self._histories[frames] = PoseHistory()
+            with suppress(TransformMissing):
+                if (stamp := self._tree.latest(*frames)) is not None:
+                    self._histories[frames].add(stamp * 1e-9, self._tree.lookup(*frames, stamp).pose)
+        self._read()
+        return self._histories[frames]
 
     def pose_in(self, target: str, header: Any, pose: Any) -> Pose:
         """A goal or the like in the target frame, as the frames lie now. No frame means the target."""
@@ -124,11 +141,18 @@ class TfListener:
                 self._node.time_jumped()
             self._tree.add(parent, child, transform, stamp)
             self._newest[child] = max(stamp, self._newest.get(child, stamp))
+            for (odom, base), history in self._histories.items():
+                if parent == odom:
+                    with suppress(TransformMissing):
+                        moved = transform if child == base else self._tree.lookup(odom, base, stamp)
+                        history.add(stamp * 1e-9, moved.pose)
 
     def _clear(self) -> None:
         self._unread.clear()
         self._tree.clear()
         self._newest.clear()
+        for history in self._histories.values():
+            history.clear()
         for queue in self._queues:
             queue.clear()
 

@@ -1,17 +1,25 @@
 """`cmd_vel`, which some bases take as Twist and others as TwistStamped."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
 
-from robolab_ros.core.odometry.kinematics import STOP, Velocity
+from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.kinematics import STOP, DriveLimits, Velocity
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.timing.command_delay import CommandDelay
+from robolab_ros.core.timing.command_delay import DelayOptions as DelayOptions
+from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros.node import BaseNode
 
 _TYPES = {"twist": Twist, "stamped": TwistStamped}
 _STOPS_SENT = 3  # then silence, which leaves the topic to a joystick or another node
+_MEASURE, _REMEASURE = 0.09, 0.5  # s between comparisons with odometry, before and after the first result
 
 
 @dataclass(frozen=True)
@@ -35,15 +43,49 @@ def command_class(choice: str, others: list[Any]) -> Any:
 
 
 class VelocityPublisher:
-    """Publishes what the subscribers take, and follows them if that changes."""
+    """Publishes what the subscribers take, and follows them if that changes.
 
-    def __init__(self, node: BaseNode, choice: CommandType, frame: str = "base_link") -> None:
+    Given `odometry`, it measures how late the wheels follow. A node that declares `DelayOptions` lets its
+    user state that instead, and one that declares `DriveLimits` models the base by those.
+    """
+
+    def __init__(
+        self,
+        node: BaseNode,
+        choice: CommandType,
+        frame: str = "base_link",
+        odometry: Callable[[], PoseHistory] | None = None,
+    ) -> None:
         self._node, self._choice, self._frame = node, choice.cmd_vel_type, frame
         self._topic = node.resolve_topic_name("cmd_vel")
         self._publisher: Any = None
         self._stops = _STOPS_SENT
         self._match()
         node.periodic_tasks.append(self._match)
+        self._odometry = odometry
+        self._delay = CommandDelay(node.robot.base)
+        self._measured_at = -math.inf
+        self._groups: object = None  # the parameters that the model was last set from
+        if odometry is not None:
+            odometry()  # the history starts with the first call
+            node.time_jump_hooks.insert(0, self._delay.time_jumped)
+            node.periodic_tasks.append(self._report)
+
+    @property
+    def delay(self) -> float:
+        """The best estimate of the time (s) from a command to the wheels."""
+        return self._configured().delay
+
+    @property
+    def safe_delay(self) -> float:
+        """The longest that it may be (s): for braking."""
+        return self._configured().safe_delay
+
+    def predicted_pose(self) -> Pose:
+        """The base in the odom frame when a command that is sent now takes effect."""
+        if self._odometry is None or not len(history := self._odometry()):
+            raise TransformMissing("there is no odometry yet")
+        return self._configured().predict(history, self._node.now())
 
     def send(self, velocity: Velocity) -> None:
         if self._node.finished or not all(abs(value) < 1e6 for value in velocity):
@@ -58,6 +100,28 @@ class VelocityPublisher:
         if self._publisher.msg_type is TwistStamped:
             message = TwistStamped(header=self._node.header(self._frame), twist=twist)
         self._publisher.publish(message)
+        if self._odometry is not None:
+            now = self._node.now()
+            self._configured().sent(now, velocity)
+            if abs(now - self._measured_at) >= (_REMEASURE if self._delay.measured else _MEASURE):
+                self._measured_at = now
+                self._delay.update(self._odometry(), now)
+
+    def _configured(self) -> CommandDelay:
+        groups = self._node.parameter_store.groups
+        if groups is not self._groups:
+            self._groups = groups
+            options = groups.get(DelayOptions)
+            self._delay.given = options.command_delay if isinstance(options, DelayOptions) else -1.0
+            declared = (group for group in groups.values() if isinstance(group, DriveLimits))
+            self._delay.limits = next(declared, self._node.robot.base)
+        return self._delay
+
+    def _report(self) -> None:
+        delay = self._configured()
+        origin = "given" if delay.given >= 0 else "measured" if delay.measured else "assumed"
+        seconds = delay.delay if delay.measured else delay.safe_delay
+        self._node.health.values["command delay"] = f"{seconds:.2f} s ({origin})"
 
     def _match(self) -> None:
         if self._publisher is not None and self._publisher.get_subscription_count():

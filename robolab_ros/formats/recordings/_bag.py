@@ -1,6 +1,7 @@
 """ROS bags: scans joined with the transforms at their stamps."""
 
 import dataclasses
+import math
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,6 +10,7 @@ from pathlib import Path
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import FrameTree, TransformMissing
 from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.formats.recordings._containers import Damaged, Message, containers
 from robolab_ros.formats.recordings._messages import (
     ODOMETRY,
@@ -20,7 +22,7 @@ from robolab_ros.formats.recordings._messages import (
     read_scan,
 )
 from robolab_ros.formats.recordings._reading import Reading, Selection, Warnings
-from robolab_ros.formats.recordings._survey import Survey, Inputs
+from robolab_ros.formats.recordings._survey import Inputs, Survey
 
 _HISTORY = 30.0  # s of transforms
 _LONGEST_WAIT = 200  # scans
@@ -39,9 +41,14 @@ class Bag:
         self._inputs = self._survey.inputs(selection, topics, self._warn)
         self.total = self._survey.scan_counts[self._inputs.scan_topic]
         self.has_odometry = bool(self._inputs.odom_frame or self._inputs.odom_topic)
+        self._joiner: _Joiner | None = None
+
+    @property
+    def odometry(self) -> PoseHistory:
+        return self._joiner.history if self._joiner else PoseHistory()
 
     def readings(self, first: int) -> Iterator[Reading]:
-        joiner = _Joiner(self._survey, self._inputs, self._warn)
+        joiner = self._joiner = _Joiner(self._survey, self._inputs, self._warn)
         for message in self._messages():
             name, kind, _ = message.topic
             try:
@@ -74,6 +81,7 @@ class _Joiner:
     """
 
     def __init__(self, survey: Survey, inputs: Inputs, warn: Warnings) -> None:
+        self.history = PoseHistory(math.inf)
         self._warn = warn
         self._base_frame = inputs.base_frame
         self._tree, self._mounts = FrameTree(_HISTORY), FrameTree()
@@ -101,12 +109,16 @@ class _Joiner:
             yield from self.ready(flush=True)
             self._tree.clear()
             self._odometry.clear()
+            self.history = PoseHistory(math.inf)
             self._stamps.clear()
         self._stamps[key] = link.stamp
         if from_topic:
             self._odometry.add(*self._frames, link.transform @ self._body, link.stamp)
         else:
             self._tree.add(*link)
+        moves_the_base = from_topic or link.parent == self._frames[0]
+        if moves_the_base and (base := _lookup(self._odometry, *self._frames, link.stamp)):
+            self.history.add(link.stamp / 1e9, base.pose)
         if self._newest is None and self._frames[0]:
             self._newest = _lookup(self._odometry, *self._frames)
             self._waiting = deque((scan, self._newest) for scan, _ in self._waiting)

@@ -19,6 +19,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.limits import MAX_BEAMS, MAX_COORDINATE
 from robolab_ros.core.scan import Scan
+from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.formats.recordings._reading import Reading, Selection, Warnings
 
 _LASERS = ("FLASER", "ROBOTLASER1", "RLASER", "ROBOTLASER2")  # the preferred one first
@@ -30,6 +31,7 @@ _FARTHEST_MOUNT = 1.0  # m
 
 class CarmenLog:
     has_odometry = True
+    odometry = PoseHistory()  # the stamps are the logger's, and too unsteady to deskew by
 
     def __init__(self, path: Path, selection: Selection) -> None:
         self._path = path

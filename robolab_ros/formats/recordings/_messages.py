@@ -36,7 +36,10 @@ def read_scan(message: Message) -> StampedScan:
     stamp = _nanoseconds(laser.header)
     with np.errstate(invalid="ignore"):  # signalling NaNs
         ranges = np.array(laser.ranges, float)
-    scan = Scan(ranges, laser.angle_min, laser.angle_increment, laser.range_min, laser.range_max, stamp / 1e9)
+    geometry = laser.angle_min, laser.angle_increment, laser.range_min, laser.range_max
+    scan = Scan(
+        ranges, *geometry, stamp / 1e9, time_increment=laser.time_increment, scan_time=laser.scan_time
+    )
     return StampedScan(scan, laser.header.frame_id.lstrip("/"), stamp)
 
 

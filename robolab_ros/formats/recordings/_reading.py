@@ -9,6 +9,8 @@ from typing import NamedTuple, Protocol
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.scan import Scan
+from robolab_ros.core.timing.lidar_timing import DESKEW_MODES
+from robolab_ros.core.timing.pose_history import PoseHistory
 
 
 class Reading(NamedTuple):
@@ -26,11 +28,20 @@ class Selection(Parameters):
     odom_topic: str = parameter("", "Take odometry from this Odometry topic and not from TF.")
     odom_frame: str = parameter("", "The odometry frame in TF.")
     base_frame: str = parameter("", "The robot's frame in TF.")
+    deskew: str = parameter(
+        "auto",
+        "Correct a bag's beams for the motion during the sweep: timed as the scans show, or as they state.",
+        choices=DESKEW_MODES,
+    )
 
 
 class Source(Protocol):
     total: int
     has_odometry: bool
+
+    @property
+    def odometry(self) -> PoseHistory:
+        """As far as it has been read. Empty where the file does not say when the robot was where."""
 
     def readings(self, first: int) -> Iterator[Reading]: ...
 
