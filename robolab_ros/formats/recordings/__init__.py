@@ -9,8 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.timing.deskew import SweepTiming
+from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.formats.recordings._carmen import CarmenLog
 from robolab_ros.formats.recordings._containers import is_bag
+from robolab_ros.formats.recordings._deskewing import Deskewer
 from robolab_ros.formats.recordings._reading import Reading, Selection, Source
 from robolab_ros.formats.text import blame
 
@@ -24,6 +27,17 @@ class Recording:
         self.path = path
         self._source = source
         self._selection = selection
+        self._deskewer = Deskewer(selection.deskew)
+
+    @property
+    def sweep_timing(self) -> SweepTiming:
+        """When the beams of the scan that was read last were taken, as far as that is known."""
+        return self._deskewer.timing
+
+    @property
+    def odometry(self) -> PoseHistory:
+        """All of a bag's odometry that has been read. It is empty for a CARMEN log."""
+        return self._source.odometry
 
     @property
     def has_odometry(self) -> bool:
@@ -37,7 +51,15 @@ class Recording:
 
     def __iter__(self) -> Iterator[Reading]:
         with blame(self.path):
+            readings: Iterator[Reading]
             readings = itertools.islice(self._source.readings(self._selection.first), self._selection.count)
+            if (
+                self._selection.deskew != "off"
+                and self.has_odometry
+                and not isinstance(self._source, CarmenLog)
+            ):
+                self._deskewer = Deskewer(self._selection.deskew)
+                readings = self._deskewer(readings, self._source)
             first = next(readings, None)
             if first is None:
                 raise InputError("none of the chosen scans can be read")
