@@ -79,7 +79,7 @@ setup(
         "standalone": STANDALONE,
         "view": ["aiohttp>=3.9"],
         "test": ["hypothesis", "playwright", "pytest", "pytest-xdist"],
-        "dev": ["import-linter", "mypy", "ruff", "types-PyYAML"],
+        "dev": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML"],
         "bench": ["scikit-image"],
     },
     entry_points={
