@@ -19,8 +19,8 @@ _LARGE_FRONTIER = 10.0  # radii; a longer one is no more attractive
 
 def travel_distances(grid: Grid, start: Pose, solid: Mask, clearance: float) -> Floats:
     """How far it is (m) to each free cell, keeping the clearance from solid ones; inf if there is no way."""
-    to_solid = ndimage.distance_transform_edt(~np.pad(solid, 1))[1:-1, 1:-1] if solid.any() else np.inf
-    passable = grid.free & ((to_solid - 0.5) * grid.resolution >= clearance)
+    gaps = ndimage.distance_transform_edt(~np.pad(solid, 1))[1:-1, 1:-1] if solid.any() else np.inf
+    passable = grid.free & ((gaps - 0.5) * grid.resolution >= clearance)
     cells = np.argwhere(passable)
     offsets = np.hypot(*(cells[:, ::-1] + 0.5 - grid.to_grid(start.position)).T)
     if not len(cells):
