@@ -1,8 +1,9 @@
 """What the files in `launch/` return. They start the same nodes as `robolab run`."""
 
+import json
 import shlex
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,102 +14,84 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
+from robolab_ros.bringup.launch_arguments import Arguments, LaunchFile
 from robolab_ros.bringup.runner import check_stack
 from robolab_ros.bringup.stack import NodeDescription, Request, Stack, describe_stack, parse_settings
 from robolab_ros.core.errors import InputError, JobFailed
-from robolab_ros.formats.scenarios import NodeEntry, Scenario, load_scenario
-from robolab_ros.formats.shipped import find_file, share_folder
+from robolab_ros.formats.scenarios import Scenario
+from robolab_ros.formats.shipped import share_folder
 from robolab_ros.renamed import former_executables
 
 _PACKAGE = "robolab_ros"
-_BOOLEANS = ("true", "false", "True", "False")
-_COMMON = {  # name: (default, description, *choices)
-    "sim": ("builtin", "What moves the robot; none is a real one", "builtin", "webots", "none"),
-    "use_sim_time": ("auto", "Follow /clock; auto does with a simulator", "auto", *_BOOLEANS),
-    "rviz": ("false", "Open rviz2", *_BOOLEANS),
-    "robot": ("", "Robot, by name or file, in place of the world's"),
-    "world": ("", "World, by name or file"),
-    "namespace": ("", "Namespace of all nodes and topics"),
-    "params_file": ("", "ROS parameter file; it overrides all else"),
-    "seed": ("0", "Seed of all that is random"),
-    "set": ("", "Options and parameters, as 'NAME=VALUE NODE.PARAMETER=VALUE'"),
-    "remap": ("", "Topics to rename, as 'scan:=front/scan /tf:=tf'"),
-}
-_FOR_SCENARIOS = {
-    "goal": ("", "Where to go, as 'X Y'"),
-    "map": ("", "Map file for the robot"),
-    "fences": ("", "Fence file to keep to"),
-    "out": ("", "Folder for the results; runs/SCENARIO if empty"),
-    "without": ("", "Nodes to leave out, such as 'odometry' where the base has its own"),
-}
 
 
 def scenario_launch(name: str) -> LaunchDescription:
     """A whole scenario, by name or file. It ends with the referee's verdict, unless rviz2 is open."""
-    return _description(lambda: load_scenario(name), {**_COMMON, **_FOR_SCENARIOS})
+    return _description(LaunchFile.of_scenario(name))
 
 
 def node_launch(executable: str) -> LaunchDescription:
     """One node for another stack. With a simulator, odometry comes too: a robot to try it on."""
-    if executable == "referee":  # with the simulator, to judge nodes that are started elsewhere
-        return _description(
-            lambda: replace(load_scenario("gauntlet"), nodes=()), {**_COMMON, **_FOR_SCENARIOS}
-        )
-    sim = ("builtin" if executable == "simulator" else "none", *_COMMON["sim"][1:])
-    return _description(lambda: _alone(executable), {**_COMMON, "sim": sim}, executable)
+    return _description(LaunchFile.of_node(executable))
 
 
-def _alone(executable: str) -> Scenario:
-    parameters: dict[str, Any] = {"initial_pose": "$start"}
-    if executable not in ("localizer", "mapper"):  # these publish map -> odom themselves
-        parameters["publish_correction"] = "$simulated"
-    odometry = NodeEntry("odometry", "odometry", parameters, {})
-    node = NodeEntry(executable, executable, {"slam": "$simulated"} if executable == "mapper" else {}, {})
-    special = {"simulator": (), "odometry": (odometry,)}
-    nodes = special.get(executable, (replace(odometry, only_if="simulated"), node))
-    world = find_file("flat", "worlds", "world")
-    return Scenario(Path(executable), executable, world, "", 1.0, {}, (), {}, nodes, rviz="everything")
-
-
-def _description(
-    scenario: Callable[[], Scenario], arguments: Mapping[str, tuple[str, ...]], only_node: str = ""
-) -> LaunchDescription:
-    def actions(context: Any) -> list[Any]:
-        # A file that includes this one shares all its settings with it: take only ours, and its namespace.
-        known = context.launch_configurations
-        given = {name: known[name] for name in arguments}
-        if not given["namespace"].startswith("/"):
-            given["namespace"] = f"{known.get('ros_namespace', '').rstrip('/')}/{given['namespace']}"
-        return _actions(scenario(), given, only_node)
-
-    declared = [
+def declare(arguments: Arguments) -> list[DeclareLaunchArgument]:
+    return [
         DeclareLaunchArgument(name, default_value=default, description=description, choices=choices or None)
         for name, (default, description, *choices) in arguments.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=actions)])
 
 
-def _actions(scenario: Scenario, given: Mapping[str, str], only_node: str) -> list[Any]:
-    """Everything is checked before anything starts."""
-    rviz = given["rviz"].lower() == "true"
-    stack = describe_stack(_request(scenario, given, only_node, keep_going=rviz), scenario)
+def stack_actions(
+    stack: Stack, params_file: str = "", *, rviz: bool = False, webots: bool = False, included: bool = False
+) -> list[Any]:
+    """The actions that start the stack, after checking it. An included one never ends the launch."""
     check_stack(stack)
     if not stack.nodes:
         raise InputError("these arguments leave no node to start")
-    if given["params_file"] and not Path(given["params_file"]).is_file():
-        raise InputError(f"{given['params_file']}: there is no such parameter file")
+    if params_file and not Path(params_file).is_file():
+        raise InputError(f"{params_file}: there is no such parameter file")
     if rviz and not _has_programs("rviz2"):
         raise InputError("rviz2 is not installed; `robolab view` shows a run in a browser")
-    included = bool(only_node) and given["sim"] == "none"  # in another stack, which it must not end
     actions = []
     for node in stack.nodes:
-        if node.name == "simulator" and given["sim"] == "webots":
+        if node.name == "simulator" and webots:
             from robolab_ros.bringup.webots import webots_actions
 
-            actions += webots_actions(stack, node, given["params_file"])
+            actions += webots_actions(stack, node, params_file)
         else:
-            actions.append(_node(node, stack.namespace, given["params_file"], included))
+            actions.append(_node(node, stack.namespace, params_file, included))
     return [*actions, _rviz(stack)] if rviz else actions
+
+
+def _description(file: LaunchFile) -> LaunchDescription:
+    arguments = file.arguments()
+
+    def actions(context: Any) -> list[Any]:
+        # A file that includes this one shares all its settings with it: take only ours, and its namespace.
+        known = context.launch_configurations
+        given = {name: value for name, value in known.items() if name in arguments or "." in name}
+        if not given["namespace"].startswith("/"):
+            given["namespace"] = f"{known.get('ros_namespace', '').rstrip('/')}/{given['namespace']}"
+        for name in arguments.keys() - file.common().keys():
+            del known[name]  # or the next file that is included would take them for its own node
+        return _actions(file, given)
+
+    return LaunchDescription([*declare(arguments), OpaqueFunction(function=actions)])
+
+
+def _actions(file: LaunchFile, given: Mapping[str, str]) -> list[Any]:
+    """Everything is checked before anything starts."""
+    rviz = given["rviz"].lower() == "true"
+    common = {name: given[name] for name in file.common()}
+    request = _request(file.scenario, common, file.only_node, keep_going=rviz)
+    request = replace(request, settings={**file.options(given), **request.settings})
+    stack = describe_stack(request, file.scenario)
+    if parameters := file.parameters(given, [node.name for node in stack.nodes]):
+        stack = describe_stack(replace(request, settings={**parameters, **request.settings}), file.scenario)
+    included = bool(file.only_node) and given["sim"] == "none"
+    webots = given["sim"] == "webots"
+    return stack_actions(stack, given["params_file"], rviz=rviz, webots=webots, included=included)
 
 
 def _request(scenario: Scenario, given: Mapping[str, str], only_node: str, keep_going: bool) -> Request:
@@ -139,6 +122,7 @@ def _request(scenario: Scenario, given: Mapping[str, str], only_node: str, keep_
         use_sim_time={"true": True, "false": False}.get(given["use_sim_time"].lower()),
         without=tuple(given.get("without", "").replace(",", " ").split()),
         remap=remap,
+        sim="gazebo" if given["sim"] == "gazebo" else "builtin",
     )
 
 
@@ -149,6 +133,8 @@ def _node(node: NodeDescription, namespace: str, params_file: str, included: boo
             return None
         if event.returncode:
             raise JobFailed(f"the node {node.name} ended early, with status {event.returncode}")
+        if node.name == "referee":
+            _check_verdict(Path(node.parameters["out"]) / "result.json")
         return (
             Shutdown(reason=f"the {node.name} has ended") if node.name in ("referee", "simulator") else None
         )
@@ -167,6 +153,12 @@ def _node(node: NodeDescription, namespace: str, params_file: str, included: boo
         on_exit=None if included else on_exit,
         sigterm_timeout="30",  # the referee draws its picture first
     )
+
+
+def _check_verdict(result_file: Path) -> None:
+    """An exception is the one way to end `ros2 launch` with status 1."""
+    if result_file.is_file() and not (result := json.loads(result_file.read_text()))["success"]:
+        raise JobFailed(f"failure: {result['reason']}")
 
 
 def _from_file(node: NodeDescription, namespace: str, params_file: str) -> list[Any]:

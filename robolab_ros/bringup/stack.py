@@ -19,8 +19,11 @@ from robolab_ros.formats.scenarios import Scenario, load_scenario
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.text import blame
 from robolab_ros.formats.worlds import load_world, world_files
+from robolab_ros.gazebo.export import check_exportable
+from robolab_ros.gazebo.installation import find_gazebo
 from robolab_ros.renamed import EXECUTABLES, current_name
 
+SIMULATORS = {"builtin": "simulator", "gazebo": str(Path(__file__).parents[1] / "gazebo" / "node.py")}
 # With a simulator of its own, a robot in a namespace has its own time and frames too.
 _OWN_TOPICS = {"/clock": "clock", "/tf": "tf", "/tf_static": "tf_static"}
 
@@ -44,6 +47,7 @@ class Request:
     use_sim_time: bool | None = None
     without: tuple[str, ...] = ()  # nodes to leave out
     remap: Mapping[str, str] = field(default_factory=dict)  # for every node
+    sim: str = "builtin"  # or "gazebo"; it matters only if `simulated`
 
 
 @dataclass(frozen=True)
@@ -108,6 +112,7 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
         if (not entry.only_if or values.get(entry.only_if)) and not values.get(entry.unless)
     ]
     if request.simulated:
+        simulator = _simulator(request, world, robot)
         truth = {"world": str(world_file), "seed": request.seed}
         if scenario.rule:
             referee = {
@@ -120,13 +125,24 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
             }
             nodes.append(NodeDescription("referee", "referee", referee, {}))
         awaited = ",".join(node.name for node in nodes if node.name not in request.without)
-        nodes.insert(0, NodeDescription("simulator", "simulator", {**truth, "wait_for": awaited}, {}))
+        nodes.insert(0, NodeDescription("simulator", simulator, {**truth, "wait_for": awaited}, {}))
 
     namespace = check_namespace(request.namespace)
     remap = {**(_OWN_TOPICS if namespace and request.simulated else {}), **request.remap}
     nodes = _adjusted(nodes, request, str(robot_file.resolve()), remap)
     files += [scenario.path, robot_file, *world_files(world_file)]
     return Stack(scenario, world, robot, out, tuple(files), namespace, remap, tuple(nodes))
+
+
+def _simulator(request: Request, world: World, robot: Robot) -> str:
+    """Its executable."""
+    sim = request.sim
+    if sim not in SIMULATORS:
+        raise InputError(f"there is no simulator '{sim}': {suggest(sim, SIMULATORS)}")
+    if sim == "gazebo":
+        check_exportable(world, robot)
+        find_gazebo()
+    return SIMULATORS[sim]
 
 
 def _with_current_names(request: Request, scenario: Scenario) -> Request:

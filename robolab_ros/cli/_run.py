@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from robolab_ros.bringup.stack import Request, parse_settings
+from robolab_ros.bringup.stack import SIMULATORS, Request, parse_settings
 from robolab_ros.cli._options import Host, Port, check_finite, need_ros
 from robolab_ros.formats.shipped import shipped_names
 
@@ -41,6 +41,9 @@ def command(
             "--set", metavar="NAME=VALUE", help="A scenario's option, or NODE.PARAMETER; repeatable."
         ),
     ] = None,
+    sim: Annotated[
+        str, typer.Option(metavar="NAME", help=f"The simulator: {' or '.join(SIMULATORS)}.")
+    ] = "builtin",
     real_time: Annotated[bool, typer.Option("--real-time", help="Follow the wall clock.")] = False,
     processes: Annotated[bool, typer.Option("--processes", help="One for each node, in real time.")] = False,
     join_domain: Annotated[
@@ -63,7 +66,7 @@ def command(
 
     chosen = parse_settings(settings or [])
     request = Request(
-        scenario, world, robot, goal, map_file, fences, seed, out, time_limit, namespace, chosen
+        scenario, world, robot, goal, map_file, fences, seed, out, time_limit, namespace, chosen, sim=sim
     )
     mode: Mode = "processes" if processes else "real_time" if real_time or view else "in_step"
     with _spinner(scenario, quiet=verbose) as show:
