@@ -15,12 +15,14 @@ from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.text import blame
 from robolab_ros.nodes import node_class
 from robolab_ros.ros.parameters import declared_specs
+from robolab_ros.sim.conditions import CONDITIONS
 
 Arguments = dict[str, tuple[str, ...]]  # name: (default, description, *choices)
 
 _BOOLEANS = ("true", "false", "True", "False")
 _COMMON: Arguments = {
     "sim": ("builtin", "What moves the robot; none is a real one", "builtin", "gazebo", "webots", "none"),
+    "conditions": ("ideal", "Of a simulator; field is a hobby robot on Wi-Fi", *CONDITIONS),
     "use_sim_time": ("auto", "Follow /clock; auto does with a simulator", "auto", *_BOOLEANS),
     "rviz": ("false", "Open rviz2", *_BOOLEANS),
     "robot": ("", "Robot, by name or file, in place of the world's"),

@@ -123,6 +123,7 @@ def _request(scenario: Scenario, given: Mapping[str, str], only_node: str, keep_
         without=tuple(given.get("without", "").replace(",", " ").split()),
         remap=remap,
         sim="gazebo" if given["sim"] == "gazebo" else "builtin",
+        conditions=given["conditions"],
     )
 
 

@@ -22,6 +22,7 @@ from robolab_ros.formats.worlds import load_world, world_files
 from robolab_ros.gazebo.export import check_exportable
 from robolab_ros.gazebo.installation import find_gazebo
 from robolab_ros.renamed import EXECUTABLES, current_name
+from robolab_ros.sim.conditions import CONDITIONS
 
 SIMULATORS = {"builtin": "simulator", "gazebo": str(Path(__file__).parents[1] / "gazebo" / "node.py")}
 # With a simulator of its own, a robot in a namespace has its own time and frames too.
@@ -48,6 +49,7 @@ class Request:
     without: tuple[str, ...] = ()  # nodes to leave out
     remap: Mapping[str, str] = field(default_factory=dict)  # for every node
     sim: str = "builtin"  # or "gazebo"; it matters only if `simulated`
+    conditions: str = "ideal"  # or "field": the simulated robot is late, and its wheels are off size
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
     robot_file = find_file(request.robot or world.robot_model, "config/robots", "robot")
     robot = load_robot(robot_file)
     with blame(request.world or scenario.world):
-        world.check_start(robot.radius)
+        world.check_start(robot.footprint)
     out = Path(request.out or Path("runs") / scenario.name).resolve()
 
     in_world = request.simulated or bool(request.world)  # a real robot is in no world of ours
@@ -125,7 +127,8 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
             }
             nodes.append(NodeDescription("referee", "referee", referee, {}))
         awaited = ",".join(node.name for node in nodes if node.name not in request.without)
-        nodes.insert(0, NodeDescription("simulator", simulator, {**truth, "wait_for": awaited}, {}))
+        parameters = {**truth, "conditions": request.conditions, "wait_for": awaited}
+        nodes.insert(0, NodeDescription("simulator", simulator, parameters, {}))
 
     namespace = check_namespace(request.namespace)
     remap = {**(_OWN_TOPICS if namespace and request.simulated else {}), **request.remap}
@@ -139,6 +142,9 @@ def _simulator(request: Request, world: World, robot: Robot) -> str:
     sim = request.sim
     if sim not in SIMULATORS:
         raise InputError(f"there is no simulator '{sim}': {suggest(sim, SIMULATORS)}")
+    if request.conditions not in CONDITIONS:
+        hint = suggest(request.conditions, CONDITIONS)
+        raise InputError(f"there are no conditions '{request.conditions}': {hint}")
     if sim == "gazebo":
         check_exportable(world, robot)
         find_gazebo()

@@ -14,6 +14,9 @@ from typing import NamedTuple
 
 import typer
 
+from robolab_ros.core.errors import InputError
+from robolab_ros.gazebo.installation import HOW_TO_INSTALL, find_gazebo
+
 _LIBRARIES = {  # the oldest that we run on
     "numpy": "1.21",
     "scipy": "1.8",
@@ -95,8 +98,17 @@ def _extras() -> Iterator[_Finding]:
     yield _Finding("aiohttp", _version("aiohttp"), "pip install aiohttp", "the live view")
     yield _Finding("launch_ros", "installed" * _has("launch_ros"), f"{apt}launch-ros", "ros2 launch")
     yield _Finding("rviz2", shutil.which("rviz2") or "", f"{apt}rviz2", "rviz:=true")
+    yield _Finding("Gazebo", _gazebo(), HOW_TO_INSTALL, "--sim gazebo")
     driver = "installed" * _has("webots_ros2_driver")
     yield _Finding("webots_ros2_driver", driver, f"{apt}webots-ros2-driver, and Webots R2025a", "sim:=webots")
+
+
+def _gazebo() -> str:
+    try:
+        gazebo = find_gazebo()
+    except InputError:
+        return ""
+    return f"{gazebo.version} ({gazebo.python})"
 
 
 def _has(module: str) -> bool:

@@ -44,6 +44,10 @@ def command(
     sim: Annotated[
         str, typer.Option(metavar="NAME", help=f"The simulator: {' or '.join(SIMULATORS)}.")
     ] = "builtin",
+    conditions: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="ideal, or field: late and lost messages, sweeps and wheel errors."),
+    ] = "ideal",
     real_time: Annotated[bool, typer.Option("--real-time", help="Follow the wall clock.")] = False,
     processes: Annotated[bool, typer.Option("--processes", help="One for each node, in real time.")] = False,
     join_domain: Annotated[
@@ -66,7 +70,7 @@ def command(
 
     chosen = parse_settings(settings or [])
     request = Request(
-        scenario, world, robot, goal, map_file, fences, seed, out, time_limit, namespace, chosen, sim=sim
+        scenario, world, robot, goal, map_file, fences, seed, out, time_limit, namespace, chosen, sim=sim, conditions=conditions
     )
     mode: Mode = "processes" if processes else "real_time" if real_time or view else "in_step"
     with _spinner(scenario, quiet=verbose) as show:

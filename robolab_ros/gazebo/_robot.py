@@ -13,6 +13,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.robot import Base, Robot, Sensor
 from robolab_ros.gazebo import _sdf as sdf
+from robolab_ros.sim.conditions import Conditions
+from robolab_ros.sim.wheels import draw_true_wheels
 
 MODEL_NAME = "robot"
 BASE_LINK = "base_link"
@@ -29,11 +31,11 @@ _OWN_BODY = 1  # the visibility flag that the robot's sensors look through
 _DARK, _LIGHT = (0.15, 0.15, 0.17), (0.1, 0.4, 0.8)
 
 
-def robot_model(robot: Robot, start: Pose, seed: int, time_step: float) -> Element:
+def robot_model(robot: Robot, start: Pose, seed: int, conditions: Conditions, time_step: float) -> Element:
     """The wheels' true sizes and separation are drawn from the seed, as in the built-in simulator."""
-    base, rng = robot.base, np.random.default_rng(seed)
-    radii = base.wheel_radius * (1 + base.wheel_error * rng.standard_normal(2))
-    separation = base.wheel_separation * (1 + base.separation_error * rng.standard_normal())
+    base = robot.base
+    scales, separation = draw_true_wheels(base, conditions, np.random.default_rng(seed))
+    radii = base.wheel_radius * scales
     mass = _DENSITY * robot.footprint.shape().area * base.body_height
     model = sdf.element("model", MODEL_NAME, _body(robot, mass, time_step), pose=sdf.placed(start, 0.0))
     tyres = []

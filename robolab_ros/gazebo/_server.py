@@ -12,6 +12,7 @@ import threading
 import time
 from functools import partial
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 _TIMEOUT = 300.0  # s for the renderer to start, or to give a reading
@@ -160,12 +161,14 @@ def _serve(connection: Connection) -> None:
 
 
 def _release() -> str:
-    """The version of gz-sim, as far as its folders tell."""
-    found = (
-        re.search(r"gz-sim-?(\d+)", gz_sim.get_plugin_install_dir()) if gz_sim.__name__ == "gz.sim" else None
-    )
-    return f"gz-sim {found[1] if found else re.sub(r'[^0-9]', '', gz_sim.__name__)}".strip()
+    """A conda environment records the whole version; elsewhere the module's name has the major one."""
+    for record in Path(sys.prefix).glob("conda-meta/gz-sim*-python-*.json"):
+        return f"gz-sim {record.name.split('-')[-2]}"
+    return str(gz_sim.__name__)
 
 
 if __name__ == "__main__":
-    print(_release()) if sys.argv[1] == "--version" else _serve(Connection(int(sys.argv[1])))
+    if sys.argv[1] == "--version":
+        print(_release())
+    else:
+        _serve(Connection(int(sys.argv[1])))

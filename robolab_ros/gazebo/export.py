@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 import yaml
@@ -15,12 +15,15 @@ from robolab_ros.core.world import World
 from robolab_ros.gazebo import _sdf as sdf
 from robolab_ros.gazebo._moving import moving_posts
 from robolab_ros.gazebo._robot import (
+    BASE_LINK,
     CONTACT_TOPIC,
     RANGE_SENSORS,
     gazebo_topic,
     robot_model,
     topic_systems,
 )
+from robolab_ros.sim.conditions import IDEAL, Conditions
+from robolab_ros.formats.urdf import body_element
 
 PHYSICS_STEP = 0.01  # s
 _MAX_SHAPES = 20_000
@@ -28,7 +31,7 @@ _FLOOR_MARGIN = 2.0  # m of floor that is drawn round everything; the physics' f
 
 
 def gazebo_world(
-    world: World, robot: Robot, seed: int = 0, *, time_step: float = PHYSICS_STEP, standalone: bool = True
+    world: World, robot: Robot, seed: int = 0, *, conditions: Conditions = IDEAL, time_step: float = PHYSICS_STEP, standalone: bool = True
 ) -> str:
     """A standalone world runs in real time under `gz sim`; the other kind is stepped by our bridge.
 
@@ -37,7 +40,7 @@ def gazebo_world(
     check_exportable(world, robot)
     # Our range sensors see every solid thing, so in Gazebo it must reach up to their rays.
     height = max([world.height, *(1.4 * sensor.height for sensor in robot.sensors_of(*RANGE_SENSORS))])
-    model = robot_model(robot, world.start, seed, time_step)
+    model = robot_model(robot, world.start, seed, conditions, time_step)
     systems = [sdf.system("Physics"), sdf.system("Contact"), sdf.system("Sensors", render_engine="ogre2")]
     if standalone:
         model.extend(topic_systems(robot.base))
@@ -62,7 +65,7 @@ def gazebo_world(
 
 def check_exportable(world: World, robot: Robot) -> None:
     """Refuse a world that would be another one in Gazebo."""
-    world.check_start(robot.radius)
+    world.check_start(robot.footprint)
     check_limit(len(world.segments) + len(world.circles), _MAX_SHAPES, "walls and circles for Gazebo")
     for what, present in (("slopes", world.terrain), ("chairs", world.chairs), ("tips", world.tips)):
         if present:
@@ -92,6 +95,21 @@ def bridge_config(robot: Robot) -> str:
         for ros_topic, gz_topic, ros_type, gz_type in rows
     ]
     return yaml.safe_dump(entries, sort_keys=False)
+
+
+def frames_urdf(robot: Robot) -> str:
+    """The body and the sensors' frames, for robot_state_publisher: ros_gz_bridge does not carry them."""
+    root = body_element(robot, BASE_LINK)
+    for frame, sensor in {sensor.frame: sensor for sensor in robot.sensors_of(*RANGE_SENSORS)}.items():
+        if frame != BASE_LINK:
+            SubElement(root, "link", name=frame)
+            joint = SubElement(root, "joint", name=f"{frame}_joint", type="fixed")
+            SubElement(joint, "parent", link=BASE_LINK)
+            SubElement(joint, "child", link=frame)
+            x, y, yaw = sensor.pose
+            SubElement(joint, "origin", xyz=f"{x:g} {y:g} {sensor.height:g}", rpy=f"0 0 {yaw:.9g}")
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, "unicode") + "\n"
 
 
 def _static(name: str, parts: list[Element], pose: Pose = Pose()) -> Element:
@@ -124,7 +142,8 @@ def _obstacles(world: World, height: float) -> Element:
 
 def _movers(world: World, height: float) -> Iterator[Element]:
     """Where they start. The bridge moves them."""
-    for name, (x, y, radius, colour) in moving_posts(world, 0.0).items():
-        shape = sdf.post(0.0, 0.0, radius, height)
-        parts = [sdf.collision("solid", shape, sdf.OBSTACLE_BIT), sdf.visual("paint", shape, colour)]
-        yield _static(name, parts, Pose(x, y))
+    for name, post in moving_posts(world, 0.0).items():
+        shape = sdf.post(0.0, 0.0, post.radius, height)
+        parts = [sdf.collision("solid", shape, sdf.OBSTACLE_BIT)] if post.solid else []
+        parts += [sdf.visual("paint", shape, post.colour)] if post.colour else []
+        yield _static(name, parts, Pose(post.x, post.y))

@@ -21,6 +21,7 @@ from robolab_ros.gazebo import _robot as model
 from robolab_ros.gazebo._moving import moving_posts
 from robolab_ros.gazebo.export import PHYSICS_STEP, gazebo_world
 from robolab_ros.gazebo.installation import find_gazebo
+from robolab_ros.sim.conditions import IDEAL, Conditions
 
 SIMULATED_SENSORS = (*model.RANGE_SENSORS, "bumper")
 _CONTACT_ENDS_AFTER = 0.25  # s without a touch, so that scraping along a wall counts once
@@ -33,7 +34,7 @@ class GazeboSimulation:
     Call `close` to end Gazebo's process. It also ends when this one does.
     """
 
-    def __init__(self, world: World, robot: Robot, seed: int = 0, time_step: float = 0.05) -> None:
+    def __init__(self, world: World, robot: Robot, seed: int = 0, conditions: Conditions = IDEAL, time_step: float = 0.05) -> None:
         self.world, self.robot = world, robot
         self._substeps = max(round(time_step / PHYSICS_STEP), 1)
         self.time_step = self._substeps * PHYSICS_STEP
@@ -45,7 +46,7 @@ class GazeboSimulation:
         self._noise = {
             s.name: np.random.default_rng([seed, zlib.crc32(s.name.encode())]) for s in robot.sensors
         }
-        text = gazebo_world(world, robot, seed, time_step=self.time_step, standalone=False)
+        text = gazebo_world(world, robot, seed, conditions=conditions, time_step=self.time_step, standalone=False)
         periods = {
             model.gazebo_topic(sensor): round(model.sensor_period(sensor, self.time_step) / PHYSICS_STEP)
             for sensor in robot.sensors_of(*model.RANGE_SENSORS)
