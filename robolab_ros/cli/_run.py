@@ -46,7 +46,9 @@ def command(
     ] = "builtin",
     conditions: Annotated[
         str,
-        typer.Option(metavar="NAME", help="ideal, or field: late and lost messages, sweeps and wheel errors."),
+        typer.Option(
+            metavar="NAME", help="ideal, or field: late and lost messages, sweeps and wheel errors."
+        ),
     ] = "ideal",
     real_time: Annotated[bool, typer.Option("--real-time", help="Follow the wall clock.")] = False,
     processes: Annotated[bool, typer.Option("--processes", help="One for each node, in real time.")] = False,
@@ -70,7 +72,19 @@ def command(
 
     chosen = parse_settings(settings or [])
     request = Request(
-        scenario, world, robot, goal, map_file, fences, seed, out, time_limit, namespace, chosen, sim=sim, conditions=conditions
+        scenario,
+        world,
+        robot,
+        goal,
+        map_file,
+        fences,
+        seed,
+        out,
+        time_limit,
+        namespace,
+        chosen,
+        sim=sim,
+        conditions=conditions,
     )
     mode: Mode = "processes" if processes else "real_time" if real_time or view else "in_step"
     with _spinner(scenario, quiet=verbose) as show:

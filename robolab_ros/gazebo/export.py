@@ -12,6 +12,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.limits import check_limit
 from robolab_ros.core.robot import Robot
 from robolab_ros.core.world import World
+from robolab_ros.formats.urdf import body_element
 from robolab_ros.gazebo import _sdf as sdf
 from robolab_ros.gazebo._moving import moving_posts
 from robolab_ros.gazebo._robot import (
@@ -23,7 +24,6 @@ from robolab_ros.gazebo._robot import (
     topic_systems,
 )
 from robolab_ros.sim.conditions import IDEAL, Conditions
-from robolab_ros.formats.urdf import body_element
 
 PHYSICS_STEP = 0.01  # s
 _MAX_SHAPES = 20_000
@@ -31,7 +31,13 @@ _FLOOR_MARGIN = 2.0  # m of floor that is drawn round everything; the physics' f
 
 
 def gazebo_world(
-    world: World, robot: Robot, seed: int = 0, *, conditions: Conditions = IDEAL, time_step: float = PHYSICS_STEP, standalone: bool = True
+    world: World,
+    robot: Robot,
+    seed: int = 0,
+    *,
+    conditions: Conditions = IDEAL,
+    time_step: float = PHYSICS_STEP,
+    standalone: bool = True,
 ) -> str:
     """A standalone world runs in real time under `gz sim`; the other kind is stepped by our bridge.
 

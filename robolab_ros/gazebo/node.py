@@ -28,7 +28,9 @@ class GazeboNode(SimulatedRobotNode):
         super().__init__(**options)
         settings, world = self.settings, load_world(self.settings.world)
         with blame(settings.world):
-            self.simulation = GazeboSimulation(world, self.robot, settings.seed, self.conditions.chosen, self.timing.time_step)
+            self.simulation = GazeboSimulation(
+                world, self.robot, settings.seed, self.conditions.chosen, self.timing.time_step
+            )
         self.closing_hooks.append(self.simulation.close)
         self.open_topics(self.simulation.command, {}, {}, chairs=False)
         if not self.stepper:

@@ -34,7 +34,14 @@ class GazeboSimulation:
     Call `close` to end Gazebo's process. It also ends when this one does.
     """
 
-    def __init__(self, world: World, robot: Robot, seed: int = 0, conditions: Conditions = IDEAL, time_step: float = 0.05) -> None:
+    def __init__(
+        self,
+        world: World,
+        robot: Robot,
+        seed: int = 0,
+        conditions: Conditions = IDEAL,
+        time_step: float = 0.05,
+    ) -> None:
         self.world, self.robot = world, robot
         self._substeps = max(round(time_step / PHYSICS_STEP), 1)
         self.time_step = self._substeps * PHYSICS_STEP
@@ -46,7 +53,9 @@ class GazeboSimulation:
         self._noise = {
             s.name: np.random.default_rng([seed, zlib.crc32(s.name.encode())]) for s in robot.sensors
         }
-        text = gazebo_world(world, robot, seed, conditions=conditions, time_step=self.time_step, standalone=False)
+        text = gazebo_world(
+            world, robot, seed, conditions=conditions, time_step=self.time_step, standalone=False
+        )
         periods = {
             model.gazebo_topic(sensor): round(model.sensor_period(sensor, self.time_step) / PHYSICS_STEP)
             for sensor in robot.sensors_of(*model.RANGE_SENSORS)

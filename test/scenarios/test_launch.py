@@ -2,7 +2,6 @@
 
 import importlib.util
 import json
-import os
 import runpy
 import shutil
 import subprocess
@@ -16,12 +15,15 @@ from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.stack import Request, describe_stack
 from robolab_ros.formats.shipped import share_folder, shipped_names
 from robolab_ros.nodes import executables
+from robolab_ros.renamed import EXECUTABLES
+from support.gazebo import need_gazebo
 from support.stacks import PATIENCE, Outsider
 
 FOLDER = share_folder() / "launch"
 SCENARIOS = {name: FOLDER / f"{name}.launch.py" for name in shipped_names("config/scenarios")}
 NODES = {  # `ros2 launch` finds a file by its bare name, so no two may share one
-    name: FOLDER / "nodes" / f"{name}{'_node' * (name in SCENARIOS)}.launch.py" for name in executables()
+    name: FOLDER / "nodes" / f"{name}{'_node' * (name in SCENARIOS)}.launch.py"
+    for name in (*executables(), *EXECUTABLES)
 }
 ON_AN_EPUCK = ("colour_track", "floor_grid", "hill_climb", "homing", "line_follow", "range_scan")
 NEEDED = {  # sensors that the Neato lacks, and parameters that can have no default
@@ -34,7 +36,6 @@ NEEDED = {  # sensors that the Neato lacks, and parameters that can have no defa
 needs_launch = pytest.mark.skipif(
     not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")), reason="there is no `ros2 launch`"
 )
-sweep = pytest.mark.skipif(not os.environ.get("ROBOLAB_SWEEP"), reason="slow: set ROBOLAB_SWEEP=1")
 
 
 @pytest.fixture(autouse=True)
@@ -91,15 +92,27 @@ def test_every_file_describes_its_arguments_and_makes_its_nodes():
 
 
 @needs_launch
-def test_the_gauntlet_runs_to_its_verdict_in_a_namespace(tmp_path):
-    """Either verdict will do: in real time, that depends on the machine."""
-    status, printed = to_its_end(SCENARIOS["gauntlet"], namespace="robot1", out=tmp_path / "run")
+@pytest.mark.parametrize("sim", ["builtin", "gazebo"])
+def test_the_gauntlet_is_won_in_a_namespace(tmp_path, sim):
+    """At a quarter of real time, so that a busy machine keeps up."""
+    if sim == "gazebo":
+        need_gazebo()
+    arguments = {"namespace": "robot1", "out": tmp_path / "run", "sim": sim, "simulator.speed": 0.25}
+    status, printed = to_its_end(SCENARIOS["gauntlet"], **arguments)
     assert status == 0, printed
     result = json.loads((tmp_path / "run" / "result.json").read_text())
-    assert result["reason"] != "interrupted"
+    assert result["success"]
     assert result["reason"] in printed
     assert result["distance"] > 0.1
     assert (tmp_path / "run" / "report.png").is_file()
+
+
+@needs_launch
+def test_a_failed_verdict_ends_the_launch_with_status_1(tmp_path):
+    status, printed = to_its_end(SCENARIOS["gauntlet"], time_limit=1, picture="false", out=tmp_path / "run")
+    result = json.loads((tmp_path / "run" / "result.json").read_text())
+    assert (status, result["success"], result["sim_time"]) == (1, False, 1.0), printed
+    assert f"failure: {result['reason']}" in printed
 
 
 @needs_launch
@@ -114,12 +127,15 @@ def test_a_node_joins_another_stack_with_its_namespace_topics_and_amcl_file(tmp_
         </launch>"""
     )
     arguments = {"namespace": "a", "params_file": tmp_path / "nav2.yaml", "remap": "scan:=front/scan"}
-    arguments["set"] = "odom_frame_id=overridden global_frame_id=site"
+    arguments |= {"set": "odom_frame_id=overridden global_frame_id=site", "max_beams": 45}
     with launched(tmp_path / "theirs.launch.xml", "fleet/a", **arguments) as outsider:
         outsider.until(lambda: "localizer" in outsider.health)
         assert "waiting for /fleet/a/front/scan" in outsider.health["localizer"].message
-        request = GetParameters.Request(names=["base_frame_id", "odom_frame_id", "global_frame_id"])
-        values = outsider.call(GetParameters, "localizer/get_parameters", request).values
+        request = GetParameters.Request(
+            names=["base_frame_id", "odom_frame_id", "global_frame_id", "max_beams"]
+        )
+        *values, beams = outsider.call(GetParameters, "localizer/get_parameters", request).values
+        assert beams.integer_value == 45
         assert [value.string_value for value in values] == ["base_footprint", "from_the_file", "site"]
 
 
@@ -129,6 +145,7 @@ def test_a_node_joins_another_stack_with_its_namespace_topics_and_amcl_file(tmp_
     [
         ({"world": "gantlet"}, "did you mean 'gauntlet'"),
         ({"set": "driver.max_sped=0.1"}, "did you mean 'max_speed'"),
+        ({"max_speed": "fast"}, "max_speed takes a value such as"),
         ({"set": "fast"}, "a setting is NAME=VALUE"),
         ({"goal": "there"}, "goal is 'X Y'"),
         ({"params_file": "absent.yaml"}, "no such parameter file"),
@@ -146,7 +163,7 @@ def test_a_node_that_cannot_start_ends_the_launch():
 
 
 @needs_launch
-@sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_a_scenario_comes_up(name):
     nodes = {node.name for node in describe_stack(Request(name)).nodes}
@@ -155,7 +172,7 @@ def test_a_scenario_comes_up(name):
 
 
 @needs_launch
-@sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NODES)
 def test_a_node_comes_up(name):
     with launched(NODES[name], **NEEDED.get(name, {})) as outsider:
