@@ -13,6 +13,9 @@ from matplotlib.patches import Circle, Polygon
 from robolab_ros.core import chair
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.scenery import COLOURS, GRID_SHADES, Beacon, Floor, Light, Terrain
+from robolab_ros.core.walker import Walker
+
+WALKER = "#b5651d"
 
 _MOST_CELLS_ACROSS = 500  # a finer grid would show as plain grey
 
@@ -22,6 +25,17 @@ def draw_beacons(axes: Any, beacons: Sequence[Beacon], time: float) -> None:
         axes.add_patch(Circle(beacon.position(time), beacon.radius, fc=beacon.colour, ec="black", zorder=5))
         if beacon.speed:
             axes.add_patch(Polygon(beacon.route, fill=False, color=beacon.colour, ls=":", zorder=4))
+
+
+def draw_walkers(axes: Any, walkers: Sequence[Walker], time: float) -> None:
+    for index, walker in enumerate(walkers):
+        label = None if index else "walkers"
+        axes.plot(
+            *np.vstack([walker.route, walker.route[:1]]).T, ":", color=WALKER, lw=1, label=label, zorder=4
+        )
+        axes.add_patch(Circle(walker.pose(time)[:2], walker.radius, fc=WALKER, alpha=0.3, zorder=5))
+        for x, y, radius in walker.circles(time):
+            axes.add_patch(Circle((x, y), radius, fc=WALKER, zorder=5))
 
 
 def draw_chair(axes: Any, pose: Pose, alpha: float = 1.0) -> None:

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib.patches import Circle
 
 from robolab_ros.core.planning.outline import floor_of_grid
 from robolab_ros.drawing._estimates import draw_clouds, draw_estimates
-from robolab_ros.drawing._scenery import draw_chair
+from robolab_ros.drawing._scenery import WALKER, draw_chair
 from robolab_ros.drawing.covered_floor import draw_floor
 from robolab_ros.drawing.grid import draw_grid
 from robolab_ros.referee.rules import Rule
@@ -16,6 +17,7 @@ from robolab_ros.referee.rules.bug import Bug
 from robolab_ros.referee.rules.chairs import Chairs
 from robolab_ros.referee.rules.corridor import FirstExit
 from robolab_ros.referee.rules.coverage import Coverage
+from robolab_ros.referee.rules.crowd import Crowd
 from robolab_ros.referee.rules.doorways import EveryRoom
 from robolab_ros.referee.rules.gauntlet import Gauntlet
 from robolab_ros.referee.rules.goto import Goto
@@ -92,6 +94,16 @@ def _plans(rule: Goto, axes: Any) -> None:
     for index, plan in enumerate(rule.plans):
         label = None if index else "plans"
         axes.plot(*convert.from_path(plan).T, color="#9b5de5", lw=1, label=label, zorder=5)
+
+
+@draw_overlay.register
+def _closest_approaches(rule: Crowd, axes: Any) -> None:
+    _plans(rule, axes)
+    for index, (walker, (_, time)) in enumerate(zip(rule.run.world.walkers, rule.closest, strict=True)):
+        robot, person = rule.run.truth.at(time), walker.pose(time)
+        label = None if index else "closest approach"
+        axes.plot([robot.x, person.x], [robot.y, person.y], color=WALKER, lw=1.5, label=label, zorder=7)
+        axes.add_patch(Circle(person[:2], walker.radius, fill=False, color=WALKER, zorder=7))
 
 
 @draw_overlay.register

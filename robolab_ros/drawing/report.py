@@ -3,16 +3,20 @@
 from pathlib import Path
 from typing import Any
 
-from matplotlib.collections import LineCollection
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Polygon
 
-from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.footprint import Footprint
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.drawing.overlays import draw_overlay
 from robolab_ros.drawing.world import draw_world
 from robolab_ros.formats.output import whole_file
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
+
+_MOST_OUTLINES = 150
 
 
 def save_report(rule: Rule, verdict: Verdict, path: Path) -> None:
@@ -46,12 +50,26 @@ def _draw_tracks(axes: Any, run: Run) -> None:
         axes.plot(*run.estimate.points.T, ".", color="#12a150", ms=1.5 * width, label="estimate", zorder=7)
     elif run.odometry:
         axes.plot(*run.odometry.points.T, "--", color="#f28c00", lw=0.7 * width, label="odometry", zorder=7)
-    _draw_robot(axes, run.world.start, run.robot.radius, "--")
-    _draw_robot(axes, run.pose if run.truth else run.world.start, run.robot.radius, "-")
+    _draw_swept_body(axes, run)
+    _draw_robot(axes, run.world.start, run.robot.footprint, "--")
+    _draw_robot(axes, run.pose if run.truth else run.world.start, run.robot.footprint, "-")
     if run.goal:
         axes.plot(*run.goal[:2], "*", color="#f2b705", mec="black", ms=14, label="goal", zorder=8)
 
 
-def _draw_robot(axes: Any, pose: Pose, radius: float, line: str) -> None:
-    axes.add_patch(Circle((pose.x, pose.y), radius, fill=False, color="#0b63ce", ls=line, zorder=8))
-    axes.plot(*pose.apply([[0.0, 0.0], [radius, 0.0]]).T, color="#0b63ce", lw=1, zorder=8)
+def _draw_swept_body(axes: Any, run: Run) -> None:
+    """A body that is not round, each time that a corner has moved by about a radius."""
+    body = run.robot.footprint
+    if body.is_disc or not run.truth:
+        return
+    poses, radius = run.truth.poses, body.circumscribed_radius
+    steps = np.diff(poses, axis=0, prepend=poses[:1])
+    moved = np.cumsum(np.hypot(*steps[:, :2].T) + radius * np.abs(wrap_angle(steps[:, 2])))
+    _, shown = np.unique(moved // max(radius, moved[-1] / _MOST_OUTLINES), return_index=True)
+    outlines = [body.outline(Pose(*poses[index])) for index in shown]
+    axes.add_collection(PolyCollection(outlines, fc="none", ec="#0b63ce", lw=0.6, alpha=0.4, zorder=5))
+
+
+def _draw_robot(axes: Any, pose: Pose, body: Footprint, line: str) -> None:
+    axes.add_patch(Polygon(body.outline(pose), fill=False, color="#0b63ce", ls=line, zorder=8))
+    axes.plot(*pose.apply([[0.0, 0.0], [body.bounds[2], 0.0]]).T, color="#0b63ce", lw=1, zorder=8)

@@ -7,7 +7,14 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.patches import Circle, Polygon
 
 from robolab_ros.core.world import World
-from robolab_ros.drawing._scenery import draw_beacons, draw_chair, draw_floor, draw_lights, draw_terrain
+from robolab_ros.drawing._scenery import (
+    draw_beacons,
+    draw_chair,
+    draw_floor,
+    draw_lights,
+    draw_terrain,
+    draw_walkers,
+)
 from robolab_ros.drawing.grid import draw_grid
 
 _SOLID = "#4a4f57"
@@ -33,6 +40,7 @@ def draw_world(axes: Any, world: World, time: float = 0.0) -> None:
     paints_shown = [paint if max(paint) - min(paint) > 0.1 else _SOLID for paint in paints]
     axes.add_collection(LineCollection(list(world.walls), colors=paints_shown, lw=2, zorder=3))
     draw_beacons(axes, world.beacons, time)
+    draw_walkers(axes, world.walkers, time)
     for chair in world.chairs:
         draw_chair(axes, chair, alpha=0.35)
     draw_lights(axes, world.lights)

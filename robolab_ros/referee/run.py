@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.fences import Fences
@@ -95,9 +96,16 @@ class Run:
         self.standing_for = self.standing_for + step if velocity == STOP else 0.0
         self.truth.add(self.time, pose)
         if self.fences:
-            gap = nearest_on_segments(pose.x, pose.y, self.fences.segments)[0] - self.robot.radius
+            gap = self._gap_to_fences(pose)
             # A robot that starts on the wrong side may leave; only then do the fences count.
             if self.fence_gap < math.inf or (
                 gap >= 2 * TOUCHING and not self.fences.forbidden(pose.position)
             ):
                 self.fence_gap = min(self.fence_gap, gap)
+
+    def _gap_to_fences(self, pose: Pose) -> float:
+        centre = nearest_on_segments(pose.x, pose.y, self.fences.segments)[0]
+        gap, body = centre - self.robot.radius, self.robot.footprint
+        if body.is_disc or self.fence_gap <= gap:  # no heading could set a new least
+            return gap
+        return body.gap(pose, shapely.multilinestrings(self.fences.segments.reshape(-1, 2, 2)))

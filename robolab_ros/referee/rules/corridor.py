@@ -1,4 +1,4 @@
-"""Success is to have left the corridor by the first gap, on either side, that the robot fits through."""
+"""Success is to keep to the middle, and leave by the first gap, on either side, that the robot fits."""
 
 import math
 from typing import Any
@@ -14,6 +14,7 @@ from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
 
 _FITS = 2.4  # radii
+_OFF_CENTRE = 0.5  # radii, at the median
 _FAR = 100.0  # m
 
 
@@ -42,6 +43,8 @@ class FirstExit(Rule):
             return Verdict(False, "it did not take the first exit")
         if self.exits.distance(shapely.Point(run.pose[:2])) < 2 * run.robot.radius:
             return Verdict(False, "it stopped in the exit")
+        if (off_centre := self.figures().get("off_centre", 0.0)) > _OFF_CENTRE * run.robot.radius:
+            return Verdict(False, f"it drove {off_centre:.2f} m from the corridor's middle")
         return Verdict(True, "left by the first exit")
 
     def figures(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Success is covering the floor, by the true track in the true world."""
+"""Success is covering the floor, by the true track in the true world, and leaving no patch that shows."""
 
 from functools import cached_property
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 from nav_msgs.msg import Path
+from scipy import ndimage
 from scipy.spatial import cKDTree
 from std_msgs.msg import Float32
 
@@ -34,6 +35,8 @@ class Coverage(Rule):
     def verdict(self) -> Verdict | None:
         if not (self.run.standing_for and self.run.state.startswith("done")):
             return super().verdict()
+        if self._share() >= _ENOUGH and (width := self._widest_miss()) >= self._tool:
+            return Verdict(False, f"{self._summary()}, but left a patch {width:.2f} m wide")
         return Verdict(self._share() >= _ENOUGH, self._summary())
 
     def at_time_limit(self) -> Verdict:
@@ -45,6 +48,7 @@ class Coverage(Rule):
             "covered": round(self._share(), 4),
             "believed_covered": round(self._believed, 4),
             "coverable_area": round(np.count_nonzero(coverable) * grid.resolution**2, 2),
+            "widest_miss": round(self._widest_miss(), 3),
             "plans": self._plans,
         }
 
@@ -59,6 +63,12 @@ class Coverage(Rule):
 
     def _share(self) -> float:
         return np.count_nonzero(self.covered()) / (np.count_nonzero(self.floor[1]) or 1)
+
+    def _widest_miss(self) -> float:
+        """The diameter (m) of the largest disc of missed floor. Half the tool's width is a skipped lane."""
+        grid, coverable, _ = self.floor
+        depth = ndimage.distance_transform_edt(np.pad(coverable & ~self.covered(), 1)).max()
+        return max(2 * float(depth) - 1, 0.0) * grid.resolution
 
     def covered(self) -> Mask:
         grid, coverable, _ = self.floor

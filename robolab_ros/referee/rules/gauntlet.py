@@ -7,6 +7,7 @@ from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import PointCloud2
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.world import gap_to_circles
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._driving import complaints
@@ -46,8 +47,7 @@ class Gauntlet(Rule):
             return None
         misfit = np.hypot(*(circles[:, :2] - goal[:2]).T) if goal else np.abs(circles[:, 2] - _USUAL_RADIUS)
         buckets = circles[misfit <= misfit.min() + 1e-9]
-        gaps = [self.run.pose.distance_to(bucket) - bucket[2] - self.run.robot.radius for bucket in buckets]
-        return round(float(min(gaps)), 4)
+        return round(gap_to_circles(self.run.pose, self.run.robot.footprint, buckets), 4)
 
     def _on_segments(self, message: PointCloud2) -> None:
         time = self.run.time_of(convert.seconds(message.header.stamp))

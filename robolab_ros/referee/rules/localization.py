@@ -1,4 +1,7 @@
-"""Success is to find the robot, say so, and keep it for a stretch. Saying so in the wrong place fails."""
+"""Success is to find the robot, say so, and keep it for a stretch. Saying so of a wrong pose fails.
+
+A pose is wrong if a robot that drove by it would miss its goal.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -11,10 +14,10 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
+from robolab_ros.referee.rules._driving import HEADING_TOLERANCE, goal_tolerance
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
 
-_WRONG = 3.0  # radii
 _MOST_CLOUDS = 200
 
 
@@ -38,9 +41,12 @@ class Localization(Rule):
         run = self.run
         fresh, self._estimates = len(run.estimate) > self._estimates, len(run.estimate)
         if self._found and fresh:
-            self._errors.append(run.estimate.at(math.inf).distance_to(run.truth.at(run.estimate.times[-1])))
-            if self._errors[-1] > _WRONG * run.robot.radius:
+            error = run.truth.at(run.estimate.times[-1]).to(run.estimate.at(math.inf))
+            self._errors.append(math.hypot(error.x, error.y))
+            if self._errors[-1] > goal_tolerance(run):
                 return Verdict(False, f"it was sure of a place {self._errors[-1]:.2f} m from the true one")
+            if abs(error.yaw) > HEADING_TOLERANCE:
+                return Verdict(False, f"it was sure of a heading {abs(error.yaw):.2f} rad from the true one")
             time, distance = self._found
             if run.distance - distance >= run.options.get("distance", 5.0):
                 found = f"found after {time:.1f} s and {distance:.2f} m"

@@ -11,8 +11,9 @@ from robolab_ros.referee.rules._walls import wall_scores
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
 
-_NEAR = 2.0  # cells between a mapped wall and a true one
-_ENOUGH = 0.9  # of precision and of recall
+_NEAR = 0.6  # radii between a mapped wall and a true one: 10 cm for a Neato, however coarse the map
+_NEAR_CELLS = 2.0  # the same, for a fine map
+_ENOUGH = 0.95  # of precision and of recall
 
 
 class Mapping(Rule):
@@ -29,7 +30,8 @@ class Mapping(Rule):
 
     def figures(self) -> dict[str, Any]:
         grid = self.grid
-        precision, recall = wall_scores(self.run, grid, _NEAR * grid.resolution if grid else 0.0)
+        near = min(_NEAR * self.run.robot.radius, _NEAR_CELLS * grid.resolution) if grid else 0.0
+        precision, recall = wall_scores(self.run, grid, near)
         return {"wall_precision": round(precision, 3), "wall_recall": round(recall, 3)}
 
     @property

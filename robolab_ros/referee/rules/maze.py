@@ -7,7 +7,6 @@ import shapely
 from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.grid import UNKNOWN
 from robolab_ros.core.planning.outline import floor_of_grid
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
 from robolab_ros.referee.recorder import Recorder
@@ -66,7 +65,7 @@ class Solved(Rule):
     def _shortest_seen(self, start: Floats) -> Floats:
         """For a body that grazes the true walls, with its centre on what the robot has mapped or passed."""
         run, grid = self.run, convert.from_grid(self.recorder.last("map"))
-        seen = floor_of_grid(grid, grid.cells != UNKNOWN).buffer(grid.resolution)
+        seen = floor_of_grid(grid, ~grid.unknown).buffer(grid.resolution)
         seen = seen.union(shapely.LineString(run.truth.points[::5]).buffer(2 * run.robot.radius))
         floor = reachable(run.world, run.robot.radius).intersection(seen)
         return Planner(floor, PlannerParameters(robot_radius=0.0)).plan(start, run.pose.position)

@@ -8,7 +8,7 @@ from robolab_ros.referee.rules._boundaries import clearance_of, free_floor, ring
 from robolab_ros.referee.rules._lap import Lap
 from robolab_ros.referee.run import Run
 
-_MET, _LOST = 0.4, 1.5  # radii from the line that keeps the clearance exactly
+_MET, _LOST = 0.4, 1.0  # radii from the line that keeps the clearance; further off, infrared loses the wall
 
 
 class WallFollow(Rule):
