@@ -46,6 +46,7 @@ class BaseNode(Node):
 
     executable: ClassVar[str] = "node"
     urgent: ClassVar[bool] = True  # False where a few milliseconds' delay holds no command up
+    tuned_as: ClassVar[str] = ""  # another executable, whose values in a robot file it takes too
     robot_choice = Declared(RobotChoice)
 
     def __init__(self, *, stepper: _Stepper | None = None, **options: Any) -> None:
@@ -55,7 +56,8 @@ class BaseNode(Node):
         super().__init__(self.executable, **options)
         given = {name: p.value for name, p in self._parameter_overrides.items() if p.value is not None}
         self.robot = load_robot(RobotChoice.pick(given).robot)
-        defaults = self.robot.defaults_for(self.executable)
+        defaults = self.robot.defaults_for(self.tuned_as or self.executable)
+        defaults |= self.robot.parameters.get(self.executable, {})
         self.parameter_store = ParameterStore(self, defaults, given, self.on_parameters)
         if self.parameter_store.ignored:
             self.get_logger().warning(f"ignored parameters: {', '.join(self.parameter_store.ignored)}")

@@ -1,4 +1,4 @@
-"""The three kinds of delivery that the nodes use."""
+"""The kinds of delivery that the nodes use."""
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
@@ -8,3 +8,5 @@ RELIABLE = QoSProfile(depth=10)
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 # For state such as a map: a subscriber that joins late still gets the last message.
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# For goal_status, where each change counts.
+STATUSES = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)

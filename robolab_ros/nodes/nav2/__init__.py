@@ -1,0 +1,1 @@
+"""The nodes that stand in for Nav2's own, and the Nav2 interfaces of the other nodes."""
