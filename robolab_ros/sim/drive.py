@@ -11,6 +11,7 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.robot import Base
 from robolab_ros.core.world import TOUCHING
 from robolab_ros.sim.conditions import IDEAL, Conditions
+from robolab_ros.sim.wheels import draw_true_wheels
 
 
 class Drive:
@@ -34,12 +35,7 @@ class Drive:
         self._gap, self._rng = gap, rng
         self._command, self._command_age = STOP, math.inf
         self._wheel_angles = np.zeros(2)
-        self._wheel_scales = 1 + max(base.wheel_error, conditions.wheel_mismatch) * rng.standard_normal(2)
-        self._separation = base.wheel_separation * (1 + base.separation_error * rng.standard_normal())
-        if conditions.size_error:
-            size, separation = 1 + conditions.size_error * rng.uniform(0.5, 1, 2) * rng.choice([-1, 1], 2)
-            self._wheel_scales *= size
-            self._separation = base.wheel_separation * float(separation)
+        self._wheel_scales, self._separation = draw_true_wheels(base, conditions, rng)
         self._slip = max(base.wheel_slip, conditions.slip * math.sqrt(base.wheel_separation))
         rear, right, front, left = base.body.bounds
         self._longest_move = min(front - rear, left - right) / 4  # too short to pass through a wall
