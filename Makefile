@@ -6,7 +6,11 @@ EXTRAS := $(if $(ROS_DISTRO),,standalone,)test,dev,view
 # Without PEP 517, pip may follow setup.cfg and put `robolab` where colcon wants it, instead of in bin.
 INSTALL := $(BIN)/pip install --quiet --use-pep517 --editable
 
-.PHONY: setup demo test lint docs bench
+# Gazebo has a conda environment of its own, where robolab_ros/gazebo/installation.py looks for it.
+ROBOLAB_GAZEBO ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/robolab_ros/gazebo
+CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
+
+.PHONY: gazebo setup demo test lint docs bench
 
 setup: $(VENV)/installed
 
@@ -18,6 +22,13 @@ $(VENV)/installed: setup.py
 
 demo: setup
 	$(BIN)/robolab run gauntlet
+
+gazebo: setup $(ROBOLAB_GAZEBO)/conda-meta
+
+$(ROBOLAB_GAZEBO)/conda-meta:
+	@test -n "$(CONDA)" || { echo "make gazebo needs micromamba, mamba or conda: see docs/gazebo.md"; exit 1; }
+	$(CONDA) create --yes --quiet --prefix $(ROBOLAB_GAZEBO) --override-channels --channel conda-forge \
+	  'gz-sim=10' gz-sim-python gz-transport-python gz-msgs-python gz-math-python
 
 test: setup
 	$(BIN)/pytest -q --numprocesses 2 --dist loadfile
