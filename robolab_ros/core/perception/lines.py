@@ -1,16 +1,19 @@
 """Segments and circles from one scan."""
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.perception import _runs
+from robolab_ros.core.perception import _runs, textbook_ransac
 from robolab_ros.core.perception._chain import make_chain
 from robolab_ros.core.perception._circles import find_circles
 from robolab_ros.core.perception._segments import fit_segments
+from robolab_ros.core.plugins import load_plugin
 from robolab_ros.core.scan import Beams
 
 METHODS = ("split_merge", "incremental", "ransac")
@@ -18,7 +21,9 @@ METHODS = ("split_merge", "incremental", "ransac")
 
 @dataclass(frozen=True)
 class LineParameters(Parameters):
-    method: str = parameter("split_merge", "How the scan is cut into straight runs", choices=METHODS)
+    method: str = parameter(
+        "split_merge", "How the scan is cut into straight runs", choices=(*METHODS, "textbook")
+    )
     range_noise: float = parameter(0.01, "Standard deviation of a range at close quarters", "m", 1e-4, 1.0)
     max_gap: float = parameter(0.3, "The widest stretch without returns that a wall bridges", "m", 0.0, 100.0)
     min_points: int = parameter(5, "The fewest returns in a segment", low=3, high=10_000)
@@ -29,11 +34,14 @@ class LineParameters(Parameters):
     min_evidence: float = parameter(
         5.0, "How much better than a corner a circle must fit, in chi-squared", low=0.1, high=1e6
     )
+    line_fitter: str = parameter("", "Your own class in the method's place, as FILE.py:Class")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.min_radius > self.max_radius:
             raise InputError(f"min_radius ({self.min_radius}) cannot exceed max_radius ({self.max_radius})")
+        if self.line_fitter:
+            _own_fitter(self.line_fitter)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +75,8 @@ def extract_shapes(
 ) -> Shapes:
     """Only RANSAC draws from `rng`; without one, it makes the same draws for every scan."""
     p = parameters or LineParameters()
+    if p.line_fitter or p.method == "textbook":
+        return _plain_shapes(beams, p, rng or np.random.default_rng(0))
     chain = make_chain(beams, p.range_noise, p.max_gap)
 
     cut = _runs.cut_at_jumps(chain)
@@ -90,3 +100,39 @@ def extract_shapes(
         radius_sigmas=circles[:, 3],
         evidence=circles[:, 4],
     )
+
+
+@cache
+def _own_fitter(choice: str) -> Any:
+    return load_plugin(choice, {}, ["fit"])()
+
+
+def _plain_shapes(beams: Beams, p: LineParameters, rng: np.random.Generator) -> Shapes:
+    """From a fitter that gives only the segments' ends. Their uncertainty follows from `range_noise`."""
+    points, d = beams.points - beams.origin, 3 * p.range_noise
+    circles, used = textbook_ransac.find_circles(points, p.trials, d, (p.min_radius, p.max_radius), rng)
+    points = points[~used]
+    if p.line_fitter:
+        segments = np.asarray(_own_fitter(p.line_fitter).fit(points), float)
+        if segments.size and (segments.shape[1:] != (4,) or not np.isfinite(segments).all()):
+            raise InputError(f"{p.line_fitter}: fit must return rows of four finite numbers: x1, y1, x2, y2")
+    else:
+        segments = textbook_ransac.ransac_lines(points, p.trials, d, p.max_gap, p.min_points, rng)
+    ends = segments.reshape(-1, 2, 2)
+    ends = ends[np.hypot(*(ends[:, 1] - ends[:, 0]).T) >= p.min_length]
+    ends = np.where(np.linalg.det(ends)[:, None, None] < 0, ends[:, ::-1], ends)  # the sensor on the left
+    ends = ends[np.argsort(np.arctan2(ends[:, 0, 1], ends[:, 0, 0]))]
+    counts = np.array([max(_count_near(points, *pair, d), 2) for pair in ends], int)
+    return Shapes(
+        segments=(ends + beams.origin).reshape(-1, 4),
+        covariances=p.range_noise**2 / counts[:, None, None] * np.array([[4, -2], [-2, 4]]),
+        counts=counts,
+        circles=circles + np.append(beams.origin, 0.0),
+        radius_sigmas=np.full(len(circles), p.range_noise),
+        evidence=np.zeros(len(circles)),
+    )
+
+
+def _count_near(points: Floats, start: Floats, end: Floats, distance: float) -> int:
+    share = np.clip((points - start) @ (end - start) / np.sum((end - start) ** 2), 0, 1)
+    return int(np.sum(np.hypot(*(points - start - share[:, None] * (end - start)).T) < distance))

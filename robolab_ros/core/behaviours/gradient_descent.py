@@ -1,0 +1,122 @@
+"""The Gauntlet as its report has it: scan, build the potential, turn downhill, drive one step, repeat."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.behaviours.machine import StateMachine
+from robolab_ros.core.behaviours.motion_limits import MotionLimits
+from robolab_ros.core.behaviours.nearby import Nearby
+from robolab_ros.core.control.textbook_potential import FLAT
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.geometry.segments import spaced_points
+from robolab_ros.core.odometry.kinematics import STOP, Velocity
+from robolab_ros.core.parameters import parameter
+
+_GOAL_RADIUS = 0.3048  # m; what lies within a foot of the goal is the bucket, and does not repel
+_MARGIN = 0.025  # m between the body and an obstacle
+_FACING = 0.05  # rad
+_SETTLING = 0.3  # s until the robot stands, and a sweep of its lidar is true
+_REVISITS = 3  # earlier scans within one step of here that make a local minimum
+_BEARINGS = np.linspace(-math.pi, math.pi, 72, endpoint=False)
+
+
+@dataclass(frozen=True)
+class DescentParameters(MotionLimits):
+    attraction: float = parameter(12.0, "Weight of the bucket's logarithm", "", 0.001, 1000.0)
+    repulsion: float = parameter(0.1, "Weight of each obstacle point's logarithm", "", 0.0, 1000.0)
+    point_spacing: float = parameter(0.02, "Distance between the points on a line", "m", 0.002, 1.0)
+    step_length: float = parameter(0.15, "Length of each step down the gradient", "m", 0.02, 2.0)
+    stop_gap: float = parameter(0.05, "Gap between the body and the bucket at the end", "m", 0.03, 2.0)
+    escape: str = parameter(
+        "virtual_obstacles", "What it does in a local minimum", choices=("virtual_obstacles", "none")
+    )
+
+
+class Surroundings(NamedTuple):
+    """All but `nearby` are in the map frame."""
+
+    pose: Pose
+    nearby: Nearby
+    lines: Floats  # (n, 4), from the newest scan
+    scan_age: float  # s since that scan began
+    bucket: Floats | None  # x, y and radius
+
+
+class GradientDescent(StateMachine[Surroundings]):
+    """States: scan, turn, drive."""
+
+    state = "scan"
+
+    def __init__(self, limits: DescentParameters) -> None:
+        self.limits = limits
+        self.potential = FLAT  # as of the last scan
+        self.minima: list[Floats] = []  # the places where it has stuck, which then repel it
+        self._scanned_at: list[Floats] = []
+        self._step_end = np.zeros(2)
+
+    def think(self, senses: Surroundings) -> str | None:
+        if self.state == "scan":
+            return self._choose_step(senses) if senses.scan_age < self.time_in_state - _SETTLING else None
+        if self.state == "turn":
+            return "drive" if abs(senses.pose.bearing_to(self._step_end)) < _FACING else None
+        return "scan" if self._left_to_drive(senses) < 0.01 else None
+
+    def act(self, senses: Surroundings) -> Velocity:
+        if self.state == "scan":
+            return STOP
+        if self.state == "turn":
+            return self.limits.spin(senses.pose.bearing_to(self._step_end))
+        return self.limits.towards(0.0, self._left_to_drive(senses))
+
+    def _choose_step(self, senses: Surroundings) -> str:
+        limits, pose, here = self.limits, senses.pose, senses.pose.position
+        step, gap = limits.step_length, self._gap_to_bucket(senses)
+        if gap < limits.stop_gap + 0.025:
+            return self.done("at the bucket")
+        step = min(step, gap - limits.stop_gap)
+
+        self._build_potential(senses)
+        downhill = -self.potential.gradient(here)
+        bearing = wrap_angle(math.atan2(downhill[1], downhill[0]) - pose.yaw)
+
+        revisits = sum(math.dist(here, place) < 0.9 * limits.step_length for place in self._scanned_at[-12:])
+        self._scanned_at.append(here)
+        if revisits >= _REVISITS or self._free(senses.nearby, np.array([bearing]))[0] < step:
+            if limits.escape == "none":
+                return self.fail(f"stuck in a local minimum at ({pose.x:.2f}, {pose.y:.2f})")
+            if revisits >= _REVISITS:
+                self.minima.append(here)
+            free = _BEARINGS[self._free(senses.nearby, _BEARINGS) >= step]
+            if not len(free):
+                return self.fail("there is no room for a step in any direction")
+            ends = pose.apply(step * np.column_stack([np.cos(free), np.sin(free)]))
+            bearing = free[self.potential.value(ends).argmin()]
+        self._step_end = pose.apply([step * math.cos(bearing), step * math.sin(bearing)])
+        return "turn"
+
+    def _build_potential(self, senses: Surroundings) -> None:
+        limits, points = self.limits, spaced_points(senses.lines, self.limits.point_spacing)
+        if senses.bucket is None:  # nothing attracts yet, so its own trail drives the robot on
+            self.potential = FLAT.plus(np.reshape(self._scanned_at[:-1], (-1, 2)), -limits.attraction / 4)
+        else:
+            points = points[np.hypot(*(points - senses.bucket[:2]).T) > _GOAL_RADIUS]
+            self.potential = FLAT.plus(senses.bucket[None, :2], limits.attraction)
+        self.potential = self.potential.plus(points, -limits.repulsion)
+        self.potential = self.potential.plus(np.reshape(self.minima, (-1, 2)), -limits.attraction / 8)
+
+    def _gap_to_bucket(self, senses: Surroundings) -> float:
+        if senses.bucket is None:
+            return math.inf
+        return senses.pose.distance_to(senses.bucket) - senses.bucket[2] - self.limits.robot_radius
+
+    def _free(self, nearby: Nearby, bearings: Floats) -> Floats:
+        """The potential knows nothing of the robot's size. This is how far the body can really go."""
+        return nearby.free_distances(bearings, self.limits.robot_radius + _MARGIN)
+
+    def _left_to_drive(self, senses: Surroundings) -> float:
+        ahead = senses.pose.inverse().apply(self._step_end)[0]
+        return float(min(ahead, senses.nearby.free_distance(0.0, self.limits.robot_radius + _MARGIN / 2)))
