@@ -103,6 +103,11 @@ class Run:
             ):
                 self.fence_gap = min(self.fence_gap, gap)
 
+    def walker_gaps(self) -> list[float]:
+        """From the body to each walker now (m)."""
+        walkers, body = self.world.walkers, self.robot.footprint
+        return [float(body.distance(self.pose.to(w.pose(self.time))[:2])) - w.radius for w in walkers]
+
     def _gap_to_fences(self, pose: Pose) -> float:
         centre = nearest_on_segments(pose.x, pose.y, self.fences.segments)[0]
         gap, body = centre - self.robot.radius, self.robot.footprint

@@ -1,9 +1,10 @@
 """The base of missions that steer by `openings` and by one more message made from the same scan."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from sensor_msgs.msg import PointCloud2
+from sensor_msgs.msg import LaserScan, PointCloud2
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.openings import Opening
@@ -11,6 +12,7 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.openings import from_openings
 from robolab_ros.ros.qos import SENSOR
 from robolab_ros.ros.route_behaviour import RouteBehaviourNode
+from robolab_ros.ros.scans import ScanReader
 
 _SILENCE = 2.0  # s
 _MOST_WAITING = 10
@@ -20,13 +22,18 @@ class OpeningsNode(RouteBehaviourNode):
     def __init__(self, kind: Any, topic: str, **options: Any) -> None:
         super().__init__(**options)
         self._halves: dict[int, list[Any]] = {}  # by stamp: the openings and the other message
-        for place, (each, name) in enumerate([(PointCloud2, "openings"), (kind, topic)]):
-            callback = self.tf.message_filter(name, partial(self._pair, place))
-            self.subscribe(each, name, callback, SENSOR, timeout=_SILENCE)
+        self._listen(PointCloud2, "openings", partial(self._pair, 0))
+        self._listen(kind, topic, partial(self._pair, 1))
 
     def view(self, pose: Pose, message: Any, openings: list[Opening]) -> object:
         """What the machine is given. The pose is in the odometry's frame, the openings in the base's."""
         raise TypeError(f"{type(self).__name__} must define view()")
+
+    def _listen(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
+        if kind is LaserScan:
+            self.scans = ScanReader(self, self.tf, callback, topic, _SILENCE)
+        else:
+            self.subscribe(kind, topic, self.tf.message_filter(topic, callback), SENSOR, timeout=_SILENCE)
 
     def _pair(self, place: int, message: Any) -> None:
         frames, stamp = self.frames, message.header.stamp

@@ -12,6 +12,7 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.mission import MissionNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import SENSOR
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 
 
 class BucketSeekerNode(MissionNode):
@@ -19,6 +20,7 @@ class BucketSeekerNode(MissionNode):
 
     executable = "bucket_seeker"
     settings = Declared(BucketParameters)
+    sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -27,9 +29,7 @@ class BucketSeekerNode(MissionNode):
             PointCloud2, "circles", self.tf.message_filter("circles", self._on_circles), SENSOR, required=True
         )
         if not self.settings.goal:
-            self.subscribe(
-                LaserScan, "scan", self.tf.message_filter("scan", self._on_scan), SENSOR, required=True
-            )
+            self._scans = ScanReader(self, self.tf, self._on_scan)
 
     def on_parameters(self) -> None:
         self._search.finder.settings = self.settings
@@ -45,9 +45,8 @@ class BucketSeekerNode(MissionNode):
 
     def _on_scan(self, message: LaserScan) -> None:
         pose = self.tf.pose(self.frames.map_frame, self.frames.base_frame, message.header.stamp)
-        self._search.seen.add_scan(
-            self.tf.scan(message, self.frames.base_frame).beams(self.settings.robot_radius), pose
-        )
+        scan = self._scans.read(message, self.frames.base_frame, self.frames.odom_frame)
+        self._search.seen.add_scan(scan.beams(self.settings.robot_radius), pose)
 
 
 main = BucketSeekerNode.main

@@ -141,7 +141,8 @@ class RefereeNode(BaseNode):
     def _verdict(self) -> Verdict | None:
         run = self.run
         if run.contacts:
-            return Verdict(False, f"touched something at ({run.pose.x:.2f}, {run.pose.y:.2f})")
+            what = "a walker" if min(run.walker_gaps(), default=1.0) < 2 * TOUCHING else "something"
+            return Verdict(False, f"touched {what} at ({run.pose.x:.2f}, {run.pose.y:.2f})")
         if run.fence_gap < TOUCHING:
             return Verdict(False, f"touched a fence at ({run.pose.x:.2f}, {run.pose.y:.2f})")
         out_of_time = run.time >= self.settings.time_limit - 1e-6

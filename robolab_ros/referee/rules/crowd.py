@@ -47,9 +47,7 @@ class Crowd(Goto):
         }
 
     def _measure(self) -> None:
-        run, walkers = self.run, self.run.world.walkers
-        places = run.pose.inverse().apply([walker.pose(run.time)[:2] for walker in walkers])
-        gaps = (run.robot.footprint.distance(places) - [walker.radius for walker in walkers]).tolist()
+        run, gaps = self.run, self.run.walker_gaps()
         self.closest = [min(least, (gap, run.time)) for least, gap in zip(self.closest, gaps, strict=True)]
         if run.pose.distance_to(self._place) > run.robot.radius:  # the wait to set out does not count
             self._place, self._came = run.pose, run.time
