@@ -141,8 +141,6 @@ class SimulatedRobotNode(BaseNode):
         """A scan that swept is stamped at its first beam, which is `age` seconds old."""
         stamp = convert.to_stamp(max(self._time - age, 0.0)) if age else self._stamp
         message = SENSOR_MESSAGES[sensor.type].fill(reading, sensor, self.header(sensor.frame, stamp))
-        if age:
-            message.time_increment = age / (len(message.ranges) - 1)
         self._network.send_reading(self._time, sensor, message)
         self._deliver_readings(sensor)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -53,7 +54,8 @@ def sweep_lidar(
         fan = Pose(x, y, before.yaw + sensor.pose.yaw + first + low * step)
         turn = wrap_angle(after.yaw - before.yaw) / (high - low)  # of the robot, from beam to beam
         parts.append(cast(fan, step + turn, high - low, lidar.range_max, scene.segments, scene.circles)[0])
-    return _noisy_scan(sensor, np.concatenate(parts), rng, start)
+    scan = _noisy_scan(sensor, np.concatenate(parts), rng, start)
+    return replace(scan, time_increment=interval, scan_time=1 / sensor.rate)
 
 
 def _fan(lidar: Lidar) -> tuple[float, float]:
