@@ -25,8 +25,9 @@ from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
+from robolab_ros.nodes.nav2._amcl_interfaces import AmclInterfaces
 from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.lifecycle import ManagedNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.range_sources import range_sources
@@ -38,7 +39,7 @@ _CLOUD_PERIOD = 0.5  # s; a cloud costs more to publish than to update
 _MOST_SHOWN = 2000  # particles
 
 
-class LocalizerNode(BaseNode):
+class LocalizerNode(ManagedNode):
     executable = "localizer"
     urgent = False
     options = Declared(LocalizerOptions)
@@ -63,6 +64,7 @@ class LocalizerNode(BaseNode):
         self._tf, self._tf_out = TfListener(self), TfPublisher(self)
         self._pose_out = self.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         self._cloud_out = self.publisher(PoseArray, "particles")
+        self._amcl = AmclInterfaces(self, self._on_initial_pose)
         self._fit_out = self.publisher(Float32, "scan_fit")
         self._localized_out = self.publisher(Bool, "localized", LATCHED)
         self._localized_out.publish(Bool(data=False))
@@ -224,15 +226,15 @@ class LocalizerNode(BaseNode):
         time, (shown_at, shown_update) = convert.seconds(stamp), self._cloud_shown
         wait = _CLOUD_PERIOD if self._filter.localized else _CLOUD_PERIOD / 3
         wait = wait if self._filter.updates != shown_update else 10 * _CLOUD_PERIOD
-        if time - shown_at >= wait and self._cloud_out.get_subscription_count():
+        if time - shown_at >= wait and (self._cloud_out.get_subscription_count() or self._amcl.watched):
             self._cloud_shown = time, self._filter.updates
             cloud = self._filter.particles
             poses = [
                 convert.to_pose(Pose(*row)) for row in cloud[:: math.ceil(len(cloud) / _MOST_SHOWN)].tolist()
             ]
-            self._cloud_out.publish(
-                PoseArray(header=self.header(self.options.global_frame_id, stamp), poses=poses)
-            )
+            header = self.header(self.options.global_frame_id, stamp)
+            self._cloud_out.publish(PoseArray(header=header, poses=poses))
+            self._amcl.publish(header, poses)
 
 
 main = LocalizerNode.main
