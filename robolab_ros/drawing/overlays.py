@@ -9,6 +9,7 @@ from matplotlib.patches import Circle
 
 from robolab_ros.core.planning.outline import floor_of_grid
 from robolab_ros.drawing._estimates import draw_clouds, draw_estimates
+from robolab_ros.drawing._potential_field import draw_potential
 from robolab_ros.drawing._scenery import WALKER, draw_chair
 from robolab_ros.drawing.covered_floor import draw_floor
 from robolab_ros.drawing.grid import draw_grid
@@ -20,6 +21,7 @@ from robolab_ros.referee.rules.coverage import Coverage
 from robolab_ros.referee.rules.crowd import Crowd
 from robolab_ros.referee.rules.doorways import EveryRoom
 from robolab_ros.referee.rules.gauntlet import Gauntlet
+from robolab_ros.referee.rules.gauntlet_potential_field import GauntletPotentialField
 from robolab_ros.referee.rules.goto import Goto
 from robolab_ros.referee.rules.localization import Localization
 from robolab_ros.referee.rules.mapping import Mapping
@@ -38,6 +40,7 @@ def draw_overlay(rule: Rule, axes: Any) -> None:
 
 
 draw_overlay.register(Localization, draw_clouds)
+draw_overlay.register(GauntletPotentialField, draw_potential)
 
 
 @draw_overlay.register
