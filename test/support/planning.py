@@ -1,5 +1,7 @@
 """A brute-force planner to check ours against, and maps to try both on."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 from scipy.sparse import coo_matrix
@@ -62,3 +64,25 @@ class BruteForce:
 
 def _cross(u, v):
     return u[..., 0] * v[..., 1] - u[..., 1] * v[..., 0]
+
+
+def swept_gap(footprint, poses, floor):
+    """The least distance from the body to the floor's border along a path of poses; 0 if it leaves the floor.
+
+    It also checks that each leg lies along its pose's heading.
+    """
+    samples = [poses[:1]]
+    for (x, y, yaw), (to_x, to_y, to_yaw) in pairwise(poses):
+        assert abs((to_x - x) * np.sin(yaw) - (to_y - y) * np.cos(yaw)) < 1e-6
+        turn = (to_yaw - yaw + np.pi) % (2 * np.pi) - np.pi
+        samples.append(
+            np.linspace((x, y, yaw), (to_x, to_y, yaw), 2 + int(np.hypot(to_x - x, to_y - y) / 0.02))
+        )
+        samples.append(np.linspace((to_x, to_y, yaw), (to_x, to_y, yaw + turn), 2 + int(abs(turn) / 0.02)))
+    x, y, yaw = np.vstack(samples).T[:, :, None]
+    corners = (footprint.corners @ [1, 1j]) * np.exp(1j * yaw) + x + 1j * y
+    bodies = shapely.polygons(np.stack([corners.real, corners.imag], axis=-1))
+    shapely.prepare(floor)
+    if not shapely.covers(floor, bodies).all():
+        return 0.0
+    return shapely.STRtree(bodies).query_nearest(floor.boundary, return_distance=True)[1].min()

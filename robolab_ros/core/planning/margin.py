@@ -18,7 +18,6 @@ from robolab_ros.core.planning.borders import Buckets, clearances, least_clearan
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
 
 _SHARES = (1.0, 0.5, 0.2)  # of the margin, tried in turn
-_PUSHES = 16
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ class MarginPlanner:
         corners = space.from_map(path[first:])
         if len(corners) < 2 or not wanted:
             return path
-        points = _pushed(space.walls, spaced_points(edges([corners]), wanted / 4), wanted)
+        points = pushed_from_walls(space.walls, spaced_points(edges([corners]), wanted / 4), wanted)
         keep = min(space.radius, space.clearance(corners[0]))
         for tolerance in (wanted / 25, wanted / 200):
             line = shapely.get_coordinates(
@@ -103,7 +102,7 @@ class MarginPlanner:
         return path
 
 
-def _pushed(walls: Buckets, points: Floats, wanted: float) -> Floats:
+def pushed_from_walls(walls: Buckets, points: Floats, wanted: float, bisections: int = 16) -> Floats:
     """Each point moved straight away from its nearest wall for as long as that gains clearance.
 
     The ends stay, and a point moves no further than half its distance from them.
@@ -115,7 +114,7 @@ def _pushed(walls: Buckets, points: Floats, wanted: float) -> Floats:
         np.zeros(len(points)),
         np.minimum(wanted - clearance, np.minimum(along, along[-1] - along) / 2),
     )
-    for _ in range(_PUSHES):  # bisect for where another wall becomes the nearest
+    for _ in range(bisections):  # for where another wall becomes the nearest
         middle = (low + high) / 2
         gained = clearances(walls, points + away * middle[:, None], wanted)[0] - clearance >= 0.99 * middle
         low, high = np.where(gained, middle, low), np.where(gained, high, middle)

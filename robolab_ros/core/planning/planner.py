@@ -84,8 +84,10 @@ class Planner:
             raise InputError(f"the floor is not a valid polygon: {shapely.is_valid_reason(floor)}")
         self.floor = self.parameters.floor(floor) if isinstance(floor, Grid) else polygons_of(floor)
         self._grid = floor if isinstance(floor, Grid) else None
-        fenced = _fenced(self.floor, self.fences)
-        self._space = ConfigurationSpace(fenced, self.parameters.robot_radius, self.parameters.arc_step)
+        self.fenced_floor = _fenced(self.floor, self.fences)
+        self._space = ConfigurationSpace(
+            self.fenced_floor, self.parameters.robot_radius, self.parameters.arc_step
+        )
         self._graph = self._space.graph
         self._unfenced: tuple[Fences, Planner] | None = None
 
