@@ -176,24 +176,24 @@ def _shot(
 
 @kernel
 def smooth(body: Body, obstacles: Obstacles, route: Floats, reverse: bool) -> Floats:
-    """The route with corners dropped or moved sideways wherever that makes it cheaper.
+    """The route with corners dropped or nudged wherever that makes it cheaper.
 
     Its last row is the last turn, and stays. Every leg that changes is checked for collisions again.
     """
     trial, count = np.empty((4, 3)), len(route)
-    for nudge in (0.0, 0.0, 0.5 * body.step, 0.0, 0.15 * body.step):
+    for nudge in (0.0, 0.0, 0.6 * body.step, 0.0, 0.3 * body.step, 0.1 * body.step):
         i = 1
         while i < count - 2:
             # The corner i lies between the legs i and i + 1. The turn into the leg i + 2 changes with them.
             least, chosen = _cost(body, obstacles, route[i - 1 : i + 3]), -1
             across = (route[i, 2] + route[i + 1, 2] + math.pi) / 2
-            for option in range(2):
+            for option in range(4 if nudge else 2):
                 for row in range(4):
                     for axis in range(3):
                         trial[row, axis] = route[i - 1 + row, axis]
                 if nudge:
-                    trial[1, 0] += (2 * option - 1) * nudge * math.cos(across)
-                    trial[1, 1] += (2 * option - 1) * nudge * math.sin(across)
+                    trial[1, 0] += nudge * math.cos(across + option * math.pi / 2)
+                    trial[1, 1] += nudge * math.sin(across + option * math.pi / 2)
                 else:
                     trial[1, 0], trial[1, 1], trial[1, 2] = (
                         route[i + 1, 0],
@@ -201,7 +201,7 @@ def smooth(body: Body, obstacles: Obstacles, route: Floats, reverse: bool) -> Fl
                         route[i + option, 2],
                     )
                 allowed = _aim(trial, 1, reverse) and _aim(trial, 2, reverse)
-                bonus = 0.0 if nudge else 0.1 * body.step  # a corner less is worth a little
+                bonus = body.step * (-0.1 if nudge else 0.1)  # a corner less is worth a little
                 cost = _cost(body, obstacles, trial) - bonus if allowed else math.inf
                 if cost < least < math.inf:
                     chosen = option
@@ -214,7 +214,7 @@ def smooth(body: Body, obstacles: Obstacles, route: Floats, reverse: bool) -> Fl
                 for row in range(i + 1, count):
                     for axis in range(3):
                         route[row, axis] = route[row + 1, axis]
-            i += 1 if chosen < 0 or nudge else 0
+            i += chosen < 0
     return route[:count]
 
 
