@@ -19,18 +19,20 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning.coverage import CoverageParameters, CoveragePlan
 from robolab_ros.core.planning.coverage.mission import Mission
 from robolab_ros.core.planning.coverage.plan import chosen_area
 from robolab_ros.formats.coverage import load_covered, save_covered
+from robolab_ros.nodes.nav2._coverage_action import CoverArea
 from robolab_ros.ros import convert
 from robolab_ros.ros.behaviour import StatePublisher
 from robolab_ros.ros.fences import fences_from_markers
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.lifecycle import ManagedNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.plans import PoseSpacing
-from robolab_ros.ros.qos import LATCHED
+from robolab_ros.ros.qos import LATCHED, STATUSES
 from robolab_ros.ros.tf import TfListener
 
 _SAVE_PERIOD = 10.0  # s
@@ -57,7 +59,7 @@ class JobParameters(Parameters):
     record_file: str = parameter("", "A map file that keeps the covered floor over a restart", fixed=True)
 
 
-class CoveragePlannerNode(BaseNode):
+class CoveragePlannerNode(ManagedNode):
     executable = "coverage_planner"
     urgent = False
     settings = Declared(DrivenCoverageParameters)
@@ -83,7 +85,7 @@ class CoveragePlannerNode(BaseNode):
         self.subscribe(OccupancyGrid, "map", self._on_map, LATCHED, required=True)
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(PolygonStamped, "coverage_area", self._on_area)
-        self.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
+        self.subscribe(GoalStatus, "goal_status", self._on_status, STATUSES)
         self.subscribe(PointCloud2, "blockages", self._tf.message_filter("blockages", self._on_blockages))
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self.create_service(Trigger, "~/pause", self._on_pause)
@@ -92,6 +94,7 @@ class CoveragePlannerNode(BaseNode):
         self.every(0.1, self._step)
         self.every(1.0, self._report)
         self.every(_SAVE_PERIOD, self._save)
+        CoverArea(self)
         self._state.say("waiting" if self._wanted else "paused")
 
     def on_parameters(self) -> None:
@@ -119,6 +122,10 @@ class CoveragePlannerNode(BaseNode):
         chosen_area(area)
         self._area, self._area_frame = area, frame
         self._begin()
+
+    def robot_pose(self) -> tuple[str, Pose]:
+        """The map's frame, and where the tool is in it."""
+        return self._frame, self._tf.pose(self._frame, self.job.base_frame)
 
     def pause(self) -> None:
         self._halt("paused")

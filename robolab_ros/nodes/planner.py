@@ -27,13 +27,14 @@ from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
 from robolab_ros.core.planning.outline import passable_cells
 from robolab_ros.core.planning.planner import NoPath, path_length
 from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
+from robolab_ros.nodes.nav2._planner_actions import offer_planner_interfaces
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.lifecycle import ManagedNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.plans import PoseSpacing
-from robolab_ros.ros.qos import LATCHED
+from robolab_ros.ros.qos import LATCHED, STATUSES
 from robolab_ros.ros.tf import TfListener
 
 _MOST_LINES_SHOWN = 20_000
@@ -47,7 +48,7 @@ class PlanningParameters(Parameters):
     retry_time: float = parameter(30.0, "How long a goal without a path waits for things to change", "s", 0.0)
 
 
-class PlannerNode(BaseNode):
+class PlannerNode(ManagedNode):
     executable = "planner"
     urgent = False
     status_topic: ClassVar[str] = "goal_status"
@@ -65,17 +66,18 @@ class PlannerNode(BaseNode):
         self._drawn = self._busy = False
         self._lock = threading.Lock()  # requests share the planner with the background
         self.tf = TfListener(self)
-        self.plans = self.publisher(Path, "plan")
+        self._plans = self.publisher(Path, "plan")
         self._graph = self.publisher(MarkerArray, "visibility_graph", LATCHED)
         self._take_goal = self.tf.message_filter("goal_pose", self.on_goal)
         self.subscribe(OccupancyGrid, "map", self._on_map, LATCHED, required=True)
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(PoseStamped, "goal_pose", self._take_goal)
-        self.subscribe(GoalStatus, self.status_topic, self.on_status, LATCHED)
+        self.subscribe(GoalStatus, self.status_topic, self.on_status, STATUSES)
         self.subscribe(PointCloud2, "blockages", self.tf.message_filter("blockages", self._on_blockages))
         self.create_service(GetPlan, "make_plan", self._on_make_plan)
         self._retry = self.every(0.25, self._work, wall_clock=True)
         self.periodic_tasks.append(self._work)
+        offer_planner_interfaces(self)
         self.health.activity = "waiting for a goal"
 
     def on_parameters(self) -> None:
@@ -101,6 +103,9 @@ class PlannerNode(BaseNode):
     def drop_goal(self) -> None:
         """Forget the goal, and any plan that is being made for it. Nothing is published."""
         self.replanner.goal, self.health.activity = None, "waiting for a goal"
+
+    def publish_plan(self, plan: Path) -> None:
+        self._plans.publish(plan)
 
     def on_no_path(self, error: Exception) -> None:
         """Called when planning for the goal has failed, after the empty plan went out."""
@@ -241,12 +246,12 @@ class PlannerNode(BaseNode):
                 self.health.problem(
                     "fence", "the robot is beyond a fence: the plan leads out first", seconds=5
                 )
-            self.plans.publish(self.poses.to_plan(path, self.header(self.map_frame), heading))
+            self.publish_plan(self.poses.to_plan(path, self.header(self.map_frame), heading))
 
     def _fail(self, error: NoPath) -> None:
         if self.replanner.failed(self.now(), self.planning.retry_time):
             self.health.clear("path")
-            self.plans.publish(Path(header=self.header(self.map_frame)))
+            self.publish_plan(Path(header=self.header(self.map_frame)))
         self.health.problem("path", str(error), ERROR)
         self.on_no_path(error)
 
