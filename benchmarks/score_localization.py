@@ -87,6 +87,15 @@ def carried(log):
     return f"{flags} flagged, {summary(trials)}"
 
 
+def wrong_start(log):
+    trials = []
+    for seed, first in enumerate(log.starts):
+        localizer = log.localizer(seed)
+        localizer.set_pose(log.truth[log.starts[(seed + 7) % TRIALS]])
+        trials.append(log.drive(localizer, first, TRAVEL)[0])
+    return summary(trials)
+
+
 def summary(trials):
     found = [rows for rows in trials if rows[-1, 1] < NEAR]
     needed = [rows[rows[:, 1] >= NEAR, 0].max(initial=0) for rows in found] or [np.nan]
@@ -122,7 +131,7 @@ def simulated(boxes, dropout, known, trials=10):
 
 
 if __name__ == "__main__":
-    on_logs = {"tracking": tracking, "global": no_initial_pose, "carried": carried}
+    on_logs = {"tracking": tracking, "global": no_initial_pose, "carried": carried, "wrong": wrong_start}
     wanted = sys.argv[1:] or [*on_logs, "simulated"]
     for log in map(Log, STARTS if set(wanted) & set(on_logs) else ()):
         for part in filter(on_logs.get, wanted):

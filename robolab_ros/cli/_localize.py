@@ -11,13 +11,16 @@ from robolab_ros.cli._options import check_finite, with_parameters
 from robolab_ros.cli._recording import RecordingPath, scans_with_odometry, with_selection
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.methods import make_localizer, why_not_localized
+from robolab_ros.core.localization.motion_model import load_motion_model
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.output import check_outputs
 from robolab_ros.formats.recordings import Selection
 from robolab_ros.formats.text import blame
 from robolab_ros.formats.trajectories import save_trajectory
+
+_MOST_FAULTS = 3  # that a warning lists
 
 
 @with_parameters("parameters", LocalizerParameters, skip=("range_particles", "range_tolerance"))
@@ -45,8 +48,9 @@ def command(
     check_finite("--initial-pose", initial_pose)
     check_outputs([out], [recording, *map_files(map_file)])
     grid = load_map(map_file)
+    load_motion_model(parameters)  # a fault in it is not the map's
     with blame(map_file):
-        localizer = Localizer(grid, parameters, np.random.default_rng(seed))
+        localizer = make_localizer(grid, parameters, np.random.default_rng(seed))
     if initial_pose:
         place = grid.to_grid(initial_pose[:2])
         if not ((place >= 0) & (place <= grid.cells.shape[::-1])).all():
@@ -55,17 +59,22 @@ def command(
             )
         localizer.set_pose(Pose(*initial_pose))
 
-    track, fits, sure = [], [], []
+    track, fits, sure, faults = [], [], [], []
     for scan, odometry in scans_with_odometry(recording, selection, "Localizing"):
         track.append((scan.stamp, localizer.update(scan, odometry), odometry))
         fits.append(localizer.fit)
+        if localizer.odometry_fault:
+            faults.append(f"at scan {selection.first + len(sure)} {localizer.odometry_fault}")
         sure.append(localizer.localized)
 
     save_trajectory(_filled_in(track, recording), out)
     print(f"{out}: {len(track):,} poses, {np.mean(sure):.1%} localized, mean scan fit {np.mean(fits):.2f}")
+    if faults:
+        more = f"; {len(faults) - _MOST_FAULTS} more" if len(faults) > _MOST_FAULTS else ""
+        logging.warning("%s%s. The track follows the scans there", "; ".join(faults[:_MOST_FAULTS]), more)
     if not sure[-1]:
         since = selection.first + (len(sure) - sure[::-1].index(True) if any(sure) else 0)
-        logging.warning("from scan %d on the poses are guesses: the scans fit no place, or several", since)
+        logging.warning("from scan %d on the poses are guesses: %s", since, why_not_localized(localizer))
 
 
 def _filled_in(track: list[tuple[float, Pose | None, Pose]], recording: Path) -> list[tuple[float, Pose]]:

@@ -20,7 +20,7 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.methods import make_localizer, why_not_localized
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
@@ -32,6 +32,7 @@ from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.range_sources import range_sources
 from robolab_ros.ros.resume import ResumeFile
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 3.0  # s
@@ -44,6 +45,7 @@ class LocalizerNode(ManagedNode):
     urgent = False
     options = Declared(LocalizerOptions)
     settings = Declared(LocalizerParameters)
+    sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**with_amcl_section(self.executable, options))
@@ -81,9 +83,7 @@ class LocalizerNode(ManagedNode):
                 Range, topic, filtered(topic, partial(self._on_range, sensor)), SENSOR, timeout=_SILENCE
             )
         if not self._cones:
-            self.subscribe(
-                LaserScan, options.scan_topic, filtered("scan", self._on_scan), SENSOR, timeout=_SILENCE
-            )
+            self._scans = ScanReader(self, self._tf, self._on_scan, options.scan_topic, _SILENCE)
         self.subscribe(OccupancyGrid, options.map_topic, self._on_map, LATCHED, required=True)
         self.subscribe(PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, SENSOR)
         self.create_service(Empty, "reinitialize_global_localization", self._on_forget)
@@ -101,7 +101,7 @@ class LocalizerNode(ManagedNode):
             self._use(convert.from_grid(message))
 
     def _use(self, grid: Grid) -> None:
-        kind: Any = Localizer
+        kind: Any = make_localizer
         floor: Any = grid
         if self._cones:  # only these need Shapely
             from robolab_ros.core.localization.polygons import PolygonMap
@@ -146,7 +146,9 @@ class LocalizerNode(ManagedNode):
         return response
 
     def _on_scan(self, message: LaserScan) -> None:
-        self._update(message.header.stamp, self._tf.scan(message, self.options.base_frame_id))
+        self._odometry(message.header.stamp)  # waits for TF before the scan counts as read
+        scan = self._scans.read(message, self.options.base_frame_id, self.options.odom_frame_id)
+        self._update(message.header.stamp, scan)
 
     def _on_range(self, own: Sensor | None, message: Range) -> None:
         header = message.header
@@ -220,7 +222,11 @@ class LocalizerNode(ManagedNode):
         if localized:
             self.health.clear("lost")
         else:
-            self.health.problem("lost", "not localized: the readings fit no place on the map, or several")
+            self.health.problem("lost", f"not localized: {why_not_localized(self._filter)}")
+        if self._filter.odometry_fault:
+            self.health.problem(
+                "odometry", f"{self._filter.odometry_fault}; going on from the scans", seconds=5
+            )
 
     def _show_cloud(self, stamp: Any) -> None:
         time, (shown_at, shown_update) = convert.seconds(stamp), self._cloud_shown

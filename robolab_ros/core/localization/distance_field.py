@@ -7,9 +7,11 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.grid import Grid
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from robolab_ros.core.jit import kernel
 
+_LARGE_MAP = 8_000_000  # cells
 _PATCH = 2  # cells to each side from which a wall's direction is fitted
 
 
@@ -35,14 +37,36 @@ class DistanceField:
         (x, y), yaw = map(float, grid.to_map([-margin, -margin])), float(grid.origin.yaw)
         self.placement = Placement(x, y, yaw, math.cos(yaw), math.sin(yaw), 1 / grid.resolution)
 
-        free = np.pad(grid.free, margin)
-        faces, closest = _faces(occupied, free)
+        self.free = np.pad(grid.free, margin)
+        faces, closest = _faces(occupied, self.free)
         self.distances, self.nearest = _distances(faces, closest)  # cells; and rows of `walls`
-        self.walls = _fit_walls(faces, free)
+        del closest  # the largest array here
+        self.walls = _fit_walls(faces, self.free)
+
+    def is_free(self, points: Floats) -> Mask:
+        """Which points (n, 2) of the map frame lie on free cells."""
+        places = Pose(*self.placement[:3]).inverse().apply(points) / self.resolution
+        column, row = np.clip(places, 0, np.subtract(self.free.shape[::-1], 1)).astype(int).T
+        return self.free[row, column]
 
     def cast(self, pose: Floats, origin: Floats, directions: Floats, reaches: Floats) -> Floats:
         """How far each beam (n, 2) of a robot at that pose runs to a wall; inf if past its reach."""
         return cast_beams(self.distances, self.placement, pose, origin, directions, reaches)
+
+
+def coarsened(grid: Grid, widest: float) -> Grid:
+    """A large map in wider cells, up to that width. Each is occupied if any part is, or else free if any is."""
+    factor = min(int(widest / grid.resolution + 1e-6), math.ceil(math.sqrt(grid.cells.size / _LARGE_MAP)))
+    if factor <= 1:
+        return grid
+    rows, columns = (math.ceil(size / factor) for size in grid.cells.shape)
+    cells = np.full((rows, columns), UNKNOWN, np.int8)
+    for row, column in np.ndindex(factor, factor):
+        part = Grid(grid.cells[row::factor, column::factor], grid.resolution)
+        merged = cells[: part.cells.shape[0], : part.cells.shape[1]]
+        merged[part.free & (merged == UNKNOWN)] = FREE
+        merged[part.occupied] = OCCUPIED
+    return Grid(cells, factor * grid.resolution, grid.origin)
 
 
 @kernel

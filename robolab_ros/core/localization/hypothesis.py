@@ -1,6 +1,7 @@
 """One hypothesis of the robot's pose: a particle filter, and an estimate refined by scan matching."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from robolab_ros.core.localization.measurement_model import MeasurementModel, Ob
 from robolab_ros.core.localization.particle_filter import ParticleFilter
 from robolab_ros.core.localization.particles import mean_near
 from robolab_ros.core.localization.scan_matching import Match, best_match, refine, refine_all
+from robolab_ros.core.odometry.jumps import scans_deny
 
 _MIN_GAIN = 0.03  # in agreement, for which the best particle's match replaces the predicted pose's
 _POOR_MATCH = 0.6  # below this share of the last scan's agreement, the wheels may have missed a turn
 _MISSED_TURNS = (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)  # rad
-_OVERRULE = 1.5  # times the agreement, for which odometry is overruled
+_TURN_GAIN = 1.5  # times the agreement, for which such a turn is believed
+_DOUBTFUL_MATCH, _STEP_GAIN = 0.85, 1.2  # the same two, for other steps than odometry's
+_CATCH_UP = 10  # scans within which a step that they denied may still show in them
 
 
 class Hypothesis:
@@ -22,8 +26,16 @@ class Hypothesis:
         self.filter = particle_filter
         self.odometry = odometry  # when the pose was last moved
         self.filtered_at = odometry  # when the particles were
-        self._agreement: float | None = None  # of the last match
+        self.denied = False  # the last scan overruled odometry's step
         self.scores: list[float] = []  # on the keyframes of a search
+        self.advantage = 0.0  # over the best hypothesis, summed over travel
+        self._agreement: float | None = None  # of the last match
+        self._matched_step = Pose()
+        self._by_odometry: tuple[Pose, int] = Pose(), 0  # map -> odom before a denial, and scans left to try it
+
+    @property
+    def evidence(self) -> float:
+        return sum(self.scores)
 
     def follow(self, odometry: Pose) -> Pose:
         """Move the estimate by odometry alone, and return the step."""
@@ -31,36 +43,52 @@ class Hypothesis:
         self.pose, self.odometry = self.pose @ step, odometry
         return step
 
-    def match(self, observation: Observation, step: Pose) -> float:
-        """Refine the estimate after that step, and return its agreement with the map."""
-        model = self.filter.measurement_model
-        tolerance = (model.sigma, 0.2) if self._agreement is None else odometry_tolerance(step, model)
+    def match(self, observation: Observation, odometry: Pose, other_steps: Sequence[Pose] = ()) -> float:
+        """Move the estimate by odometry and refine it. Returns its agreement with the map."""
+        model, before = self.filter.measurement_model, self.pose
+        step = self.follow(odometry)
+        uncertain = self._agreement is None or other_steps
+        tolerance = (model.sigma, 0.2) if uncertain else odometry_tolerance(step, model)
         best = refine(model.field, self.pose, observation.points, model.sigma, tolerance)
-        if best.agreement < _POOR_MATCH * (self._agreement or 0.0):
-            turned = self._match_turned(observation, tolerance[0])
-            best = turned if turned.agreement > _OVERRULE * best.agreement else best
+
+        (correction, scans), usual = self._by_odometry, self._agreement or 0.0
+        if other_steps or scans or best.agreement < _DOUBTFUL_MATCH * usual or scans_deny(step, Pose()):
+            starts = [before @ other for other in (Pose(), self._matched_step, *other_steps)]
+            best = self._rematch(best, starts + [correction @ odometry] * bool(scans), observation, _STEP_GAIN)
+        if best.agreement < _POOR_MATCH * usual:
+            starts = [self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS]
+            best = self._rematch(best, starts, observation, _TURN_GAIN)
+
+        self._matched_step = before.to(best.pose)
+        self.denied = self._agreement is not None and scans_deny(step, self._matched_step)
+        first_denial = self.denied and not scans
+        self._by_odometry = (self.pose @ odometry.inverse(), _CATCH_UP) if first_denial else (correction, max(scans - 1, 0))
         self.pose, self._agreement = best
+        if self.denied:  # the particles would follow the wheels
+            self.filter.particles[:], self.filtered_at = self.pose, odometry
         return best.agreement
 
-    def update(self, observation: Observation, odometry: Pose, count: int | None = None) -> None:
+    def update(
+        self, observation: Observation, odometry: Pose, count: int | None = None, other_steps: Sequence[Pose] = ()
+    ) -> None:
         """Run the particle filter, and take the estimate from it."""
         step, self.filtered_at = (self.filtered_at or odometry).to(odometry), odometry
         particles, weights = self.filter.update(step, observation, count)
         best = particles[weights.argmax()]
-
-        last_step = self.follow(odometry)
         if self.filter.parameters.refine:
-            agreement = self.match(observation, last_step)
+            agreement = self.match(observation, odometry, other_steps)
             self._match_from(Pose(*best.tolist()), agreement, observation, step)
         else:
             self.pose = mean_near(particles, weights, best, 10 * self.filter.measurement_model.sigma)[0]
+            self.odometry = odometry
         self.filter.particles[::20] = self.pose  # so the particles never lose the estimate
 
-    def _match_turned(self, observation: Observation, tolerance: float) -> Match:
-        """The best match if the robot was knocked round, or its odometry fell silent during a turn."""
+    def _rematch(self, match: Match, starts: list[Pose], observation: Observation, gain: float) -> Match:
+        """The best match from other starts, if it agrees with the map that many times as well."""
         model = self.filter.measurement_model
-        starts = np.array([self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS])
-        return best_match(*refine_all(model.field, starts, observation.points, model.sigma, (tolerance, 0.2)))
+        tolerance = model.sigma / 2, 0.2
+        other = best_match(*refine_all(model.field, np.array(starts), observation.points, model.sigma, tolerance))
+        return other if other.agreement > gain * match.agreement + _MIN_GAIN else match
 
     def _match_from(self, particle: Pose, agreement: float, observation: Observation, step: Pose) -> None:
         """Take the match from the best particle, if that is a different one and clearly better."""

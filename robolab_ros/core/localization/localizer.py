@@ -7,23 +7,27 @@ from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.localization.distance_field import DistanceField
+from robolab_ros.core.localization.distance_field import DistanceField, coarsened
+from robolab_ros.core.localization.fit_monitor import GOOD_SCORE, FitMonitor
 from robolab_ros.core.localization.global_pose_sampler import GlobalPoseSampler
 from robolab_ros.core.localization.hypothesis import Hypothesis
-from robolab_ros.core.localization.measurement_model import MeasurementModel, Observation, ScanFit
+from robolab_ros.core.localization.measurement_model import MeasurementModel, Observation
+from robolab_ros.core.localization.motion_model import load_motion_model
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.particle_filter import ParticleFilter
 from robolab_ros.core.localization.particles import check_pose, covariance_about, sample_gaussian
-from robolab_ros.core.localization.recovery import HypothesisSearch, evidence
+from robolab_ros.core.localization.recovery import HypothesisSearch
+from robolab_ros.core.odometry.jumps import OdometryJumpDetector
 from robolab_ros.core.scan import Scan
 
 _FEWEST_RETURNS = 5
-_PATIENCE = 5  # scans by which those that do not fit must outnumber the others before the robot is lost
-_GOOD_SCORE = 0.65  # a better fit than this is no reason to look elsewhere
 _SETTLING = 5  # updates that follow an initial pose even if the robot stands still
-_SWITCH_MARGINS = 3.0  # margins by which an alternative must beat a hypothesis that was once certain
+_SWITCH_MARGINS = 3.0  # by which an alternative must lead a hypothesis that was once certain
+_SUSTAINED = 3.0  # the advantage for which it is believed without any sign of a kidnapping
+_FAR_BETTER = 4.0  # times less of the scans left unexplained
+_NEARBY = 15.0, 0.5  # sigmas and rad within which an alternative is a correction, not another place
 
 
 class Localizer:
@@ -33,41 +37,42 @@ class Localizer:
         self._rng = rng
         self._best: Hypothesis | None = None
         self._certain = False  # the best hypothesis was given, or has beaten every alternative
-        self._misfits = 0
-        self._fitting = False
-        self._contradicted = False  # the last scan went through walls
+        self._monitor = FitMonitor()
         self._forced = 0
+        self._jumps = OdometryJumpDetector()
+        self._odometry: Pose | None = None  # the last reading, without its jumps
+        self._bridge: Pose | None = None  # what takes them out
         self.fit = 0.0  # the share of the last scan's returns that lie on mapped walls
         self.updates = 0  # how often the particles have been weighed
+        self.odometry_fault = ""  # what was wrong with the last step of odometry, if anything
         self.set_map(grid, parameters)
 
     def set_map(self, grid: Grid, parameters: LocalizerParameters) -> None:
         """Carry on from the same pose with another map or other parameters. A refusal changes nothing."""
+        grid = coarsened(grid, parameters.sigma(grid.resolution) / 1.5)
         if not grid.free.any():
             raise InputError("the map has no free cell, so the robot can be nowhere on it")
-        self._model = MeasurementModel(DistanceField(grid), parameters)
-        self._sampler = GlobalPoseSampler(grid, self._model)
-        self._template = ParticleFilter(np.empty((0, 3)), self._model, parameters, self._rng)
+        model = MeasurementModel(DistanceField(grid), parameters)
+        self._template = ParticleFilter(
+            np.empty((0, 3)), load_motion_model(parameters), model, parameters, self._rng
+        )
+        self._model, self._sampler, self._parameters = model, GlobalPoseSampler(model), parameters
         if self._best:
             self._best.filter = self._template.with_particles(self._best.filter.particles)
-        self._parameters = parameters
-        self._search = None if self._certain else HypothesisSearch(self._sampler, self._template)
+        self._search = None if self._certain else self._new_search()
 
     def set_pose(self, pose: Pose, covariance: ArrayLike | None = None, odometry: Pose | None = None) -> None:
         """Say where the robot is, or where it was when odometry read that. The covariance is (3, 3)."""
         if covariance is None:
             covariance = np.diag([2 * self._model.sigma, 2 * self._model.sigma, 0.15]) ** 2
         particles = sample_gaussian(pose, covariance, self._parameters.max_particles, self._rng)
-        self._best, self._search, self._certain = (
-            Hypothesis(pose, self._template.with_particles(particles), odometry),
-            None,
-            True,
-        )
-        self._misfits, self._fitting, self._forced = 0, False, _SETTLING
+        self._best = Hypothesis(pose, self._template.with_particles(particles), odometry)
+        self._search, self._certain, self._monitor, self._forced = None, True, FitMonitor(), _SETTLING
+        self._jumps, self._bridge = OdometryJumpDetector(), None
 
     def forget(self) -> None:
         """Start again with no idea where the robot is."""
-        self._best, self._search, self._certain = None, HypothesisSearch(self._sampler, self._template), False
+        self._best, self._search, self._certain = None, self._new_search(), False
 
     def request_update(self) -> None:
         """Weigh the particles with the next scan, even if the robot has not moved."""
@@ -81,86 +86,131 @@ class Localizer:
     @property
     def localized(self) -> bool:
         """Whether the scans fit at that pose, and no other place is as likely."""
-        return self._certain and self._fitting
+        return self._certain and self._monitor.fitting
+
+    @property
+    def alternatives(self) -> list[Pose]:
+        """While it is not certain of one place: the others that the scans fit about as well."""
+        if self._certain or not (self._best and self._search):
+            return []
+        least = self._best.evidence - 2 * self._search.margin
+        return [each.pose for each in self._search.alternatives if each.evidence > least]
 
     @property
     def particles(self) -> Floats:
-        """The cloud (n, 3), all of equal weight."""
+        """The particles (n, 3), all of equal weight."""
         if not self._best:
             return self._sampler.uniform(self._parameters.max_particles, np.random.default_rng(0))
-        alternatives = self._search.alternatives if self._search and not self.localized else []
-        return np.vstack([each.filter.particles for each in (self._best, *alternatives)])
+        others = self._search.alternatives if self._search and not self.localized else []
+        return np.vstack([each.filter.particles for each in (self._best, *others)])
 
     @property
     def covariance(self) -> Floats:
-        """Of x, y and yaw (3, 3): the cloud's spread about the pose."""
+        """Of x, y and yaw (3, 3): the particles' spread about the pose."""
         return covariance_about(self.particles, self.pose or Pose())
 
     def update(self, scan: Scan, odometry: Pose) -> Pose | None:
         """Take a scan and the odometry pose at its stamp, and return the pose."""
         check_pose(odometry, "odometry")
+        odometry, other_steps = self._without_jumps(scan.stamp, odometry)
         observation = Observation(scan.beams(self._parameters.robot_radius), self._parameters)
         if len(observation) < _FEWEST_RETURNS:
             if self._best:
                 self._best.filtered_at = self._best.filtered_at or odometry
                 self._best.follow(odometry)
-                self._fitting |= self._certain and not self._misfits  # nothing speaks against a given pose
+                self._monitor.fitting |= self._certain and not self._monitor.misfits  # nothing says otherwise
             return self.pose
         if self._best:
-            self._track(self._best, observation, odometry)
-            self._check_fit(self._model.fit(self._best.pose, observation))
+            self._track(self._best, observation, odometry, other_steps)
+            self._check_fit(self._best, observation)
         if self._search and self._search.is_due(odometry):
-            self._compare_hypotheses(self._search, observation, odometry)
+            self._search.update(observation, odometry, self._best)
+            self._choose(self._search, observation)
         return self.pose
 
-    def _track(self, best: Hypothesis, observation: Observation, odometry: Pose) -> None:
+    def _without_jumps(self, stamp: float, reading: Pose) -> tuple[Pose, list[Pose]]:
+        """Odometry that goes on through a jump at constant velocity; and the jump, in case it was real."""
+        jumps, refused, self.odometry_fault = self._jumps, [], ""
+        if jumps.step(stamp, reading) is None and self._odometry:
+            self._bridge, refused = self._odometry @ jumps.expected @ reading.inverse(), [jumps.last_jump]
+            x, y, yaw = jumps.last_jump
+            self.odometry_fault = f"odometry jumped by {math.hypot(x, y):.2f} m and {abs(yaw):.2f} rad"
+        self._odometry = self._bridge @ reading if self._bridge else reading
+        return self._odometry, refused
+
+    def _track(
+        self, best: Hypothesis, observation: Observation, odometry: Pose, other_steps: list[Pose]
+    ) -> None:
         parameters = self._parameters
         moved = (best.filtered_at or odometry).to(odometry)
         far = math.hypot(moved.x, moved.y) >= parameters.update_distance
         if far or abs(moved.yaw) >= parameters.update_min_a or self._forced:
-            best.update(observation, odometry)
+            best.update(observation, odometry, other_steps=other_steps)
             self._forced = max(self._forced - 1, 0)
             self.updates += 1
+        elif parameters.refine:
+            best.match(observation, odometry, other_steps)
         else:
-            step = best.follow(odometry)
-            if parameters.refine:
-                best.match(observation, step)
+            best.follow(odometry)
 
-    def _check_fit(self, fit: ScanFit) -> None:
+    def _check_fit(self, best: Hypothesis, observation: Observation) -> None:
         """Decide whether the scans fit, and whether they fit so well that no search is needed."""
+        fit, monitor, was_kidnapped = (
+            self._model.fit(best.pose, observation),
+            self._monitor,
+            self._monitor.kidnapped,
+        )
+        monitor.update(fit, best.pose, observation, self._parameters, self._model.sigma)
         self.fit = fit.on_walls
-        conflict = fit.through_walls > self._parameters.max_conflict * (fit.on_walls + fit.through_walls)
-        self._contradicted = conflict
-        misfit = conflict or fit.on_walls < self._parameters.min_fit
-        self._misfits = min(max(self._misfits + (1 if misfit else -1), 0), _PATIENCE)
-        if self._misfits in (0, _PATIENCE):
-            self._fitting = not self._misfits
-        if not self._search and self._parameters.recover and fit.score < _GOOD_SCORE:
-            self._search = HypothesisSearch(self._sampler, self._template)
+        if best.denied and self.localized and not monitor.kidnapped:
+            self.odometry_fault = self.odometry_fault or "the scans deny odometry's step"
+        outdated = (
+            monitor.kidnapped and not was_kidnapped and self._certain
+        )  # its keyframes are of another place
+        if self._parameters.recover and fit.score < GOOD_SCORE and (outdated or not self._search):
+            self._search = self._new_search()
 
-    def _compare_hypotheses(self, search: HypothesisSearch, observation: Observation, odometry: Pose) -> None:
-        for alternative in search.alternatives:
-            alternative.update(observation, odometry, count=80)
-        search.update(observation, odometry, self._best, self._rng)
-        if not self._best:
-            if search.alternatives:
-                self._promote(search, observation)
-            return
-        lead = evidence(self._best) - max(map(evidence, search.alternatives), default=-math.inf)
+    def _choose(self, search: HypothesisSearch, observation: Observation) -> None:
+        """Change to a better hypothesis, or become certain of the best one, or end the search."""
+        best = self._best
+        if search.alternatives and (not best or self._is_beaten(best, search)):
+            self._best = search.alternatives[0]
+            search.swap(best, self._best)
+            self._certain, self._monitor, self._best.denied = False, FitMonitor(), False
+            self._check_fit(self._best, observation)
+            self.request_update()
+            self.updates += 1
+        elif best:
+            self._certain |= self._monitor.fitting and search.is_unique(best)
+            if (
+                self.localized
+                and min(best.scores[-2:]) >= GOOD_SCORE
+                and search.lead(best) > -search.margin / 4
+            ):
+                self._search = None
+                self._monitor.confirm()
+
+    def _is_beaten(self, best: Hypothesis, search: HypothesisSearch) -> bool:
+        """A robot that jumps on the map is worse than one that is unsure, so it leaves a pose slowly."""
+        other, monitor = search.alternatives[0], self._monitor
+        deficit = (other.evidence - best.evidence) / search.margin
+        if not self._certain:
+            return deficit > 0.25
         # People who stand round the robot look like a closet, but only from one spot.
-        surrounded = self._certain and search.keyframes < 3 and not self._contradicted
-        if lead < -search.margin * (_SWITCH_MARGINS if self._certain else 0.25) and not surrounded:
-            self._promote(search, observation)
-        elif lead > search.margin and search.exhaustive and self._fitting:
-            self._certain = True
-        if self.localized and min(self._best.scores[-2:]) >= _GOOD_SCORE and lead > -search.margin / 4:
-            self._search = None
+        surrounded = search.keyframes < 3 and not monitor.contradicted
+        if deficit <= _SWITCH_MARGINS or surrounded:
+            return False
+        nearby = (
+            other.pose.distance_to(best.pose) < _NEARBY[0] * self._model.sigma
+            and abs(wrap_angle(other.pose.yaw - best.pose.yaw)) < _NEARBY[1]
+        )
+        if monitor.kidnapped or nearby or other.advantage > _SUSTAINED:
+            return True
+        if monitor.verified or not search.exhaustive or (monitor.fitting and search.keyframes < 3):
+            return False
+        # The given pose may be wrong. A place that fits by chance fits imperfectly, and not alone.
+        far_better = _FAR_BETTER * (search.keyframes - other.evidence) < search.keyframes - best.evidence
+        return far_better or (not monitor.fitting and search.lead(other) > 2 * search.margin)
 
-    def _promote(self, search: HypothesisSearch, observation: Observation) -> None:
-        former, self._best = self._best, search.alternatives.pop(0)
-        if former:
-            search.alternatives.append(former)
-        self._certain, self._fitting, self._misfits = False, False, 0
-        self._check_fit(self._model.fit(self._best.pose, observation))
-        self.request_update()
-        self.updates += 1
+    def _new_search(self) -> HypothesisSearch:
+        return HypothesisSearch(self._sampler, self._template)

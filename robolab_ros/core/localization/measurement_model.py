@@ -13,8 +13,8 @@ from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.scan import Beams
 
 # Beams share their errors. Counting each in full would leave one particle with all the weight.
-_INDEPENDENT_BEAMS = 15
-_RANDOM_REACH = 100  # sigmas over which a random return is spread
+INDEPENDENT_BEAMS = 15
+RANDOM_REACH = 100  # sigmas over which a random return is spread
 _MOST_POINTS = 400
 _FIT_BEAMS = 90
 
@@ -57,7 +57,7 @@ class LikelihoodField:
 
     def __init__(self, field: DistanceField, sigma: float, z_hit: float, z_rand: float) -> None:
         self._field = field
-        floor = max(z_rand / z_hit, 1e-3) * math.sqrt(math.tau) / _RANDOM_REACH
+        floor = max(z_rand / z_hit, 1e-3) * math.sqrt(math.tau) / RANDOM_REACH
         table = np.exp(np.square(field.distances) * np.float32(-0.5 * (field.resolution / sigma) ** 2))
         self._table = np.log(table + np.float32(floor), out=table)
         table[[0, -1]] = table[:, [0, -1]] = math.log(floor)  # stands for all that is outside
@@ -106,7 +106,7 @@ class MeasurementModel:
             means = self._likelihood.mean_log_likelihoods(
                 particles, observation.subsample(self._parameters.max_beams)
             )
-        return means * min(len(observation), self._parameters.max_beams, _INDEPENDENT_BEAMS)
+        return means * min(len(observation), self._parameters.max_beams, INDEPENDENT_BEAMS)
 
     def fit(self, pose: Pose, observation: Observation) -> ScanFit:
         chosen, field = evenly(len(observation), _FIT_BEAMS), self.field
@@ -156,7 +156,7 @@ def _cast_and_compare(
                     sigma * math.sqrt(math.tau)
                 )
                 unmapped = decay * math.exp(-decay * ranges[i]) if short else 0.0
-                likelihood = z_hit * hit + z_short * unmapped + z_rand / (_RANDOM_REACH * sigma)
+                likelihood = z_hit * hit + z_short * unmapped + z_rand / (RANDOM_REACH * sigma)
             else:
                 likelihood = z_max + z_hit * short
             means[k] += math.log(likelihood) / len(ranges)

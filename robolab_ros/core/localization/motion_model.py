@@ -1,16 +1,82 @@
 """The odometry motion model: where a particle may be after a step that the wheels report."""
 
 import math
+from typing import Protocol
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import fast_kernel
+from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.plugins import load_plugin
 
 _SLIP = 1.5  # the spread of a slipping robot's travel, relative to what odometry says: it may even reverse
 _JITTER_YAW = 0.005  # rad
+
+
+class MotionModel(Protocol):
+    """Made from the `LocalizerParameters`."""
+
+    def sample(self, particles: Floats, step: Pose, rng: np.random.Generator) -> Floats:
+        """The particles (n, 3) after odometry's step, given in the base frame. It may move them in place."""
+
+
+class OdometryMotionModel:
+    def __init__(self, parameters: LocalizerParameters) -> None:
+        self._parameters, self._jitter = parameters, parameters.sigma(0.0) / 10
+
+    def sample(self, particles: Floats, step: Pose, rng: np.random.Generator) -> Floats:
+        sample_motion_model(particles, step, self._jitter, self._parameters, rng)
+        return particles
+
+
+class TextbookMotionModel:
+    """Turn, drive, turn, each with noise (Probabilistic Robotics, table 5.6)."""
+
+    def __init__(self, parameters: LocalizerParameters) -> None:
+        self._parameters = parameters
+
+    def sample(self, particles: Floats, step: Pose, rng: np.random.Generator) -> Floats:
+        p, trans = self._parameters, math.copysign(math.hypot(step.x, step.y), step.x)  # negative in reverse
+        rot1 = (
+            math.asin(step.y / trans) if abs(trans) > p.robot_radius / 20 else 0.0
+        )  # a spin has no direction
+        rot2 = step.yaw - rot1
+        variances = (
+            p.alpha1 * rot1**2 + p.alpha2 * trans**2,
+            p.alpha3 * trans**2 + p.alpha4 * (rot1**2 + rot2**2),
+            p.alpha1 * rot2**2 + p.alpha2 * trans**2,
+        )
+        first, ahead, second = rng.normal((rot1, trans, rot2), np.sqrt(variances), particles.shape).T
+        x, y, heading = particles[:, 0], particles[:, 1], particles[:, 2] + first
+        return np.column_stack(
+            [x + ahead * np.cos(heading), y + ahead * np.sin(heading), wrap_angle(heading + second)]
+        )
+
+
+class _UserMotionModel:
+    """Checks what a user's model returns: the compiled loops would read out of bounds on anything else."""
+
+    def __init__(self, model: MotionModel, name: str) -> None:
+        self._model, self._name = model, name
+
+    def sample(self, particles: Floats, step: Pose, rng: np.random.Generator) -> Floats:
+        moved = self._model.sample(particles.copy(), step, rng)
+        if np.shape(moved) != particles.shape or not (np.abs(moved) <= MAX_COORDINATE).all():
+            raise InputError(f"{self._name}.sample must return a finite x, y and yaw for each particle")
+        return np.array(moved, float, order="C")
+
+
+def load_motion_model(parameters: LocalizerParameters, default: str = "odometry") -> MotionModel:
+    name, shipped = (
+        parameters.motion_model or default,
+        {"odometry": OdometryMotionModel, "textbook": TextbookMotionModel},
+    )
+    model = load_plugin(name, shipped, ["sample"])(parameters)
+    return model if name in shipped else _UserMotionModel(model, name)
 
 
 def sample_motion_model(

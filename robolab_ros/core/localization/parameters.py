@@ -13,9 +13,9 @@ class LocalizerParameters(Parameters):
 
     alpha1: float = parameter(0.1, "Variance of the heading per squared turn.", "", 0, 100)
     alpha2: float = parameter(0.1, "Variance of the heading per squared distance.", "rad^2/m^2", 0, 100)
-    alpha3: float = parameter(0.1, "Variance along the way per squared distance.", "", 0, 100)
+    alpha3: float = parameter(0.1, "Variance along the step per squared distance.", "", 0, 100)
     alpha4: float = parameter(0.01, "Variance of the position per squared turn.", "m^2/rad^2", 0, 100)
-    alpha5: float = parameter(0.02, "Variance across the way per squared distance.", "", 0, 100)
+    alpha5: float = parameter(0.02, "Variance across the step per squared distance.", "", 0, 100)
     slip_share: float = parameter(0.15, "Share of particles for which the wheels slipped badly.", "", 0, 1)
     update_min_d: float = parameter(
         -1.0, "Travel between updates; -1: half the robot's radius.", "m", -1, 100
@@ -53,6 +53,16 @@ class LocalizerParameters(Parameters):
 
     range_particles: int = parameter(20_000, "Range sensors: most particles.", "", 1, MAX_PARTICLES)
     range_tolerance: float = parameter(0.2, "Range sensors: error of readings and moves.", "", 0.01, 1)
+
+    method: str = parameter(
+        "fast",
+        "textbook: a plain particle filter, without scan matching or recovery.",
+        choices=("fast", "textbook"),
+        fixed=True,
+    )
+    motion_model: str = parameter(
+        "", "odometry, textbook or your own FILE.py:Class; empty: the method's own.", fixed=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

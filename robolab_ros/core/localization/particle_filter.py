@@ -7,7 +7,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.localization.measurement_model import MeasurementModel, Observation
-from robolab_ros.core.localization.motion_model import sample_motion_model
+from robolab_ros.core.localization.motion_model import MotionModel
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.particles import kld_sample_size, low_variance_resample, normalised
 
@@ -15,16 +15,17 @@ from robolab_ros.core.localization.particles import kld_sample_size, low_varianc
 @dataclass
 class ParticleFilter:
     particles: Floats  # (n, 3) of x, y and yaw in the map frame, all of equal weight
+    motion_model: MotionModel
     measurement_model: MeasurementModel
     parameters: LocalizerParameters
     rng: np.random.Generator
 
     def update(self, step: Pose, observation: Observation, count: int | None = None) -> tuple[Floats, Floats]:
         """Take odometry's step and the scan after it. Returns the weighted particles, before resampling."""
-        particles, parameters, sigma = self.particles, self.parameters, self.measurement_model.sigma
+        parameters, sigma = self.parameters, self.measurement_model.sigma
 
         # Predict: each particle makes the step, with noise.
-        sample_motion_model(particles, step, sigma / 10, parameters, self.rng)
+        particles = self.motion_model.sample(self.particles, step, self.rng)
 
         # Correct: each is weighted by how likely the scan is from its pose.
         weights = normalised(self.measurement_model.log_weights(particles, observation))

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.geometry.transform import Transform
-from robolab_ros.core.localization.motion_model import sample_motion_model
+from robolab_ros.core.localization.motion_model import load_motion_model, sample_motion_model
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.particles import (
     check_pose,
@@ -40,10 +40,13 @@ class RangeLocalizer:
         self.pose: Pose | None = None
         self._filtered_at: Pose | None = None  # odometry when the particles were last moved
         self.updates = 0  # how often the particles have been weighed
+        self.alternatives: list[Pose] = []
+        self.odometry_fault = ""
         self.set_map(floor, parameters)
         self.forget()
 
     def set_map(self, floor: PolygonMap, parameters: LocalizerParameters) -> None:
+        self._motion_model = load_motion_model(parameters) if parameters.motion_model else None
         self._floor, self._parameters = floor, parameters
         self._scale = max(parameters.robot_radius, 2 * floor.resolution, 0.01)  # m; poses nearer are alike
         # With as much motion noise as a lidar can afford, a wrong cloud would bend to fit any readings.
@@ -88,7 +91,9 @@ class RangeLocalizer:
         step, beam = self._filtered_at.to(odometry), reading.beams()
         if (beam.hit[0] or beam.no_return[0]) and self._has_moved(reading.mount, odometry):
             self._read_at[reading.mount] = self._filtered_at = odometry
-            if step != Pose():
+            if self._motion_model:
+                self._cloud = self._motion_model.sample(self._cloud, step, self._rng)
+            elif step != Pose():
                 sample_motion_model(self._cloud, step, self._scale / 30, self._noise, self._rng)
             self._weigh(beam, field_of_view)
             if self.fit < _LOST_FIT and self._parameters.recover:

@@ -11,6 +11,7 @@ from robolab_ros.core.localization.localizer import Localizer
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.scan import Scan
 from support.localizing import HALL, ROOMS, draw, furnished, roam, sense
+from support.rooms import box
 
 START = Pose(5.0, 2.0, 0.5)
 
@@ -155,3 +156,68 @@ def test_bad_input_is_refused_and_changes_nothing():
     with pytest.raises(InputError, match="min_particles"):
         LocalizerParameters(min_particles=3000)
     assert drive(localizer, 1)[0].max() < 0.03
+
+
+def faulty_drive(odometry_fault, scan_lag=lambda _: Pose()):
+    """The errors and the reported faults of a straight drive whose odometry is changed from scan 10 on."""
+    localizer, rng, errors, faults = make(), np.random.default_rng(0), [], []
+    for index in range(18):
+        truth, odometry = START @ Pose(0.05 * index), Pose(2 + 0.05 * index)
+        if index >= 10:
+            truth, odometry = truth @ scan_lag(index), odometry_fault(index, odometry)
+        scan = dataclasses.replace(sense(ROOMS, truth, rng), stamp=0.2 * index)
+        error = truth.to(localizer.update(scan, odometry))
+        errors.append(np.abs(error).max())
+        faults += [localizer.odometry_fault] * bool(localizer.odometry_fault)
+        assert localizer.localized
+    return max(errors), faults
+
+
+def test_odometry_that_restarts_from_zero_is_bridged_and_reported():
+    error, faults = faulty_drive(lambda _, odometry: Pose(odometry.x - 2.5))
+    assert error < 0.03 and faults == ["odometry jumped by 2.45 m and 0.00 rad"]
+
+
+def test_motion_that_the_scans_deny_is_left_out_and_reported():
+    half = Pose(0.2, 0, 0.7)
+    error, faults = faulty_drive(
+        lambda index, odometry: Pose(2.5) @ (half if index == 10 else half @ half) @ Pose(odometry.x - 2.5)
+    )
+    assert error < 0.03 and faults == 2 * ["the scans deny odometry's step"]
+
+
+def test_a_turn_that_shows_in_the_scans_only_later_is_followed_then():
+    turn = Pose(yaw=1.2)
+    error, _ = faulty_drive(
+        lambda _, odometry: odometry @ turn, lambda index: turn if index >= 12 else Pose()
+    )
+    assert error < 0.03
+
+
+def test_clutter_that_is_only_on_the_map_does_not_send_the_robot_to_a_twin_place():
+    lettering = np.array([(x, 1.2, x, 2.8) for x in (5.5, 5.8)] + [(5.2, 1.0, 6.2, 1.0)], float)
+    localizer, rng = make(np.vstack([HALL, lettering]), Pose(2.0, 2.0)), np.random.default_rng(0)
+    for x in np.arange(2.0, 6.5, 0.05):
+        assert localizer.update(sense(HALL, Pose(x, 2.0), rng, reach=3.0), Pose(x)).distance_to((x, 2)) < 0.4
+
+
+def test_a_wrong_initial_pose_is_left():
+    errors, sure = drive(make(start=Pose(1.5, 4.0, 2.0)), 3)
+    assert errors[-1] < 0.03 and sure[-1]
+
+
+@pytest.mark.parametrize("legs", [False, True])
+def test_people_who_walk_close_by_do_not_make_it_lost(legs):
+    localizer, rng = make(), np.random.default_rng(0)
+    for index, (pose, odometry) in enumerate(roam(ROOMS, START, rng, 4)):
+        places = [
+            pose.apply(0.6 * np.array([np.cos(a), np.sin(a)])) for a in 0.1 * index + np.arange(4) * 1.3
+        ]
+        halves = [(0.06, -0.1), (0.06, 0.1)] if legs else [(0.2, 0.0)]
+        people = [
+            box(*(place + shift - half), *(place + shift + half))
+            for place in places
+            for half, shift in halves
+        ]
+        estimate = localizer.update(sense(np.vstack([ROOMS, *people]), pose, rng), odometry)
+        assert estimate.distance_to(pose) < 0.05 and localizer.localized
