@@ -11,6 +11,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.transform import Quaternion, Transform
 from robolab_ros.core.limits import MAX_BEAMS, check_limit
+from robolab_ros.core.timing.deskew import SweepTiming
 from robolab_ros.core.timing.reprojection import reproject
 
 _LEAST_TO_DESKEW = 16  # beams
@@ -30,6 +31,7 @@ class Beams:
     no_return: Mask  # open space, or a surface that sent nothing back: weak evidence of either
     too_close: Mask  # something is nearer than the sensor can measure
     closed: bool  # the sweep is a full circle, so the last beam is next to the first
+    times: Floats | None = None  # (n,) s from the stamp to each beam; None if all were taken at the stamp
 
     @property
     def ends(self) -> Floats:
@@ -64,6 +66,7 @@ class Scan:
     scan_time: float = 0.0  # s between scans, as the message states it
     # The base's poses (k, 3), evenly spaced from the first beam to the last, seen from its pose at the stamp.
     motion: Floats | None = None
+    sweep: SweepTiming = field(default_factory=SweepTiming)  # when the beams were really taken, if known
 
     def __post_init__(self) -> None:
         check_limit(len(self.ranges), MAX_BEAMS, "beams")
@@ -90,7 +93,7 @@ class Scan:
         """Sort the readings by REP 117, apply the mount, and deskew them if the `motion` is known.
 
         Returns from the robot itself are dropped: those within the radius, and those that `body` picks
-        from the points (n, 2) that it is given.
+        from the returns (n, 2) that it is given.
         """
         ranges, closed = self._one_turn()
         directions, flatness, order = _fan(
@@ -107,10 +110,13 @@ class Scan:
         if body_radius and ranges.min(initial=math.inf) < body_radius + math.hypot(*origin):
             hit &= np.hypot(*(origin + directions * ranges[:, None]).T) >= body_radius
         if body is not None:
-            hit &= ~body(origin + directions * ranges[:, None])
-        if self.motion is None or len(ranges) < _LEAST_TO_DESKEW:
+            hit[hit] = ~body((origin + directions * ranges[:, None])[hit])
+        if (self.motion is None and not any(self.sweep)) or len(ranges) < _LEAST_TO_DESKEW:
             return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed)
         shares = np.arange(len(ranges))[order] / (len(self.ranges) - 1)
+        times = self.sweep.offset + self.sweep.duration * (shares - 0.5)
+        if self.motion is None:
+            return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed, times)
         kept, origin, directions, ranges, overlaps = reproject(
             origin.astype(float), directions, np.ascontiguousarray(ranges), hit, shares, self.motion
         )
@@ -118,7 +124,8 @@ class Scan:
         closed = overlaps or (
             closed and directions[0] @ directions[-1] > math.cos(2.5 * self.angle_increment)
         )
-        return Beams(origin, directions, ranges, hit[kept], no_return[kept], too_close[kept], bool(closed))
+        masks = hit[kept], no_return[kept], too_close[kept]
+        return Beams(origin, directions, ranges, *masks, bool(closed), times[kept])
 
     def _valid(self, ranges: Floats) -> Mask:
         # The limits are float32 on the wire, and a reading that equals one is valid.

@@ -18,7 +18,7 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.openings import to_openings
 from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.qos import SENSOR
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener
 
 _ARROW = np.array([(0.0, -0.5), (0.25, 0.0), (0.0, 0.5)])  # in widths of the opening
@@ -29,6 +29,7 @@ _RIM = np.array([(math.cos(turn), math.sin(turn)) for turn in np.arange(24) * ma
 class ExtractorParameters(Parameters):
     base_frame: str = parameter("base_link", "Frame of the results; if empty, the scan's own, without TF")
     seed: int = parameter(0, "Seed of RANSAC's draws", low=0, fixed=True)
+    odom_frame: str = parameter("odom", "Frame that does not jump, for deskewing; it may be missing")
 
 
 class LineExtractorNode(BaseNode):
@@ -36,6 +37,7 @@ class LineExtractorNode(BaseNode):
     extractor = Declared(ExtractorParameters)
     lines = Declared(LineParameters)
     passages = Declared(OpeningParameters)
+    sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -45,12 +47,14 @@ class LineExtractorNode(BaseNode):
         self._circles = self.publisher(PointCloud2, "circles")
         self._openings = self.publisher(PointCloud2, "openings")
         self._markers = self.publisher(MarkerArray, "markers")
-        self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=2.0)
+        self._scans = ScanReader(self, self._tf, self._on_scan)
 
     def _on_scan(self, message: LaserScan) -> None:
         frame = self.extractor.base_frame
         if frame:
-            beams = self._tf.scan(message, frame).beams(self.passages.robot_radius)
+            beams = self._scans.read(message, frame, self.extractor.odom_frame).beams(
+                self.passages.robot_radius
+            )
         else:
             beams = convert.from_scan(message).beams()
         header = self.header(frame or message.header.frame_id, message.header.stamp)

@@ -1,12 +1,14 @@
 """A scan in, the same scan with the fences in it out."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 from geometry_msgs.msg import PointStamped, PolygonStamped, Pose
 from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import LaserScan
@@ -18,6 +20,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fence_store import PIECE, FenceStore
 from robolab_ros.core.geometry.fences import KINDS, Fences
 from robolab_ros.core.geometry.fencing import cut_beams, keepout_mask
+from robolab_ros.core.geometry.footprint import FootprintParameters
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
@@ -28,8 +31,9 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_to_markers
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.resume import ResumeFile
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener
 
 _MOVED = 0.02  # m; fences in several frames are published again once those have drifted this far apart
@@ -51,9 +55,18 @@ class VirtualWallsParameters(Parameters):
     mask_border: float = parameter(2.0, "How far keepout_mask reaches beyond the fences", "m", 0.0, 1000.0)
 
 
+@dataclass(frozen=True)
+class PlatformParameters(FootprintParameters):
+    robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
+    base_frame: str = parameter("base_link", "Frame of the robot's centre")
+    odom_frame: str = parameter("odom", "Frame that does not jump")
+
+
 class VirtualWallsNode(BaseNode):
     executable = "virtual_walls"
     settings = Declared(VirtualWallsParameters)
+    platform = Declared(PlatformParameters)
+    sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -74,12 +87,13 @@ class VirtualWallsNode(BaseNode):
         if self.settings.resume:  # an edited fence file counts for more than what was saved
             self._file, self._may_resume = ResumeFile(self, "scan", 0, self._store.to_lists()), True
         self._from_file = self._store
-        self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=2.0)
+        self._reader = ScanReader(self, self._tf, self._on_scan)
         self.subscribe(Marker, "walls", self._on_marker)
         self.subscribe(PolygonStamped, "allowed_area", self._on_allowed_area)
         self.subscribe(PointStamped, "clicked_point", self._on_click)
         self.create_service(Trigger, "save_fences", self._on_save)
         self.periodic_tasks.append(lambda: self.guarded("fences", self._show))
+        self.periodic_tasks.append(self._check_body)
 
     def on_parameters(self) -> None:
         file = self.settings.fences_file
@@ -106,9 +120,28 @@ class VirtualWallsNode(BaseNode):
     def _on_scan(self, message: LaserScan) -> None:
         if not self._resume():
             return
-        fences, frame = self._together(message.header.stamp)
-        ranges = cut_beams(self._tf.scan(message, frame), fences.segments) if fences else None
+        stamp, base_frame = message.header.stamp, self.platform.base_frame
+        fences, frame = self._together(stamp)
+        if not fences:
+            ranges = None
+        elif self._tf.connects(base_frame, message.header.frame_id):
+            base = self._tf.transform(frame, base_frame, stamp)
+            # A frozen scan is refused here: with the fences moving in it, it would look alive downstream.
+            scan = self._reader.read(message, base_frame, self.platform.odom_frame)
+            ranges = cut_beams(scan, fences.segments, base)
+        else:
+            ranges = cut_beams(self._tf.scan(message, frame), fences.segments)
         self._scans.publish(convert.passed_on(message, ranges))
+
+    def _check_body(self) -> None:
+        """A node downstream drops returns from within the body, so there a fence no longer shows."""
+        if self._shown is None or not self._shown[0]:
+            return
+        fences, frame = self._shown
+        with suppress(TransformMissing):
+            pose = self._tf.pose(frame, self.platform.base_frame)
+            if not self.platform.body.gap(pose, shapely.multilinestrings(fences.segments.reshape(-1, 2, 2))):
+                self.health.problem("body", "the robot's body is on a fence", seconds=2)
 
     def _on_marker(self, message: Marker) -> None:
         prefix, slash, rest = message.ns.partition("/")

@@ -12,13 +12,16 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.machine import FAILED, StateMachine
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.robot import Sensor
+from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.velocity import CommandType, VelocityPublisher
+from robolab_ros.ros.tf import TfListener
+from robolab_ros.ros.velocity import CommandType, DelayOptions, VelocityPublisher
 
 SILENCE = 0.4  # s without a reading or a pose, after which the robot stops
 
@@ -44,12 +47,15 @@ class BehaviourNode(BaseNode):
     """A subclass sets `machine` and gives `sense`. The robot stands while a required input is missing."""
 
     command_type = Declared(CommandType)
+    delay_options = Declared(DelayOptions)
+    frames = Declared(Frames)
     period = 0.05  # s
     machine: StateMachine[Any]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._velocity = VelocityPublisher(self, self.command_type)
+        self.tf = TfListener(self)
+        self._velocity = VelocityPublisher(self, self.command_type, self.frames.base_frame, self.odometry)
         self._state = StatePublisher(self)
         self.create_service(Trigger, "cancel", self._on_cancel)
         self.every(self.period, self._step)
@@ -57,6 +63,29 @@ class BehaviourNode(BaseNode):
     def sense(self) -> Any:
         """What the machine is given; None, or TransformMissing, stops the robot for this step."""
         raise TypeError(f"{type(self).__name__} must define sense()")
+
+    def reason_to_stop(self) -> str:
+        """Why its senses cannot be trusted now, beyond a missing input; empty if they can."""
+        return ""
+
+    @property
+    def command_delay(self) -> float:
+        """s from a command to the wheels, as measured or given."""
+        return self._velocity.delay
+
+    def odometry(self) -> PoseHistory:
+        """The base's recent poses in the odom frame."""
+        return self.tf.history(self.frames.odom_frame, self.frames.base_frame)
+
+    def pose_in(self, frame: str) -> Pose:
+        """Where the base will be when the next command takes effect. Stale transforms are missing."""
+        odom, base = self.frames.odom_frame, self.frames.base_frame
+        pose, age = self.tf.latest(frame, base)
+        if age > SILENCE:
+            raise TransformMissing(f"'{base}' in '{frame}' has stopped")
+        if not len(self.odometry()):
+            return pose
+        return self.tf.pose(frame, odom) @ self._velocity.predicted_pose()
 
     def needed_sensors(self, kind: str, least: int = 1) -> list[Sensor]:
         """Those in the robot's file. A robot that has too few cannot run this behaviour."""
@@ -98,7 +127,11 @@ class BehaviourNode(BaseNode):
 
     def _step(self) -> None:
         try:
-            senses = None if self.health.missing_inputs() else self.sense()
+            stopped = bool(self.health.missing_inputs())
+            if not stopped and (reason := self.reason_to_stop()):
+                self.health.problem("senses", f"stopped: {reason}", seconds=2)
+                stopped = True
+            senses = None if stopped else self.sense()
         except TransformMissing as missing:
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
             senses = None

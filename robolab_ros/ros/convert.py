@@ -15,6 +15,7 @@ from sensor_msgs.msg import LaserScan, PointCloud2, PointField
 from std_msgs.msg import Header
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.coordinates import check_coordinates
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Quaternion, Transform
@@ -23,6 +24,7 @@ from robolab_ros.core.limits import MAX_COORDINATE, MAX_VERTICES, check_limit
 from robolab_ros.core.scan import Scan
 
 _PLANAR = np.ix_((0, 1, 5), (0, 1, 5))  # x, y and yaw in a 6 x 6 covariance
+_MAX_CLOUD = 4_000_000  # points; a full HD depth image has half as many
 _FIELD_TYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8"), start=PointField.INT8))
 
 
@@ -43,7 +45,7 @@ def to_stamp(time: float) -> Time:
 
 def from_point(point: Any) -> tuple[float, float]:
     if not (abs(point.x) <= MAX_COORDINATE and abs(point.y) <= MAX_COORDINATE):
-        raise InputError(f"a position must be finite, not ({point.x}, {point.y})")
+        check_coordinates((point.x, point.y), "a position")
     return point.x, point.y
 
 
@@ -80,7 +82,7 @@ def to_pose(pose: Pose, message: geometry.Pose | None = None) -> geometry.Pose:
 
 def from_transform(transform: geometry.Transform) -> Transform:
     if not abs(transform.translation.z) <= MAX_COORDINATE:
-        raise InputError(f"a height must be finite, not {transform.translation.z}")
+        check_coordinates(transform.translation.z, "a height")
     place = (*from_point(transform.translation), transform.translation.z)
     return Transform(place, from_quaternion(transform.rotation))
 
@@ -190,20 +192,33 @@ def to_table(columns: Mapping[str, ArrayLike], header: Header) -> PointCloud2:
 
 def from_table(message: PointCloud2, names: Iterable[str]) -> Floats:
     """The named columns (rows, names) of a PointCloud2."""
-    count, fields = message.width * message.height, {field.name: field for field in message.fields}
-    check_limit(count, MAX_VERTICES, "rows")
-    if count * message.point_step > len(message.data):
-        raise InputError(f"a table of {count} rows came with only {len(message.data)} bytes")
-    columns = []
-    for name in names:
+    check_limit(message.width * message.height, MAX_VERTICES, "rows")
+    table = _columns(message, names, np.float64)
+    check_coordinates(table, "a table's values")
+    return table
+
+
+def from_cloud(message: PointCloud2) -> Floats:
+    """A sensor's points (n, 3) as float32. Where it has measured nothing they may be NaN."""
+    check_limit(message.width * message.height, _MAX_CLOUD, "points in a cloud")
+    return _columns(message, "xyz", np.float32)
+
+
+def _columns(message: PointCloud2, names: Iterable[str], dtype: type) -> Floats:
+    names, fields = list(names), {field.name: field for field in message.fields}
+    shape, packed = (message.height, message.width), message.width * message.point_step
+    padded = message.row_step > packed and message.row_step * message.height <= len(message.data)
+    if message.height * packed > len(message.data):
+        raise InputError(f"a table of {math.prod(shape)} rows came with only {len(message.data)} bytes")
+    table: Floats = np.empty((math.prod(shape), len(names)), dtype)
+    for column, name in enumerate(names):
         if name not in fields or fields[name].datatype not in _FIELD_TYPES:
             raise InputError(f"the table has no column '{name}'")
         kind = np.dtype((">" if message.is_bigendian else "<") + _FIELD_TYPES[fields[name].datatype])
         if fields[name].offset + kind.itemsize > message.point_step:
             raise InputError(f"the column '{name}' lies outside its row")
-        layout = (count, kind, message.data, fields[name].offset, message.point_step)
-        columns.append(np.ndarray(*layout) if count else np.empty(0))
-    table = np.column_stack(columns).astype(float)
-    if not (np.abs(table) <= MAX_COORDINATE).all():
-        raise InputError("a table's values must be finite")
+        if len(table):
+            strides = message.row_step if padded else packed, message.point_step
+            with np.errstate(invalid="ignore", over="ignore"):
+                table[:, column] = np.ndarray(shape, kind, message.data, fields[name].offset, strides).ravel()
     return table

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from sensor_msgs.msg import LaserScan, Range
 
 from robolab_ros.core.behaviours.nearby import MemoryParameters, Nearby, ObstacleMemory, PoseAndObstacles
@@ -16,9 +17,9 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
 from robolab_ros.ros import convert
 from robolab_ros.ros.behaviour import SILENCE, BehaviourNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.tf import TfListener
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 
 
 @dataclass(frozen=True)
@@ -36,25 +37,28 @@ class NearbyNode(BehaviourNode):
 
     obstacle_source = Declared(ObstacleSource)
     memory_settings = Declared(MemoryParameters)
-    frames = Declared(Frames)
+    sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.tf = TfListener(self)
         self._memory = ObstacleMemory(self.memory_settings)
         self._ranges: deque[tuple[Sensor, Range]] = deque(maxlen=200)  # until the next control step
+        self._scans: ScanReader | None = None
         source = self.obstacle_source.obstacles_from
         if source == "infrared" or (source == "auto" and self.robot.sensors_of("infrared")):
             for sensor in self.needed_sensors("infrared"):
                 self.subscribe(Range, sensor.topic, partial(self._on_range, sensor), SENSOR, timeout=SILENCE)
         else:
-            self.subscribe(LaserScan, "scan", self._on_scan, SENSOR, timeout=SILENCE)
-        self._scan: LaserScan | None = None
+            self._scans = ScanReader(self, self.tf, self._on_scan, timeout=3.0)
+
+    def reason_to_stop(self) -> str:
+        return self._scans.complaint() if self._scans else ""
 
     def sense(self) -> Any:
         return self.nearby()
 
     def nearby(self) -> Nearby:
+        """The obstacles, as seen from where the base will be when the next command takes effect."""
         now, base = self.now(), self.pose_in(self.frames.odom_frame)
         poses: dict[int, Pose] = {}  # a ring's readings share their stamp
         while self._ranges:
@@ -63,33 +67,26 @@ class NearbyNode(BehaviourNode):
             if stamp not in poses:
                 poses[stamp] = self.odometry_at(message.header.stamp)
             self._memory.add_range(now, poses[stamp], sensor, message.range)
-        if self._scan is not None:
-            self._take_scan(self._scan, now)
         return self._memory.around(now, base)
 
     def pose_and_obstacles(self) -> PoseAndObstacles:
         return PoseAndObstacles(self.pose_in(self.frames.map_frame), self.nearby())
-
-    def pose_in(self, frame: str) -> Pose:
-        """The base's newest pose. One that has gone stale is missing."""
-        pose, age = self.tf.latest(frame, self.frames.base_frame)
-        if age > SILENCE:
-            raise TransformMissing(f"'{self.frames.base_frame}' in '{frame}' has stopped")
-        return pose
 
     def odometry_at(self, stamp: Any) -> Pose:
         """The base's pose in the odom frame when a reading was taken."""
         try:
             return self.tf.pose(self.frames.odom_frame, self.frames.base_frame, stamp)
         except TransformMissing:  # the reading is newer than the odometry
-            return self.pose_in(self.frames.odom_frame)
+            if not len(history := self.odometry()):
+                raise
+            return history.pose(convert.seconds(stamp))
 
     def on_parameters(self) -> None:
         super().on_parameters()
         self._memory.settings = self.memory_settings
 
     def on_time_jump(self) -> None:
-        self._memory, self._scan = ObstacleMemory(self.memory_settings), None
+        self._memory = ObstacleMemory(self.memory_settings)
         self._ranges.clear()
 
     def _on_range(self, sensor: Sensor, message: Range) -> None:
@@ -98,14 +95,10 @@ class NearbyNode(BehaviourNode):
         self._ranges.append((sensor, message))
 
     def _on_scan(self, message: LaserScan) -> None:
-        if not message.header.frame_id:
-            raise InputError("the scan names no frame")
-        if all(map(math.isnan, convert.from_scan(message).ranges)):
+        assert self._scans is not None
+        pose = self.odometry_at(message.header.stamp)
+        scan = self._scans.read(message, self.frames.base_frame, self.frames.odom_frame)
+        if np.isnan(scan.ranges).all():
             raise InputError("the scan has no reading but NaN")
-        self._scan = message
-
-    def _take_scan(self, message: LaserScan, now: float) -> None:
-        beams = self.tf.scan(message, self.frames.base_frame).beams(self.memory_settings.robot_radius)
-        points = beams.ends[beams.hit | beams.too_close]
-        self._memory.add_scan(now, self.odometry_at(message.header.stamp), points, message.range_max)
-        self._scan = None
+        beams = scan.beams(self.memory_settings.robot_radius)
+        self._memory.add_scan(self.now(), pose, beams.ends[beams.hit | beams.too_close], scan.range_max)

@@ -73,6 +73,15 @@ class TfListener:
         pose = Pose() if target == source else self._tree.lookup(target, source, stamp).pose
         return pose, 0.0 if stamp is None else self._node.now() - stamp * 1e-9
 
+    def connects(self, target: str, source: str) -> bool:
+        """Whether the frames have been related at any time."""
+        self._read()
+        try:
+            self._tree.latest(target, source)
+        except TransformMissing:
+            return target == source
+        return True
+
     def history(self, odom_frame: str, base_frame: str) -> PoseHistory:
         """The base's recent poses, up to date. They are gathered from the first call on."""
         frames = odom_frame.lstrip("/"), base_frame.lstrip("/")

@@ -17,6 +17,7 @@ from robolab_ros.nodes.virtual_walls import VirtualWallsNode
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.qos import LATCHED
+from support.sweeping import Drive
 
 INF = math.inf
 EAST, NORTH = [[3, -5], [3, 5]], [[-5, 2], [5, 2]]
@@ -153,3 +154,24 @@ def test_the_keepout_mask_follows_the_fences(bench):
     rig.mark("door", EAST)
     before, after = (convert.from_grid(mask).values_at([[0, 0], [3, 0], [5, 0]]).tolist() for mask in masks)
     assert (before, after) == ([0, 0, 100], [0, 100, 100])
+
+
+def test_a_frozen_scan_is_not_passed_on_with_moving_fences_in_it(bench):
+    rig, drive = Rig(bench, placed=False), Drive([(1.6, 0.3, 0)])
+    rig.mark("east", EAST, frame="odom")
+    frozen = drive.scan(100.0)
+    for _ in range(15):
+        bench.wait(0.1)
+        bench.send_tf({("odom", "base_link"): drive.odometry.pose(bench.time)})
+        bench.publish("scan", convert.to_scan(frozen, bench.header("base_link")))
+    assert 0 < len(rig.scans) < 6
+    assert "the lidar is frozen" in bench.said(rig.node)
+
+
+def test_it_says_when_a_corner_of_the_footprint_is_on_a_fence(bench):
+    rig = Rig(bench, footprint="[[0.6, 0.25], [-0.3, 0.25], [-0.3, -0.25], [0.6, -0.25]]")
+    rig.mark("east", EAST)
+    for yaw, touches in ((math.pi / 2, False), (0.0, True)):
+        bench.send_tf({("map", "base_link"): Pose(2.5, 0, yaw)}, static=True)
+        bench.wait(1.1, 0.1)
+        assert ("body is on a fence" in bench.said(rig.node)) == touches

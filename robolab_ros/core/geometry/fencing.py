@@ -1,6 +1,7 @@
 """What fences do: they cut a scan's beams, and they mark a grid."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import cast_fan, spaced_points
+from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import FREE, OCCUPIED, Grid
 from robolab_ros.core.scan import Scan
 
@@ -16,22 +18,45 @@ _NEAREST = 1e-3  # m; a range of 0 would read as no return
 _MASK_CELLS = 4_000_000
 
 
-def cut_beams(scan: Scan, segments: Floats) -> Floats:
-    """The ranges, each cut at the nearest segment. `scan.mount` is the sensor in the segments' frame."""
-    plane = scan.mount.plane
+def cut_beams(scan: Scan, segments: Floats, base: Transform | None = None) -> Floats:
+    """The ranges, each cut at the nearest segment as seen from where that beam was taken.
+
+    `base` is the base in the segments' frame at the stamp. Without it, `scan.mount` is in that frame.
+    """
+    sensor = scan.mount if base is None else base @ scan.mount
+    plane = sensor.plane
     if abs(plane[0, 0] * plane[1, 1] - plane[0, 1] * plane[1, 0]) < 0.01:
         raise InputError("the scan's plane is upright, so fences cannot be laid across it")
     # Fences are upright, so this holds for a sensor that is tilted or upside down too.
-    seen = ((segments.reshape(-1, 2) - scan.mount.translation[:2]) @ np.linalg.inv(plane)).reshape(-1, 4)
+    seen = ((segments.reshape(-1, 2) - sensor.translation[:2]) @ np.linalg.inv(plane)).reshape(-1, 4)
     ranges = np.array(scan.ranges)
     first, step, reach = float(scan.angle_min), float(scan.angle_increment), float(scan.range_max)
-    fence, _ = cast_fan(0.0, 0.0, first, step, len(ranges), seen, reach)
+    fans = [(0.0, 0.0, first, step, len(ranges))] if scan.motion is None else _moving_fans(scan, scan.motion)
+    fence = np.concatenate([cast_fan(*fan, seen, reach)[0] for fan in fans])
     fence = np.maximum(fence, max(scan.range_min, _NEAREST))
     nearer = (ranges > 0) & (ranges >= scan.range_min * (1 - 1e-6)) & (ranges <= fence)
     cut = (fence < math.inf) & ~nearer & (ranges != -math.inf)
     if not np.isnan(ranges).all():  # a dead sensor must not seem to see open floor up to the fences
         ranges[cut] = fence[cut]
     return ranges
+
+
+def _moving_fans(scan: Scan, motion: Floats) -> list[tuple[float, float, float, float, int]]:
+    """The sweep in pieces: x, y, first angle, step and beams, in the sensor's frame at the stamp."""
+    (ax, ay), (bx, by) = scan.mount.plane.tolist()
+    (x, y, _), beams, determinant = scan.mount.translation, len(scan.ranges), ax * by - ay * bx
+    sense, spacing = math.copysign(1.0, determinant), max(beams - 1, 1) / (len(motion) - 1)
+    fans, start = [], 0
+    for piece, (before, after) in enumerate(pairwise(motion.tolist())):
+        end = beams if piece == len(motion) - 2 else math.ceil((piece + 1) * spacing)
+        middle = Pose(*before).interpolate(Pose(*after), 0.5) @ Pose(x, y)
+        dx, dy, turning = middle.x - x, middle.y - y, (after[2] - before[2]) / spacing
+        first = scan.angle_min + start * scan.angle_increment
+        first += sense * (before[2] + turning * (start - piece * spacing))
+        place = (dx * by - dy * bx) / determinant, (dy * ax - dx * ay) / determinant
+        fans.append((*place, first, scan.angle_increment + sense * turning, max(end - start, 0)))
+        start = max(start, end)
+    return fans
 
 
 def keepout_mask(fences: Fences, resolution: float, border: float) -> Grid:

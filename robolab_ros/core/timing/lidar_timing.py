@@ -74,5 +74,6 @@ class LidarTiming:
     def _deskewed(self, scan: Scan, odometry: PoseHistory, measured: float) -> Scan:
         """A copy of an earlier scan has the stamp of that one as `measured`."""
         timing = SweepTiming(self.sweep.duration, self.sweep.offset + (measured - scan.stamp))
-        motion = sweep_motion(odometry, scan.stamp, timing)
-        return scan if motion is None else replace(scan, motion=motion)
+        if not any(timing):
+            return scan
+        return replace(scan, motion=sweep_motion(odometry, scan.stamp, timing), sweep=timing)

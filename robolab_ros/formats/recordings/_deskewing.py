@@ -47,4 +47,4 @@ class Deskewer:
             self._estimator.timing(scan, period) if self._mode == "auto" else stated_timing(scan, period)
         )
         motion = sweep_motion(odometry, scan.stamp, self.timing)
-        return reading if motion is None else Reading(replace(scan, motion=motion), reading.odometry)
+        return Reading(replace(scan, motion=motion, sweep=self.timing), reading.odometry)

@@ -6,7 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from robolab_ros.core.geometry.fencing import cut_beams
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.deskew import SweepTiming, sweep_motion
 from robolab_ros.core.timing.lidar_timing import LidarTiming
 from robolab_ros.core.timing.pose_history import PoseHistory
@@ -95,3 +98,15 @@ def test_a_straight_drive_leaves_the_message_believed():
         lidar.correct(drive.scan(stamp, 0.2, 0.1, 0.2), drive.odometry, stamp + 0.2)
     assert lidar.sweep == pytest.approx((0.2, 0.1))
     assert lidar.estimator.pairs == 0
+
+
+@pytest.mark.parametrize("roll", [0.0, math.pi])
+def test_fences_are_cut_into_a_swept_scan_as_real_walls_would_be(roll):
+    drive, timing, mount = Drive([(1.5, 0.5, 1.5)]), SweepTiming(0.2, 0.1), Pose(-0.1, 0.05, 2.0)
+    real = drive.scan(101.0, *timing, noise=0.0, mount=mount, span=-math.tau if roll else math.tau)
+    empty = Scan(
+        np.full(360, np.inf), -math.pi, math.tau / 360, 0.05, 8.0, mount=Transform.from_pose(mount, roll=roll)
+    )
+    swept = replace(empty, motion=sweep_motion(drive.odometry, 101.0, timing))
+    cut = cut_beams(swept, ROOM.astype(float), Transform.from_pose(drive.true_pose(101.0)))
+    assert np.percentile(np.abs(cut - real.ranges), 95) < 0.015

@@ -1,0 +1,123 @@
+"""The things of a person's size in a scan, and whether they stand where there was free space."""
+
+import math
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats, Ints, Mask
+from robolab_ros.core.jit import kernel
+
+X, Y, RADIUS, PARTLY_HIDDEN, TIME = range(5)  # the columns of a cluster
+_LEG_RADIUS, _STRIDE = 0.15, 0.55  # m; clusters no thicker and no farther apart are one pair of legs
+_LONGEST_DROPOUT = 3  # beams
+
+
+@kernel
+def find_clusters(
+    directions: Floats, ranges: Floats, hit: Mask, times: Floats, max_radius: float
+) -> tuple[Ints, Floats]:
+    """Each beam's cluster or -1, and the clusters (m, 5) as discs, relative to the sensor."""
+    labels, clusters, count = np.full(len(ranges), -1), np.empty((len(ranges), 5)), 0
+    first, previous = 0, -1
+    while first < len(ranges):
+        if not hit[first]:
+            first += 1
+            continue
+        last, nearest, following = first, ranges[first], first + 1
+        while following < len(ranges) and following - last <= _LONGEST_DROPOUT + 1:
+            if hit[following]:
+                across = ranges[last] * _apart(directions, last, following)
+                if across > 0.3 or abs(ranges[following] - ranges[last]) > 0.12 + 2 * across:
+                    break
+                last, nearest = following, min(nearest, ranges[following])
+            following += 1
+        chord = math.hypot(
+            ranges[last] * directions[last, 0] - ranges[first] * directions[first, 0],
+            ranges[last] * directions[last, 1] - ranges[first] * directions[first, 1],
+        )
+        spread = _apart(directions, first, last) + _apart(directions, max(first - 1, 0), first)
+        small = (
+            chord <= 2 * max_radius
+            and nearest * spread <= 2 * max_radius
+            and 3 * (last - first) < len(ranges)
+        )
+        if small and last > first:
+            sine = min(spread / 2, 0.9)  # of half the angle that it fills
+            radius = min(nearest * sine / (1 - sine), 0.75 * chord + 0.03, max_radius)
+            x, y = directions[first, 0] + directions[last, 0], directions[first, 1] + directions[last, 1]
+            scale = (nearest + radius) / math.hypot(x, y)
+            hidden = first == 0 or last == len(ranges) - 1
+            hidden |= previous >= 0 and first - previous <= 2 and ranges[previous] < nearest
+            hidden |= (
+                following < len(ranges)
+                and following - last <= 2
+                and ranges[following] < nearest
+                and hit[following]
+            )
+            clusters[count, X], clusters[count, Y], clusters[count, RADIUS] = x * scale, y * scale, radius
+            clusters[count, PARTLY_HIDDEN], clusters[count, TIME] = hidden, times[(first + last) // 2]
+            for beam in range(first, last + 1):
+                labels[beam] = count if hit[beam] else -1
+            count += 1
+        first, previous = last + 1, last
+    return labels, _pair_legs(labels, clusters[:count])
+
+
+@kernel
+def _apart(directions: Floats, a: int, b: int) -> float:
+    """The chord between two unit vectors: their angle, while that is small."""
+    return math.sqrt((directions[a, 0] - directions[b, 0]) ** 2 + (directions[a, 1] - directions[b, 1]) ** 2)
+
+
+@kernel
+def _pair_legs(labels: Ints, clusters: Floats) -> Floats:
+    """Join each thin cluster with the nearest other, and the two halves of what lies across the seam."""
+    total = len(clusters)
+    merged, becomes, count = np.empty_like(clusters), np.full(total, -1), 0
+    for a in range(total):
+        if becomes[a] >= 0:
+            continue
+        partner, least = a, _STRIDE
+        for b in range(a + 1, total):
+            thin = max(clusters[a, RADIUS], clusters[b, RADIUS]) <= _LEG_RADIUS
+            seam = a == 0 and b == total - 1 and clusters[a, PARTLY_HIDDEN] + clusters[b, PARTLY_HIDDEN] == 2
+            if becomes[b] < 0 and (thin or seam):
+                apart = math.sqrt(
+                    (clusters[a, X] - clusters[b, X]) ** 2 + (clusters[a, Y] - clusters[b, Y]) ** 2
+                )
+                if apart < least:
+                    partner, least = b, apart
+        for column in range(5):
+            merged[count, column] = (clusters[a, column] + clusters[partner, column]) / 2
+        if partner != a:
+            merged[count, RADIUS] += least / 2
+        becomes[a] = becomes[partner] = count
+        count += 1
+    for beam in range(len(labels)):
+        labels[beam] = becomes[labels[beam]] if labels[beam] >= 0 else -1
+    return merged[:count]
+
+
+@kernel
+def share_in_free_space(
+    points: Floats, labels: Ints, count: int, angles: Floats, free: Floats, slack: float
+) -> Floats:
+    """For each of the clusters, the share of its points that another scan's beams pass through.
+
+    The points are relative to that scan's sensor. Its beams have rising `angles` and are `free` so far (m).
+    All beams within `slack` (rad) of a point must pass it, so that an error in heading moves no edge.
+    """
+    passed, sizes = np.zeros(count), np.zeros(count)
+    for i in range(len(points)):
+        if labels[i] < 0:
+            continue
+        sizes[labels[i]] += 1
+        angle = angles[0] + (math.atan2(points[i, 1], points[i, 0]) - angles[0]) % math.tau
+        distance = math.sqrt(points[i, 0] ** 2 + points[i, 1] ** 2)
+        first, last = np.searchsorted(angles, angle - slack) - 1, np.searchsorted(angles, angle + slack)
+        if first >= 0 and last < len(angles):
+            reached = math.inf
+            for beam in range(first, last + 1):
+                reached = min(reached, free[beam])
+            passed[labels[i]] += reached > 1.01 * distance + 0.06
+    return passed / np.maximum(sizes, 1.0)
