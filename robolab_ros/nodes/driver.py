@@ -16,6 +16,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control.controller import CommandTiming
 from robolab_ros.core.control.driver import Driver, Status
 from robolab_ros.core.control.lost_limit import LostLimit
 from robolab_ros.core.control.parameters import DriverParameters
@@ -24,14 +25,16 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.scan import Scan
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener
-from robolab_ros.ros.velocity import CommandType, VelocityPublisher
+from robolab_ros.ros.velocity import CommandType, DelayOptions, VelocityPublisher
 from robolab_ros.ros.watchdog import NodeWatchdog
 
 _PERIOD = 0.05  # s
@@ -49,7 +52,9 @@ class DriverOptions(Parameters):
     follow_goals: bool = parameter(
         True, "Drive to goal_pose by itself; false where a planner takes the goals"
     )
-    scan_timeout: float = parameter(0.45, "It stops when its newest scan is older", "s", 0.05, 10.0)
+    scan_timeout: float = parameter(
+        0.0, "It stops when a sensor's newest beam is older; 0 goes by the sensor's own rate", "s", 0.0, 10.0
+    )
     odometry_timeout: float = parameter(0.3, "It stops when odom -> base is older", "s", 0.05, 10.0)
     correction_timeout: float = parameter(
         0.45, "It stops when the goal's frame in odom is older", "s", 0.05, 60.0
@@ -68,6 +73,8 @@ class DriverNode(BaseNode):
     settings = Declared(DriverParameters)
     options = Declared(DriverOptions)
     command_type = Declared(CommandType)
+    delay = Declared(DelayOptions)
+    sweep = Declared(SweepOptions)
     frames = Declared(Frames)
 
     def __init__(self, **options: Any) -> None:
@@ -75,21 +82,28 @@ class DriverNode(BaseNode):
         self.driver = Driver(self.settings)
         self._job_frame = self._fence_frame = ""
         self._job = GoalStatus()
-        self._jobs = 0
+        self.job_count = 0
+        self.stopped_because = ""  # what it lacks to drive on: a scan, a transform or its place on the map
         self.job_listeners: list[Callable[[Status], None]] = []  # told of each new job and of its end
         self._lost_limit, self._scanned_from = LostLimit(), Pose()
-        self._scan_stamp = self._commanded = -math.inf
+        self._scan_stamps: dict[str, float] = {}  # the newest from each frame
+        self._commanded = self._scan_commanded = -math.inf
         self._tf = TfListener(self, eager=True)
-        self._velocity = VelocityPublisher(self, self.command_type, self.frames.base_frame)
+        self._velocity = VelocityPublisher(
+            self,
+            self.command_type,
+            self.frames.base_frame,
+            lambda: self._tf.history(self.frames.odom_frame, self.frames.base_frame),
+        )
         self._status = self.publisher(GoalStatus, "goal_status", LATCHED)
         self._blockages = self.publisher(PointCloud2, "blockages")
         self._route = self.publisher(Path, "local_plan")
         self._field = self.publisher(OccupancyGrid, "field")
-        self._take_real_scan = self._tf.message_filter("real_scan", self._on_scan)
+        self._take_real_scan = self._tf.message_filter("real_scan", self._on_real_scan)
         self._real_scans = self._lines = None
-        self.subscribe(LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=1.0)
+        self._scans = ScanReader(self, self._tf, self._on_scan, timeout=1.0)
         self.subscribe(PoseStamped, "goal_pose", self._tf.message_filter("goal_pose", self._on_goal))
-        self.subscribe(Path, "plan", self._tf.message_filter("plan", self.follow_path))
+        self.subscribe(Path, "plan", self._tf.message_filter("plan", self._on_plan))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self.create_service(Trigger, "cancel", self._on_cancel)
@@ -108,7 +122,8 @@ class DriverNode(BaseNode):
             )
 
     def on_time_jump(self) -> None:
-        self._scan_stamp = self._commanded = -math.inf
+        self._scan_stamps.clear()
+        self._commanded = self._scan_commanded = -math.inf
         self._job.goal_info.stamp = convert.to_stamp(self.now())
         self.driver.forget()
         self._velocity.send(self.driver.halt())
@@ -118,14 +133,23 @@ class DriverNode(BaseNode):
 
     def _on_scan(self, message: LaserScan) -> None:
         pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
-        scan = self._tf.scan(message, self.frames.base_frame)
-        stamp = scan.stamp or self.now()
-        if stamp < self._scan_stamp <= self.now():  # overtaken on the way
+        self._observe(
+            self._scans.read(message, self.frames.base_frame, self.frames.odom_frame), pose, message
+        )
+
+    def _on_real_scan(self, message: LaserScan) -> None:
+        pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
+        self._observe(self._tf.scan(message, self.frames.base_frame), pose, message)
+
+    def _observe(self, scan: Scan, pose: Pose, message: LaserScan) -> None:
+        now, source = self.now(), message.header.frame_id
+        if (scan.stamp or now) < self._scan_stamps.get(source, -math.inf) <= now:  # overtaken on the way
             return
-        if not self.driver.observe(scan, pose):
+        if not self.driver.observe(scan, pose, source):
             raise InputError("not one beam of it tells anything")
-        self._scan_stamp, self._scanned_from = stamp, pose
-        if self.driver.status is Status.DRIVING and not self.stepper:  # in step, the timer comes next anyway
+        self._scan_stamps[source], self._scanned_from = scan.stamp or now, pose
+        if self.driver.status is Status.DRIVING and now - self._scan_commanded >= _PERIOD / 2:
+            self._scan_commanded = now
             self._drive()
             self._timer.reset()
 
@@ -158,29 +182,70 @@ class DriverNode(BaseNode):
 
     def follow_path(self, message: Path) -> None:
         if message.poses:
-            self._start(message.header, convert.from_path(message), message.poses[-1].pose)
+            self._start(message.header, self._plan_of(message), message.poses[-1].pose)
         else:
             self._new_job()
             self.driver.end(Status.GAVE_UP, "the plan was withdrawn")
             self._publish_status()
+
+    def spin(self, angle: float) -> None:
+        """Start a job: turn on the spot (rad)."""
+        self.driver.spin(angle)
+        self._begin(self.frames.odom_frame)
+
+    def drive_on_heading(self, distance: float, speed: float) -> None:
+        """Start a job: drive straight (m, negative for backward)."""
+        self.driver.drive_on_heading(distance, speed)
+        self._begin(self.frames.odom_frame)
+
+    def back_up(self, distance: float, speed: float) -> None:
+        self.drive_on_heading(-abs(distance), speed)
+
+    def clear_obstacles(self) -> None:
+        self.driver.clear_obstacles()
+
+    def _on_plan(self, message: Path) -> None:
+        """One pose in the base frame asks for a spin if it is on the spot, and to back up if it is behind."""
+        if len(message.poses) == 1 and message.header.frame_id == self.frames.base_frame:
+            x, y, yaw = convert.from_pose(message.poses[0].pose)
+            if yaw and not (x or y):
+                return self.spin(yaw)
+            if -1 <= x < 0 and not (y or yaw) and convert.has_heading(message.poses[0].pose):
+                return self.back_up(x, self.settings.max_speed / 3)
+        return self.follow_path(message)
+
+    def _plan_of(self, message: Path) -> Floats:
+        """Its points, with their headings if the body is not round."""
+        points = convert.from_path(message)
+        if self.settings.body.is_disc:
+            return points
+        return np.column_stack([points, [convert.from_pose(pose.pose).yaw for pose in message.poses]])
 
     def _start(self, header: Any, points: Floats, end: Any) -> None:
         heading = convert.from_pose(end).yaw if convert.has_heading(end) else None
         frame = header.frame_id or self.frames.map_frame
         if frame not in (self.frames.map_frame, self.frames.odom_frame):  # it may move with the robot: pin it
             origin, frame = self._tf.pose(self.frames.odom_frame, frame), self.frames.odom_frame
-            points, heading = origin.apply(points), None if heading is None else origin.yaw + heading
+            points = np.hstack(
+                [origin.apply(points[:, :2]), points[:, 2:] + origin.yaw * points[:-1, 2:].any()]
+            )
+            heading = None if heading is None else origin.yaw + heading
         self.driver.follow(points, heading)
+        self._begin(frame)
+
+    def _begin(self, frame: str) -> None:
         self._job_frame = frame
         self._new_job()
         self._publish_status()
         self._timer.reset()
 
     def _new_job(self) -> None:
-        self._jobs += 1
+        self.job_count += 1
         self._job.status = GoalStatus.STATUS_ACCEPTED
         self._job.goal_info.stamp = self.get_clock().now().to_msg()
-        self._job.goal_info.goal_id.uuid = np.frombuffer(struct.pack(">dQ", self.now(), self._jobs), np.uint8)
+        self._job.goal_info.goal_id.uuid = np.frombuffer(
+            struct.pack(">dQ", self.now(), self.job_count), np.uint8
+        )
 
     def _on_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success = self.cancel()
@@ -207,23 +272,26 @@ class DriverNode(BaseNode):
             pose, job_frame, fence_frame = self._locate()
             self._check_localized(elapsed)
             self.driver.place_fences(fence_frame)
-            self._velocity.send(self.driver.command(pose, elapsed, job_frame))
+            timing = CommandTiming.after(now, self._velocity.delay, self._velocity.safe_delay)
+            self._velocity.send(self.driver.command(pose, elapsed, job_frame, timing))
+            self.stopped_because = ""
             self.health.clear("blind")
             self.driver.plan_ahead(pose, _PERIOD)
         except (_MustStop, TransformMissing) as cause:
             self._velocity.send(self.driver.halt())
+            self.stopped_because = str(cause)
             self.health.problem("blind", f"stopped: {cause}", seconds=2)
         self._publish_status()
 
     def _locate(self) -> tuple[Pose, Pose, Pose]:
-        """The robot now, the job's frame and the fences' frame, all in odom."""
+        """The robot when a command takes effect, the job's frame and the fences' frame, all in odom."""
         frames, options = self.frames, self.options
-        if not -1.0 < self.now() - self._scan_stamp <= options.scan_timeout:
-            raise _MustStop(f"no fresh scan on {self.resolve_topic_name('scan')}")
-        pose, age = self._fresh(frames.base_frame, options.odometry_timeout)
-        pose = pose.advance(*self.driver.velocity.scaled(max(age, 0.0)))
+        if complaint := self._scans.complaint(options.scan_timeout):
+            raise _MustStop(complaint)
+        self._fresh(frames.base_frame, options.odometry_timeout)
+        pose = self._velocity.predicted_pose()
         others = [self._job_frame, self._fence_frame]
-        poses = {frame: self._fresh(frame, options.correction_timeout)[0] for frame in set(others) if frame}
+        poses = {frame: self._fresh(frame, options.correction_timeout) for frame in set(others) if frame}
         return pose, poses.get(others[0], Pose()), poses.get(others[1], Pose())
 
     def _check_localized(self, elapsed: float) -> None:
@@ -233,9 +301,9 @@ class DriverNode(BaseNode):
         ):
             raise _MustStop("the robot is not localized, so give its pose on initialpose")
 
-    def _fresh(self, frame: str, timeout: float) -> tuple[Pose, float]:
+    def _fresh(self, frame: str, timeout: float) -> Pose:
         if frame == self.frames.odom_frame:
-            return Pose(), 0.0
+            return Pose()
         pose, age = self._tf.latest(self.frames.odom_frame, frame)
         if age > timeout:
             raise _MustStop(f"the transform between {self.frames.odom_frame} and {frame} has stopped")
@@ -243,7 +311,7 @@ class DriverNode(BaseNode):
             raise _MustStop(
                 f"the newest transform between {self.frames.odom_frame} and {frame} is from the future"
             )
-        return pose, age
+        return pose
 
     def _publish_status(self) -> None:
         status, reason = self.driver.status, self.driver.reason

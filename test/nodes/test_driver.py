@@ -150,3 +150,25 @@ def test_being_lost_holds_neither_a_job_in_odom_nor_after_the_localizer_has_gone
     assert rig.go(-2.0, "map") == STOP
     rig.localized = None
     assert rig.run(2.7).forward > 0.25
+
+
+def test_a_front_scan_that_is_older_than_the_rear_one_still_counts(bench):
+    rig = Rig(bench)
+    bench.send_tf({("base_link", "front"): Pose(), ("base_link", "rear"): Pose(yaw=math.pi)}, static=True)
+    rig.node.drive_on_heading(2.0, 0.3)
+    for _ in range(12):
+        rig.run(0.05, scans=False)
+        for frame, reading, age in [("rear", 3.0, 0.0), ("front", 0.182, 0.04)]:
+            header = bench.header(frame)
+            header.stamp = convert.to_stamp(convert.seconds(header.stamp) - age)
+            scan = Scan(np.full(45, reading), -1.5, 3 / 44, 0.05, 5.0)
+            bench.publish("scan", convert.to_scan(scan, header), SENSOR)
+    assert "obstacle" in rig.node.driver.reason
+
+
+@pytest.mark.parametrize(("pose", "signs"), [(Pose(-0.3), [-1, 0]), (Pose(yaw=-1.0), [0, -1])])
+def test_a_plan_of_one_pose_in_the_base_frame_backs_up_or_spins(bench, pose, signs):
+    rig = Rig(bench)
+    header = bench.header("base_link")
+    bench.publish("plan", Path(header=header, poses=[PoseStamped(header=header, pose=convert.to_pose(pose))]))
+    assert np.sign(rig.run(0.3)).tolist() == signs

@@ -77,6 +77,23 @@ class LocalPlanner:
         """Learn which point of the last local plan the robot is steering for."""
         self._aim = self._passed + (0 if self.detouring else index)
 
+    def remaining(self, pose: Pose) -> float:
+        """Metres from the robot to the plan's end."""
+        index = self._passed if self._rejoin is None else self._rejoin
+        detour = np.empty((0, 2)) if self._detour is None else self._detour
+        route = np.vstack([pose.position, detour, self.frame.apply(self._plan[index])])
+        return float(lengths_along(route)[-1] + self._along[-1] - self._along[index])
+
+    def route_ahead(self, local: Floats, length: float) -> Floats:
+        """The points of the last local plan, continued by the detour and up to that length of the plan."""
+        if self._rejoin is None or self._detour is None:
+            driven, first = local, self._passed + len(local)
+        else:
+            driven, first = self._detour, self._rejoin + 1
+        if first >= len(self._plan):
+            return driven
+        return np.vstack([driven, self.frame.apply(self._plan[first : self._index_after(first, length) + 1])])
+
     def search_due(self, ahead: float) -> bool:
         """Whether the detour is to be planned again within that many seconds."""
         return self._detour is not None and self._since_search + ahead >= _REPLAN_PERIOD
@@ -123,7 +140,7 @@ class LocalPlanner:
         if self._detour is not None:
             beside = first_nearest(self._detour[:count], pose.position, 0.0)
             self._detour = np.vstack([pose.position, self._detour[min(beside + 1, len(self._detour) - 1) :]])
-        blocked = self._detour is None or gaps(self._detour[1:count], near).min() < settings.robot_radius
+        blocked = self._detour is None or gaps(self._detour[1:count], near).min() < settings.half_width
         if self._since_search >= (_REPLAN_PERIOD_BLOCKED if blocked else _REPLAN_PERIOD):
             self.search(pose, obstacles, settings)
         if self._detour is None:

@@ -1,4 +1,4 @@
-"""What the driver has seen, as points in a frame that does not jump."""
+"""What one sensor has seen, as points in a frame that does not jump."""
 
 import math
 
@@ -6,11 +6,14 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
+from robolab_ros.core.perception.observations import Observation
 from robolab_ros.core.scan import Beams
 
 _NO_RETURN_DECAY = 0.1  # belief that a point loses each time a beam through it gets no return
+_EXIT_STEPS = 12
 _WINDOWS_OF_TRAVEL = 4  # after driving this far, odometry has drifted too much to trust an old point
 
 
@@ -34,28 +37,34 @@ class ObstacleMemory:
         self.keep(self._rows[:, 3] >= self._driven - driven)
 
     def observe(
-        self, beams: Beams, pose: Pose, blind: float, pressing: bool, settings: DriverParameters
+        self, observation: Observation, moving: Mask, pressing: bool, settings: DriverParameters
     ) -> None:
-        """Take a scan from that pose. The sensor tells nothing about what is nearer than `blind`.
+        """Take what the sensor saw. The beams that end on something `moving` clear, but mark nothing.
 
         While the robot is `pressing` against something, a point at its body stays until it is clearly gone.
         If each scan replaced it, the robot would creep forward on every lucky draw of the noise.
         """
+        beams, pose, body = observation.beams, observation.pose, settings.body
         self._driven += pose.distance_to(self._pose or pose)
         self._pose = pose
-        if not (beams.hit.any() or beams.too_close.any()):
+        empty = not (beams.hit.any() or beams.too_close.any())
+        if not len(beams.ranges) or (empty and observation.kind == "scan"):  # a dead lidar reads the same
             return
         spacing = 0.3 * settings.cell_size
         angles = _rising_angles(beams.directions)
-        seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
-        x, y, yaw = map(float, pose @ Pose(*beams.origin))
-        at_body = np.hypot(*(self._rows[:, :2] - pose.position).T) < settings.min_clearance * pressing
-        noise = np.where(at_body, -2.5, 2.5) * spacing
-        _fade(self._rows, x, y, yaw, angles, seen, beams.hit.copy(), beams.closed, blind, noise)
+        at_body = np.zeros(len(self._rows), bool)
+        if pressing:
+            at_body = body.distance(pose.inverse().apply(self._rows[:, :2])) < settings.safety_margin
+        if observation.kind != "bumper":  # it tells only where it is pressed
+            seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
+            x, y, yaw = map(float, (*pose.apply(beams.origin), pose.yaw))
+            noise, blind = np.where(at_body, -2.5, 2.5) * spacing, float(observation.range_min)
+            _fade(self._rows, x, y, yaw, angles, seen, beams.hit.copy(), beams.closed, blind, noise)
 
-        fresh: Floats = _averaged(angles[beams.hit], beams.ranges[beams.hit], spacing) + beams.origin
+        marked = beams.hit & ~moving
+        fresh: Floats = _averaged(angles[marked], beams.ranges[marked], spacing) + beams.origin
         if beams.too_close.any():
-            fresh = np.concatenate([fresh, _at_the_body(beams, settings.robot_radius)])
+            fresh = np.concatenate([fresh, _at_the_body(beams, body)])
         new_rows = np.empty((len(fresh), 4))
         new_rows[:, :2], new_rows[:, 2:] = pose.apply(fresh), (1.0, self._driven)
         rows = np.concatenate([self._rows[at_body], new_rows, self._rows])
@@ -63,12 +72,13 @@ class ObstacleMemory:
         self._rows = _thinned(rows, float(pose.x), float(pose.y), settings.window, oldest, spacing)
 
 
-def _at_the_body(beams: Beams, radius: float) -> Floats:
+def _at_the_body(beams: Beams, body: Footprint) -> Floats:
     """Things too close to measure, put where those beams leave the body: the nearest that they can be."""
     directions = beams.directions[beams.too_close]
-    along = directions @ beams.origin
-    exits = np.sqrt(np.maximum(along**2 + radius**2 - beams.origin @ beams.origin, 0.0)) - along
-    return beams.origin + directions * np.maximum(exits, 0.0)[:, None]
+    points = np.tile(beams.origin, (len(directions), 1))
+    for _ in range(_EXIT_STEPS):  # a step as long as the depth in the body cannot overshoot its edge
+        points += directions * np.maximum(-body.distance(points), 0.0)[:, None]
+    return points
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""All that the driver keeps clear of, as points: what it has seen, fences, and gaps found too narrow."""
+"""All that the driver keeps clear of, as points: what its sensors saw, fences, and gaps found too narrow."""
 
 import math
 
@@ -8,38 +8,97 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._elastic_band import around, gaps
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._memory import ObstacleMemory
+from robolab_ros.core.control._seen_space import SeenSpace
+from robolab_ros.core.control._swept_body import body_gaps
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.scan import Scan
+from robolab_ros.core.perception.observations import Observation
+
+_AHEAD = math.cos(0.5)  # a sensor with a beam within this of straight ahead looks where the robot drives
+_NONE = np.empty((0, 2))
 
 
 class Obstacles:
-    """The driver's counterpart of a local costmap. Poses and points are in the odom frame."""
+    """The driver's counterpart of a local costmap. Poses and points are in the odom frame.
+
+    Each sensor has a memory of its own, so that none clears what only another can see.
+    """
 
     def __init__(self) -> None:
-        self.memory, self.fencing = ObstacleMemory(), Fencing(Fences())
-        self.sensor_reach = math.inf  # m ahead of the body
-        self.too_narrow = np.empty((0, 2))  # gaps that looked wide enough and were not
+        self.fencing, self.seen = Fencing(Fences()), SeenSpace()
+        self.too_narrow = _NONE  # gaps that looked wide enough and were not
+        self._memories: dict[str, ObstacleMemory] = {}
+        self._newest: dict[str, Observation] = {}
+        self._reaches: dict[str, tuple[bool, float]] = {}  # whether each sensor looks ahead, and how far (m)
 
-    def observe(self, scan: Scan, pose: Pose, pressing: bool, settings: DriverParameters) -> bool:
-        beams = scan.beams(settings.robot_radius)
-        self.memory.observe(beams, pose, float(scan.range_min), pressing, settings)
-        self.sensor_reach = scan.range_max + float(beams.origin[0]) - settings.min_clearance
+    @property
+    def sensor_reach(self) -> float:
+        """How far ahead of the base frame's origin the sensors see."""
+        return max(self._reaches.values(), default=(True, math.inf))[1]
+
+    @property
+    def remembered(self) -> Floats:
+        return np.concatenate([_NONE, *(memory.points for memory in self._memories.values())])
+
+    def movers(self, time: float) -> Floats:
+        """x, y, vx, vy and radius (n, 5) of what moves, predicted to that time."""
+        return np.empty((0, 5))
+
+    def with_movers(self, points: Floats) -> Floats:
+        return points
+
+    def observe(self, observation: Observation, pressing: bool, settings: DriverParameters) -> None:
+        source, beams, pose = observation.source, observation.beams, observation.pose
+        memory = self._memories.get(source) or self._memories.setdefault(source, ObstacleMemory())
+        memory.observe(observation, np.zeros(len(beams.ranges), bool), pressing, settings)
+        if observation.kind != "bumper":
+            self._newest[source] = observation
+            self.seen.observe(source, beams, pose, settings.robot_radius)
+            looks_ahead = bool(beams.directions[:, 0].max(initial=0.0) > _AHEAD)
+            self._reaches[source] = looks_ahead, observation.range_max + float(beams.origin[0])
         if self.fencing.touched(pose, settings):  # a fenced scan shows the fence, which must not trap it
             fence = around(self.fencing.points(pose, settings), pose.position, settings.window)
-            self.memory.keep(gaps(self.memory.points, fence) > settings.cell_size / 2)
-        return bool((beams.hit | beams.no_return | beams.too_close).any())
+            memory.keep(gaps(memory.points, fence) > settings.cell_size / 2)
 
-    def points(self, pose: Pose, settings: DriverParameters) -> Floats:
-        """Beyond a fence, the borders that it has to cross on the way out are left out."""
-        fences = self.fencing.wall_points if self.fencing.trespassing(pose) else self.fencing.points
-        return np.concatenate([self.memory.points, fences(pose, settings), self.too_narrow])
+    def points(self, pose: Pose, settings: DriverParameters) -> tuple[Floats, Floats]:
+        """Those to plan routes round, and those near the robot that its body must not touch.
+
+        Beyond a fence, the borders that it has to cross on the way out are in neither.
+        """
+        fencing, remembered, body = self.fencing, self.remembered, settings.body
+        fences = (fencing.wall_points if fencing.trespassing(pose) else fencing.points)(pose, settings)
+        everything = np.concatenate([remembered, fences, self.too_narrow])
+        solid = everything[: len(remembered) + len(fences)]
+        if (
+            len(fences)
+            and not body.is_disc
+            and body_gaps(np.array([pose], float), body.corners, fences, 1.0) < 0
+        ):
+            solid = remembered  # a body that lies across a fence could not move; its route leads away
+        return everything, around(solid, pose.position, settings.horizon + settings.preferred_clearance)
 
     def mark_too_narrow(self, route: Floats, pose: Pose, settings: DriverParameters) -> None:
-        """Block a route just ahead of the robot, so that the next search finds another."""
+        """Block a route at its first point beyond the robot, so that the next search finds another."""
         beyond = [point for point in route if pose.distance_to(point) > settings.min_clearance]
         self.too_narrow = np.vstack([self.too_narrow, *beyond[:1]])
 
     def clear_marks(self) -> None:
-        self.too_narrow = np.empty((0, 2))
+        self.too_narrow = _NONE
+
+    def forget_old(self, driven: float) -> None:
+        """Forget the marks, and what was last seen more than that many metres ago."""
+        self.clear_marks()
+        for memory in self._memories.values():
+            memory.forget_old(driven)
+
+    def forget(self) -> None:
+        self.clear_marks()
+        self._memories, self._newest, self.seen = {}, {}, SeenSpace()
+
+    def clear(self, settings: DriverParameters) -> None:
+        """Forget all but what each sensor sees now."""
+        self.clear_marks()
+        self._memories = {}
+        for observation in list(self._newest.values()):
+            self.observe(observation, False, settings)

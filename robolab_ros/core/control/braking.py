@@ -1,18 +1,21 @@
-"""The last word on every command: the robot must be able to stop from it."""
+"""The collision check that has the last word on every command: the robot must be able to stop from it."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._elastic_band import gaps
+from robolab_ros.core.control._swept_body import arc_is_clear, body_gaps
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 
-_DELAY = 0.05  # s that a command may take to reach the wheels
 _ROUNDING = 1e-9  # m
+_STANDSTILL = 0.01  # of the top speed; from below it, slowing down means stopping
+_MARGIN_SHARE = 0.85  # of the safety margin; routes keep all of it, and the rest is for tracking errors
 
 
 def safe_command(
@@ -22,30 +25,67 @@ def safe_command(
     obstacles: Floats,
     period: float,
     settings: DriverParameters,
+    *,
+    lateness: float = 0.05,
+    padding: float = 0.0,
+    may_enter: Callable[[float, float], bool] | None = None,
 ) -> Velocity:
     """The nearest thing to the wanted velocity that the wheels reach in one period and that is safe.
 
     Safe means: if this were the last command, the base would hold it until its time-out, brake, and
     stand clear of every obstacle. A robot that is too near already may move, but get no nearer.
+
+    `pose` is where the command should take effect, and `lateness` (s) how much later it may do so.
+    `padding` (m) adds to the safety margin.
+    `may_enter(distance, turn)` can refuse the arc to the standstill for a reason of its own.
     """
-    present = float(gaps(pose.position[None], obstacles)[0])
-    least = min(settings.robot_radius + 0.85 * settings.safety_margin, present - _ROUNDING)
-    slower = [Velocity(current.forward * share, wanted.turn) for share in (0.95, 0.8, 0.0)]
+    least = least_gap(pose, obstacles, settings, padding)
+    shares = (0.95, 0.8, 0.0) if abs(current.forward) > _STANDSTILL * settings.max_speed else (0.0,)
+    slower = [Velocity(current.forward * share, wanted.turn) for share in shares]
     options = [wanted, *(wanted.scaled(share) for share in (0.7, 0.4, 0.2)), *slower]
+    refused = None
     for option in options:
         command = settings.approach(current, settings.within_speed(option), period)
-        if not command.forward or gaps(_run_out(pose, command, settings), obstacles).min() >= least:
+        if command == STOP:
             return command
+        if command != refused:
+            distance, turn = _stopping_arc(command, lateness, settings)
+            clear = is_clear(pose, distance, turn, obstacles, least, settings)
+            if clear and (may_enter is None or may_enter(distance, turn)):
+                return command
+        refused = command
     return settings.approach(current, STOP, period)  # on the arc that was found safe last time
 
 
-def _run_out(pose: Pose, command: Velocity, settings: DriverParameters) -> Floats:
-    """The arc to a standstill. Both wheels stop together, so it keeps its curve."""
-    fastest = max(map(abs, command.wheels(settings.wheel_separation)))
-    duration = settings.command_timeout + _DELAY + fastest / (2 * settings.max_acceleration)
-    distance, turn = command.forward * duration, command.turn * duration
+def least_gap(pose: Pose, obstacles: Floats, settings: DriverParameters, padding: float = 0.0) -> float:
+    """The gap (m) between the body and the obstacles that a motion from this pose has to keep."""
+    body, margin = settings.body, _MARGIN_SHARE * settings.safety_margin + padding
+    if body.is_disc:
+        present = gaps(pose.position[None], obstacles)[0] - settings.robot_radius
+    else:
+        present = body_gaps(np.array([pose], float), body.corners, obstacles, 2 * margin)[0]
+    return min(margin, float(present) - _ROUNDING)
+
+
+def is_clear(
+    pose: Pose, distance: float, turn: float, obstacles: Floats, least: float, settings: DriverParameters
+) -> bool:
+    """Whether the body, swept along an arc (m, rad), keeps that gap from the obstacles."""
+    x, y, yaw, distance, turn = map(float, (*pose, distance, turn))
+    if not settings.body.is_disc:
+        return arc_is_clear(x, y, yaw, distance, turn, settings.body.corners, obstacles, least)
+    if not distance:
+        return True
     count = math.ceil(abs(distance) / (0.15 * settings.robot_radius))
-    return _arc(float(pose.x), float(pose.y), float(pose.yaw), distance, turn, count)
+    return bool(
+        gaps(_arc(x, y, yaw, distance, turn, count), obstacles).min() >= settings.robot_radius + least
+    )
+
+
+def _stopping_arc(command: Velocity, lateness: float, settings: DriverParameters) -> Velocity:
+    """The distance and the turn to a standstill. Both wheels stop together, so it keeps its curve."""
+    fastest = max(map(abs, command.wheels(settings.wheel_separation)))
+    return command.scaled(settings.command_timeout + lateness + fastest / (2 * settings.max_acceleration))
 
 
 @kernel

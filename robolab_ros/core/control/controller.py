@@ -1,20 +1,67 @@
-"""What a controller is given in each control step."""
+"""What a controller is given in each control step, and how to put one of your own in pure pursuit's place."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.core.plugins import load_plugin
+
+_JITTER = 0.03  # s by which one command may be later than the measured delay allows
+
+
+class CommandTiming(NamedTuple):
+    """When the command that is being chosen will reach the wheels."""
+
+    effect_time: float = 0.0  # s, on the clock of the scans' stamps
+    delay: float = 0.0  # s from now until then
+    lateness: float = 0.05  # s by which it may be later still
+
+    @classmethod
+    def after(cls, now: float, delay: float, safe_delay: float) -> "CommandTiming":
+        """From the best estimate of the command delay and its upper bound."""
+        return cls(now + delay, delay, safe_delay - delay + _JITTER)
 
 
 @dataclass(frozen=True, eq=False)
 class ControlInput:
     """The pose and the points are in the odom frame."""
 
-    pose: Pose
+    pose: Pose  # where the robot will be when the command takes effect
     velocity: Velocity  # the last command
     elapsed: float  # s since that command
-    obstacles: Floats  # (n, 2) all that are known
-    near: Floats  # (m, 2) those that bear on the next command
+    obstacles: Floats  # (n, 2) all that routes are planned round
+    near: Floats  # (m, 2) the solid ones that bear on the next command
     settings: DriverParameters
+    held_for: float = 0.0  # s for which the collision check has kept the robot standing
+
+
+class Controller(Protocol):
+    """A class with no arguments. Its velocity still passes the speed limits and the collision check."""
+
+    def steer(self, route: Floats, state: ControlInput) -> Velocity:
+        """The velocity to want. The route (n, 2) is free, and runs from beside the robot onward."""
+
+
+class PluginController:
+    """A user's controller. Whatever goes wrong in it ends the job, not the node."""
+
+    def __init__(self, choice: str) -> None:
+        self._choice, kind = choice, load_plugin(choice, {"pure_pursuit": None}, ["steer"])
+        try:
+            self._controller: Controller = kind()
+        except Exception as error:
+            raise InputError(f"{choice} cannot be made: {type(error).__name__}: {error}") from None
+
+    def steer(self, route: Floats, state: ControlInput) -> Velocity:
+        try:
+            forward, turn = map(float, self._controller.steer(route.copy(), state))
+        except Exception as error:
+            raise JobFailed(f"{self._choice} failed: {type(error).__name__}: {error}") from None
+        if not math.isfinite(forward + turn):
+            raise JobFailed(f"{self._choice} gave the velocity ({forward}, {turn})")
+        return Velocity(forward, turn)

@@ -1,8 +1,10 @@
 """The driver's parameters."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.footprint import FootprintParameters
 from robolab_ros.core.odometry.kinematics import DriveLimits
 from robolab_ros.core.parameters import parameter
 
@@ -10,7 +12,7 @@ _MOST_CELLS_ACROSS = 2000
 
 
 @dataclass(frozen=True)
-class DriverParameters(DriveLimits):
+class DriverParameters(DriveLimits, FootprintParameters):
     mode: str = parameter(
         "navigation_function",
         "Navigation function, or the logarithmic potential field",
@@ -40,6 +42,9 @@ class DriverParameters(DriveLimits):
     step_length: float = parameter(
         0.1, "Potential field: length of each step down the gradient", "m", 0.002, 2.0
     )
+    avoid_people: bool = parameter(True, "Track what moves, and keep clear of where it is going")
+    people_margin: float = parameter(0.25, "Gap that it prefers to what moves", "m", 0.005, 5.0)
+    controller: str = parameter("pure_pursuit", "What follows the route: pure_pursuit, or FILE.py:Class")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -48,20 +53,31 @@ class DriverParameters(DriveLimits):
                 f"window may be {_MOST_CELLS_ACROSS // 2} times cell_size at most, not {self.window} m"
             )
 
+    @cached_property
+    def half_width(self) -> float:
+        """The radius of the disc that routes are planned for: what must fit when it drives straight."""
+        _, right, _, left = self.body.bounds
+        return max(left, -right)
+
+    @cached_property
+    def front(self) -> float:
+        """How far the body reaches ahead of the base frame's origin."""
+        return self.body.bounds[2]
+
     @property
     def min_clearance(self) -> float:
         """The least distance from the robot's centre to an obstacle along a route."""
-        return self.robot_radius + self.safety_margin
+        return self.half_width + self.safety_margin
 
     @property
     def preferred_clearance(self) -> float:
         """The distance from its centre beyond which an obstacle makes no difference."""
-        return self.min_clearance + self.comfort_margin
+        return self.robot_radius + self.safety_margin + self.comfort_margin
 
     @property
     def goal_distance(self) -> float:
         """From the robot's centre to the goal, once it has arrived."""
-        return self.robot_radius + self.stand_off if self.stand_off else 0.0
+        return self.front + self.stand_off if self.stand_off else 0.0
 
     @property
     def braking_distance(self) -> float:

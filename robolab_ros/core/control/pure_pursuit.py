@@ -46,11 +46,17 @@ def pure_pursuit(
     widest = settings.path_tolerance * (2 if loosely else 0.5)
     swing = max(min(float(room[: target + 1].min()) / 2, widest), least)
     curvature = max(2 * math.sin(abs(bearing)) / max(distance, 1e-6), (1 - math.cos(bearing)) / swing)
-    limits = np.minimum(_CREEP * settings.robot_radius + room / _TIME_TO_CORRECT, settings.max_speed)
+    limits = speed_for_room(room, settings)
     braking = _BRAKING_SHARE * settings.max_acceleration
     forward = _safe_speed(route, limits, pose.x, pose.y, 0.8 * settings.max_turn_rate, braking, speed * _LAG)
     forward = min(forward, abs(spin.turn) / curvature) if curvature > 1e-6 else forward
     return settings.within_speed(Velocity(forward, math.copysign(forward * curvature, bearing))), target
+
+
+def speed_for_room(room: Floats, settings: DriverParameters) -> Floats:
+    """The speed limit where the body has that much room (m) beyond its safety margin."""
+    creep = _CREEP * settings.half_width
+    return np.minimum(creep + np.maximum(room, 0.0) / _TIME_TO_CORRECT, settings.max_speed)
 
 
 @kernel

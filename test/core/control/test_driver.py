@@ -11,6 +11,7 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.worlds import load_world
+from robolab_ros.sim.conditions import FIELD
 from support.driving import STEP, Drive, box, world
 
 ROOM = [*box(-1.5, -2, 4, 2), [-1.5, -2]]
@@ -156,3 +157,24 @@ def test_too_close_stops_it_and_only_a_real_return_clears_that():
     assert forward_speed(touching) == 0
     assert forward_speed(touching, replace(far, ranges=np.zeros(360))) == 0
     assert forward_speed(touching, far) > 0
+
+
+def test_a_late_robot_is_nearly_as_fast_and_keeps_its_distance():
+    slalom = world([ROOM], [box(0.8, -2, 1.0, 0.3), box(2.2, -0.3, 2.4, 2)], robot="jackal")
+    prompt = Drive(slalom, [3.3, 1]).run()
+    late = Drive(slalom, [3.3, 1], conditions=replace(FIELD, command_delay=0.25)).run()
+    assert late.arrived and late.least_gap > 0.05
+    assert late.simulation.time < 1.4 * prompt.simulation.time
+
+
+def test_a_sensor_clears_only_what_it_has_marked_itself():
+    far = Scan(np.full(360, 3.0), -math.pi, math.tau / 360, 0.12, 5.0)
+    table_top = replace(far, ranges=np.where(np.abs(far.angles) < 0.3, 0.18, 3.0))
+    driver = Driver(DriverParameters())
+    driver.drive_on_heading(1.0, 0.3)
+    driver.observe(table_top, Pose(), "camera")
+    driver.observe(far, Pose(), "lidar")
+    driver.clear_obstacles()
+    assert driver.command(Pose(), STEP).forward == 0
+    driver.observe(far, Pose(), "camera")
+    assert driver.command(Pose(), STEP).forward > 0

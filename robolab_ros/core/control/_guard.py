@@ -1,0 +1,79 @@
+"""Every wanted velocity passes here: the robot moves only where its sensors vouch for the floor."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.control._obstacles import Obstacles
+from robolab_ros.core.control._seen_space import entered_points
+from robolab_ros.core.control.braking import safe_command
+from robolab_ros.core.control.controller import CommandTiming, ControlInput
+from robolab_ros.core.odometry.kinematics import STOP, Velocity
+
+
+class Coverage(Protocol):
+    """The floor that a sensor watches, and why it is silent."""
+
+    @property
+    def reason(self) -> str: ...
+
+    def contains(self, points: Floats) -> Mask:
+        """For points (n, 2) in the base frame."""
+
+
+class CollisionGuard:
+    def __init__(self, obstacles: Obstacles) -> None:
+        self.held_for = 0.0  # s for which an obstacle or unseen floor has kept the robot standing
+        self.obstruction = ""  # which of the two
+        self.waiting_for = ""  # the silent sensor that held the last command back
+        self._obstacles = obstacles
+
+    def checked(
+        self,
+        wanted: Velocity,
+        state: ControlInput,
+        timing: CommandTiming,
+        silent: Sequence[Coverage],
+        padding: float = 0.0,
+    ) -> Velocity:
+        settings, body = state.settings, state.settings.body
+        self.obstruction, self.waiting_for = "an obstacle is in the way", ""
+
+        def may_enter(distance: float, turn: float) -> bool:
+            if distance >= 0 and not silent:
+                return True
+            points = entered_points(body, distance, turn)
+            for sensor in silent:
+                if sensor.contains(points).any():
+                    self.waiting_for = sensor.reason
+                    return False
+            if distance < 0 and not self._obstacles.seen.contains_all(state.pose.apply(points), body):
+                self.obstruction = "it has not seen the floor behind it"
+                return False
+            return True
+
+        wanted = self._within_sensor_reach(wanted, state, timing)
+        command = safe_command(
+            wanted,
+            state.velocity,
+            state.pose,
+            self._obstacles.with_movers(state.near),
+            state.elapsed,
+            settings,
+            lateness=timing.lateness,
+            padding=padding,
+            may_enter=may_enter,
+        )
+        held = not command.forward if wanted.forward else command == STOP != wanted
+        held = held and not self.waiting_for and not state.velocity.forward
+        self.held_for = self.held_for + state.elapsed if held else 0.0
+        return command
+
+    def _within_sensor_reach(self, wanted: Velocity, state: ControlInput, timing: CommandTiming) -> Velocity:
+        """Slow enough to stop within the distance that the sensors cover."""
+        settings = state.settings
+        reach = max(
+            self._obstacles.sensor_reach - settings.front - settings.safety_margin, settings.safety_margin
+        )
+        top = settings.stopping_speed(reach, settings.command_timeout + timing.delay)
+        return wanted.scaled(top / wanted.forward) if wanted.forward > top else wanted
