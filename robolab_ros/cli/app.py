@@ -12,6 +12,7 @@ from robolab_ros.core.errors import InputError, JobFailed, suggest
 # Each is the function `command` in the module `robolab_ros.cli._<name>`.
 _COMMANDS = {
     "run": "Run a scenario in the simulator, score it and draw it.",
+    "navigate": "Stand in for Nav2: serve its actions until Ctrl-C.",
     "view": "Watch and steer a running graph in the browser.",
     "lines": "Extract segments and circles from recorded scans.",
     "map": "Build an occupancy map from a recording.",

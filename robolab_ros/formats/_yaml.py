@@ -21,12 +21,14 @@ _BaseLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _Loader(_BaseLoader):
+    allow_repeats = False
+
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         # Keys are names: a fence called 1 or "no" keeps that name, and a repeated one must not vanish.
         seen = set()
         for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if isinstance(key, yaml.ScalarNode) and not key.tag.endswith(":merge"):
-                if key.value in seen:
+                if key.value in seen and not self.allow_repeats:
                     raise InputError(f"line {key.start_mark.line + 1}: '{key.value}' is given twice")
                 seen.add(key.value)
                 key.tag = "tag:yaml.org,2002:str"
@@ -45,12 +47,16 @@ _Loader.add_implicit_resolver(
 )
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
+class _RosLoader(_Loader):
+    allow_repeats = True  # ROS takes a key's last value, and robots' parameter files rely on that
+
+
+def read_yaml(path: Path, *, allow_repeats: bool = False) -> dict[str, Any]:
     """The mapping that a file holds. Call it under `blame`."""
     text = read_text(path, MAX_YAML_BYTES)
     try:
         _check_size(text)
-        document = yaml.load(text, _Loader)
+        document = yaml.load(text, _RosLoader if allow_repeats else _Loader)
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
