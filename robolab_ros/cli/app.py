@@ -19,7 +19,9 @@ _COMMANDS = {
     "localize": "Track a recording on a map.",
     "plan": "Find shortest paths on a map.",
     "cover": "Plan a path that covers a map's floor.",
-    "export": "Write a world file as a Webots world.",
+    "evaluate": "Score a trajectory against a reference.",
+    "export": "Write a world file for Webots or Gazebo.",
+    "compile": "Compile every algorithm now, so that nodes start at once.",
     "doctor": "Say what is installed, what is missing and how to get it.",
 }
 

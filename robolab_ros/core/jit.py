@@ -1,17 +1,21 @@
 """The one way in which hot loops are compiled. `precompile.py` does it ahead of their first call."""
 
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
+from robolab_ros.core._kernel_cache import cache_folder as cache_folder
 from robolab_ros.core._kernel_cache import cache_for, only_compiler
+from robolab_ros.core.precompile import RECORDING, signature_line
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 KERNELS: dict[str, Any] = {}  # those of the modules imported so far, by "module:function"
-LOADED: list[tuple[str, tuple[Any, ...]]] = []  # with their argument types, as Python first needed each
+LOADED: list[str] = []  # the signatures that Python has needed so far, in order
 _under_way: list[str] = []  # a kernel's callees are compiled within it
 
 
@@ -36,7 +40,7 @@ def _compiled(function: Any, fastmath: bool) -> Any:
             if not dispatcher.overloads:  # only now are all the functions that it calls defined
                 dispatcher._cache = cache_for(dispatcher)
             if not _under_way:
-                LOADED.append((name, tuple(signature)))
+                _note(signature_line(name, signature))
             _under_way.append(name)
             try:
                 with only_compiler(dispatcher):
@@ -46,3 +50,10 @@ def _compiled(function: Any, fastmath: bool) -> Any:
 
     dispatcher.compile, KERNELS[name] = compile_once, dispatcher
     return dispatcher
+
+
+def _note(line: str) -> None:
+    LOADED.append(line)
+    if os.environ.get(RECORDING) and line.startswith("robolab_ros."):
+        with Path(os.environ[RECORDING]).open("a") as file:
+            file.write(line + "\n")

@@ -1,9 +1,12 @@
-"""Trajectories in the TUM format: `time x y z qx qy qz qw`, one pose to a line."""
+"""Trajectories in the TUM format: `time x y z qx qy qz qw`, one pose to a line; and relations."""
 
 import math
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
@@ -20,6 +23,25 @@ def load_trajectory(path: str | Path) -> list[tuple[float, Pose]]:
         if not track:
             raise InputError("it holds no poses")
         return track
+
+
+def load_relations(path: str | Path) -> Floats:
+    """Rows of two stamps, and the x, y and yaw of the second pose as seen from the first."""
+    rows = []
+    with blame(path):
+        for number, line in enumerate(read_text(Path(path), MAX_TABLE_BYTES).split("\n"), 1):
+            if words := line.partition("#")[0].split():
+                try:
+                    first, second, x, y, _, _, _, yaw = map(float, words)
+                except ValueError:
+                    expected = "time time x y z roll pitch yaw"
+                    raise InputError(f"line {number}: expected '{expected}', not {line[:60]!r}") from None
+                rows.append((first, second, x, y, yaw))
+                if not np.isfinite(rows[-1]).all():
+                    raise InputError(f"line {number}: a relation needs finite numbers")
+        if not rows:
+            raise InputError("it holds no relations")
+    return np.array(rows)
 
 
 def save_trajectory(track: Iterable[tuple[float, Pose]], path: str | Path) -> None:
