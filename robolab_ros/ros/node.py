@@ -15,6 +15,7 @@ from std_msgs.msg import Header
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.precompile import precompile
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.ros.health import ERROR, Health, Input
 from robolab_ros.ros.parameters import Declared, ParameterStore
@@ -53,6 +54,7 @@ class BaseNode(Node):
         self.stepper = stepper  # set when the node runs in step with the simulator
         self.finished = False  # set it to end the process
         self.closing_hooks: list[Callable[[], None]] = []  # rclpy also destroys a node that failed to start
+        precompile()  # before the node shows itself, so that no callback waits for the compiler
         super().__init__(self.executable, **options)
         given = {name: p.value for name, p in self._parameter_overrides.items() if p.value is not None}
         self.robot = load_robot(RobotChoice.pick(given).robot)

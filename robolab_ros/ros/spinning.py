@@ -15,6 +15,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.precompile import precompile
 
 _LAST_WORDS = 0.1  # s for a last message to leave before its publisher goes
 
@@ -50,6 +51,7 @@ def run_node(node_class: Any, args: list[str] | None = None) -> None:
     """The whole life of a process with one node. Bad parameters or files are one line and exit 2."""
     if not node_class.urgent:
         _give_way()
+    precompile(status_if_interrupted=0)
     with stop_requests() as stop:
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
         try:
