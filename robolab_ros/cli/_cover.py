@@ -25,20 +25,23 @@ _log = logging.getLogger(__name__)
 @with_parameters("parameters", CoverageParameters, skip={"robot_radius"})
 def command(
     map_file: Annotated[Path, typer.Argument(metavar="MAP.yaml", help="A map_server map.")],
-    radius: Annotated[float, typer.Option(metavar="M", help="The body's radius.")],
     start: Annotated[tuple[float, float], typer.Option("--from", metavar="X Y", help="The start.")],
     out: Annotated[Path, typer.Option(metavar="FILE.json", help="The path and its figures.")],
     parameters: CoverageParameters,
+    radius: Annotated[float | None, typer.Option(metavar="M", help="The body's radius.")] = None,
     fences: Annotated[Path | None, typer.Option(metavar="FILE", help="Fences, in the map frame.")] = None,
     area: Annotated[_Text, typer.Option(metavar="'X,Y X,Y X,Y ...'", help="Cover only this polygon.")] = None,
     picture: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the plan.")] = None,
+    compare: Annotated[bool, typer.Option("--compare", help="Also print every method's figures.")] = False,
 ) -> None:
     """Plan one continuous path that takes the tool over all the floor that it can reach.
 
     Example: robolab cover flat.yaml --radius 0.17 --from 1 0.9 --out path.json --picture path.png
     """
+    if radius is None and parameters.body.is_disc:
+        raise InputError("give the robot's size: --radius M or --footprint '[[X, Y], ...]'")
     with blame("--radius"):
-        parameters = replace(parameters, robot_radius=radius)
+        parameters = replace(parameters, robot_radius=radius or 0.0)
     check_finite("--from", start)
     if picture and picture.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{picture}: a picture's name ends in .png, .svg or .pdf")
@@ -60,6 +63,13 @@ def command(
     print(f"{out}: {plan.length:,.1f} m cover {plan.share:.1%} of {plan.area(plan.coverable):,.1f} m^2")
     largest = ", ".join(f"{size:.1f} m^2 at ({x:.1f}, {y:.1f})" for size, (x, y) in patches[:_PATCHES_SHOWN])
     print(f"out of reach: {plan.area(plan.unreachable):,.1f} m^2" + (largest and f"; most of all {largest}"))
+    if compare:
+        print("method            covered      length      turning  over ideal")
+        for method in CoverageParameters.methods:
+            other = plan_coverage(grid, start, replace(parameters, method=method), fenced, corners)
+            ratio = other.length * 2 * parameters.reach / (other.area(other.coverable) or 1.0)
+            figures = f"{other.share:8.1%}{other.length:10,.1f} m{other.turning:9,.0f} rad{ratio:12.2f}"
+            print(f"{method:17}{figures}")
 
 
 def _corners(text: str) -> Floats:
@@ -72,6 +82,7 @@ def _corners(text: str) -> Floats:
 def _document(plan: CoveragePlan, patches: list[tuple[float, Floats]]) -> dict[str, object]:
     return {
         "paths": [plan.path.tolist()],
+        **({} if plan.poses is None else {"poses": [plan.poses.tolist()]}),
         "length": round(plan.length, 3),
         "turning": round(plan.turning, 3),
         "covered": round(plan.share, 5),

@@ -38,6 +38,7 @@ from robolab_ros.ros.tf import TfListener
 _SAVE_PERIOD = 10.0  # s
 _STALE = 1.0  # s; an older pose says nothing of where the tool is
 _SETTLING = 1.0  # s between the first pose and the first plan, in which latched fences arrive
+_STOPPING = 0.15  # s between withdrawing a plan and the next, so that the driver's answers are told apart
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class CoveragePlannerNode(ManagedNode):
         self._wanted, self._localized = self.job.autostart, True
         self._due, self._busy = True, False  # a plan is to be made; one is being made
         self._sent: float | None = None  # s; when the plan that is being driven went out
-        self._not_before = math.inf
+        self._not_before, self._stopped_by = math.inf, -math.inf  # s
         self._tf, self._state = TfListener(self), StatePublisher(self)
         self.state_hooks: list[Callable[[str, str], None]] = []  # called with each state and its reason
         self._plans = self.publisher(Path, "plan")
@@ -103,7 +104,7 @@ class CoveragePlannerNode(ManagedNode):
         self._due = True
 
     def on_time_jump(self) -> None:
-        self._not_before = math.inf
+        self._not_before, self._stopped_by = math.inf, -math.inf
         self._sent = None if self._sent is None else self.now()
         if self._mission:
             self._mission.visit(None)
@@ -228,8 +229,13 @@ class CoveragePlannerNode(ManagedNode):
             # While it is paused, the robot may be driven or carried with its tool off.
             mission.visit(pose.position if known and self._wanted else None)
             self._not_before = min(self._not_before, self.now() + _SETTLING)
-            if known and self._wanted and self._due and not self._busy and self.now() >= self._not_before:
-                self._start_planning(mission, pose.position)
+            if not (known and self._wanted and self._due) or self._busy:
+                return
+            if self._sent is not None:  # the robot must still be at the start when the plan comes
+                self._withdraw()
+                self._stopped_by = self.now() + _STOPPING
+            elif self.now() >= max(self._not_before, self._stopped_by):
+                self._start_planning(mission, np.array(pose))
         except TransformMissing as missing:
             mission.visit(None)
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
@@ -252,8 +258,6 @@ class CoveragePlannerNode(ManagedNode):
             if self._wanted and self._localized and mission is self._mission:
                 self._carry_out(mission, outcome)
 
-        if not self.stepper:  # the robot must still be at the start when the plan comes
-            self._withdraw()
         self._due, self._busy = False, True
         self.in_background(plan, deliver)
 
@@ -269,7 +273,8 @@ class CoveragePlannerNode(ManagedNode):
             self._halt("failed", f"the driver gets no further: {summary}")
         else:
             self._sent = self.now()
-            self._plans.publish(self.poses.to_plan(plan.path, self.header(self._frame), None))
+            path = plan.path if plan.poses is None else plan.poses
+            self._plans.publish(self.poses.to_plan(path, self.header(self._frame), None))
             self._say("covering")
 
     def _report(self) -> None:

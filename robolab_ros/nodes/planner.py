@@ -23,8 +23,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning.borders import border_segments
-from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
-from robolab_ros.core.planning.outline import passable_cells
+from robolab_ros.core.planning.methods import PathParameters, PathPlanner, planner_class
+from robolab_ros.core.planning.outline import grid_reaching, passable_cells
 from robolab_ros.core.planning.planner import NoPath, path_length
 from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
 from robolab_ros.nodes.nav2._planner_actions import offer_planner_interfaces
@@ -52,7 +52,7 @@ class PlannerNode(ManagedNode):
     executable = "planner"
     urgent = False
     status_topic: ClassVar[str] = "goal_status"
-    settings = Declared(MarginParameters)
+    settings = Declared(PathParameters)
     planning = Declared(PlanningParameters)
     poses = Declared(PoseSpacing)
 
@@ -62,6 +62,7 @@ class PlannerNode(ManagedNode):
         self.map_frame = self._fence_frame = ""
         self._fences = Fences()
         self.replanner = Replanner()
+        planner_class(self.settings.method)
         self._early_goal: PoseStamped | None = None
         self._drawn = self._busy = False
         self._lock = threading.Lock()  # requests share the planner with the background
@@ -81,6 +82,7 @@ class PlannerNode(ManagedNode):
         self.health.activity = "waiting for a goal"
 
     def on_parameters(self) -> None:
+        planner_class(self.settings.method)
         self.replanner.invalidate()
         self._drawn = False
 
@@ -121,12 +123,14 @@ class PlannerNode(ManagedNode):
         tolerance = self.planning.goal_tolerance if tolerance is None else tolerance
         if not 0 <= tolerance < math.inf:
             raise InputError(f"the tolerance must be 0 or more, not {tolerance}")
-        planner, header = self._planner(), self.header(self.map_frame)
+        if self._map is None:
+            raise JobFailed("No path: there is no map yet")
         poses = PoseSpacing(self.poses.spacing or spacing)
         here = self.tf.pose_in(self.map_frame, start.header, start.pose) if start else self.robot_pose()
         there = ActiveGoal(
             self.tf.pose_in(self.map_frame, goal.header, goal.pose), convert.has_heading(goal.pose)
         )
+        planner, header = self._planner(self._map, here, there.pose), self.header(self.map_frame)
         return lambda: poses.to_plan(self._search(planner, here, there, tolerance), header, there.heading)
 
     def _on_map(self, message: OccupancyGrid) -> None:
@@ -183,18 +187,19 @@ class PlannerNode(ManagedNode):
     def robot_pose(self) -> Pose:
         return self.tf.pose(self.map_frame, self.planning.base_frame)
 
-    def _planner(self) -> MarginPlanner:
+    def _planner(self, grid: Grid, *ends: Pose) -> PathPlanner:
         """The planner for things as they are now. It builds nothing until it is asked for a path."""
-        if self._map is None:
-            raise JobFailed("No path: there is no map yet")
+        settings = self.settings
+        if ends and settings.allow_unknown:
+            grid = grid_reaching(
+                grid, [end.position for end in ends], settings.robot_radius + settings.safety_margin
+            )
         fences = self._fences and self._fences.transformed(self.tf.pose(self.map_frame, self._fence_frame))
-        return self.replanner.planner(
-            self._map, fences, self.settings, self.now() - self.planning.blockage_time
-        )
+        return self.replanner.planner(grid, fences, settings, self.now() - self.planning.blockage_time)
 
-    def _search(self, planner: MarginPlanner, start: Pose, goal: ActiveGoal, tolerance: float) -> Floats:
+    def _search(self, planner: PathPlanner, start: Pose, goal: ActiveGoal, tolerance: float) -> Floats:
         with self._lock:
-            return planner.plan(start.position, goal.pose.position, tolerance)
+            return planner.plan(start, goal.target, tolerance)
 
     def _replan(self) -> None:
         self.replanner.invalidate()
@@ -210,14 +215,15 @@ class PlannerNode(ManagedNode):
             self.health.activity = "waiting for a goal"
         try:
             if goal := self.replanner.due:
-                self._start_planning(goal, self._planner(), self.robot_pose())
+                start = self.robot_pose()
+                self._start_planning(goal, self._planner(self._map, start, goal.pose), start)
             elif not self._drawn and self._graph.get_subscription_count():
-                self._start_drawing(self._planner())
+                self._start_drawing(self._planner(self._map))
         except TransformMissing as missing:
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
             self._retry.reset()
 
-    def _start_planning(self, goal: ActiveGoal, planner: MarginPlanner, start: Pose) -> None:
+    def _start_planning(self, goal: ActiveGoal, planner: PathPlanner, start: Pose) -> None:
         tolerance = self.planning.goal_tolerance
 
         def plan() -> Floats | NoPath:
@@ -255,13 +261,13 @@ class PlannerNode(ManagedNode):
         self.health.problem("path", str(error), ERROR)
         self.on_no_path(error)
 
-    def _start_drawing(self, planner: MarginPlanner) -> None:
+    def _start_drawing(self, planner: PathPlanner) -> None:
         header = self.header(self.map_frame)
 
         def draw() -> MarkerArray:
             try:
                 with self._lock:
-                    widest = planner.planner(planner.parameters.safety_margin)
+                    widest = planner.disc.planner(planner.parameters.safety_margin)
             except InputError:  # the next goal will say why
                 return MarkerArray()
             grown = _lines(

@@ -51,3 +51,9 @@ def test_one_line_says_what_is_wrong(cover, tmp_path, options, status, words):
 
 def test_the_picture_may_not_replace_the_map(cover, tmp_path):
     assert "would overwrite the input" in cover("--picture", tmp_path / "map.png")[2]
+
+
+def test_compare_has_a_row_for_each_method(cover):
+    status, said, _ = cover("--compare")
+    covered = {row.split()[0]: float(row.split()[1][:-1]) for row in said.splitlines()[3:]}
+    assert status == 0 and len(covered) == 5 and covered["tree"] < 95 < covered["sweeps"]

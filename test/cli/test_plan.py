@@ -61,3 +61,24 @@ def test_bad_input_is_exit_2_and_writes_nothing(plan, tmp_path, options, cause):
 def test_a_spreadsheet_error_is_not_taken_for_a_comment(plan, tmp_path):
     (tmp_path / "q.csv").write_text("x0,y0,x1,y1\n# a comment\n#DIV/0!,1,-2,2\n-2,1,-2,2\n")
     assert "line 3: x0 must be a number" in plan("--queries", "q.csv")[2]
+
+
+def test_a_footprint_gets_poses_through_a_gap_that_its_circle_does_not_fit(plan, tmp_path):
+    assert plan(*ACROSS, "--radius", 0.6)[0] == 1
+    body = "[[0.5, 0.3], [-0.5, 0.3], [-0.5, -0.3], [0.5, -0.3]]"
+    assert plan(*ACROSS, "--footprint", body, "--from-yaw", 0, "--to-yaw", 1.57, "--picture", "p.png")[0] == 1
+    assert plan(*ACROSS[:3], "--to", 1, 1, "--footprint", body, "--to-yaw", 1.57)[0] == 0
+    [poses] = json.loads((tmp_path / "out.json").read_text())["poses"]
+    assert poses[-1] == pytest.approx([1, 1, 1.57]) and paths(tmp_path) == [[pose[:2] for pose in poses]]
+
+
+def test_the_textbook_method_draws_its_stages(plan, tmp_path):
+    assert plan(*ACROSS, "--method", "textbook", "--picture", "stages.png")[0] == 0
+    assert max(y for _, y in paths(tmp_path)[0]) == pytest.approx(2.2, abs=1e-4)
+    assert Image.open(tmp_path / "stages.png").width > 1200
+
+
+def test_a_user_s_path_through_a_wall_is_pointed_out(plan, tmp_path):
+    (tmp_path / "a.py").write_text("class A:\n def __init__(*_): pass\n def plan(self, *ends): return ends")
+    status, _, error = plan(*ACROSS, "--method", "a.py:A")
+    assert status == 0 and "within the radius of an obstacle" in error

@@ -129,7 +129,8 @@ def test_areas_good_and_bad(bench):
     rig.area((0, 0), (1.5, 0), (1.5, 2), (0, 2))
     assert rig.plan[:, 0].max() < 1.31
     rig.area((0, 0), (1, 1))
-    assert "the area to cover needs at least 3" in bench.said(rig.node) and len(rig.plans) == 2
+    assert "the area to cover needs at least 3" in bench.said(rig.node)
+    assert [bool(plan.poses) for plan in rig.plans] == [True, False, True]  # it stands still to plan again
     rig.area((7, 7), (8, 7), (8, 8))
     assert not rig.plans[-1].poses and "no floor in the chosen area" in rig.states[-1].data
 

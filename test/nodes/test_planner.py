@@ -13,6 +13,7 @@ from visualization_msgs.msg import MarkerArray
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.nodes.planner import PlannerNode
@@ -21,6 +22,7 @@ from robolab_ros.ros.fences import fences_to_markers
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfPublisher
 from support.bench import Probe
+from support.planning import free_squares, swept_gap
 
 LOW_DOOR, HIGH_DOOR = [[3.05, 0.5], [3.05, 1.5]], [[3.05, 2.5], [3.05, 3.5]]
 
@@ -217,3 +219,19 @@ def test_out_of_step_it_plans_in_the_background():
         while not plans and time.monotonic() < deadline:
             graph.serve(0.05)
     assert convert.from_path(plans[0]).tolist() == [[1, 1], [5, 1]]
+
+
+@pytest.mark.parametrize("spacing", [0.0, 0.05])
+def test_a_footprint_s_plan_carries_its_headings_through_a_door_narrower_than_its_diagonal(bench, spacing):
+    cart = Footprint.polygon([[0.7, 0.4], [-0.4, 0.4], [-0.4, -0.4], [0.7, -0.4]])
+    rig = Rig(bench, footprint=cart.text, spacing=spacing)
+    rig.goal(5.0, 2.0, 1.5)
+    poses = np.array([convert.from_pose(each.pose) for each in rig.plans[-1].poses])
+    assert poses[[0, -1]] == pytest.approx(np.array([[1, 1, 0], [5, 2, 1.5]]))
+    assert swept_gap(cart, poses, free_squares(two_rooms())) > 0.04
+
+
+def test_a_goal_past_the_edge_of_a_half_made_map_gets_a_path_if_unknown_space_is_allowed(bench):
+    rig = Rig(bench, allow_unknown=True)
+    rig.goal(7.0, 1.0)
+    assert rig.path.tolist() == [[1, 1], [7, 1]]

@@ -36,6 +36,27 @@ def convex_hull(points: ArrayLike) -> Floats:
     return np.array(_left_turning_chain(ordered)[:-1] + _left_turning_chain(ordered[::-1])[:-1])
 
 
+def gift_wrap(points: ArrayLike) -> Floats:
+    """The same hull by Jarvis's march: from each corner on to the point that has all others on its left."""
+    candidates = np.unique(_points(points), axis=0)
+    if len(candidates) < 3:
+        return candidates
+    hull = [0]  # the leftmost point
+    while len(hull) <= len(candidates):
+        offsets = candidates - candidates[hull[-1]]
+        end = int(np.hypot(*offsets.T).argmax())
+        for _ in candidates:  # swing to the right for as long as a point lies there
+            sides = _cross(offsets[end], offsets)
+            if sides.min() >= 0:
+                break
+            end = int(sides.argmin())
+        in_line = (sides == 0) * (offsets @ offsets[end])
+        if (end := int(in_line.argmax())) in hull:
+            break
+        hull.append(end)
+    return candidates[hull]
+
+
 def triangulate(polygon: ArrayLike) -> Floats:
     """Counter-clockwise triangles (m, 3, 2) that tile a simple polygon, by cutting off ears."""
     corners = _without_repeats(_points(polygon))

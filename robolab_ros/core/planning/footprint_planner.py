@@ -53,7 +53,7 @@ class FootprintPlanner:
         start, goal = np.array(start, float), np.array(goal, float)
         wide = self.open_floor.planner(0.0)
         if wide.fences and wide.fences.forbidden(start[:2]):  # the way out is the circumscribed disc's
-            return _joined(start, [self.open_floor.plan(start[:2], goal[:2], tolerance)], goal)
+            return joined_poses(start, [self.open_floor.plan(start[:2], goal[:2], tolerance)], goal)
         guide = without_repeats(self._narrow.plan(start[:2], goal[:2], tolerance))
         if self._fits(goal) and math.dist(guide[-1], goal[:2]) < 1e-6:
             try:
@@ -87,7 +87,7 @@ class FootprintPlanner:
             not tolerance
             and (direct := self._open_route(start[:2], goal[:2], path_length(guide))) is not None
         ):
-            return _joined(start, [direct], goal)
+            return joined_poses(start, [direct], goal)
         line, along, passages = self._passages(guide, ends_tight=tolerance > 0)
         pieces, at, end = [], 0, len(line) - 1
         while passages:
@@ -111,7 +111,7 @@ class FootprintPlanner:
                 at = last
         if at < end or not pieces:
             pieces.append(self.open_floor.plan(line[at], line[end]))
-        return _joined(start, pieces, goal)
+        return joined_poses(start, pieces, goal)
 
     def _passages(self, guide: Floats, ends_tight: bool) -> tuple[Floats, Floats, list[tuple[int, int]]]:
         """Points along the guide but away from the walls, how far along each is, and the tight ranges."""
@@ -173,7 +173,7 @@ class FootprintPlanner:
     def _elsewhere(self, start: Floats, goal: Floats, tolerance: float) -> Floats:
         """The body cannot follow the guide: any way over open floor, or else a search of the whole floor."""
         if (route := self._open_route(start[:2], goal[:2], math.inf)) is not None and len(route) > 1:
-            return _joined(start, [route], goal)
+            return joined_poses(start, [route], goal)
         # The moves are reversible, and a goal that is shut in shows that sooner than the rest of the floor.
         window = np.reshape(self._narrow.fenced_floor.bounds, (2, 2))
         poses, complete = (
@@ -212,7 +212,7 @@ def _yaw(pose: Floats) -> float | None:
     return float(pose[2]) if len(pose) > 2 else None
 
 
-def _joined(start: Floats, pieces: list[Floats], goal: Floats) -> Floats:
+def joined_poses(start: Floats, pieces: list[Floats], goal: Floats) -> Floats:
     """One path from poses (n, 3) and from corners (n, 2) on open floor, which each face the next."""
     poses = [start[None]] if len(start) > 2 else []
     for piece in pieces:

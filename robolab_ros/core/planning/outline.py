@@ -1,5 +1,6 @@
 """From a grid to polygons: threshold, border tracing, and line fitting that never uncovers a solid cell."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,16 +10,37 @@ from numpy.typing import ArrayLike
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.polygons import polygons_of
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE_THRESHOLD, UNKNOWN, Grid
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.limits import MAX_COORDINATE, MAX_VERTICES, check_limit
+from robolab_ros.core.limits import MAX_CELLS, MAX_COORDINATE, MAX_VERTICES, check_limit
 
 _OPEN_FIELD = 100.0  # m; the least room round a polygon map that has no boundary
+_BEYOND_EDGE = 2.0  # m; a map is extended in such steps, so that a moving robot does not change it each time
 
 
 def passable_cells(grid: Grid, free_threshold: int = FREE_THRESHOLD, allow_unknown: bool = False) -> Mask:
     """The cells whose occupancy is at most the threshold."""
     return np.where(grid.cells == UNKNOWN, allow_unknown, (grid.cells >= 0) & (grid.cells <= free_threshold))
+
+
+def grid_reaching(grid: Grid, points: ArrayLike, radius: float) -> Grid:
+    """The map, or if a disc at one of the points (n, 2) is not all on it, one with unknown cells round it.
+
+    Points more than 100 m beyond the edge stay off the map.
+    """
+    places = grid.to_grid(points)
+    beyond = np.maximum(-places, places - grid.cells.shape[::-1]).max(axis=1) * grid.resolution
+    needed = beyond[beyond <= _OPEN_FIELD].max(initial=-math.inf) + radius
+    if needed <= 0:
+        return grid
+    steps = math.ceil((needed + 2 * radius) / _BEYOND_EDGE) + 1  # with room to go round what is at the edge
+    cells = math.ceil(steps * _BEYOND_EDGE / grid.resolution)
+    check_limit(math.prod(side + 2 * cells for side in grid.cells.shape), MAX_CELLS, "cells out to the goal")
+    x, y = grid.to_map([-cells, -cells]).tolist()
+    return Grid(
+        np.pad(grid.cells, cells, constant_values=UNKNOWN), grid.resolution, Pose(x, y, grid.origin.yaw)
+    )
 
 
 def floor_of_grid(grid: Grid, passable: Mask | None = None, tolerance: float = 0.0) -> shapely.MultiPolygon:

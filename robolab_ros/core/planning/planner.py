@@ -21,7 +21,7 @@ from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning._configuration_space import ConfigurationSpace
 from robolab_ros.core.planning._visibility_graph import Place, Tree
-from robolab_ros.core.planning.outline import floor_of_grid, floor_of_polygons, passable_cells
+from robolab_ros.core.planning.outline import floor_of_grid, floor_of_polygons, grid_reaching, passable_cells
 
 _WALL_THICKNESS = 1e-6  # m; a virtual wall is cut out of the floor as a slit
 
@@ -133,6 +133,10 @@ class Planner:
         to the nearest point that can, if that is within `tolerance`.
         """
         start, goal = _point(start, "start"), _point(goal, "goal")
+        if self._grid and self.parameters.allow_unknown:
+            wider = grid_reaching(self._grid, [start, goal], self.parameters.robot_radius)
+            if wider is not self._grid:
+                return Planner(wider, self.parameters, self.fences).plan(start, goal, tolerance, leeway)
         departures = self._departures(start)
         try:
             return self._join(departures, self._arrivals(goal, leeway), self._graph.route)

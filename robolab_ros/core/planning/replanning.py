@@ -11,7 +11,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.blockages import Blockages
-from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
+from robolab_ros.core.planning.methods import PathParameters, PathPlanner
 
 _ABORT_GRACE = 2.0  # s after the controller aborts in which a reported blockage still leads to a new plan
 
@@ -29,6 +29,11 @@ class ActiveGoal:
     def heading(self) -> float | None:
         return self.pose.yaw if self.has_heading else None
 
+    @property
+    def target(self) -> tuple[float, ...]:
+        """x, y, and the heading if one is asked for."""
+        return tuple(self.pose)[: 3 if self.has_heading else 2]
+
 
 class Replanner:
     """The life of a goal. The search itself is left to the caller, who may run it in another thread."""
@@ -37,7 +42,7 @@ class Replanner:
         self.goal: ActiveGoal | None = None
         self.blockages = Blockages()
         self._outdated = False
-        self._built: tuple[Grid, MarginPlanner] | None = None
+        self._built: tuple[Grid, PathPlanner] | None = None
 
     def set_goal(self, pose: Pose, has_heading: bool) -> bool:
         """Take a goal and forget the blockages. False if it only repeats one that is being planned for."""
@@ -89,16 +94,14 @@ class Replanner:
     def started(self) -> None:
         self._outdated = False
 
-    def planner(
-        self, grid: Grid, fences: Fences, parameters: MarginParameters, since: float
-    ) -> MarginPlanner:
+    def planner(self, grid: Grid, fences: Fences, parameters: PathParameters, since: float) -> PathPlanner:
         """A planner with the blockages reported since then. It is the last one, if nothing has changed."""
         grid = self.blockages.drawn_on(grid, since)
         if self._built:
             old, planner = self._built
             if (planner.parameters, planner.fences) == (parameters, fences) and _same_map(old, grid):
                 return planner
-        self._built = grid, MarginPlanner(grid, parameters, fences)
+        self._built = grid, PathPlanner(grid, parameters, fences)
         return self._built[1]
 
     def found(self, path: Floats, now: float, slack: float) -> bool:

@@ -4,6 +4,7 @@ import pytest
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
+from robolab_ros.core.planning.methods import PathParameters
 from robolab_ros.core.planning.planner import Failure, NoPath
 from robolab_ros.core.planning.replanning import Replanner
 from support.planning import picture_grid
@@ -60,14 +61,14 @@ def test_a_jump_back_in_time_keeps_only_a_goal_that_is_being_followed(following)
 
 def test_the_planner_is_kept_until_its_map_changes(following):
     def planner(since):
-        return following.planner(ROOMS, Fences(), MarginParameters(), since)
+        return following.planner(ROOMS, Fences(), PathParameters(), since)
 
     first = planner(0.0)
     assert planner(0.0) is first
     following.add_blockage(np.array([[3.5, 1.5]]), 5.0)
     blocked = planner(0.0)
-    assert blocked is not first and not blocked.planner(0.0).is_free([3.5, 1.5])
-    assert planner(6.0).planner(0.0).is_free([3.5, 1.5])
+    assert blocked is not first and not blocked.disc.planner(0.0).is_free([3.5, 1.5])
+    assert planner(6.0).disc.planner(0.0).is_free([3.5, 1.5])
 
 
 @pytest.mark.parametrize(

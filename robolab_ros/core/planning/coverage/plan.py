@@ -10,10 +10,12 @@ from scipy import ndimage
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.segments import without_repeats
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
 from robolab_ros.core.planning.coverage._raster import inside, resampled, under
+from robolab_ros.core.planning.coverage._regions import cover_regions
 from robolab_ros.core.planning.coverage._spanning_tree import tree_path
 from robolab_ros.core.planning.coverage._sweep_plan import sweep_path
 from robolab_ros.core.planning.coverage.record import CoverageRecord
@@ -28,6 +30,7 @@ class CoveragePlan:
     coverable: Mask  # floor that the tool can touch
     unreachable: Mask  # free and allowed floor that it cannot
     covered: Mask  # coverable floor that is done once the path is driven
+    poses: Floats | None = None  # (m, 3): for a footprint, the path with its headings
 
     @property
     def share(self) -> float:
@@ -69,28 +72,38 @@ def plan_coverage(
 ) -> CoveragePlan:
     """Cover the free cells that can be reached from the start, or only those in the polygon `area` (n, 2).
 
-    Floor that is `done` is left out. Raises JobFailed if the robot has nowhere to go.
+    A footprint's start may have a heading too. Floor that is `done` is left out. Raises JobFailed if the
+    robot has nowhere to go.
     """
     parameters = parameters or CoverageParameters()
     if parameters.reach < 1e-3:
         raise InputError(f"the tool needs a radius of at least 0.001 m, not {parameters.reach:g}")
-    record = CoverageRecord(grid, parameters.reach)
-    floor = Floor(grid, np.array(start, float), parameters, fences or Fences(), chosen_area(area))
-    left = floor.wanted
+    record, fences, allowed = CoverageRecord(grid, parameters.reach), fences or Fences(), chosen_area(area)
     if done:
         record.include(done.covered, done.grid)
-        left = left & ~resampled(done.covered, done.grid, floor.raster)
-    if parameters.method == "sweeps":
-        path = sweep_path(floor, left, parameters.goal)
+
+    def cover(entry: Floats) -> tuple[Floor, Floats]:
+        floor = Floor(grid, entry, parameters, fences, allowed)
+        left = floor.wanted & ~resampled(done.covered, done.grid, floor.raster) if done else floor.wanted
+        if parameters.method == "sweeps":
+            return floor, sweep_path(floor, left, parameters.goal)
+        return floor, tree_path(floor, left, parameters.method, parameters.goal)
+
+    start, poses = np.array(start, float), None
+    if parameters.body.is_disc:
+        floor, path = cover(start[:2])
+        floors = [floor]
     else:
-        path = tree_path(floor, left, parameters.method, parameters.goal)
+        floors, poses = cover_regions(grid, start, parameters, fences, cover)
+        path = without_repeats(poses[:, :2])
     record.add(path)
     cells = record.grid
-    free = resampled(grid.free, grid, cells) & floor.allowed(cells)
-    coverable = free & (inside(cells, floor.work) | under(cells, floor.borders, parameters.reach))
-    return CoveragePlan(
-        path, path_length(floor.lead_in), cells, coverable, free & ~coverable, coverable & record.covered
+    free = resampled(grid.free, grid, cells) & floors[0].allowed(cells)
+    coverable = free & np.logical_or.reduce(
+        [inside(cells, floor.work) | under(cells, floor.borders, parameters.reach) for floor in floors]
     )
+    lead_in = path_length(floors[0].lead_in)
+    return CoveragePlan(path, lead_in, cells, coverable, free & ~coverable, coverable & record.covered, poses)
 
 
 def chosen_area(corners: ArrayLike | None) -> Fences:

@@ -1,0 +1,88 @@
+"""The planner that the parameters choose: ours for a disc or a footprint, the textbook's, or a user's."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.footprint import FootprintParameters
+from robolab_ros.core.grid import Grid
+from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.core.parameters import parameter
+from robolab_ros.core.planning.footprint_planner import FootprintPlanner
+from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
+from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
+from robolab_ros.core.planning.textbook.planner import TextbookPlanner
+from robolab_ros.core.plugins import load_plugin
+
+DEFAULT_METHOD = "visibility_graph"
+
+
+class DiscPlanner(Protocol):
+    """What a method is. Its class is called with the grid, the `PlannerParameters` and the fences."""
+
+    def plan(self, start: ArrayLike, goal: ArrayLike) -> ArrayLike | None:
+        """The corners (n, 2) from the start to the goal. None, or raising NoPath, if there is no path."""
+
+
+def planner_class(method: str) -> Callable[[Grid, PlannerParameters, Fences], DiscPlanner]:
+    return load_plugin(method, {DEFAULT_METHOD: Planner, "textbook": TextbookPlanner}, ["plan"])
+
+
+@dataclass(frozen=True)
+class PathParameters(MarginParameters, FootprintParameters):
+    method: str = parameter(DEFAULT_METHOD, "visibility_graph, textbook, or your own as FILE.py:Class")
+
+
+class PathPlanner:
+    """Builds nothing until it is asked. To the other methods, a footprint is its circumscribed disc."""
+
+    def __init__(self, grid: Grid, parameters: PathParameters, fences: Fences | None = None) -> None:
+        self.grid, self.parameters, self.fences = grid, parameters, fences
+        round_robot = MarginParameters.pick(vars(parameters))
+        self._polygon = None
+        if not parameters.body.is_disc and parameters.method == DEFAULT_METHOD:
+            self._polygon = FootprintPlanner(grid, parameters.body, round_robot, fences)
+        self.disc = self._polygon.open_floor if self._polygon else MarginPlanner(grid, round_robot, fences)
+
+    @cached_property
+    def chosen(self) -> DiscPlanner:
+        """The method's planner, for the radius and the whole margin."""
+        radius = self.parameters.robot_radius + self.parameters.safety_margin
+        parameters = replace(PlannerParameters.pick(vars(self.parameters)), robot_radius=radius)
+        return planner_class(self.parameters.method)(self.grid, parameters, self.fences or Fences())
+
+    def plan(self, start: ArrayLike, goal: ArrayLike, tolerance: float = 0.0) -> Floats:
+        """Corners (n, 2), or poses (n, 3) for a footprint. Each end is x, y and perhaps a yaw."""
+        if self._polygon:
+            return self._polygon.plan(start, goal, tolerance)
+        start, goal = np.array(start, float)[:2], np.array(goal, float)[:2]
+        if self.parameters.method != DEFAULT_METHOD:
+            return self._checked_plan(start, goal)
+        return (self.disc if self.parameters.safety_margin else self.disc.planner(0.0)).plan(
+            start, goal, tolerance
+        )
+
+    def _checked_plan(self, start: Floats, goal: Floats) -> Floats:
+        method = self.parameters.method
+        try:
+            answer = self.chosen.plan(start.copy(), goal.copy())
+            path = np.array([] if answer is None else answer, float)
+        except (InputError, JobFailed):
+            raise
+        except Exception as error:  # it may be the user's code, which may raise anything
+            raise InputError(f"{method} failed: {type(error).__name__}: {error}") from None
+        if not path.size:
+            raise NoPath(f"{method} found none")
+        if path.shape[1:] != (2,) or not (np.abs(path) <= MAX_COORDINATE).all():
+            raise InputError(f"{method} must return rows of x, y, all finite")
+        if max(math.dist(path[0], start), math.dist(path[-1], goal)) > 2 * self.grid.resolution:
+            raise InputError(f"{method} must return a path from the start to the goal, in the map's frame")
+        return path
