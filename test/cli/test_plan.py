@@ -78,7 +78,7 @@ def test_the_textbook_method_draws_its_stages(plan, tmp_path):
     assert Image.open(tmp_path / "stages.png").width > 1200
 
 
-def test_a_user_s_path_through_a_wall_is_pointed_out(plan, tmp_path):
+def test_a_user_s_path_through_a_wall_is_pointed_out(plan, tmp_path, caplog):
     (tmp_path / "a.py").write_text("class A:\n def __init__(*_): pass\n def plan(self, *ends): return ends")
-    status, _, error = plan(*ACROSS, "--method", "a.py:A")
-    assert status == 0 and "within the radius of an obstacle" in error
+    assert plan(*ACROSS, "--method", "a.py:A")[0] == 0
+    assert "within the radius of an obstacle" in caplog.text
