@@ -10,9 +10,14 @@ from robolab_ros.core.behaviours.homing import Light
 from robolab_ros.core.behaviours.line_follow import Floor, front_row
 from robolab_ros.core.behaviours.nearby import MemoryParameters, ObstacleMemory, PoseAndObstacles
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.perception.blobs import find_blobs
+from robolab_ros.core.timing.command_delay import CommandDelay
+from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.worlds import load_world
+from robolab_ros.sim.conditions import FIELD
+from robolab_ros.sim.remote import RemoteRobot
 from robolab_ros.sim.simulation import Simulation
 
 STEP = 0.05
@@ -98,3 +103,58 @@ class Rig:
     @property
     def distance(self):
         return np.hypot(*np.diff(self.points, axis=0).T).sum()
+
+
+class FieldRig(Rig):
+    """Under field conditions. As in the nodes, the machine senses by odometry, from the predicted pose."""
+
+    def __init__(self, world, robot="epuck", seed=0, *types):
+        super().__init__(world, robot, seed)
+        self.simulation = Simulation(self.world, self.robot, seed, FIELD)
+        self.drive, self._remote = self.simulation.drive, RemoteRobot(self.simulation, "infrared", *types)
+        self._odometry, self._delay, self._latest = PoseHistory(), CommandDelay(self.robot.base), {}
+        self._odometry.add(0.0, self.world.start)
+        self._wheels, self._pose = np.zeros(2), self.world.start
+
+    def read(self, kind):
+        return [self._latest[sensor.name] for sensor in self.robot.sensors_of(kind)]
+
+    def nearby(self):
+        return self._memory.around(self.simulation.time, self._pose)
+
+    def pose_and_obstacles(self):
+        return PoseAndObstacles(self._pose, self.nearby())
+
+    def light(self):
+        return Light(np.array(self.read("light")), self._odometry.pose(self.simulation.time), self.nearby())
+
+    def floor(self):
+        ranges = [self._latest[sensor.name] for sensor in front_row(self.robot.sensors_of("ground"))]
+        return Floor(np.array(ranges), self.nearby(), self._delay.delay + FIELD.sensor_delay + FIELD.jitter)
+
+    def run(self, machine, sense, seconds, until=lambda: False):
+        for step in range(round(seconds / STEP)):
+            self._receive(self._remote.step())
+            now = self.simulation.time
+            self._pose = self._delay.predict(self._odometry, now)
+            command = machine.step(sense(), STEP) if now > 0.3 else STOP
+            self._remote.command(command)
+            self._delay.sent(now, command)
+            if step % (10 if self._delay.measured else 2) == 0:
+                self._delay.update(self._odometry, now)
+            self.track.append(self.drive.pose)
+            self.states.append(machine.state)
+            if until() or (machine.finished and not any(self.drive.velocity)):
+                break
+        return machine
+
+    def _receive(self, readings):
+        base, now, wheels = self.robot.base, self.simulation.time, np.array(self.drive.encoders)
+        arc = Velocity.from_wheels(*(wheels - self._wheels) * base.wheel_radius, base.wheel_separation)
+        self._odometry.add(now, self._odometry.pose(self._odometry.end).advance(*arc))
+        self._wheels = wheels
+        for sensor, value, stamp in readings:
+            self._latest[sensor.name] = value
+            if sensor.type == "infrared":
+                near = value < 1.5 * self.robot.radius  # else the pose is not needed
+                self._memory.add_range(now, self._odometry.pose(stamp) if near else self._pose, sensor, value)

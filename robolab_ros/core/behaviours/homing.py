@@ -1,7 +1,7 @@
 """Home in on a light, in the three ways that animals do.
 
 Brightness cannot tell how near an unknown lamp is, but parallax can: only close to the lamp does its
-direction swing round while the robot moves a few radii. That is how all three know they have arrived.
+direction swing round while the robot moves a few radii. That is how all three find where it is.
 """
 
 import math
@@ -25,6 +25,7 @@ from robolab_ros.core.parameters import parameter
 _CANDIDATES = np.radians(np.arange(-180, 180, 2))
 _PARALLAX_OVER = 5.0  # radii of travel
 _COAST_FOR, _TRUSTED_FOR = 3.0, 20.0  # radii after the light is lost: at least, and at most
+_ARRIVE_WITHIN = 10.0  # radii at cruising speed, for the last stretch
 _CLEAR_FIT = 0.92  # correlation; a ring that is partly in shadow has less
 _DIMMER = 0.95  # of a swing's brightest reading; well beyond the noise
 _UNEQUAL = 0.1  # of a pair's sum
@@ -59,7 +60,7 @@ class _Sighting(NamedTuple):
 
 
 class Homing(Seeker[Light]):
-    """What the three share: coast through a shadow, wander in the dark, detour, and stop at the light."""
+    """What the three share: coast through a shadow, wander in the dark, detour, and arrive at the light."""
 
     state = WANDER
     limits: HomingParameters
@@ -76,6 +77,7 @@ class Homing(Seeker[Light]):
         self._patterns = patterns / (np.linalg.norm(patterns, axis=1, keepdims=True) + 1e-9)
         self._sightings: deque[_Sighting] = deque(maxlen=round(4 * _PARALLAX_OVER))
         self._direction, self._seen_at = 0.0, -math.inf  # rad in the odom frame; s of age
+        self._lamp = Pose()  # in the odom frame, once parallax has shown it
 
     @abstractmethod
     def choose(self, levels: Floats) -> str:
@@ -92,11 +94,16 @@ class Homing(Seeker[Light]):
 
     def think(self, senses: Light) -> str | None:
         limits, levels = self.limits, senses.levels
+        if self.state == "arrive":
+            return self._arriving(senses)
         trusted = False
         if np.ptp(levels) > limits.least_contrast * levels.max():
             sighting = self._sight(senses)
-            if 0 < limits.bright_enough <= sighting.level or self._swung_round(sighting):
+            if 0 < limits.bright_enough <= sighting.level:
                 return self.done("reached the light")
+            if opposite := self._seen_from_across(sighting):
+                self._lamp = opposite.pose.interpolate(sighting.pose, 0.5)
+                return "arrive"
             # Right under a lamp no sensor faces it, and in a shadow few do: there the old direction holds.
             coasting = self.state == "coast" and self.radii_in_state < _COAST_FOR
             if trusted := sighting.fit > _CLEAR_FIT and not coasting:
@@ -111,6 +118,11 @@ class Homing(Seeker[Light]):
     def act(self, senses: Light) -> Velocity:
         if self.state in (WANDER, DETOUR):
             return self.delegate(senses.nearby)
+        if self.state == "arrive":
+            toward = self.limits.towards(
+                senses.pose.bearing_to(self._lamp), senses.pose.distance_to(self._lamp)
+            )
+            return self.guarded(toward, senses.nearby)
         velocity = self.limits.towards(self.course) if self.state == "coast" else self.steer()
         return self.guarded(velocity, senses.nearby)
 
@@ -124,13 +136,20 @@ class Homing(Seeker[Light]):
             kept.append(sighting)
         return sighting
 
-    def _swung_round(self, now: _Sighting) -> bool:
-        return any(
-            now.pose.distance_to(earlier.pose) < _PARALLAX_OVER * self.limits.robot_radius
+    def _seen_from_across(self, now: _Sighting) -> _Sighting | None:
+        """The last sighting from close by in much the opposite direction: the lamp lies between the two."""
+        across = (
+            earlier
+            for earlier in reversed(self._sightings)
+            if now.pose.distance_to(earlier.pose) < _PARALLAX_OVER * self.limits.robot_radius
             and math.cos(now.direction - earlier.direction) < -0.3
             and now.level > earlier.level / 2  # a stray beam at a shadow's edge is dim
-            for earlier in self._sightings
         )
+        return next(across, None)
+
+    def _arriving(self, senses: Light) -> str | None:
+        there = senses.pose.distance_to(self._lamp) < self.limits.robot_radius / 2
+        return self.done("reached the light") if there or self.radii_in_state > _ARRIVE_WITHIN else None
 
 
 class Klinotaxis(Homing):

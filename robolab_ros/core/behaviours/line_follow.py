@@ -15,6 +15,7 @@ from robolab_ros.core.parameters import parameter
 from robolab_ros.core.robot import Sensor
 
 _SWEEP = 2.2  # rad to each side; any further would find the line that the robot came along
+_COAST = 0.6  # of the sensors' lead over the wheels, driven on after they have lost the line
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class LineFollowParameters(MotionLimits):
 class Floor(NamedTuple):
     ranges: Floats  # m, from the ground sensors: the darker the floor, the further it seems
     nearby: Nearby
+    latency: float = 0.0  # s from a reading until the wheels answer it
 
 
 def front_row(sensors: Sequence[Sensor]) -> list[Sensor]:
@@ -49,12 +51,12 @@ class LineFollow(StateMachine[Floor]):
         )  # 1 at the left, -1 at the right
         self._lead = max(sensor.pose.x for sensor in sensors)  # m ahead of the wheels
         self._offset, self._side = 0.0, LEFT
+        self._latency = 0.0
 
     def think(self, senses: Floor) -> str | None:
-        limits = self.limits
-        if limits.free_distance_ahead(
-            senses.nearby
-        ) < limits.gap * limits.robot_radius and not self.state.startswith("sweep"):
+        limits, self._latency = self.limits, senses.latency
+        blocked = limits.free_distance_ahead(senses.nearby) < limits.gap * limits.robot_radius
+        if blocked and not self.state.startswith("sweep"):
             return "blocked"
         dark = senses.ranges * limits.threshold > self._heights
         on_line = dark if limits.line == "dark" else ~dark
@@ -72,12 +74,19 @@ class LineFollow(StateMachine[Floor]):
         if self.state.startswith("sweep"):
             return self._sweep.scaled(self._side if self.state == "sweep" else -self._side)
         if self.state.startswith("curve"):
-            return self.limits.curve(self._side, 1 / self._offset**2)
-        return Velocity(self.limits.cruise)
+            return self.limits.curve(self._side, 1 / self._offset**2).scaled(self._slowing)
+        return Velocity(self._slowing * self.limits.cruise)
+
+    @property
+    def _slowing(self) -> float:
+        """A late robot goes slower, or its wheels would be past a corner before it knew of it."""
+        unseen = self.limits.cruise * self._latency  # m
+        return min(1.0, max(0.4 * self._lead / unseen, 0.1)) if unseen > 0 else 1.0
 
     @property
     def _sweep(self) -> Velocity:
-        return self.limits.curve(LEFT, 0).scaled(0.6)  # slow enough not to skip the line between two readings
+        """Slow enough not to skip the line between two readings."""
+        return self.limits.curve(LEFT, 0).scaled(0.6 * self._slowing)
 
     def _look_for_line(self) -> str | None:
         """Bring the wheels to where the line was lost, then sweep the sensors to either side."""
@@ -86,7 +95,8 @@ class LineFollow(StateMachine[Floor]):
             case "seek":
                 return None
             case "coast":
-                return "sweep" if self.time_in_state * self.limits.cruise > 0.6 * self._lead else None
+                coasted = (self.time_in_state + self._latency) * self._slowing * self.limits.cruise
+                return "sweep" if coasted > _COAST * self._lead else None
             case "sweep":
                 return "sweep_back" if swept > _SWEEP else None
             case "sweep_back":

@@ -6,6 +6,7 @@ import numpy as np
 from sensor_msgs.msg import Illuminance
 
 from robolab_ros.core.behaviours.homing import TAXES, HomingParameters, Light
+from robolab_ros.ros import convert
 from robolab_ros.ros.nearby import NearbyNode
 from robolab_ros.ros.parameters import Declared
 
@@ -22,7 +23,8 @@ class HomingNode(NearbyNode):
         self.machine = TAXES[self.limits.taxis](self.limits, [sensor.pose.yaw for sensor in sensors], rng)
 
     def sense(self) -> Light:
-        return Light(self._levels, self.pose_in(self.frames.odom_frame), self.nearby())
+        # The light's direction is measured from the present heading, not from the predicted one.
+        return Light(self._levels, self.odometry_at(convert.to_stamp(self.now())), self.nearby())
 
 
 main = HomingNode.main

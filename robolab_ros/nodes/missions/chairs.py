@@ -1,6 +1,7 @@
 """Puts chairs back at their desks, with a camera, a laser and a gripper."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,10 +26,10 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.behaviour import SILENCE, BehaviourNode
 from robolab_ros.ros.goals import GoalClient
 from robolab_ros.ros.images import from_image
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 from robolab_ros.ros.sensors import beside
-from robolab_ros.ros.tf import TfListener
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class ChairsNode(BehaviourNode):
     settings = Declared(ChairParameters)
     blobs = Declared(BlobParameters)
     options = Declared(ChairOptions)
-    frames = Declared(Frames)
+    sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -62,19 +63,19 @@ class ChairsNode(BehaviourNode):
         self._look: Look | None = None
         self._sweep: Sweep | None = None
         self._trip: Trip | None = None
-        self._pan, self._holding = 0.0, False
+        self._pan_angles: deque[tuple[float, float]] = deque(maxlen=50)  # with the time at which each came
+        self._holding = False
         self._shown: Floats = np.empty((0, 2))
-        self._tf = TfListener(self)
         self._drivers = {False: GoalClient(self), True: GoalClient(self, "carry/")}
         self._driver = self._drivers[False]
         self._pans = self.publisher(Float64, beside(self._camera.topic, "pan_command"))
         self._grips = self.publisher(Bool, beside(gripper.topic, "close"))
         self._clear_scans = self.publisher(LaserScan, "scan_clear")
         self._chairs = self.publisher(PoseArray, "chairs", LATCHED)
-        self._locate_scan = self._tf.message_filter("scan", self._on_located_scan)
-        self._locate_image = self._tf.message_filter("image", self._on_located_image)
+        self._locate_image = self.tf.message_filter("image", self._on_located_image)
         self.subscribe(OccupancyGrid, "map", self._on_map, LATCHED, required=True)
-        self.subscribe(LaserScan, "scan", self._on_scan, SENSOR, timeout=SILENCE)
+        self.subscribe(LaserScan, "scan", self._on_scan, SENSOR)
+        self._scans = ScanReader(self, self.tf, self._on_located_scan)
         self.subscribe(Float64, beside(self._camera.topic, "pan"), self._on_pan, SENSOR, timeout=SILENCE)
         self.subscribe(Image, self._camera.topic, self._on_image, SENSOR, timeout=SILENCE)
         self.subscribe(Bool, gripper.topic, self._on_holding, SENSOR, timeout=SILENCE)
@@ -85,13 +86,16 @@ class ChairsNode(BehaviourNode):
         if self._mission:
             self._mission.situation.settings = self.settings
 
+    def reason_to_stop(self) -> str:
+        return self._scans.complaint()
+
+    def on_time_jump(self) -> None:
+        self._pan_angles.clear()
+
     def sense(self) -> ChairSenses | None:
         if self._map is None or self._look is None or self._sweep is None:
             return None
-        pose, age = self._tf.latest(self.frames.map_frame, self.frames.base_frame)
-        if age > SILENCE:
-            self.health.problem("pose", "stopped: the pose on the map is stale", seconds=2)
-            return None
+        pose = self.pose_in(self.frames.map_frame)
         if self._mission is None:
             rng = np.random.default_rng(self.options.seed)
             self.machine = self._mission = ChairMission(Situation(self.settings, self._map), pose, rng)
@@ -124,14 +128,19 @@ class ChairsNode(BehaviourNode):
     def _on_pan(self, message: Float64) -> None:
         if not math.isfinite(message.data):
             raise InputError(f"a pan angle must be finite, not {message.data}")
-        self._pan = message.data
+        self._pan_angles.append((self.now(), message.data))
 
     def _on_holding(self, message: Bool) -> None:
         self._holding = message.data
 
     def _on_image(self, message: Image) -> None:
         tags = find_tags(from_image(message), self._camera.settings.field_of_view, self.blobs)
-        self._locate_image((message.header.stamp, self._pan, tags))
+        self._locate_image((message.header.stamp, self._pan_at(message.header.stamp), tags))
+
+    def _pan_at(self, stamp: Any) -> float:
+        """An image comes later than the angle at which it was taken."""
+        times, angles = np.transpose(self._pan_angles or [(0.0, 0.0)])
+        return float(np.interp(convert.seconds(stamp) or self.now(), times, angles))
 
     def _on_located_image(self, image: tuple[Any, float, Tags]) -> None:
         stamp, pan, tags = image
@@ -144,19 +153,18 @@ class ChairsNode(BehaviourNode):
         if chair is None:
             self._clear_scans.publish(convert.passed_on(message))
         else:
-            mount = self._tf.transform(self.frames.base_frame, message.header.frame_id)
+            mount = self.tf.transform(self.frames.base_frame, message.header.frame_id)
             cleared = without_chair(convert.from_scan(message, mount), *chair)
             self._clear_scans.publish(convert.passed_on(message, cleared))
-        self._locate_scan(message)
 
     def _on_located_scan(self, message: LaserScan) -> None:
         pose = self._pose_at(message.header.stamp)
-        beams = self._tf.scan(message, self.frames.base_frame).beams(self.settings.robot_radius)
-        self._sweep = Sweep(pose, beams)
+        scan = self._scans.read(message, self.frames.base_frame, self.frames.odom_frame)
+        self._sweep = Sweep(pose, scan.beams(self.settings.robot_radius))
 
     def _pose_at(self, stamp: Any) -> Pose:
         frames = self.frames
-        return self._tf.pose(frames.map_frame, frames.odom_frame) @ self._tf.pose(
+        return self.tf.pose(frames.map_frame, frames.odom_frame) @ self.tf.pose(
             frames.odom_frame, frames.base_frame, stamp
         )
 

@@ -16,7 +16,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import wrap_angle
 from robolab_ros.core.scenery import COLOURS, Beacon, Floor, Hill, Light, Line, Terrain
 from robolab_ros.core.world import World
-from support.behaving import Rig
+from support.behaving import FieldRig, Rig
 
 ROBOTS = ["epuck", "khepera3", "khepera4"]
 
@@ -141,3 +141,17 @@ def test_the_running_average_holds_the_last_ten_readings():
     assert average.mean == [9.5]
     average.add(0.0, [3])  # time has jumped back
     assert average.mean[0] == 3
+
+
+def test_a_late_robot_stops_for_a_box_and_ends_under_the_lamp(rng):
+    rig = FieldRig("lamp", "epuck", 0, "light")
+    assert rig.run(homing(rig, rng), rig.light, 40).state == "done"
+    assert rig.drive.pose.distance_to((0.95, 0.95)) < rig.robot.radius
+    assert rig.drive.contacts == 0
+
+
+def test_a_late_robot_takes_a_sharp_corner_of_the_line():
+    stripe = Line(np.array([[0, 0], [0.3, 0], [0.19, 0.15]]), 0.02, COLOURS["black"])
+    rig = FieldRig(World(floor=Floor(lines=(stripe,))), "epuck", 0, "ground")
+    follow_line(rig, 20)
+    assert rig.drive.pose.distance_to((0.19, 0.15)) < rig.robot.radius
