@@ -22,7 +22,7 @@ def body_element(robot: Robot, frame: str) -> Element:
     if robot.footprint.is_disc:
         visuals = [add_drum(link, robot.radius, height, xyz=f"0 0 {height / 2:g}")]
     else:
-        visuals = [_add_box(link, *box, height) for box in _boxes(robot.footprint)]
+        visuals = [_add_box(link, *box, height) for box in body_boxes(robot.footprint)]
     for visual in visuals:
         SubElement(SubElement(visual, "material", name="blue"), "color", rgba="0.04 0.39 0.81 1")
     return root
@@ -36,8 +36,8 @@ def add_drum(link: Element, radius: float, length: float, **origin: str) -> Elem
     return visual
 
 
-def _boxes(body: Footprint) -> list[tuple[Pose, float, float]]:
-    """Centres, lengths and widths. URDF has no prism, so any polygon but a rectangle gets only its sides."""
+def body_boxes(body: Footprint) -> list[tuple[Pose, float, float]]:
+    """A polygon as boxes: centres, lengths and widths. Any but a rectangle gets only its sides."""
     rear, right, front, left = body.bounds
     if math.isclose(body.shape().area, (front - rear) * (left - right)):
         return [(Pose((rear + front) / 2, (right + left) / 2), front - rear, left - right)]
