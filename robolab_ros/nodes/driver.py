@@ -25,14 +25,15 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.scan import Scan
+from robolab_ros.core.perception.observations import Observation
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR
 from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.obstacle_sources import ObstacleSources, SourceOptions
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.scans import SweepOptions
 from robolab_ros.ros.tf import TfListener
 from robolab_ros.ros.velocity import CommandType, DelayOptions, VelocityPublisher
 from robolab_ros.ros.watchdog import NodeWatchdog
@@ -74,6 +75,7 @@ class DriverNode(BaseNode):
     options = Declared(DriverOptions)
     command_type = Declared(CommandType)
     delay = Declared(DelayOptions)
+    source_options = Declared(SourceOptions)
     sweep = Declared(SweepOptions)
     frames = Declared(Frames)
 
@@ -86,7 +88,6 @@ class DriverNode(BaseNode):
         self.stopped_because = ""  # what it lacks to drive on: a scan, a transform or its place on the map
         self.job_listeners: list[Callable[[Status], None]] = []  # told of each new job and of its end
         self._lost_limit, self._scanned_from = LostLimit(), Pose()
-        self._scan_stamps: dict[str, float] = {}  # the newest from each frame
         self._commanded = self._scan_commanded = -math.inf
         self._tf = TfListener(self, eager=True)
         self._velocity = VelocityPublisher(
@@ -101,7 +102,9 @@ class DriverNode(BaseNode):
         self._field = self.publisher(OccupancyGrid, "field")
         self._take_real_scan = self._tf.message_filter("real_scan", self._on_real_scan)
         self._real_scans = self._lines = None
-        self._scans = ScanReader(self, self._tf, self._on_scan, timeout=1.0)
+        self._sources = ObstacleSources(
+            self, self._tf, self._on_observation, lambda: self.frames, lambda: self.settings.body
+        )
         self.subscribe(PoseStamped, "goal_pose", self._tf.message_filter("goal_pose", self._on_goal))
         self.subscribe(Path, "plan", self._tf.message_filter("plan", self._on_plan))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
@@ -122,7 +125,6 @@ class DriverNode(BaseNode):
             )
 
     def on_time_jump(self) -> None:
-        self._scan_stamps.clear()
         self._commanded = self._scan_commanded = -math.inf
         self._job.goal_info.stamp = convert.to_stamp(self.now())
         self.driver.forget()
@@ -131,27 +133,19 @@ class DriverNode(BaseNode):
     def on_stop(self) -> None:
         self._velocity.send(self.driver.halt())
 
-    def _on_scan(self, message: LaserScan) -> None:
-        pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
-        self._observe(
-            self._scans.read(message, self.frames.base_frame, self.frames.odom_frame), pose, message
-        )
-
-    def _on_real_scan(self, message: LaserScan) -> None:
-        pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
-        self._observe(self._tf.scan(message, self.frames.base_frame), pose, message)
-
-    def _observe(self, scan: Scan, pose: Pose, message: LaserScan) -> None:
-        now, source = self.now(), message.header.frame_id
-        if (scan.stamp or now) < self._scan_stamps.get(source, -math.inf) <= now:  # overtaken on the way
-            return
-        if not self.driver.observe(scan, pose, source):
-            raise InputError("not one beam of it tells anything")
-        self._scan_stamps[source], self._scanned_from = scan.stamp or now, pose
+    def _on_observation(self, observation: Observation) -> None:
+        self.driver.take(observation)
+        self._scanned_from, now = observation.pose, self.now()
         if self.driver.status is Status.DRIVING and now - self._scan_commanded >= _PERIOD / 2:
             self._scan_commanded = now
             self._drive()
             self._timer.reset()
+
+    def _on_real_scan(self, message: LaserScan) -> None:
+        """It shares the memory of the same lidar's fenced scan."""
+        pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
+        scan = self._tf.scan(message, self.frames.base_frame)
+        self.driver.observe(scan, pose, f"scan {message.header.frame_id}")
 
     def _on_lines(self, message: PointCloud2) -> None:
         frame = self._tf.transform(self.frames.odom_frame, message.header.frame_id, message.header.stamp)
@@ -273,20 +267,26 @@ class DriverNode(BaseNode):
             self._check_localized(elapsed)
             self.driver.place_fences(fence_frame)
             timing = CommandTiming.after(now, self._velocity.delay, self._velocity.safe_delay)
-            self._velocity.send(self.driver.command(pose, elapsed, job_frame, timing))
-            self.stopped_because = ""
-            self.health.clear("blind")
+            silent = self._sources.silent(self.options.scan_timeout)
+            self._velocity.send(self.driver.command(pose, elapsed, job_frame, timing, silent))
+            self._report_stop(self.driver.waiting_for)
             self.driver.plan_ahead(pose, _PERIOD)
         except (_MustStop, TransformMissing) as cause:
             self._velocity.send(self.driver.halt())
-            self.stopped_because = str(cause)
-            self.health.problem("blind", f"stopped: {cause}", seconds=2)
+            self._report_stop(str(cause))
         self._publish_status()
+
+    def _report_stop(self, cause: str) -> None:
+        self.stopped_because = cause
+        if cause:
+            self.health.problem("blind", f"stopped: {cause}", seconds=2)
+        else:
+            self.health.clear("blind")
 
     def _locate(self) -> tuple[Pose, Pose, Pose]:
         """The robot when a command takes effect, the job's frame and the fences' frame, all in odom."""
         frames, options = self.frames, self.options
-        if complaint := self._scans.complaint(options.scan_timeout):
+        if complaint := self._sources.complaint(options.scan_timeout):
             raise _MustStop(complaint)
         self._fresh(frames.base_frame, options.odometry_timeout)
         pose = self._velocity.predicted_pose()

@@ -40,9 +40,6 @@ class CrowdAvoidance:
     def __init__(self) -> None:
         self._action: Floats | None = None
 
-    def reset(self) -> None:
-        self._action = None
-
     def steer(self, wanted: Velocity, route: Floats, movers: Floats, state: ControlInput) -> Velocity | None:
         """A velocity in place of the wanted one, or None if nobody is in the way.
 

@@ -1,24 +1,13 @@
 """Every wanted velocity passes here: the robot moves only where its sensors vouch for the floor."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
-from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._seen_space import entered_points
-from robolab_ros.core.control.braking import safe_command
+from robolab_ros.core.control.braking import is_clear, least_gap, safe_command
 from robolab_ros.core.control.controller import CommandTiming, ControlInput
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
-
-
-class Coverage(Protocol):
-    """The floor that a sensor watches, and why it is silent."""
-
-    @property
-    def reason(self) -> str: ...
-
-    def contains(self, points: Floats) -> Mask:
-        """For points (n, 2) in the base frame."""
+from robolab_ros.core.perception.observations import Coverage
 
 
 class CollisionGuard:
@@ -38,8 +27,13 @@ class CollisionGuard:
     ) -> Velocity:
         settings, body = state.settings, state.settings.body
         self.obstruction, self.waiting_for = "an obstacle is in the way", ""
+        # Apart from the rest: someone who has come too near must not lower the gap that is kept from walls.
+        people = self._obstacles.movers.returns
+        least = least_gap(state.pose, people, settings) if len(people) else 0.0
 
         def may_enter(distance: float, turn: float) -> bool:
+            if len(people) and not is_clear(state.pose, distance, turn, people, least, settings):
+                return False
             if distance >= 0 and not silent:
                 return True
             points = entered_points(body, distance, turn)
@@ -57,7 +51,7 @@ class CollisionGuard:
             wanted,
             state.velocity,
             state.pose,
-            self._obstacles.with_movers(state.near),
+            state.near,
             state.elapsed,
             settings,
             lateness=timing.lateness,

@@ -8,6 +8,7 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._elastic_band import around, gaps
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._memory import ObstacleMemory
+from robolab_ros.core.control._movers import Movers
 from robolab_ros.core.control._seen_space import SeenSpace
 from robolab_ros.core.control._swept_body import body_gaps
 from robolab_ros.core.control.parameters import DriverParameters
@@ -16,6 +17,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.observations import Observation
 
 _AHEAD = math.cos(0.5)  # a sensor with a beam within this of straight ahead looks where the robot drives
+_BUMP_MEMORY = 120.0  # s; nothing else can tell that what a bumper found has gone
 _NONE = np.empty((0, 2))
 
 
@@ -26,9 +28,10 @@ class Obstacles:
     """
 
     def __init__(self) -> None:
-        self.fencing, self.seen = Fencing(Fences()), SeenSpace()
+        self.fencing, self.seen, self.movers = Fencing(Fences()), SeenSpace(), Movers()
         self.too_narrow = _NONE  # gaps that looked wide enough and were not
         self._memories: dict[str, ObstacleMemory] = {}
+        self._bumped: dict[str, float] = {}  # when each bumper was last pressed
         self._newest: dict[str, Observation] = {}
         self._reaches: dict[str, tuple[bool, float]] = {}  # whether each sensor looks ahead, and how far (m)
 
@@ -41,17 +44,14 @@ class Obstacles:
     def remembered(self) -> Floats:
         return np.concatenate([_NONE, *(memory.points for memory in self._memories.values())])
 
-    def movers(self, time: float) -> Floats:
-        """x, y, vx, vy and radius (n, 5) of what moves, predicted to that time."""
-        return np.empty((0, 5))
-
-    def with_movers(self, points: Floats) -> Floats:
-        return points
-
     def observe(self, observation: Observation, pressing: bool, settings: DriverParameters) -> None:
         source, beams, pose = observation.source, observation.beams, observation.pose
         memory = self._memories.get(source) or self._memories.setdefault(source, ObstacleMemory())
-        memory.observe(observation, np.zeros(len(beams.ranges), bool), pressing, settings)
+        moving = self.movers.observe(observation, settings.avoid_people)
+        for trail, radius in self.movers.new_trails():
+            memory.keep(gaps(memory.points, trail) > radius + settings.cell_size)
+        memory.observe(observation, moving, pressing, settings)
+        self._forget_old_bumps(observation)
         if observation.kind != "bumper":
             self._newest[source] = observation
             self.seen.observe(source, beams, pose, settings.robot_radius)
@@ -94,11 +94,20 @@ class Obstacles:
 
     def forget(self) -> None:
         self.clear_marks()
-        self._memories, self._newest, self.seen = {}, {}, SeenSpace()
+        self._memories, self._newest, self.seen, self.movers = {}, {}, SeenSpace(), Movers()
 
     def clear(self, settings: DriverParameters) -> None:
         """Forget all but what each sensor sees now."""
         self.clear_marks()
         self._memories = {}
-        for observation in list(self._newest.values()):
-            self.observe(observation, False, settings)
+        for source, observation in self._newest.items():
+            self._memories[source] = ObstacleMemory()
+            self._memories[source].observe(observation, np.zeros_like(observation.beams.hit), False, settings)
+
+    def _forget_old_bumps(self, observation: Observation) -> None:
+        if observation.kind == "bumper":
+            self._bumped[observation.source] = observation.stamp
+        for source, stamp in list(self._bumped.items()):
+            if observation.stamp - stamp > _BUMP_MEMORY:
+                del self._bumped[source]
+                self._memories.pop(source, None)

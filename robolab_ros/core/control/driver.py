@@ -10,7 +10,7 @@ from robolab_ros.core.control._crowd import CrowdAvoidance
 from robolab_ros.core.control._elastic_band import around
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._field_picture import draw_log_field, draw_navigation_function
-from robolab_ros.core.control._guard import CollisionGuard, Coverage
+from robolab_ros.core.control._guard import CollisionGuard
 from robolab_ros.core.control._navigation import Navigation
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._recoveries import DriveOnHeading, Spin
@@ -23,7 +23,7 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
-from robolab_ros.core.perception.observations import Observation
+from robolab_ros.core.perception.observations import Coverage, Observation
 from robolab_ros.core.scan import Scan
 
 _PROMPT = CommandTiming()
@@ -249,7 +249,7 @@ class Driver:
             self.end(Status.GAVE_UP, str(error), Failure.CONTROLLER)
             return
         giving_way = None
-        if job.cruising and len(movers := self._obstacles.movers(timing.effect_time)):
+        if job.cruising and len(movers := self._obstacles.movers.at(timing.effect_time)):
             route = job.planner.route_ahead(job.route, settings.window)
             giving_way = self._crowd.steer(wanted, route, movers, state)
         self.velocity, self.route = (
