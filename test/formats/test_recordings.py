@@ -66,7 +66,7 @@ class Messages:
         )
 
 
-def write_bag(folder, kind="MCAP", odometry="tf", topics=("/scan",), times=range(10, 20)):
+def write_bag(folder, kind="MCAP", odometry="tf", topics=("/scan",), times=range(10, 20), silent=()):
     """The robot is at x = time. Each scan comes before its odometry, and the upside-down mount after all."""
     storage, _, compression = kind.partition("-")
     make, path = Messages(storage == "ros1"), folder / "run.bag"
@@ -92,6 +92,8 @@ def write_bag(folder, kind="MCAP", odometry="tf", topics=("/scan",), times=range
     messages.append(("/tf_static", make.link(0, "base_link", "laser", 0.2, (1, 0, 0, 0))))
     serialize, connections = make.store.serialize_ros1 if storage == "ros1" else make.store.serialize_cdr, {}
     with writer:
+        for topic in silent:
+            writer.add_connection(topic, "sensor_msgs/msg/LaserScan", typestore=make.store)
         for order, (topic, message) in enumerate(messages, 1):
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, message.__msgtype__, typestore=make.store)
@@ -189,3 +191,38 @@ def test_real_bags(data):
         )
     with pytest.raises(InputError, match=r"no LaserScan.*/amcl_pose"):
         open_recording(data / "bags/ros2_nav2_turtlebot_noscan.mcap")
+
+
+@pytest.mark.parametrize("kind", ["ros1", "ros1-BZ2"])
+@pytest.mark.parametrize("misstate", [lambda size: 0, lambda size: 2 * size, lambda size: 2**31])
+def test_an_old_index_that_misstates_its_length_is_passed_over(tmp_path, caplog, kind, misstate):
+    path = write_bag(tmp_path, kind)
+    data, start, changed = bytearray(path.read_bytes()), 13, 0
+    while start < len(data):
+        end = start + 4 + int.from_bytes(data[start : start + 4], "little")
+        size = int.from_bytes(data[end : end + 4], "little")
+        if b"op=\x04" in data[start:end]:
+            data[end : end + 4], changed = misstate(size).to_bytes(4, "little"), changed + 1
+        start = end + 4 + size
+    path.write_bytes(data)
+    assert changed > 3
+    assert len(list(open_recording(path))) == 10
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("kind", ["ros1", "SQLITE3", "MCAP"])
+def test_a_scan_topic_without_messages_is_called_empty(tmp_path, kind):
+    with pytest.raises(InputError, match="topic /scan is empty"):
+        open_recording(write_bag(tmp_path, kind, topics=(), silent=("/scan",)))
+    (tmp_path / "other").mkdir()
+    path = write_bag(tmp_path / "other", kind, silent=("/rear",))
+    assert open_recording(path).total == 10
+    with pytest.raises(InputError, match="topic /rear is empty"):
+        open_recording(path, Selection(scan_topic="rear"))
+
+
+def test_a_real_turtlebot3_sweeps_backward_for_a_whole_period(data):
+    recording = open_recording(data / "bags/ros2_turtlebot3_ring", Selection(count=130))
+    readings = list(recording)
+    assert recording.sweep_timing == pytest.approx((-0.2, -0.09), abs=0.03)
+    assert max(np.ptp(scan.motion[:, 2]) for scan, _ in readings if scan.motion is not None) > 0.1

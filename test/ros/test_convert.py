@@ -50,3 +50,8 @@ def test_what_is_not_finite_or_not_whole_is_refused():
     ]:
         with pytest.raises(InputError):
             check(value)
+
+
+def test_a_position_that_is_only_too_far_is_told_the_limit():
+    with pytest.raises(InputError, match=r"must be between -1e\+08 and 1e\+08, not \(7e\+09, 0\)"):
+        convert.from_point(convert.to_point((7e9, 0)))

@@ -11,10 +11,11 @@ import shapely
 from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.coordinates import check_coordinates
 from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges
-from robolab_ros.core.limits import MAX_COORDINATE, MAX_VERTICES, check_limit
+from robolab_ros.core.limits import MAX_VERTICES, check_limit
 
 KINDS = ("walls", "allowed", "keepout")
 _SEAM = 1e-6  # m; allowed areas this close together are one, as rounding may part a shared edge
@@ -132,8 +133,7 @@ def _checked(kind: str, name: str, corners: ArrayLike) -> Floats:
         raise InputError(f"{place} must be a list of [x, y]") from None
     if points.ndim != 2 or points.shape[1] != 2 or not len(points):
         raise InputError(f"{place} must be a list of [x, y]")
-    if not (np.abs(points) <= MAX_COORDINATE).all():
-        raise InputError(f"{place} needs finite coordinates within {MAX_COORDINATE:g} m")
+    check_coordinates(points, f"the coordinates of {place}")
     points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
     if kind != "walls" and len(points) > 1 and (points[0] == points[-1]).all():
         points = points[:-1]

@@ -23,7 +23,7 @@ _CONTRADICTING = 0.25  # share of a cluster's returns
 _GATE = 0.45  # m from a track's prediction, beside its uncertainty
 _NOISE, _NOISE_PARTLY_HIDDEN = 0.04, 0.2  # m; deviation of a cluster's centre
 _LEAST_TRAVEL = 0.15  # m
-_MAX_TRACKS = 100
+_MAX_TRACKS, _MAX_SOURCES = 100, 16
 
 
 @dataclass(frozen=True)
@@ -99,12 +99,15 @@ class ObstacleTracker:
         """The movers, as of their last measurement."""
         return [track for track in self._tracks if track.confirmed]
 
+    def tracks_at(self, time: float) -> list[Track]:
+        """The movers that were seen recently enough to be predicted for that time."""
+        return [track for track in self.tracks if abs(time - track.time) <= self.settings.track_timeout + 0.5]
+
     def moving(self, time: float) -> Floats:
         """The movers (n, 5) as predicted for that time: x, y, vx, vy and radius, in odom."""
         rows = [
             (t.x + t.vx * (time - t.time), t.y + t.vy * (time - t.time), t.vx, t.vy, t.radius)
-            for t in self.tracks
-            if abs(time - t.time) <= self.settings.track_timeout + 0.5
+            for t in self.tracks_at(time)
         ]
         return np.array(rows).reshape(-1, 5)
 
@@ -113,6 +116,8 @@ class ObstacleTracker:
 
         Where there are several lidars, each needs a `source` name of its own.
         """
+        if source not in self._views and len(self._views) >= _MAX_SOURCES:
+            self._views.clear()
         views = self._views.setdefault(source, deque(maxlen=50))
         if views and not 0 < stamp - views[-1].stamp < 3.0:
             views.clear()

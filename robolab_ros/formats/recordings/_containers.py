@@ -20,6 +20,11 @@ from robolab_ros.formats.recordings import _sqlite
 
 _LARGEST_RECORD = 1 << 30  # bytes
 _ZSTD = b"\x28\xb5\x2f\xfd"
+# The length of a ROS 1 record's header, and then the length and the name of its first field.
+_RECORD_START = re.compile(
+    rb"(?s)..\0\0..\0\0(?:op|conn|topic|ver|count|compression|size|chunk_pos|start_time|end_time|time)="
+)
+_RECORD_START_BYTES = 20
 
 
 class Topic(NamedTuple):
@@ -100,6 +105,8 @@ class Container:
                 self.topics[_integer(header["conn"])] = Topic(header["topic"].decode(), kind, ros1=True)
             elif operation == 2:
                 yield Message(self.topics[_integer(header["conn"])], _sized(file))
+            elif operation in (4, 6):  # the index, whose stated lengths are wrong in some old bags
+                _skip_to_next_record(file)
             else:
                 _sized(file)
 
@@ -174,6 +181,18 @@ def _fields(header: bytes) -> dict[str, bytes]:
         name, _, value = header[start + 4 : end].partition(b"=")
         fields[name.decode()], start = value, end
     return fields
+
+
+def _skip_to_next_record(file: IO[bytes]) -> None:
+    """Go to where a ROS 1 record begins. An index holds only numbers, which cannot look like one."""
+    size = 4096
+    while len(block := file.read(size)) > _RECORD_START_BYTES:
+        if found := _RECORD_START.search(block):
+            file.seek(found.start() - len(block), io.SEEK_CUR)
+            return
+        if len(block) == size:
+            file.seek(-_RECORD_START_BYTES, io.SEEK_CUR)
+        size = min(2 * size, 1 << 20)
 
 
 def _integer(data: bytes) -> int:

@@ -37,6 +37,7 @@ class Survey:
             self.odometry.update((name, link) for link in read_links(message))
 
     def inputs(self, selection: Selection, topics: Collection[Topic], warn: Warnings) -> Inputs:
+        self._refuse_empty(selection.scan_topic, topics)
         if not self.scan_frames:
             listed = sorted({f"{topic.name} ({topic.kind.rpartition('/')[2]})" for topic in topics})
             raise InputError(f"it has no LaserScan messages; its topics are: {', '.join(listed) or 'none'}")
@@ -50,6 +51,15 @@ class Survey:
         if odom_frame or not (self.odometry or selection.odom_topic):
             return Inputs(scan_topic, base_frame, odom_frame, "")
         return Inputs(scan_topic, base_frame, "", _choose("odom", selection.odom_topic, self.odometry, warn))
+
+    def _refuse_empty(self, wanted: str, topics: Collection[Topic]) -> None:
+        """A topic that was recorded and never published on is there, but is no use."""
+        unread = sorted({topic.name for topic in topics if topic.kind == SCAN} - set(self.scan_frames))
+        chosen = [name for name in unread if name.lstrip("/") == wanted.lstrip("/")]
+        for name in (chosen or ([] if self.scan_frames else unread))[:1]:
+            if self.scan_counts[name]:
+                raise InputError(f"none of the {self.scan_counts[name]} messages on {name} can be read")
+            raise InputError(f"its LaserScan topic {name} is empty: no message on it was recorded")
 
     def _ancestry(self, frame: str) -> list[str]:
         chain = [frame]
