@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from statistics import median_high
+from statistics import median_high, median_low
 
 _LEAST_SILENCE = 0.45  # s that is always allowed
 _PERIODS_OF_SILENCE = 2.25  # one message may be lost, and the next be a little late
@@ -18,7 +18,7 @@ class Freshness:
         self.period = 0.0  # between readings; 0 until there have been two
         self.newest = -math.inf  # when the newest usable reading was complete
         self._stamp = self._arrived = -math.inf
-        self._intervals: deque[float] = deque(maxlen=9)
+        self._intervals: deque[float] = deque(maxlen=15)
         self._ages: deque[float] = deque(maxlen=5)  # of the stamps, on arrival
         self._latencies: deque[float] = deque(maxlen=9)  # from a reading's end until it was used
 
@@ -38,9 +38,9 @@ class Freshness:
         self._ages.append(now - stamp)
         if 0 < stamp - self._stamp <= 3 * _LONGEST_PERIOD:
             self._intervals.append(stamp - self._stamp)
-            # Lost messages lengthen some intervals, and bursts shorten a few.
-            typical = sorted(self._intervals)[(len(self._intervals) - 1) // 2]
-            self.period = min(typical, _LONGEST_PERIOD)
+            longest = 1.7 * median_low(self._intervals)  # a longer interval has lost a message
+            usual = [interval for interval in self._intervals if interval <= longest]
+            self.period = min(sum(usual) / len(usual), _LONGEST_PERIOD)
         if not 0 < self._stamp - stamp < _CLOCK_OFFSET:
             self._stamp = stamp
 

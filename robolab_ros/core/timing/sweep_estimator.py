@@ -38,9 +38,9 @@ class _Kept(NamedTuple):
 
 
 def stated_timing(scan: Scan, period: float) -> SweepTiming:
-    """What the message says, unless that sweep would outlast the time from one scan to the next."""
+    """What the message says, unless that sweep would far outlast the time from one scan to the next."""
     duration = scan.time_increment * (len(scan.ranges) - 1)
-    possible = abs(duration) <= 1.2 * (period or 0.35)
+    possible = abs(duration) <= 1.4 * (period or 0.3)
     return SweepTiming.stamped_at_first_beam(duration if possible else 0.0)
 
 
