@@ -1,10 +1,11 @@
 """A node's lidar input: deskewed scans, and the reason when they cannot be driven by."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sensor_msgs.msg import LaserScan
 
+from robolab_ros.core.perception.faulty_beams import FaultyBeamFilter
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.lidar_timing import LidarTiming
 from robolab_ros.core.timing.lidar_timing import SweepOptions as SweepOptions
@@ -22,6 +23,7 @@ class _Lidar:
     timing: LidarTiming
     put: Callable[[LaserScan], None]  # into its own queue, so that no lidar's scan displaces another's
     odometry: PoseHistory | None = None
+    beams: FaultyBeamFilter = field(default_factory=FaultyBeamFilter)
 
 
 class ScanReader:
@@ -56,7 +58,8 @@ class ScanReader:
         lidar.odometry = self._tf.history(odom_frame, base_frame)
         options = self._node.parameter_store.groups.get(SweepOptions)
         mode = options.deskew if isinstance(options, SweepOptions) else "auto"
-        return lidar.timing.correct(scan, lidar.odometry, self._node.now(), mode)
+        scan = lidar.timing.correct(scan, lidar.odometry, self._node.now(), mode)
+        return lidar.beams.filter(scan, lidar.odometry.pose(scan.stamp)) if len(lidar.odometry) else scan
 
     def complaint(self, timeout: float = 0.0) -> str:
         """Why the robot should not drive by this topic, or nothing if some lidar on it is fresh.
@@ -107,6 +110,8 @@ class ScanReader:
         timings = [lidar.timing for lidar in self._lidars.values() if lidar.timing.freshness.period]
         if timings:
             health.values[f"{self._name} timing"] = "; ".join(map(_describe, timings))
+        if faulty := sum(int(lidar.beams.faulty.sum()) for lidar in self._lidars.values()):
+            health.values[f"{self._name} faulty beams"] = faulty
         causes = [lidar.timing.freshness.diagnosis(now) for lidar in self._lidars.values()]
         if any(causes):
             health.problem(f"{self._name} stamps", f"{self.topic}: {max(causes, key=len)}")
