@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.formats._table import read_table
@@ -21,6 +22,6 @@ def load_queries(path: str | Path) -> Floats:
         for row, column in np.argwhere(~(np.abs(values) <= MAX_COORDINATE))[:1]:
             name, line = list(_COLUMNS)[column], table["line"][row]
             raise InputError(
-                f"line {line:.0f}: {name} must be finite and on Earth, not {values[row, column]:g}"
+                f"line {line:.0f}: {name} must be finite and {WITHIN_LIMIT}, not {values[row, column]:g}"
             )
         return values.reshape(-1, 2, 2)

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.geometry.pose import Pose
@@ -75,7 +76,7 @@ def _area(shape: ArrayLike | shapely.Polygon, place: str) -> shapely.Geometry:
     is_shape = isinstance(shape, shapely.Geometry)
     corners = shapely.get_coordinates(shape) if is_shape else np.asarray(shape, float)
     if corners.shape[1:] != (2,) or len(corners) < 3 or not (np.abs(corners) <= MAX_COORDINATE).all():
-        raise InputError(f"{place} needs three or more corners [x, y], all finite")
+        raise InputError(f"{place} needs three or more corners [x, y], all finite and {WITHIN_LIMIT}")
     area = polygons_of(shapely.make_valid(shape if is_shape else shapely.Polygon(corners)))
     if area.is_empty:
         raise InputError(f"{place} has no area: give a thin wall as a fence")

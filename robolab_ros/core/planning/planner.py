@@ -13,6 +13,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.polygons import polygons_of
@@ -313,5 +314,5 @@ def _fenced(floor: shapely.MultiPolygon, fences: Fences) -> shapely.MultiPolygon
 def _point(point: ArrayLike, role: str) -> Floats:
     array = np.array(point, float)
     if array.shape != (2,) or not (abs(array[0]) <= MAX_COORDINATE and abs(array[1]) <= MAX_COORDINATE):
-        raise InputError(f"the {role} must be two finite numbers, x and y, not {array.tolist()}")
+        raise InputError(f"the {role} must be two finite numbers {WITHIN_LIMIT}, not {array.tolist()}")
     return array

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Mask
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_COORDINATE
@@ -29,7 +30,7 @@ class CoverageRecord:
         """Mark the floor under the tool along a track (n, 2), in the map frame."""
         points = np.asarray(track, float).reshape(-1, 2)
         if not (np.abs(points) <= MAX_COORDINATE).all():
-            raise InputError("a track needs finite coordinates")
+            raise InputError(f"a track needs finite coordinates {WITHIN_LIMIT}")
         mark(self.covered, self.grid, points, self.tool_radius)
 
     def include(self, covered: Mask, grid: Grid) -> None:
