@@ -38,7 +38,9 @@ class Wheels:
     def command(self, velocity: Velocity) -> None:
         self._wanted = STOP
         if not all(abs(value) < 1e6 for value in velocity):
-            raise InputError(f"a velocity must be finite, not {tuple(velocity)}; the robot brakes")
+            raise InputError(
+                f"a velocity must be finite and below 1e6, not {tuple(velocity)}; the robot brakes"
+            )
         self._wanted, self._time_left = self._base.within_speed(velocity), self._base.command_timeout
 
     def halt(self) -> None:
