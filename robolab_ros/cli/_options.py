@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import Parameters, Spec
@@ -58,7 +59,9 @@ def need_ros(job: str) -> None:
 
 def check_finite(option: str, values: Sequence[float] | None) -> None:
     if not all(abs(value) <= MAX_COORDINATE for value in values or ()):
-        raise InputError(f"{option} needs finite numbers, not {' '.join(map(str, values or ()))}")
+        raise InputError(
+            f"{option} needs finite numbers {WITHIN_LIMIT}, not {' '.join(map(str, values or ()))}"
+        )
 
 
 def progress(items: Iterable[_Item], label: str, total: int | None = None) -> Iterator[_Item]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
@@ -57,5 +58,5 @@ def _parse(line: str, number: int) -> tuple[float, Pose]:
         raise InputError(f"line {number}: expected 'time x y z qx qy qz qw', not {line[:60]!r}") from None
     norm = math.hypot(i, j, k, w)
     if not (math.isfinite(stamp) and math.hypot(x, y, z) < MAX_COORDINATE and 0.9 < norm < 1.1):
-        raise InputError(f"line {number}: a pose needs finite numbers and a quaternion of length 1")
+        raise InputError(f"line {number}: a pose needs finite numbers {WITHIN_LIMIT}, and a unit quaternion")
     return stamp, Transform((x, y, z), (i / norm, j / norm, k / norm, w / norm)).pose
