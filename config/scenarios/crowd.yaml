@@ -27,6 +27,7 @@ nodes:
     if: ring
   virtual_walls:
     parameters: {fences_file: $fences}
+  obstacle_tracker:  # to look at; the driver has a tracker of its own
   planner:
     if: map
   driver:

@@ -50,7 +50,9 @@ class Drive:
     def command(self, velocity: Velocity) -> None:
         if not all(abs(value) < 1e6 for value in velocity):
             self._command = STOP
-            raise InputError(f"a velocity must be finite, not {tuple(velocity)}; the robot brakes")
+            raise InputError(
+                f"a velocity must be finite and below 1e6, not {tuple(velocity)}; the robot brakes"
+            )
         self._command, self._command_age = self.base.within_speed(velocity), 0.0
 
     def step(self, duration: float) -> None:

@@ -37,7 +37,7 @@ class RunningAverage:
 
     def add(self, time: float, reading: Sequence[float]) -> None:
         if not all(abs(value) < 1e6 for value in reading):
-            raise InputError(f"a reading must be finite, not {tuple(reading)}")
+            raise InputError(f"a reading must be finite and below 1e6, not {tuple(reading)}")
         if self._readings and time < self._readings[-1][0]:  # time has jumped back
             self._readings.clear()
         self._readings.append((time, reading))
