@@ -49,7 +49,7 @@ class Action:
             result_timeout=_RESULT_KEPT,
         )
         self._timer: Any = None
-        node.deactivation_hooks.append(lambda: self.abort("UNKNOWN", "the node was deactivated"))
+        node.actions.append(self)
         node.time_jump_hooks.append(self._restart_clock)
 
     def start(self, goal: Any) -> None:

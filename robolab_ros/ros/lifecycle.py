@@ -44,6 +44,7 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         LifecycleNodeMixin.__init__(self)
         self.managed = not self.lifecycle.autostart_node  # a manager has it in its list
         self.deactivation_hooks: list[Callable[[], object]] = []  # called while it can still publish
+        self.actions: list[Any] = []  # each `Action` that it serves
         self._held: dict[Callable[[Any], None], Any] = {}
         self._bond: _Bond | None = None
         service = next(service for service in self.services if service.srv_type is ChangeState)
@@ -66,6 +67,12 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
 
     def on_managed(self) -> None:
         """Called when a manager takes over a node that had started by itself."""
+
+    def abort_goals(self) -> bool:
+        for action in self.actions:
+            action.abort("UNKNOWN", "the node has ended")
+        self.active = False
+        return bool(self.actions)
 
     def on_activate(self, state: Any) -> Any:
         self.active = True
@@ -131,12 +138,15 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         return response  # before Kilted, rclpy would raise
 
     def _become_inactive(self, label: str) -> Any:
-        if self.active:
-            for hook in self.deactivation_hooks:
+        try:
+            for action in self.actions:
+                action.abort("UNKNOWN", "the node was deactivated")
+            for hook in self.deactivation_hooks if self.active else ():
                 hook()
-            if self._bond:
+        finally:  # rclpy swallows a transition's exceptions, and the node must fall silent all the same
+            if self.active and self._bond:
                 self._bond.close()
-        self.active = False
+            self.active = False
         self._report_inactive(label)
         return TransitionCallbackReturn.SUCCESS
 

@@ -24,7 +24,7 @@ from robolab_ros.ros.spinning import run_node
 
 _Result = TypeVar("_Result")
 _REFUSAL_SHOWN = 5  # s
-_LEAP = 5.0  # s; no simulator takes such a step
+_FORWARD_JUMP = 5.0  # s; no simulator takes such a step
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,9 @@ class BaseNode(Node):
         self.every(1.0, self._run_periodic_tasks, wall_clock=True)
         self.time_jump_hooks: list[Callable[[], None]] = [self.on_time_jump]
         jumps = JumpThreshold(
-            min_forward=Duration(seconds=_LEAP), min_backward=Duration(seconds=-0.001), on_clock_change=False
+            min_forward=Duration(seconds=_FORWARD_JUMP),
+            min_backward=Duration(seconds=-0.001),
+            on_clock_change=False,
         )
         self._jump = self.get_clock().create_jump_callback(jumps, post_callback=self._on_jump)
 
@@ -86,6 +88,10 @@ class BaseNode(Node):
     def on_stop(self) -> None:
         """Called before the node ends, while it can still publish."""
 
+    def abort_goals(self) -> bool:
+        """As the process ends, so that no client of an action waits for ever. False if it serves none."""
+        return False
+
     def time_jumped(self) -> None:
         self.health.problem("clock", "time jumped back; starting afresh", seconds=_REFUSAL_SHOWN)
         for source in self.health.inputs:
@@ -102,7 +108,7 @@ class BaseNode(Node):
         step = jump.delta.nanoseconds
         if step < 0:
             self.time_jumped()
-        elif step < self.get_clock().now().nanoseconds:  # else this is the first word from /clock
+        elif step < self.get_clock().now().nanoseconds:  # else this is the first message on /clock
             self.health.problem("clock", f"time jumped {step * 1e-9:.0f} s ahead", seconds=_REFUSAL_SHOWN)
 
     def now(self) -> float:

@@ -17,7 +17,8 @@ from rclpy.signals import SignalHandlerOptions
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.precompile import precompile
 
-_LAST_WORDS = 0.1  # s for a last message to leave before its publisher goes
+_FLUSH_TIME = 0.1  # s for a last message to leave before its publisher goes
+_SWITCH_INTERVAL = 0.0005  # s; a callback waits this long for a background job, at each call into ROS
 
 
 def make_executor(context: Any = None) -> Any:
@@ -50,7 +51,7 @@ def spin_until(executor: Any, done: Callable[[], bool]) -> None:
 def run_node(node_class: Any, args: list[str] | None = None) -> None:
     """The whole life of a process with one node. Bad parameters or files are one line and exit 2."""
     if not node_class.urgent:
-        _give_way()
+        _lower_priority()
     precompile(status_if_interrupted=0)
     with stop_requests() as stop:
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
@@ -58,12 +59,13 @@ def run_node(node_class: Any, args: list[str] | None = None) -> None:
             node = node_class()
             executor = make_executor()
             executor.add_node(node)
+            sys.setswitchinterval(_SWITCH_INTERVAL)
             gc.freeze()  # or a full collection walks all that was imported, and holds a command up
             try:
                 spin_until(executor, lambda: stop.is_set() or node.finished)
             finally:
                 node.on_stop()
-                time.sleep(_LAST_WORDS)
+                _flush(node, executor)
                 executor.shutdown()
                 node.destroy_node()
         except (InputError, JobFailed) as error:
@@ -73,7 +75,16 @@ def run_node(node_class: Any, args: list[str] | None = None) -> None:
             rclpy.try_shutdown()
 
 
-def _give_way() -> None:
+def _flush(node: Any, executor: Any) -> None:
+    """Give the last messages time to leave. The results of aborted goals need the executor for that."""
+    deadline = time.monotonic() + _FLUSH_TIME
+    if not node.abort_goals():
+        time.sleep(_FLUSH_TIME)
+    while time.monotonic() < deadline:
+        executor.spin_once(timeout_sec=0.01)
+
+
+def _lower_priority() -> None:
     """Keep the same share of the CPU, but never take a core from a running process on waking."""
     with suppress(AttributeError, OSError):  # only Linux can
         if os.sched_getscheduler(0) == os.SCHED_OTHER:

@@ -1,0 +1,241 @@
+"""Takes a robot to one goal after another, and recovers when it is stuck: wait, back up, turn."""
+
+import enum
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.navigation.progress import ProgressChecker
+from robolab_ros.core.parameters import Parameters, parameter
+
+_FRESH_START = 1.0  # m nearer the goal than at any earlier failure, after which all recoveries are tried anew
+_MANOEUVRE_TIMEOUT = 15.0  # s
+
+
+@dataclass(frozen=True)
+class NavigatorParameters(Parameters):
+    robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
+    max_speed: float = parameter(0.3, "Top speed, for the estimate of the time left", "m/s", 0.001, 20.0)
+    max_recoveries: int = parameter(3, "Recoveries in one place before it aborts", "", 0, 100)
+    recovery_wait: float = parameter(3.0, "How long the first recovery waits", "s", 0.0, 3600.0)
+    backup_distance: float = parameter(0.0, "How far the second backs up; 0 is the radius", "m", 0.0, 1.0)
+    spin_angle: float = parameter(1.57, "How far the third turns", "rad", -3.14, 3.14)
+    stall_timeout: float = parameter(30.0, "A robot that stands for this long is stuck", "s", 1.0, 86400.0)
+    pass_radius: float = parameter(0.5, "A pose on the way counts as passed this near", "m", 0.001, 100.0)
+    stop_on_failure: bool = parameter(False, "A missed waypoint aborts the rest")
+    waypoint_pause: float = parameter(0.0, "How long it stands at each waypoint", "s", 0.0, 86400.0)
+
+
+class Error(enum.IntEnum):
+    """Why a goal failed. The values are Nav2's error codes."""
+
+    FAILED_TO_MAKE_PROGRESS = 105
+    UNKNOWN = 200
+    TF_ERROR = 202
+    START_OUTSIDE_MAP = 203
+    GOAL_OUTSIDE_MAP = 204
+    START_OCCUPIED = 205
+    GOAL_OCCUPIED = 206
+    NO_VALID_PATH = 208
+
+
+_RECOVERABLE = (Error.FAILED_TO_MAKE_PROGRESS, Error.START_OCCUPIED, Error.NO_VALID_PATH)
+
+
+class Failure(NamedTuple):
+    error: Error
+    reason: str
+
+
+class Goal(NamedTuple):
+    pose: Pose  # in the map's frame
+    has_heading: bool = True
+
+
+class State(enum.Enum):
+    DRIVING = "driving"
+    PAUSING = "pausing at a waypoint"
+    WAITING = "recovering: waiting"
+    BACKING_UP = "recovering: backing up"
+    SPINNING = "recovering: turning"
+    SUCCEEDED = "succeeded"
+    ABORTED = "aborted"
+    CANCELED = "canceled"
+
+
+_RECOVERIES = (State.WAITING, State.BACKING_UP, State.SPINNING)
+
+
+@dataclass
+class Task:
+    """Goals to pass through, or waypoints to stop at; and how that is going."""
+
+    goals: Sequence[Goal]
+    waypoints: bool = False
+    index: int = 0  # of the present goal
+    loops: int = 0  # further rounds
+    state: State = State.DRIVING
+    failure: Failure | None = None
+    missed: dict[int, Failure] = field(default_factory=dict)  # waypoints, by index
+    recoveries: int = 0
+
+    def __post_init__(self) -> None:
+        if not self.goals:
+            raise InputError("there is no pose to go to")
+        if not 0 <= self.index < len(self.goals):
+            raise InputError(f"goal_index is {self.index}, but there are only {len(self.goals)} poses")
+
+    @property
+    def over(self) -> bool:
+        return self.state in (State.SUCCEEDED, State.ABORTED, State.CANCELED)
+
+    @property
+    def passing(self) -> bool:
+        """The present goal is only a pose on the way."""
+        return not self.waypoints and self.index < len(self.goals) - 1
+
+    def distance_remaining(self, robot: Pose, path: Floats | None) -> float:
+        """Along the path (n, 2) to the present goal, and in straight lines where there is no path yet."""
+        later = [goal.pose.position for goal in self.goals[self.index :]]
+        ahead = length_left(path, robot.position) if path is not None else robot.distance_to(later[0])
+        return ahead + sum(math.dist(a, b) for a, b in pairwise(later))
+
+
+class Commands(Protocol):
+    """What a navigator asks of the planner and the controller. They answer by `arrived` and `failed`."""
+
+    def go_to(self, goal: Goal) -> None: ...
+
+    def manoeuvre(self, relative: Pose) -> None: ...
+
+    def stop(self) -> None: ...
+
+    def task_ended(self, task: Task) -> None: ...
+
+
+class Navigator:
+    """Each recovery is followed by a new plan. Every task ends in exactly one call of `task_ended`."""
+
+    def __init__(self, commands: Commands, settings: NavigatorParameters) -> None:
+        self.settings = settings
+        self.task: Task | None = None  # while one runs
+        self._commands = commands
+        self._pose: Pose | None = None
+        self._progress = ProgressChecker(0.0)
+        self._since = 0.0  # s; when the present state began
+        self._tries, self._nearest_failure = 0, math.inf
+
+    def start(self, task: Task, now: float) -> None:
+        """A running task is replaced, and the robot does not stop for that."""
+        self.interrupt(State.ABORTED, "preempted by a new goal")
+        self.task = task
+        self._begin_goal(task, now)
+
+    def cancel(self) -> None:
+        if self.task:
+            self._commands.stop()
+            self.interrupt(State.CANCELED, "canceled")
+
+    def interrupt(self, state: State, reason: str) -> None:
+        """End the task and send no command, as when someone else has taken the controller."""
+        if self.task:
+            self._end(self.task, state, Failure(Error.UNKNOWN, reason))
+
+    def update(self, now: float, pose: Pose | None) -> None:
+        """Call it several times a second. The pose is None while it is not known."""
+        if not (task := self.task):
+            return
+        settings, self._pose, self._since = self.settings, pose, min(self._since, now)
+        if task.state is not State.DRIVING:
+            waits = {State.PAUSING: settings.waypoint_pause, State.WAITING: settings.recovery_wait}
+            if now - self._since >= waits.get(task.state, _MANOEUVRE_TIMEOUT):
+                (self._next_goal if task.state is State.PAUSING else self._drive)(task, now)
+        elif task.passing and self._distance_to_goal(task) <= settings.pass_radius:
+            self._next_goal(task, now)
+        elif self._progress.stalled_for(now, pose, settings.robot_radius / 2) > settings.stall_timeout:
+            stuck = Failure(Error.FAILED_TO_MAKE_PROGRESS, f"no movement for {settings.stall_timeout:g} s")
+            self.failed(stuck if pose else Failure(Error.TF_ERROR, "the robot's pose is not known"), now)
+
+    def arrived(self, now: float) -> None:
+        """The controller has done what it was last asked."""
+        if not (task := self.task) or task.state in (State.PAUSING, State.WAITING):
+            return
+        if task.state is not State.DRIVING:
+            self._drive(task, now)
+        elif task.waypoints and self.settings.waypoint_pause:
+            task.state, self._since = State.PAUSING, now
+        else:
+            self._next_goal(task, now)
+
+    def failed(self, failure: Failure, now: float) -> None:
+        """There is no path, or the controller has given up."""
+        if not (task := self.task) or task.state in (State.PAUSING, State.WAITING):
+            return
+        if task.state is not State.DRIVING:  # a recovery that was cut short may still have helped
+            self._drive(task, now)
+            return
+        if (distance := self._distance_to_goal(task)) < self._nearest_failure - _FRESH_START:
+            self._tries, self._nearest_failure = 0, distance
+        self._commands.stop()
+        if failure.error in _RECOVERABLE and self._tries < self.settings.max_recoveries:
+            self._recover(task, now)
+        elif task.waypoints and not self.settings.stop_on_failure:
+            task.missed[task.index] = failure
+            task.state, self._since = State.PAUSING, -math.inf  # the next update goes on
+        else:
+            task.missed[task.index] = failure
+            self._end(task, State.ABORTED, failure)
+
+    def _recover(self, task: Task, now: float) -> None:
+        settings = self.settings
+        task.state, self._since = _RECOVERIES[self._tries % len(_RECOVERIES)], now
+        task.recoveries += 1
+        self._tries += 1
+        if task.state is State.BACKING_UP:
+            self._commands.manoeuvre(Pose(-(settings.backup_distance or min(settings.robot_radius, 1.0))))
+        elif task.state is State.SPINNING:
+            self._commands.manoeuvre(Pose(yaw=settings.spin_angle))
+
+    def _next_goal(self, task: Task, now: float) -> None:
+        if task.index + 1 < len(task.goals):
+            task.index += 1
+        elif task.loops:
+            task.index, task.loops = 0, task.loops - 1
+        else:
+            self._end(task, State.SUCCEEDED, None)
+            return
+        self._begin_goal(task, now)
+
+    def _begin_goal(self, task: Task, now: float) -> None:
+        self._tries, self._nearest_failure = 0, math.inf
+        self._drive(task, now)
+
+    def _drive(self, task: Task, now: float) -> None:
+        task.state, self._progress = State.DRIVING, ProgressChecker(now)
+        goal = task.goals[task.index]
+        self._commands.go_to(Goal(goal.pose, False) if task.passing else goal)
+
+    def _distance_to_goal(self, task: Task) -> float:
+        return self._pose.distance_to(task.goals[task.index].pose.position) if self._pose else math.inf
+
+    def _end(self, task: Task, state: State, failure: Failure | None) -> None:
+        self.task, self._pose, task.state, task.failure = None, None, state, failure
+        self._commands.task_ended(task)
+
+
+def length_left(path: Floats, position: Floats) -> float:
+    """From the position to the end of the path (n, 2), by way of the end of the leg that is nearest."""
+    if len(path) < 2:
+        return math.dist(position, path[0])
+    legs = np.diff(path, axis=0)
+    lengths = np.hypot(*legs.T)
+    along = np.clip(((position - path[:-1]) * legs).sum(axis=1) / np.maximum(lengths**2, 1e-18), 0, 1)
+    nearest = int(np.argmin(np.hypot(*(path[:-1] + along[:, None] * legs - position).T)))
+    return math.dist(position, path[nearest + 1]) + float(lengths[nearest + 1 :].sum())

@@ -1,0 +1,139 @@
+"""Hands each `plan` to Nav2's controller by `follow_path`, and tells the outcome on `goal_status`."""
+
+from collections import deque
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from nav_msgs.msg import Path
+from rclpy.action import ActionClient
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.navigation.sections import split_path
+from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.ros import convert
+from robolab_ros.ros.actions import filled
+from robolab_ros.ros.generated_interfaces import find_interface, how_to_get
+from robolab_ros.ros.goal_status import StatusPublisher
+from robolab_ros.ros.health import ERROR
+from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.plans import PoseSpacing
+
+
+@dataclass(frozen=True)
+class RelayOptions(Parameters):
+    spacing: float = parameter(0.05, "Most distance between the poses that it sends", "m", 0.001, 100.0)
+    lane_separation: float = parameter(
+        0.5, "A path that returns this near to itself is sent in sections; 0 sends it whole", "m", 0.0, 10.0
+    )
+    controller_id: str = parameter("", "The controller plugin, where Nav2 has several")
+    goal_checker_id: str = parameter("", "The goal checker, where Nav2 has several")
+    progress_checker_id: str = parameter("", "The progress checker, where Nav2 has several")
+
+
+class ControllerRelayNode(BaseNode):
+    executable = "controller_relay"
+    options = Declared(RelayOptions)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._kind = find_interface("nav2_msgs/action/FollowPath")
+        self._client = self._kind and ActionClient(self, self._kind, "follow_path")
+        if self._kind is None:
+            self.health.problem(
+                "nav2_msgs", f"it cannot work without nav2_msgs: {how_to_get('nav2_msgs')}", ERROR
+            )
+        self._sections: deque[Floats] = deque()  # still to be sent
+        self._frame = ""
+        self._heading: float | None = None
+        self._request: Any = None  # the goal whose result counts
+        self._handle: Any = None  # of the newest goal that was accepted
+        self._status = StatusPublisher(self)
+        self._errors = self.publisher(String, "goal_error")
+        self.subscribe(Path, "plan", self._on_plan)
+        self.create_service(Trigger, "cancel", self._on_cancel)
+        self.periodic_tasks.append(self._check_server)
+
+    def on_stop(self) -> None:
+        self._withdraw()
+
+    def _on_plan(self, plan: Path) -> None:
+        if not plan.poses:
+            self._withdraw()
+            self._status.begin(GoalStatus.STATUS_ABORTED)
+            return
+        end, sections = plan.poses[-1].pose, split_path(convert.from_path(plan), self.options.lane_separation)
+        self._heading = convert.from_pose(end).yaw if convert.has_heading(end) else None
+        self._sections, self._frame, self._request = deque(sections), plan.header.frame_id or "map", None
+        self.health.clear("job")
+        self._status.begin()
+        self._check_server()
+
+    def _check_server(self) -> None:
+        ready = self._client and self._client.server_is_ready()
+        if self._request is not None and not ready:
+            self._fail("the controller has gone")
+        elif self._request is None and self._sections and ready:
+            self._send_next()
+        elif self._request is None and self._sections:
+            self.health.problem("server", "waiting for the action server follow_path", seconds=2)
+
+    def _send_next(self) -> None:
+        section, options = self._sections.popleft(), self.options
+        path = PoseSpacing(options.spacing).to_plan(section, self.header(self._frame), 0.0)
+        heading = None if self._sections else self._heading  # a section ends as its last leg runs
+        path.poses[-1] = convert.to_path(section[-2:], path.header, heading).poses[-1]
+        names = ("controller_id", "goal_checker_id", "progress_checker_id")
+        self._request = filled(self._kind.Goal, path=path, **{name: getattr(options, name) for name in names})
+        self._client.send_goal_async(self._request).add_done_callback(partial(self._on_answer, self._request))
+
+    def _on_answer(self, request: Any, future: Any) -> None:
+        handle = future.result()
+        if request is not self._request:
+            if handle.accepted and self._request is None:  # withdrawn while it was on its way
+                handle.cancel_goal_async()
+        elif handle.accepted:
+            self._handle = handle
+            handle.get_result_async().add_done_callback(partial(self._on_result, request))
+        else:
+            self._fail("the controller rejected the path; it may be inactive")
+
+    def _on_result(self, request: Any, future: Any) -> None:
+        if request is not self._request:
+            return
+        answer, self._request, self._handle = future.result(), None, None
+        if answer.status == GoalStatus.STATUS_SUCCEEDED and self._sections:
+            self._send_next()
+        elif answer.status in (GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED):
+            self._sections.clear()
+            self._status.end(answer.status)
+        else:
+            code = getattr(answer.result, "error_code", "unknown")
+            self._fail(getattr(answer.result, "error_msg", "") or f"the controller aborted with code {code}")
+
+    def _on_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = bool(self._sections) or self._request is not None
+        response.message = "cancelled" if response.success else "it was not driving"
+        if response.success:
+            self._withdraw()
+            self._status.end(GoalStatus.STATUS_CANCELED)
+        return response
+
+    def _fail(self, reason: str) -> None:
+        self._withdraw()
+        self.health.problem("job", f"gave up: {reason}", ERROR)
+        self._errors.publish(String(data=reason))
+        self._status.end(GoalStatus.STATUS_ABORTED)
+
+    def _withdraw(self) -> None:
+        if self._handle is not None:
+            self._handle.cancel_goal_async()
+        self._request = self._handle = None
+        self._sections.clear()
+
+
+main = ControllerRelayNode.main
