@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import kernel
@@ -17,7 +18,7 @@ _BIN_YAW = math.radians(10)
 
 def check_pose(pose: Pose, what: str) -> None:
     if not all(abs(value) <= MAX_COORDINATE for value in pose):
-        raise InputError(f"{what} needs finite numbers, not {tuple(pose)}")
+        raise InputError(f"{what} needs finite numbers {WITHIN_LIMIT}, not {tuple(pose)}")
 
 
 def sample_gaussian(pose: Pose, covariance: ArrayLike, count: int, rng: np.random.Generator) -> Floats:

@@ -65,7 +65,9 @@ class WheelOdometry:
     def update(self, stamp: float, left: float, right: float) -> Pose:
         """Take the wheels' angles (rad) at a time (s)."""
         if not (abs(left) < _LARGEST_ANGLE and abs(right) < _LARGEST_ANGLE):
-            raise InputError(f"wheel angles must be finite, not {left} and {right}")
+            raise InputError(
+                f"wheel angles must be finite and below {_LARGEST_ANGLE:g}, not {left} and {right}"
+            )
         last, self.encoders = self.encoders, Encoders(stamp, left, right)
         if last is None:
             return self.pose
