@@ -80,6 +80,7 @@ setup(
         "view": ["aiohttp>=3.9"],
         "test": ["hypothesis", "playwright", "pytest", "pytest-xdist"],
         "dev": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML"],
+        "docs": ["latex2mathml", "mkdocs>=1.6,<2", "mkdocs-material"],
         "bench": ["scikit-image"],
     },
     entry_points={

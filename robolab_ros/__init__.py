@@ -2,4 +2,6 @@
 
 from robolab_ros import _old_names
 
+__all__: list[str] = []
+
 _old_names.install()

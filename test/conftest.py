@@ -1,5 +1,6 @@
 import importlib.util
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,18 @@ settings.load_profile("seeded")
 collect_ignore = (
     [] if importlib.util.find_spec("rclpy") else ["bringup", "ros", "nodes", "scenarios", "webots"]
 )
+
+
+def pytest_terminal_summary(terminalreporter):
+    """One line on why tests were skipped."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(
+        report.longrepr[2].removeprefix("Skipped: ").split(": No module")[0] for report in skipped
+    )
+    if reasons:
+        terminalreporter.write_line(
+            "Skipped: " + "; ".join(f"{n}: {why}" for why, n in reasons.most_common())
+        )
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,8 @@ from robolab_ros.core.blas import limit_blas_threads
 from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.renamed import EXECUTABLES, current_name
 
+__all__ = ["executables", "node_class"]
+
 limit_blas_threads()
 
 

@@ -1,3 +1,4 @@
+import importlib
 import re
 import runpy
 
@@ -29,3 +30,16 @@ def test_links_lead_somewhere():
     ]
     assert len(links) > 50
     assert [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_is_current_and_each_of_its_names_imports():
+    reference = runpy.run_path(str(ROOT / "docs" / "update_reference.py"))["current_page"]()
+    assert (ROOT / "docs" / "reference.md").read_text() == reference, "run `make docs`"
+    packages = [importlib.import_module(name) for name in re.findall(r"## (robolab_ros\S*)", reference)]
+    assert len(packages) > 15
+    for package in packages:
+        for name in package.__all__:
+            try:
+                assert getattr(package, name).__name__ == name
+            except ModuleNotFoundError as error:  # these come only with a ROS installation, or with Gazebo
+                assert error.name.split(".")[0] in ("launch", "launch_ros", "gz", "nav2_msgs", "bond")
