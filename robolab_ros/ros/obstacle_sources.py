@@ -66,6 +66,7 @@ class _Source:
     frame: str
     coverage: Coverage = field(default_factory=Coverage)
     stamp: float = -math.inf
+    readings: int = 0
     freshness: Freshness = field(default_factory=Freshness)  # a lidar's is kept by its ScanReader
     self_filter: SelfFilter = field(default_factory=SelfFilter)
     slicer: CloudSlicer = field(default_factory=CloudSlicer)
@@ -147,7 +148,11 @@ class ObstacleSources:
             else:
                 cause = source.freshness.diagnosis(now)
                 reason = f"no fresh reading on {self._name(source.topic)}" + (f": {cause}" if cause else "")
-            reasons.append((source.coverage, reason))
+            stray = source.readings == 1 and any(  # one message under a wrong frame is no sensor
+                other.topic == source.topic and other.readings > 1 for other in self._sources.values()
+            )
+            if not (stray and reason):
+                reasons.append((source.coverage, reason))
         for topic in unheard:
             reason = self._readers[topic].complaint(timeout) if topic in self._readers else ""
             reasons.append(
@@ -224,7 +229,7 @@ class ObstacleSources:
         stamp = scan.stamp or now
         if stamp < source.stamp <= now:  # a newer one from this sensor has come first
             return
-        source.stamp = stamp
+        source.stamp, source.readings = stamp, source.readings + 1
         source.freshness.used(stamp, now)
         own = partial(source.self_filter.own_returns, self._footprint(), np.array(scan.mount.translation[:2]))
         beams = scan.beams(body=None if kind == "range" else own)

@@ -18,6 +18,7 @@ from robolab_ros.ros.obstacle_sources import ObstacleSources, SourceOptions
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.scans import SweepOptions
 from robolab_ros.ros.tf import TfListener
+from support.hostile import spoilers
 from support.sweeping import ROOM, Drive, distance_to
 
 AHEAD_AND_BEHIND = np.array([[1.0, 0.0], [-1.0, 0.0]])
@@ -107,9 +108,9 @@ def play(bench, drive, scan_at):
             bench.publish("scan", convert.to_scan(scan_at(stamp), bench.header("base_link", stamp)))
 
 
-@pytest.mark.parametrize(("deskew", "straight"), [("auto", True), ("message", False)])
+@pytest.mark.parametrize(("deskew", "straight"), [("auto", True), ("given", True), ("message", False)])
 def test_walls_are_straight_though_the_lidar_does_not_state_its_sweep(bench, deskew, straight):
-    node, drive = start(bench, deskew=deskew), Drive([(0.8, 0, 0), (1.6, 0.3, 1.5)])
+    node, drive = start(bench, deskew=deskew, sweep_time=0.2), Drive([(0.8, 0, 0), (1.6, 0.3, 1.5)])
     play(bench, drive, lambda stamp: drive.scan(stamp, 0.2, 0.1))
     last = node.seen[-1]
     assert (np.percentile(distance_to(ROOM, last.pose.apply(last.beams.points)), 90) < 0.04) == straight
@@ -120,3 +121,19 @@ def test_a_frozen_lidar_is_named(bench):
     first = drive.scan(100.0)
     play(bench, drive, lambda stamp: replace(first, stamp=stamp))
     assert "the lidar is frozen" in node.sources.complaint()
+
+
+@pytest.mark.parametrize("topic", ["depth", "sonar"])
+def test_no_spoilt_field_of_a_cloud_or_a_range_crashes_it(bench, topic):
+    node = start(bench, cloud_topics="depth", range_topics="sonar")
+    tick(bench)
+    sound = {
+        "depth": convert.to_table({axis: [1.0, 0.5, 0.0] for axis in "xyz"}, bench.header("camera")),
+        "sonar": Range(header=bench.header("rear"), field_of_view=0.2, max_range=2.0, range=0.6),
+    }[topic]
+    for _, spoil in spoilers(sound):
+        bench.publish(topic, spoil(sound))
+    assert all(np.isfinite(seen.beams.points).all() for seen in node.seen)
+    node.seen.clear()
+    bench.publish(topic, sound)
+    assert len(node.seen) == 1

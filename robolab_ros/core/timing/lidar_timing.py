@@ -21,8 +21,18 @@ FROZEN = "the lidar is frozen: its readings do not change while the robot moves"
 class SweepOptions(Parameters):
     deskew: str = parameter(
         "auto",
-        "Correct each beam for the motion during the sweep: timed as the scans show, or as the message says",
-        choices=DESKEW_MODES,
+        "Correct each beam for the motion during the sweep: timed as the scans show, as stated, or as given",
+        choices=(*DESKEW_MODES, "given"),
+    )
+    sweep_time: float = parameter(
+        0.0,
+        "For deskew given: a sweep's length; negative if the message's last beam is first",
+        "s",
+        -1.0,
+        1.0,
+    )
+    clock_offset: float = parameter(
+        0.0, "For deskew given: from the stamp to the earliest beam", "s", -1.0, 1.0
     )
 
 
@@ -40,9 +50,11 @@ class LidarTiming:
         self._changed = -math.inf
         self.estimator.forget_scans()
 
-    def correct(self, scan: Scan, odometry: PoseHistory, now: float, deskew: str = "auto") -> Scan:
+    def correct(
+        self, scan: Scan, odometry: PoseHistory, now: float, options: SweepOptions | None = None
+    ) -> Scan:
         """The scan with its `motion`. Raises InputError if the lidar is frozen."""
-        period = self.freshness.period
+        period, deskew = self.freshness.period, options.deskew if options else "auto"
         covered = odometry.start - 1.0 <= scan.stamp <= odometry.end + 1.0
         if covered and self._detector.is_copy(scan, odometry.pose(scan.stamp)):
             self.frozen = scan.stamp - self._changed > _REPEATS
@@ -58,6 +70,8 @@ class LidarTiming:
             ):  # from then on, the caller lets it learn once the scan is dealt with
                 self.estimator.learn(odometry)
             self.sweep = self.estimator.timing(scan, period)
+        elif options and deskew == "given":
+            self.sweep = SweepTiming(options.sweep_time, options.clock_offset + abs(options.sweep_time) / 2)
         else:
             self.sweep = stated_timing(scan, period) if deskew == "message" else SweepTiming()
         if scan.ranges.size and not (scan.ranges != scan.ranges).all():
