@@ -26,8 +26,10 @@ def showing(
     from robolab_ros.view.node import ViewNode
     from robolab_ros.view.server import serving
 
-    board = graph.add(ViewNode, parameters, remap, namespace=namespace).board
+    node = graph.add(ViewNode, parameters, remap, namespace=namespace)
+    board = node.board
     if world is not None:
+        node.walkers = world.walkers
         board.post("world", world_layer(world))
     with serving(board, *address) as url:
         print(f"live view: {url}", flush=True)

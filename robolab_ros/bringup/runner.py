@@ -48,7 +48,7 @@ def run_scenario(
             resources.enter_context(private_domain())
         stop = resources.enter_context(stop_requests())
         graph = resources.enter_context(Graph(in_step=mode == "in_step", log_level=log_level))
-        robot = {"robot": stack.nodes[0].parameters["robot"]}
+        robot = {name: stack.nodes[0].parameters[name] for name in ("robot", "use_sim_time")}
         shown = view and showing(graph, view, robot, stack.remap, stack.namespace, stack.world)
         board = shown and resources.enter_context(shown)
         if mode == "processes":

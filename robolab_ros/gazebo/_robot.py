@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -10,8 +9,8 @@ import numpy as np
 
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.robot import Base, Robot, Sensor
+from robolab_ros.formats.urdf import body_boxes
 from robolab_ros.gazebo import _sdf as sdf
 from robolab_ros.sim.conditions import Conditions
 from robolab_ros.sim.wheels import draw_true_wheels
@@ -119,15 +118,10 @@ def _body(robot: Robot, mass: float, time_step: float) -> Element:
     return link
 
 
-def _hull(footprint: Footprint, height: float) -> Iterator[dict[str, Any]]:
-    """Gazebo's physics takes no polygon that is not convex, so one is a board along each edge."""
-    rear, right, front, left = footprint.bounds
+def _hull(footprint: Footprint, height: float) -> list[dict[str, Any]]:
     if footprint.is_disc:
-        yield sdf.post(0.0, 0.0, front, height)
-    elif math.isclose(footprint.shape().area, (front - rear) * (left - right)):
-        yield sdf.box(Pose((rear + front) / 2, (right + left) / 2), front - rear, left - right, height)
-    else:
-        yield from (sdf.board(edge, height) for edge in edges([footprint.corners], closed=True))
+        return [sdf.post(0.0, 0.0, footprint.circumscribed_radius, height)]
+    return [sdf.box(*box, height) for box in body_boxes(footprint)]
 
 
 def _inertia(mass: float, radius: float) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.walker import Walker
 from robolab_ros.core.world import World
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
@@ -93,6 +94,12 @@ def world_layer(world: World) -> dict[str, Any]:
     closed = (np.vstack([corners, corners[:1]]) for corners in world.polygons)
     lines = [_listed(line) for line in (*world.walls, *closed)]
     return {"lines": lines, "circles": _listed(world.circles), "map": world.map and _map_image(world.map)}
+
+
+def walkers_layer(walkers: Sequence[Walker], time: float) -> dict[str, Any]:
+    """The disc that the robot must not touch, and what its sensors see in it."""
+    discs = [[*walker.pose(time)[:2], walker.radius] for walker in walkers]
+    return {"data": _listed(np.vstack([discs, *(walker.circles(time) for walker in walkers)]))}
 
 
 LAYERS = {  # by topic

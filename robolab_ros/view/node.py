@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -16,11 +17,12 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import KINDS, Fences
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.walker import Walker
 from robolab_ros.ros import convert
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.tf import TfListener
-from robolab_ros.view.layers import LAYERS
+from robolab_ros.view.layers import LAYERS, walkers_layer
 from robolab_ros.view.server import Board
 
 _SILENT_AFTER = 3.5  # s without diagnostics
@@ -35,6 +37,7 @@ class ViewNode(BaseNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.board = Board()
+        self.walkers: Sequence[Walker] = ()  # of the simulator's world, if there is one
         self._tf = TfListener(self)
         self._fresh: dict[str, Any] = {}  # messages that have not been drawn yet
         self._statuses: dict[str, tuple[float, int, str]] = {}
@@ -68,7 +71,10 @@ class ViewNode(BaseNode):
                 self.guarded(topic, self._draw, topic, fixed)
                 del self._fresh[topic]
         with suppress(TransformMissing):
-            self.board.post("robot", [*self._tf.pose(fixed, self.frames.base_frame), self.robot.radius])
+            pose, corners = self._tf.pose(fixed, self.frames.base_frame), self.robot.footprint.vertices
+            self.board.post("robot", [*pose, self.robot.radius, corners])
+        if self.walkers:
+            self.board.post("walkers", walkers_layer(self.walkers, self.now()))
         silent = (3, "silent")
         health = {
             name: rest if time.monotonic() - at < _SILENT_AFTER else silent

@@ -6,6 +6,7 @@ from typing import Any
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Base, Robot, Sensor
 from robolab_ros.core.scenery import Terrain
+from robolab_ros.formats.urdf import body_boxes
 from robolab_ros.webots._vrml import Node, at, cylinder, placed, shape
 from robolab_ros.webots.models import ENCODERS, ROBOT_NAME, SLIPPERY, Model, model_of, proto_node
 
@@ -38,22 +39,30 @@ def lidar_step(sensor: Sensor) -> float:
 
 
 def _built(robot: Robot, model: Model, common: dict[str, Any], devices: list[Node]) -> Node:
-    """A drum on two wheels. It rests on a caster at the back, and one at the front catches it."""
+    """A drum or a polygon on two wheels. It rests on a caster at the back, and one at the front catches it."""
     base = robot.base
     # An infrared sensor sees its own robot, so the drum begins above those that look down.
     bottom = max([0.25 * base.wheel_radius, *(s.height + 0.001 for s in robot.sensors_of("ground"))])
     height = max(base.body_height - bottom, 0.001)
-    mass = _DENSITY * math.pi * robot.radius**2 * height
-    drum, ball, reach = cylinder(robot.radius, height), min(bottom, 0.2 * robot.radius), 0.75 * robot.radius
-    casters = [at(Pose(x), z, Node("Sphere", radius=ball)) for x, z in ((-reach, ball), (reach, 1.03 * ball))]
+    body, middle = robot.footprint, bottom + height / 2
+    if body.is_disc:
+        area, parts = math.pi * robot.radius**2, [(Pose(), cylinder(robot.radius, height))]
+    else:
+        area = body.shape().area
+        parts = [(centre, Node("Box", size=(*sides, height))) for centre, *sides in body_boxes(body)]
+    mass, ball = _DENSITY * area * height, min(bottom, 0.2 * robot.radius)
+    rear, _, front, _ = (0.75 * bound for bound in body.bounds)
+    casters = [at(Pose(x), z, Node("Sphere", radius=ball)) for x, z in ((rear, ball), (front, 1.03 * ball))]
     wheels = [_wheel(base, *side, mass) for side in zip((1, -1), model.motors, ENCODERS, strict=True)]
     return Node(
         "Robot",
         **common,
-        children=[at(Pose(), bottom + height / 2, shape(drum, _LIGHT)), *wheels, *devices],
+        children=[*(at(centre, middle, shape(part, _LIGHT)) for centre, part in parts), *wheels, *devices],
         contactMaterial=SLIPPERY,
-        boundingObject=Node("Group", children=[at(Pose(), bottom + height / 2, drum), *casters]),
-        physics=Node("Physics", density=-1, mass=mass, centerOfMass=[(-0.2 * reach, 0, base.wheel_radius)]),
+        boundingObject=Node(
+            "Group", children=[*(at(centre, middle, part) for centre, part in parts), *casters]
+        ),
+        physics=Node("Physics", density=-1, mass=mass, centerOfMass=[(0.2 * rear, 0, base.wheel_radius)]),
     )
 
 
@@ -61,7 +70,7 @@ def _wheel(base: Base, side: int, motor: str, encoder: str, mass: float) -> Node
     radius = base.wheel_radius
     hub = (0, side * base.wheel_separation / 2, radius)
     # A ball touches the floor at one point, which keeps the axle's length true. Where none fits, a thin disc.
-    fits = base.wheel_separation / 2 + radius < base.robot_radius
+    fits = base.body.distance([hub[:2]])[0] < -radius
     wheel = Node(
         "Solid",
         translation=hub,

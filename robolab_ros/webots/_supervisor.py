@@ -1,4 +1,4 @@
-"""What takes a supervisor's rights: knowing the truth, and moving beacons, chairs and a tipped robot."""
+"""What takes a supervisor's rights: knowing the truth, and moving beacons, walkers, chairs and a tipped robot."""
 
 import math
 from typing import Any
@@ -18,6 +18,11 @@ _ON_THE_FLOOR = 0.001  # m; a contact no higher than this is a wheel's or a cast
 _PARTED = 0.25  # s without a touch that end a contact, so that scraping along a wall counts once
 
 
+def walker_circles(world: World, time: float) -> list[list[float]]:
+    """The x, y and radius of every walker's body or legs, each of which is a solid in Webots."""
+    return [circle for walker in world.walkers for circle in walker.circles(time).tolist()]
+
+
 class Supervisor:
     def __init__(self, webots: Any, world: World, robot: Robot, origin_height: float, seed: int) -> None:
         self._world, self._radius, self._origin_height = world, robot.radius, origin_height
@@ -26,6 +31,7 @@ class Supervisor:
         rng = np.random.default_rng(seed)
         self.jaws = {s.name: Jaws(s, self.scene, rng) for s in robot.sensors_of("gripper")}
         self._beacons = [(b, _find(webots, f"BEACON_{i}")) for i, b in enumerate(world.beacons) if b.speed]
+        self._walkers = [_find(webots, f"WALKER_{i}") for i in range(len(walker_circles(world, 0.0)))]
         self._chairs = [_find(webots, f"CHAIR_{index}") for index in range(len(world.chairs))]
         self.pose, self.contacts = world.start, 0
         self._touches: list[Any] = []  # the places of the last contact
@@ -60,6 +66,8 @@ class Supervisor:
     def act(self, time: float, duration: float) -> None:
         for beacon, node in self._beacons:
             self._move(node, Pose(*beacon.position(time)))
+        for node, (x, y, _) in zip(self._walkers, walker_circles(self._world, time), strict=True):
+            self._move(node, Pose(x, y))
         before = list(self.scene.chairs)
         self.scene.carry(self.pose)
         for node, old, new in zip(self._chairs, before, self.scene.chairs, strict=True):

@@ -14,6 +14,7 @@ from robolab_ros.core.scenery import COLOURS, Colour, Light
 from robolab_ros.core.world import World
 from robolab_ros.webots._floor import floor_node, lying_faces
 from robolab_ros.webots._robot import robot_node
+from robolab_ros.webots._supervisor import walker_circles
 from robolab_ros.webots._vrml import Node, at, cylinder, placed, shape
 from robolab_ros.webots.models import BASIC_STEP, SLIPPERY, model_of
 
@@ -48,7 +49,8 @@ def _extent(world: World, robot: Robot) -> tuple[Floats, Floats]:
     """Two corners of a rectangle round everything."""
     places = [world.segments.reshape(-1, 2), world.circles[:, :2], np.array([world.start[:2]])]
     places += [line.points for line in world.floor.lines] + [patch.corners for patch in world.floor.patches]
-    places += [beacon.route for beacon in world.beacons] + [np.array([pose[:2]]) for pose in world.chairs]
+    places += [mover.route for mover in (*world.beacons, *world.walkers)]
+    places += [np.array([pose[:2]]) for pose in world.chairs]
     points, margin = np.vstack(places), 2 * robot.radius if world.walls else 30 * robot.radius
     return points.min(axis=0) - margin, points.max(axis=0) + margin
 
@@ -86,7 +88,7 @@ def _outlines(world: World, height: float) -> Iterator[Node]:
 
 
 def _posts(world: World, height: float) -> Iterator[Node]:
-    """Circles, and what the plugin moves: it finds beacons and chairs by their labels."""
+    """Circles, and what the plugin moves: it finds beacons, walkers and chairs by their labels."""
     ground = world.terrain.height_at
     for index, (x, y, radius) in enumerate(world.circles):
         drum, colour = cylinder(radius, height), _paint(world.colour_of("circles", index))
@@ -94,6 +96,8 @@ def _posts(world: World, height: float) -> Iterator[Node]:
     for index, beacon in enumerate(world.beacons):
         post = [(Pose(), beacon.radius, 0.0, beacon.height, beacon.colour)]
         yield _movable("beacon", index, Pose(*beacon.position()), world, post)
+    for index, (x, y, radius) in enumerate(walker_circles(world, 0.0)):
+        yield _movable("walker", index, Pose(x, y), world, [(Pose(), radius, 0.0, height, COLOURS["orange"])])
     parts = [(Pose(*leg), chair.LEG) for leg in chair.LEGS]
     parts += [(Pose(), chair.SEAT), (Pose(), chair.MIDDLE_TAG), (Pose(*chair.LEGS[0]), chair.LEG_TAG)]
     posts = [(place, part.radius, part.bottom, part.top, COLOURS[part.colour]) for place, part in parts]

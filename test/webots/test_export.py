@@ -126,3 +126,9 @@ def test_the_command_refuses_bad_input(robolab, tmp_path, arguments, name, cause
     status, _, complaint = robolab("export", *arguments, "--out", tmp_path / name)
     assert status == 2 and cause in complaint
     assert not list(tmp_path.iterdir())
+
+
+def test_a_footprint_is_the_body_that_collides():
+    robot = parse_world(webots_world(load_world("hall"), load_robot("jackal_rectangle")))[-1]
+    shapes = {part.kind: part for part in robot["boundingObject"].walk()}
+    assert list(shapes["Box"]["size"][:2]) == [0.508, 0.43] and "Cylinder" not in shapes

@@ -234,3 +234,11 @@ def test_on_its_own_it_waits_for_the_others_and_takes_stamped_commands():
     last = clocks[-1].clock
     assert last.sec + last.nanosec * 1e-9 <= webots.simulation.time - 1.0
     assert webots.simulation.drive.velocity.forward > 0
+
+
+def test_it_moves_a_walkers_legs(bench, tmp_path):
+    text = "robot: {pose: [0, 0, 0]}\nwalkers: [{route: [[1, 2], [5, 2]], speed: 0.5, seen_as: legs}]"
+    webots, run = start(bench.graph, world_file(tmp_path, text), "neato")
+    run(0.4)
+    left, right = (webots.movables[f"WALKER_{leg}"].fields["translation"] for leg in range(2))
+    assert ((left[0] + right[0]) / 2, left[1], right[1]) == pytest.approx((1.2, 2.1, 1.9))

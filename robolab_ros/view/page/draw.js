@@ -48,11 +48,14 @@ function fences(context, items, pixel) {
   }
 }
 
-function robot(context, [x, y, yaw, radius], pixel) {
-  circles(context, [[x, y, radius]], pixel);
-  lines(context, [[[x, y], [x + radius * Math.cos(yaw), y + radius * Math.sin(yaw)]]], pixel);
+// A disc of the radius, unless the footprint has corners.
+function robot(context, [x, y, yaw, radius, corners], pixel) {
+  context.translate(x, y);
+  context.rotate(yaw);
+  lines(context, [[[0, 0], [corners.length ? Math.max(...corners.map(([ahead]) => ahead)) : radius, 0]]], pixel);
+  if (corners.length) lines(context, [[...corners, corners[0]]], pixel);
+  else circles(context, [[0, 0, radius]], pixel);
   context.globalAlpha = 0.25;
-  context.arc(x, y, radius, 0, 2 * Math.PI);
   context.fill();
 }
 
@@ -61,6 +64,7 @@ export const STYLES = {
   map: [grid, "#1d2129"],
   covered: [grid, "#12a150"],
   world: [world, "#8b93a1"],
+  walkers: [circles, "#b5651d"],
   scan_fenced: [dots, "#f28c00"],
   scan: [dots, "#00a6b6"],
   segments: [lines, "#e5197d"],
