@@ -5,15 +5,17 @@ import shlex
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import yaml
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
+from robolab_ros.bringup.container import container_command
 from robolab_ros.bringup.launch_arguments import Arguments, LaunchFile
 from robolab_ros.bringup.runner import check_stack
 from robolab_ros.bringup.stack import NodeDescription, Request, Stack, describe_stack, parse_settings
@@ -23,6 +25,7 @@ from robolab_ros.formats.shipped import share_folder
 from robolab_ros.renamed import former_executables
 
 _PACKAGE = "robolab_ros"
+_COMPOSED = ("virtual_walls", "driver")  # the path from a scan to a command
 
 
 def scenario_launch(name: str) -> LaunchDescription:
@@ -43,7 +46,13 @@ def declare(arguments: Arguments) -> list[DeclareLaunchArgument]:
 
 
 def stack_actions(
-    stack: Stack, params_file: str = "", *, rviz: bool = False, webots: bool = False, included: bool = False
+    stack: Stack,
+    params_file: str = "",
+    *,
+    rviz: bool = False,
+    webots: bool = False,
+    included: bool = False,
+    compose: bool = False,
 ) -> list[Any]:
     """The actions that start the stack, after checking it. An included one never ends the launch."""
     check_stack(stack)
@@ -53,8 +62,9 @@ def stack_actions(
         raise InputError(f"{params_file}: there is no such parameter file")
     if rviz and not _has_programs("rviz2"):
         raise InputError("rviz2 is not installed; `robolab view` shows a run in a browser")
-    actions = []
-    for node in stack.nodes:
+    together = [node for node in stack.nodes if compose and node.executable in _COMPOSED]
+    actions = [_container(together, stack.namespace, params_file)] if together else []
+    for node in (node for node in stack.nodes if node not in together):
         if node.name == "simulator" and webots:
             from robolab_ros.bringup.webots import webots_actions
 
@@ -89,9 +99,14 @@ def _actions(file: LaunchFile, given: Mapping[str, str]) -> list[Any]:
     stack = describe_stack(request, file.scenario)
     if parameters := file.parameters(given, [node.name for node in stack.nodes]):
         stack = describe_stack(replace(request, settings={**parameters, **request.settings}), file.scenario)
-    included = bool(file.only_node) and given["sim"] == "none"
-    webots = given["sim"] == "webots"
-    return stack_actions(stack, given["params_file"], rviz=rviz, webots=webots, included=included)
+    return stack_actions(
+        stack,
+        given["params_file"],
+        rviz=rviz,
+        webots=given["sim"] == "webots",
+        included=bool(file.only_node) and given["sim"] == "none",
+        compose=common.get("compose", "").lower() == "true",
+    )
 
 
 def _request(scenario: Scenario, given: Mapping[str, str], only_node: str, keep_going: bool) -> Request:
@@ -127,19 +142,27 @@ def _request(scenario: Scenario, given: Mapping[str, str], only_node: str, keep_
     )
 
 
-def _node(node: NodeDescription, namespace: str, params_file: str, included: bool) -> Node:
-    def on_exit(event: Any, context: Any) -> Shutdown | None:
-        """Half a stack must not drive on, nor the simulator wait for ever for a node that did not start."""
-        if context.is_shutdown:
-            return None
-        if event.returncode:
-            raise JobFailed(f"the node {node.name} ended early, with status {event.returncode}")
-        if node.name == "referee":
-            _check_verdict(Path(node.parameters["out"]) / "result.json")
-        return (
-            Shutdown(reason=f"the {node.name} has ended") if node.name in ("referee", "simulator") else None
-        )
+def _on_exit(node: NodeDescription, event: Any, context: Any) -> Shutdown | None:
+    """Half a stack must not drive on, nor the simulator wait for ever for a node that did not start."""
+    if context.is_shutdown:
+        return None
+    if event.returncode:
+        raise JobFailed(f"the node {node.name} ended early, with status {event.returncode}")
+    if node.name == "referee":
+        _check_verdict(Path(node.parameters["out"]) / "result.json")
+    return Shutdown(reason=f"the {node.name} has ended") if node.name in ("referee", "simulator") else None
 
+
+def _container(nodes: list[NodeDescription], namespace: str, params_file: str) -> ExecuteProcess:
+    return ExecuteProcess(
+        cmd=container_command(nodes, namespace, params_file),
+        name="_and_".join(node.name for node in nodes),
+        output="screen",
+        on_exit=partial(_on_exit, nodes[-1]),
+    )
+
+
+def _node(node: NodeDescription, namespace: str, params_file: str, included: bool) -> Node:
     program: dict[str, Any] = {"package": _PACKAGE, "executable": node.executable}
     if node.executable.endswith(".py") or not _has_programs(_PACKAGE):  # a user's file, or installed by pip
         program = {"executable": sys.executable, "arguments": ["-m", f"{_PACKAGE}.nodes", node.executable]}
@@ -151,7 +174,7 @@ def _node(node: NodeDescription, namespace: str, params_file: str, included: boo
         parameters=[node.ros_parameters, *_from_file(node, namespace, params_file)],
         remappings=list(node.remap.items()),
         output="screen",
-        on_exit=None if included else on_exit,
+        on_exit=None if included else partial(_on_exit, node),
         sigterm_timeout="30",  # the referee draws its picture first
     )
 

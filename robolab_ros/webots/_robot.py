@@ -39,9 +39,9 @@ def lidar_step(sensor: Sensor) -> float:
 
 
 def _built(robot: Robot, model: Model, common: dict[str, Any], devices: list[Node]) -> Node:
-    """A drum or a polygon on two wheels. It rests on a caster at the back, and one at the front catches it."""
+    """A body on two wheels. It rests on a caster at the back, and one at the front catches it."""
     base = robot.base
-    # An infrared sensor sees its own robot, so the drum begins above those that look down.
+    # An infrared sensor sees its own robot, so the body begins above those that look down.
     bottom = max([0.25 * base.wheel_radius, *(s.height + 0.001 for s in robot.sensors_of("ground"))])
     height = max(base.body_height - bottom, 0.001)
     body, middle = robot.footprint, bottom + height / 2

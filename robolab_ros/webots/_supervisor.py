@@ -1,4 +1,4 @@
-"""What takes a supervisor's rights: knowing the truth, and moving beacons, walkers, chairs and a tipped robot."""
+"""What takes a supervisor's rights: knowing the truth, and moving things, people and a tipped robot."""
 
 import math
 from typing import Any

@@ -116,6 +116,13 @@ def test_a_failed_verdict_ends_the_launch_with_status_1(tmp_path):
 
 
 @needs_launch
+def test_fence_and_driver_can_share_a_process():
+    arguments = {"compose": "true", "goal": "2.0 0.9", "max_speed": 0.2, "simulator.speed": 0.5}
+    status, printed = to_its_end(SCENARIOS["goto"], namespace="a", picture="false", **arguments)
+    assert (status, "virtual_walls_and_driver" in printed, "[driver-" in printed) == (0, True, False), printed
+
+
+@needs_launch
 def test_a_node_joins_another_stack_with_its_namespace_topics_and_amcl_file(tmp_path):
     (tmp_path / "nav2.yaml").write_text(
         "/**/amcl: {ros__parameters: {base_frame_id: base_footprint}}\n"
