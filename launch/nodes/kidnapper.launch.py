@@ -1,4 +1,4 @@
-from robolab_ros.cli.launching import node_launch
+from robolab_ros.bringup.launching import node_launch
 
 
 def generate_launch_description():

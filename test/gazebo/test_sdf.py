@@ -58,7 +58,9 @@ def test_the_body_has_the_footprint_and_all_of_it_feels_contact(name):
     link = exported("hall", robot).find(".//link[@name='base_link']")
     felt = {collision.text for collision in link.iterfind("sensor/contact/collision")}
     body = seen_from_above(part for part in link.iterfind("collision") if part.get("name") in felt)
-    assert shapely.hausdorff_distance(body.exterior, robot.footprint.shape().exterior) < 0.003
+    assert (
+        shapely.hausdorff_distance(body.exterior, robot.footprint.shape().exterior) < 0.004
+    )  # sides are 5 mm thick
 
 
 def test_the_lidar_has_the_robot_files_beams_and_mount():
