@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.robot import Robot, Sensor
@@ -22,6 +22,7 @@ from robolab_ros.gazebo._moving import moving_posts
 from robolab_ros.gazebo.export import PHYSICS_STEP, gazebo_world
 from robolab_ros.gazebo.installation import find_gazebo
 from robolab_ros.sim.conditions import IDEAL, Conditions
+from robolab_ros.sim.motor_controller import MotorController
 
 SIMULATED_SENSORS = (*model.RANGE_SENSORS, "bumper")
 _CONTACT_ENDS_AFTER = 0.25  # s without a touch, so that scraping along a wall counts once
@@ -47,7 +48,7 @@ class GazeboSimulation:
         self.time_step = self._substeps * PHYSICS_STEP
         self.time, self.pose, self.velocity, self.contacts = 0.0, world.start, STOP, 0
         self.encoders = (0.0, 0.0)  # rad
-        self._command, self._command_age, self._wheel_velocity = STOP, math.inf, STOP
+        self._motors = MotorController(robot.base)
         self._touches: list[tuple[float, float]] = []  # the points of the present contact
         self._touched_at = -math.inf
         self._noise = {
@@ -66,10 +67,7 @@ class GazeboSimulation:
         self._server.close()
 
     def command(self, velocity: Velocity) -> None:
-        if not all(abs(value) < 1e6 for value in velocity):
-            self._command = STOP
-            raise InputError(f"a velocity must be finite, not {tuple(velocity)}; the robot brakes")
-        self._command, self._command_age = self.robot.base.within_speed(velocity), 0.0
+        self._motors.command(velocity)
 
     def step(self, sensors: list[Sensor]) -> list[tuple[Sensor, Any]]:
         """Advance by `time_step`, and return the readings of those of the sensors whose turn it is."""
@@ -84,12 +82,8 @@ class GazeboSimulation:
         return readings + [(sensor, self._bumped(sensor)) for sensor in sensors if sensor.type == "bumper"]
 
     def _next_wheel_speeds(self) -> tuple[float, float]:
-        """The motor controller: it keeps to the robot file's limits, and brakes when commands stop."""
         base = self.robot.base
-        wanted = self._command if self._command_age < base.command_timeout - 1e-9 else STOP
-        self._command_age += PHYSICS_STEP
-        self._wheel_velocity = base.approach(self._wheel_velocity, wanted, PHYSICS_STEP)
-        left, right = self._wheel_velocity.wheels(base.wheel_separation)
+        left, right = self._motors.step(PHYSICS_STEP).wheels(base.wheel_separation)
         return float(left / base.wheel_radius), float(right / base.wheel_radius)
 
     def _follow(self, pose: Pose, wheel_angles: list[float], touches: list[tuple[float, float]]) -> None:

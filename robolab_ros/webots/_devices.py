@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.odometry.kinematics import STOP, Velocity
+from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.robot import Base, Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.sim.instruments import Inertia
+from robolab_ros.sim.motor_controller import MotorController
 from robolab_ros.webots._robot import lidar_step
 from robolab_ros.webots.models import ENCODERS, Model
 
@@ -28,33 +29,21 @@ class Wheels:
         self._base, self._axle_factor = base, model.axle_factor
         self._motors = [find_device(webots, name) for name in model.motors]
         self._encoders = [find_device(webots, name) for name in ENCODERS]
-        self._velocity = self._wanted = STOP
-        self._time_left = 0.0  # s until the command times out
+        self._controller = MotorController(base)
+        self.command = self._controller.command
         for motor, encoder in zip(self._motors, self._encoders, strict=True):
             motor.setPosition(math.inf)  # which makes it follow a speed
             encoder.enable(round(webots.getBasicTimeStep()))
         self.halt()
 
-    def command(self, velocity: Velocity) -> None:
-        self._wanted = STOP
-        if not all(abs(value) < 1e6 for value in velocity):
-            raise InputError(
-                f"a velocity must be finite and below 1e6, not {tuple(velocity)}; the robot brakes"
-            )
-        self._wanted, self._time_left = self._base.within_speed(velocity), self._base.command_timeout
-
     def halt(self) -> None:
-        self._velocity = self._wanted = STOP
+        self._controller.halt()
         self.drive(0.0)
 
     def drive(self, duration: float) -> None:
         """Set the motors for the time to come."""
         base = self._base
-        self._velocity = base.approach(
-            self._velocity, self._wanted if self._time_left > 1e-9 else STOP, duration
-        )
-        self._time_left -= duration
-        speeds = self._velocity.wheels(base.wheel_separation * self._axle_factor)
+        speeds = self._controller.step(duration).wheels(base.wheel_separation * self._axle_factor)
         for motor, speed in zip(self._motors, speeds, strict=True):
             motor.setVelocity(speed / base.wheel_radius)
 

@@ -78,6 +78,7 @@ def test_every_scenario_and_executable_has_its_launch_file_and_there_is_no_other
 
 
 @needs_launch
+@pytest.mark.filterwarnings("ignore:.misleader. is now:DeprecationWarning")
 def test_every_file_describes_its_arguments_and_makes_its_nodes():
     from launch import LaunchContext
 
