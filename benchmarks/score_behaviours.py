@@ -1,6 +1,6 @@
 """Each behaviour through the real nodes, on many seeds, judged by the true track.
 
-python benchmarks/score_behaviours.py [--seeds 20] [--robot epuck] [--unseen] [CASE ...]
+python benchmarks/score_behaviours.py [--seeds 20] [--robot epuck] [--unseen] [--conditions field] [CASE ...]
 """
 
 import argparse
@@ -14,6 +14,7 @@ import yaml
 from _common import run_quietly
 from _small_worlds import random_world
 from robolab_ros.formats.robots import load_robot
+from robolab_ros.sim.conditions import CONDITIONS
 
 _WALLED_IN = {"world": "walled_in", "goal": (1.35, 0.6)}
 # name: scenario, its options, its inputs, and the figure whose worst value is shown
@@ -38,19 +39,21 @@ CASES = {
 _NEEDS = {"homing": "light", "colour_track": "camera", "line_follow": "ground", "hill_climb": "accelerometer"}
 
 
-def run_case(case: str, robot: str, seed: int, unseen: bool, folder: Path) -> dict:
+def run_case(case: str, robot: str, seed: int, unseen: bool, conditions: str, folder: Path) -> dict:
     scenario, options, inputs, _ = CASES[case]
     if unseen:
         world, extra = random_world(scenario, seed)
         inputs = {"world": folder / "world.yaml", "goal": extra.pop("goal", None)}
         inputs["world"].write_text(yaml.safe_dump(world))
         options = {**options, **extra}
-    return run_quietly(scenario, folder / "run", options, robot=robot, seed=seed, **inputs)
+    return run_quietly(
+        scenario, folder / "run", options, robot=robot, seed=seed, conditions=conditions, **inputs
+    )
 
 
-def score(case: str, robot: str, seeds: int, unseen: bool) -> bool:
+def score(case: str, robot: str, seeds: int, unseen: bool, conditions: str) -> bool:
     with tempfile.TemporaryDirectory() as folder:
-        results = [run_case(case, robot, seed, unseen, Path(folder)) for seed in range(seeds)]
+        results = [run_case(case, robot, seed, unseen, conditions, Path(folder)) for seed in range(seeds)]
     failures, figure = [result for result in results if not result["success"]], CASES[case][3]
     time = statistics.median(result["sim_time"] for result in results)
     worst = max(result.get(figure, 0) for result in results)
@@ -68,6 +71,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--robot", default="epuck")
     parser.add_argument("--unseen", action="store_true", help="a new random world for each seed")
+    parser.add_argument("--conditions", default="field", choices=CONDITIONS)
     asked = parser.parse_args()
     if asked.seeds < 1 or set(asked.cases) - set(CASES):
         parser.error(f"give at least one seed, and cases out of {', '.join(CASES)}")
@@ -78,7 +82,7 @@ def main() -> None:
         if robot.sensors_of(_NEEDS.get(scenario, "infrared")) and not (asked.unseen and inputs)
     ]
     print("| case | passed | median time | worst |\n|---|---|---|---|")
-    passed = [score(case, asked.robot, asked.seeds, asked.unseen) for case in cases]
+    passed = [score(case, asked.robot, asked.seeds, asked.unseen, asked.conditions) for case in cases]
     sys.exit(not all(passed))
 
 

@@ -15,7 +15,7 @@ from robolab_ros.sim.wheels import draw_true_wheels
 
 
 class Drive:
-    """`gap` gives the room between the body at a pose and the nearest solid thing, in metres."""
+    """`gap` gives the distance between the body at a pose and the nearest solid thing, in metres."""
 
     def __init__(
         self,

@@ -44,15 +44,15 @@ class Avoid(StateMachine[Nearby]):
 
     def think(self, nearby: Nearby) -> str | None:
         radius, gap = self.limits.robot_radius, self.limits.gap * self.limits.robot_radius
-        room = nearby.free_distance(0.0, radius + gap / 2)
+        free = nearby.free_distance(0.0, radius + gap / 2)
         if self.state == "escape":
             self._spins = 0
             lost = self._follower.finished or self._follower.state == "seek"
             return "straight" if lost or self.time_in_state > self._until else None
         if self.state.startswith("spin"):
             self._last_spin = self.age
-            return "straight" if room > 2 * gap and self.time_in_state > self._until else None
-        if room < gap / 2:
+            return "straight" if free > 2 * gap and self.time_in_state > self._until else None
+        if free < gap / 2:
             return self._begin_spin(nearby)
         if nearby.free_distance(0.0, radius + gap) < gap:
             return self._turn_away("curve", nearby) if self.state == "straight" else None

@@ -1,4 +1,4 @@
-"""How fast a behaviour drives and how much room it keeps. Both are in radii, so they suit any robot."""
+"""How fast a behaviour drives and what clearance it keeps. Both are in radii, so they suit any robot."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _WAVELENGTH = 2.5  # radii; one swing across takes less than the infrared's reac
 @dataclass(frozen=True)
 class MotionLimits(DriveLimits):
     pace: float = parameter(2.5, "Cruising speed, as far as max_speed allows", "radii/s", 0.1, 5.0)
-    gap: float = parameter(0.6, "Room kept between the body and an obstacle", "radii", 0.2, 3.0)
+    gap: float = parameter(0.6, "Distance kept between the body and an obstacle", "radii", 0.2, 3.0)
     weave: float = parameter(
         0.0, "Swing of the heading to each side when crossing open floor", "rad", 0.0, 0.6
     )

@@ -46,16 +46,16 @@ class WallFollow(StateMachine[Nearby]):
         return "pivot" if self._heading_error * self.hand > 0 else "spin"
 
     def act(self, nearby: Nearby) -> Velocity:
-        room = self.limits.free_distance_ahead(nearby)
+        free = self.limits.free_distance_ahead(nearby)
         if self.state == "seek":
-            return self.limits.weaving(self.limits.towards(0.0, room), self.age)
+            return self.limits.weaving(self.limits.towards(0.0, free), self.age)
         if self.state != "follow":
             return self.limits.spin(self._heading_error)
         if self._heading_error * self.hand <= 0:
-            return self.limits.towards(self._heading_error, room)
+            return self.limits.towards(self._heading_error, free)
         # In a tight curve round a corner, the wall's next side would stay between two beams. So the
         # robot overshoots and then pivots, which sweeps a beam across it.
-        forward = self.limits.towards(0.0, room).forward
+        forward = self.limits.towards(0.0, free).forward
         inward = max(forward, self.limits.cruise / 2) / (_TIGHTEST_INWARD * self.limits.clearance)
         return Velocity(forward, self.hand * min(abs(self.limits.spin(self._heading_error).turn), inward))
 

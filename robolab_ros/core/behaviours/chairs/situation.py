@@ -83,13 +83,13 @@ class Situation:
 
     def __post_init__(self) -> None:
         cells = ndimage.distance_transform_edt(np.pad(self.grid.free, 1))
-        self._room = (cells - 0.5) * self.grid.resolution
+        self._clearances = (cells - 0.5) * self.grid.resolution
         self._views: deque[tuple[Pose, Floats]] = deque(maxlen=_VIEWS_KEPT)
 
     def room_on_map(self, places: Floats) -> Floats:
         """How far each place (n, 2) is from what the map shows as not free."""
         columns, rows = self.grid.to_grid(places).T + 0.5
-        return ndimage.map_coordinates(self._room, [rows, columns], order=1)
+        return ndimage.map_coordinates(self._clearances, [rows, columns], order=1)
 
     def remember(self, sweep: Sweep) -> None:
         """Keep what was near lately, because the laser sees only ahead."""
@@ -119,7 +119,7 @@ class Situation:
         return np.minimum(on_map, cKDTree(points).query(places)[0]) if len(points) else on_map
 
     def gaps(self, poses: list[Pose], sweep: Sweep, *, remembered: bool = False) -> Floats:
-        """The room round the robot and its load at each pose."""
+        """The clearance of the robot and its load at each pose."""
         places, radii = [pose.position for pose in poses], [self.settings.robot_radius]
         if self.load is not None:
             places += [pose.apply(self.load) for pose in poses]
