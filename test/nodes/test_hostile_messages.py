@@ -1,6 +1,7 @@
 """Every subscription of every shipped node gets each field of its type spoilt in turn, in a running stack."""
 
 import copy
+from pathlib import Path
 
 import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -10,7 +11,7 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.runner import add_node
 from robolab_ros.bringup.stack import Request, describe_stack
-from robolab_ros.formats.shipped import shipped_names
+from robolab_ros.formats.shipped import share_folder, shipped_names
 from robolab_ros.nodes import executables
 from support.bench import Probe
 from support.hostile import nan_fields, plausible, spoilers
@@ -20,6 +21,8 @@ _FOR_ALL = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _VARIANTS = [
     ("gauntlet", {"settings": {"mode": "potential_field", **_QUIET}}),
     ("goto", {"robot": "khepera4"}),
+    (str(share_folder() / "config" / "navigation.yaml"), {}),
+    (str(Path(__file__).parents[2] / "examples" / "relay.yaml"), {}),
 ]
 _STEPS = 12  # of the simulator, for each type of message
 _SWITCHES = ("mode", "slam", "sensors", "follow_goals")  # parameters that change what a node listens to
@@ -40,7 +43,7 @@ def cases():
             new += [] if kind in seen else [node]
             seen.add(kind)
         if new:
-            yield pytest.param(name, options, new, id="-".join([name, *options]))
+            yield pytest.param(name, options, new, id="-".join([Path(name).stem, *options]))
 
 
 CASES = list(cases())
