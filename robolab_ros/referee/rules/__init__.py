@@ -8,6 +8,8 @@ from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.run import Run
 
+__all__ = ["Rule", "Verdict", "rule_class"]
+
 
 class Verdict(NamedTuple):
     success: bool
