@@ -51,10 +51,10 @@ class LidarTiming:
         self.estimator.forget_scans()
 
     def correct(
-        self, scan: Scan, odometry: PoseHistory, now: float, options: SweepOptions | None = None
+        self, scan: Scan, odometry: PoseHistory, now: float, options: SweepOptions | str = "auto"
     ) -> Scan:
-        """The scan with its `motion`. Raises InputError if the lidar is frozen."""
-        period, deskew = self.freshness.period, options.deskew if options else "auto"
+        """The scan with its `motion`. Options may be just a mode. Raises InputError if it is frozen."""
+        period, deskew = self.freshness.period, options if isinstance(options, str) else options.deskew
         covered = odometry.start - 1.0 <= scan.stamp <= odometry.end + 1.0
         if covered and self._detector.is_copy(scan, odometry.pose(scan.stamp)):
             self.frozen = scan.stamp - self._changed > _REPEATS
@@ -70,7 +70,7 @@ class LidarTiming:
             ):  # from then on, the caller lets it learn once the scan is dealt with
                 self.estimator.learn(odometry)
             self.sweep = self.estimator.timing(scan, period)
-        elif options and deskew == "given":
+        elif deskew == "given" and not isinstance(options, str):
             self.sweep = SweepTiming(options.sweep_time, options.clock_offset + abs(options.sweep_time) / 2)
         else:
             self.sweep = stated_timing(scan, period) if deskew == "message" else SweepTiming()
