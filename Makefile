@@ -10,7 +10,7 @@ INSTALL := $(BIN)/pip install --quiet --use-pep517 --editable
 ROBOLAB_GAZEBO ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/robolab_ros/gazebo
 CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 
-.PHONY: setup demo gazebo test test-slow lint docs site kernels bench
+.PHONY: setup demo gazebo test test-slow lint docs site kernels bench figures
 
 setup: $(VENV)/installed
 	$(BIN)/robolab compile
@@ -59,4 +59,8 @@ kernels: $(VENV)/installed
 
 bench: setup
 	$(INSTALL) '.[bench]'
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py --write
+
+# Hours: every table of accuracy in the docs that names its command.
+figures: setup
+	$(BIN)/python benchmarks/figures.py

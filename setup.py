@@ -79,7 +79,7 @@ setup(
         "standalone": STANDALONE,
         "view": ["aiohttp>=3.9"],
         "test": ["hypothesis", "playwright", "pytest", "pytest-xdist"],
-        "dev": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML"],
+        "dev": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML", "uv"],
         "docs": ["latex2mathml", "mkdocs>=1.6,<2", "mkdocs-material"],
         "bench": ["scikit-image"],
     },

@@ -11,17 +11,22 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+HEADER = "| algorithm | size | ours | beside | theirs | ratio | answers |\n|---|---|---|---|---|---|---|"
+
+
 @dataclass(frozen=True)
 class Row:
     algorithm: str
     size: str
     ours: float  # s
-    peer: str  # a peer, or a stated baseline
+    peer: str  # another project's code, or a baseline of our own making
     theirs: float  # s
+    quality: str = ""  # how good the two answers are: ours, then theirs
+    real_peer: bool = False  # it is what a user would pick instead
 
     def __str__(self) -> str:
         cells = [self.algorithm, self.size, _time(self.ours), self.peer, _time(self.theirs)]
-        return f"| {' | '.join(cells)} | {self.theirs / self.ours:,.1f} |"
+        return f"| {' | '.join(cells)} | {self.theirs / self.ours:,.1f} | {self.quality} |"
 
 
 def _time(seconds: float) -> str:
@@ -29,7 +34,7 @@ def _time(seconds: float) -> str:
 
 
 def print_table(rows: Iterable[Row]) -> None:
-    print("| algorithm | size | ours | beside | theirs | ratio |\n|---|---|---|---|---|---|")
+    print(HEADER)
     for row in rows:
         print(row, flush=True)
 
@@ -48,7 +53,7 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 9, warm: bool = True)
 
 def data_folder() -> Path:
     if not os.environ.get("ROBOLAB_DATA"):
-        sys.exit("Set ROBOLAB_DATA to the folder of public data (docs/data.md).")
+        sys.exit("Set ROBOLAB_DATA to the folder of public data; docs/data.md says where to get each file.")
     return Path(os.environ["ROBOLAB_DATA"]).resolve()
 
 

@@ -1,58 +1,79 @@
-"""Line extraction beside scikit-image's RANSAC, which takes out one line after another."""
+"""Line extraction beside scikit-image's RANSAC: the same scans, trials, inlier distance and score."""
 
 import importlib.util
 import sys
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from _common import Row, cpu_seconds, print_table
-from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.perception.lines import METHODS, LineParameters, extract_shapes
 from robolab_ros.core.scan import Scan
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
-from support.rooms import look, random_room
+from support.rooms import look, random_room, score_segments
 
-TRIALS, BAND = 1100, 0.03
+DEFAULTS = LineParameters()
+ROOMS = 20
 
 
-def skimage_inliers(points: Floats) -> Mask:
+def by_scikit_image(scan: Scan) -> Floats:
+    """One line after another. Its lines are endless, so each is cut at the gaps in its inliers."""
     from skimage.measure import LineModelND, ransac
 
-    return ransac(points, LineModelND, 2, BAND, max_trials=TRIALS, rng=0)[1]
-
-
-def numpy_inliers(points: Floats) -> Mask:
-    a, b = points[np.random.default_rng(0).integers(len(points), size=(2, TRIALS))]
-    normals = (b - a)[:, ::-1] * (1, -1)
-    near = np.abs(points @ normals.T - (a * normals).sum(axis=1)) < BAND * np.hypot(*normals.T)
-    return near[:, near.sum(axis=0).argmax()]
-
-
-def peel(points: Floats, inliers_of) -> None:
-    while len(points) >= 10 and (inliers := inliers_of(points)).sum() >= 10:
+    points, segments = scan.beams().points, []
+    while len(points) >= DEFAULTS.min_points:
+        line, inliers = ransac(
+            points, LineModelND, 2, 3 * DEFAULTS.range_noise, max_trials=DEFAULTS.trials, rng=0
+        )
+        if inliers is None or inliers.sum() < DEFAULTS.min_points:
+            break
+        origin, direction = (line.origin, line.direction) if hasattr(line, "origin") else line.params
+        along = np.sort((points[inliers] - origin) @ direction)
+        for run in np.split(along, np.flatnonzero(np.diff(along) > DEFAULTS.max_gap) + 1):
+            if len(run) >= DEFAULTS.min_points:
+                segments.append([*(origin + run[0] * direction), *(origin + run[-1] * direction)])
         points = points[~inliers]
+    return np.reshape(segments, (-1, 4))
 
 
-def ours(scan: Scan, parameters: LineParameters) -> None:
-    extract_shapes(scan.beams(), parameters)
+def by_us(method: str, scan: Scan) -> Floats:
+    return extract_shapes(scan.beams(), _PARAMETERS[method]).segments
+
+
+_PARAMETERS = {method: LineParameters(method=method) for method in (*METHODS, "textbook")}
+
+
+def measure(extract: Callable[[Scan], Floats], views: list) -> tuple[float, str]:
+    """The time for one scan, and how good the segments are."""
+    tally: Counter[str] = Counter()
+    for walls, scan, owners in views:
+        tally += score_segments(extract(scan), walls, scan, owners)
+    seconds = cpu_seconds(lambda: [extract(scan) for _, scan, _ in views], 3, warm=False) / len(views)
+    return (
+        seconds,
+        f"{tally['found'] / tally['stretches']:.0%} found, {tally['false'] / tally['segments']:.0%} false",
+    )
 
 
 def rows() -> Iterator[Row]:
-    peer, inliers_of = "scikit-image's RANSAC, 1,100 trials", skimage_inliers
-    if not importlib.util.find_spec("skimage"):
-        peer, inliers_of = "RANSAC in NumPy, 1,100 trials (scikit-image is not installed)", numpy_inliers
+    peers = {"our textbook RANSAC in NumPy": partial(by_us, "textbook")}
+    if importlib.util.find_spec("skimage"):
+        peers[f"scikit-image's RANSAC, {DEFAULTS.trials} trials like ours"] = by_scikit_image
     rng = np.random.default_rng(3)
-    walls = random_room(rng)
+    rooms = [random_room(rng) for _ in range(ROOMS)]
     for beams in (360, 3600):
-        scan = look(walls, rng=rng, beams=beams)[0]
-        theirs = cpu_seconds(partial(peel, scan.beams().points, inliers_of), 3)
-        for method in METHODS:
-            seconds = cpu_seconds(partial(ours, scan, LineParameters(method=method)), 101)
-            yield Row(f"Segments and circles, {method}", f"{beams:,} beams", seconds, peer, theirs)
+        views = [(walls, *look(walls, rng=rng, beams=beams)) for walls in rooms]
+        ours = {method: measure(partial(by_us, method), views) for method in ("split_merge", "ransac")}
+        for peer, extract in peers.items():
+            seconds, quality = measure(extract, views)
+            for method, (own_seconds, own_quality) in ours.items():
+                answers, real = f"{own_quality}; {quality}", extract is by_scikit_image
+                yield Row(f"lines, `{method}`", f"{beams:,} beams", own_seconds, peer, seconds, answers, real)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Fills the parameter table of each page in docs/nodes from the node's own declarations: `make docs`."""
 
 import re
+import sys
 from pathlib import Path
 
 from robolab_ros.nodes import executables, node_class
@@ -35,6 +36,22 @@ def current_page(executable):
     return updated
 
 
+def current_index():
+    """Every node, by folder, with the first line of its file."""
+    lines = ["# Nodes", "", "Each is an executable, `ros2 run robolab_ros NAME`, and has a launch file."]
+    folders = {}
+    for name in executables():
+        folders.setdefault(node_class(name).__module__.rpartition(".")[0], []).append(name)
+    for package in sorted(folders):
+        title = package.removeprefix("robolab_ros.nodes").strip(".").capitalize() or "The suite"
+        lines += ["", f"## {title}", "", "| node | |", "|---|---|"]
+        for name in folders[package]:
+            summary = sys.modules[node_class(name).__module__].__doc__.split("\n\n")[0]
+            lines.append(f"| [{name}](nodes/{name}.md) | {' '.join(summary.split())} |")
+    return "\n".join(lines) + "\n"
+
+
 if __name__ == "__main__":
+    PAGES.with_suffix(".md").write_text(current_index())
     for name in executables():
         (PAGES / f"{name}.md").write_text(current_page(name))

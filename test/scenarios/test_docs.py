@@ -17,6 +17,11 @@ def test_each_node_has_a_page_with_its_current_parameters(executable):
     assert (ROOT / "docs" / "nodes" / f"{executable}.md").read_text() == current, "run `make docs`"
 
 
+def test_each_node_is_listed():
+    current = runpy.run_path(str(ROOT / "docs" / "update_parameters.py"))["current_index"]()
+    assert (ROOT / "docs" / "nodes.md").read_text() == current, "run `make docs`"
+
+
 def test_each_scenario_is_listed():
     page = (ROOT / "docs" / "scenarios.md").read_text()
     assert [name for name in shipped_names("config/scenarios") if f"robolab run {name}" not in page] == []
