@@ -7,7 +7,9 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._elastic_band import gaps, resampled
-from robolab_ros.core.control._rollouts import action_velocity, blocked_cells, rollout, rollouts
+from robolab_ros.core.control._obstacles import Obstacles
+from robolab_ros.core.control._rollouts import action_velocity, blocked_cells, cheapest, rollout
+from robolab_ros.core.control._seen_space import entered_points
 from robolab_ros.core.control.controller import ControlInput
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import wrap_angle
@@ -17,6 +19,10 @@ _FORESIGHT = 3.0  # s, on top of the time that stepping aside takes
 _STEP_ASIDE = 0.5  # m, on top of the robot's radius
 _LONGEST_HORIZON = 6.0  # s
 _HYSTERESIS = 0.15  # s that a new action must gain over the last, or the robot would oscillate
+_TURN_COST = 0.3  # s/rad^2; waiting is calmer than turning away
+_RETREAT_COST = 0.5  # s
+_RETREAT_CHECKED = 0.4  # m behind the robot that must have been seen
+_SIDESTEP_SPEED = 1.0  # m/s at most: a walking pace
 _NEGLIGIBLE = 0.02  # s of risk
 _NO_GRID = np.zeros((1, 1), bool)
 
@@ -26,9 +32,10 @@ _ACTIONS = np.array(
     [
         (math.nan, 1.0, 1.0, 1.0),
         *product([math.nan], [0.0, 0.35, 0.7], [0.15, 0.35, 0.6, 1.0], [1.0]),
-        *product(_TURNS, [1.0], [0.2, 0.4, 0.7], [0.0, 1.0]),
+        *product(_TURNS, [1.0], [0.2, 0.4, 0.7], [0.0, 0.4, 1.0]),
     ]
 )
+_RETREATS = np.array([*product([0.0, -0.7, 0.7], [-0.6], [0.2, 0.45], [0.0])])  # from the robot's heading
 
 
 def prediction_horizon(settings: DriverParameters) -> float:
@@ -37,7 +44,8 @@ def prediction_horizon(settings: DriverParameters) -> float:
 
 
 class CrowdAvoidance:
-    def __init__(self) -> None:
+    def __init__(self, obstacles: Obstacles) -> None:
+        self._obstacles = obstacles
         self._action: Floats | None = None
 
     def steer(self, wanted: Velocity, route: Floats, movers: Floats, state: ControlInput) -> Velocity | None:
@@ -48,29 +56,41 @@ class CrowdAvoidance:
         settings, pose, horizon = state.settings, state.pose, prediction_horizon(state.settings)
         cell, top = 2 * settings.cell_size, settings.max_speed
         route, people = resampled(route, cell), movers + np.array([0, 0, 0, 0, settings.robot_radius])
-        start = np.array([*pose, max(state.velocity.forward, 0.0), state.velocity.turn], float)
+        start = np.array([*pose, *state.velocity], float)
         limits = np.array(
             [top, settings.max_turn_rate, settings.max_acceleration, settings.wheel_separation / 2]
         )
         actions = _ACTIONS * (1.0, top, horizon, top)
         scene, scale = (start, limits, route, people), (cell, settings.people_margin, horizon)
-        if rollout(actions[0], *scene, _NO_GRID, *scale)[1] < _NEGLIGIBLE:
+        if rollout(actions[0], *scene, _NO_GRID, *scale, math.inf)[1] < _NEGLIGIBLE:
             self._action = None
             return None
 
         along = route[min(5, len(route) - 1)] - route[0]
         actions[:, 0] += math.atan2(along[1], along[0])
+        actions[~np.isnan(actions[:, 0]), 1] = min(top, _SIDESTEP_SPEED)
+        actions = np.vstack(
+            [actions, _RETREATS * (1.0, min(top, _SIDESTEP_SPEED), horizon, 0) + (pose.yaw, 0, 0, 0)]
+        )
         continued = self._action is not None and self._action[2] > state.elapsed
         if self._action is not None and continued:
-            actions = np.vstack([actions, self._action - (0, 0, state.elapsed, 0)])
+            actions = np.vstack([self._action - (0, 0, state.elapsed, 0), actions])
         present = float(gaps(pose.position[None], state.near)[0])
         clearance = min(settings.robot_radius + 3 * settings.safety_margin, present - cell / 2)
         blocked = blocked_cells(state.obstacles, start[0], start[1], top * horizon, cell, clearance)
-        costs = rollouts(actions, *scene, blocked, *scale)
-        costs[-1] -= _HYSTERESIS * continued
-        self._action = actions[costs.argmin()]
+        costs = _TURN_COST * np.nan_to_num(wrap_angle(actions[:, 0] - pose.yaw)) ** 2
+        costs += _RETREAT_COST * (actions[:, 1] < 0)
+        costs[0] -= _HYSTERESIS * continued
+        best = cheapest(actions, costs, *scene, blocked, *scale)
+        if actions[best, 1] < 0 and not self._may_reverse(state):
+            best = cheapest(actions, np.where(actions[:, 1] < 0, math.inf, costs), *scene, blocked, *scale)
+        self._action = actions[best]
 
         heading, speed = self._action[:2].tolist()
         if not math.isnan(heading):
             return Velocity(*action_velocity(wrap_angle(heading - pose.yaw), speed, limits))
         return None if speed == top else wanted.scaled(min(speed / max(wanted.forward, 1e-9), 1.0))
+
+    def _may_reverse(self, state: ControlInput) -> bool:
+        behind = state.pose.apply(entered_points(state.settings.body, -_RETREAT_CHECKED, 0.0))
+        return self._obstacles.seen.contains_all(behind, state.settings.body)

@@ -52,6 +52,7 @@ class LocalPlanner:
         self._detour: Floats | None = None
         self._since_search = math.inf
         self._block: Floats | None = None
+        self.displaced = False  # the robot has left its route on purpose since the last search
 
     @property
     def end(self) -> Floats:
@@ -163,6 +164,8 @@ class LocalPlanner:
     def search(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> None:
         """Look for a better detour."""
         self._since_search = 0.0
+        if self.displaced:
+            self._rejoin_further_on(pose, settings)
         self._rejoin = rejoin = self._first_free(self._rejoin or 0, obstacles, settings)
         stand_off = settings.goal_distance if len(self._plan) == 1 else 0.0
         field = NavigationFunction(obstacles, pose.position, settings)
@@ -183,6 +186,15 @@ class LocalPlanner:
             if same_end and field.cost(route) > _HYSTERESIS * field.cost(kept):
                 route = kept
         self._detour = route
+
+    def _rejoin_further_on(self, pose: Pose, settings: DriverParameters) -> None:
+        """Skip what a robot that stepped aside has passed meanwhile, so that it does not turn back for it."""
+        last = self._index_after(self._passed, settings.horizon)
+        distances = np.hypot(*(self._plan[self._passed : last + 1] - self.frame.to(pose).position).T)
+        beside = int(np.append(np.diff(distances) > 0, True).argmax())
+        self._passed, self.displaced = self._passed + beside, False
+        ahead = 2 * distances[beside] + settings.max_speed * 2 * _REPLAN_PERIOD
+        self._rejoin = max(self._rejoin or 0, self._index_after(self._passed, ahead))
 
     def _first_free(self, first: int, obstacles: Floats, settings: DriverParameters) -> int:
         """The first point from which a body's length of the plan is free, or else the last that was tried."""

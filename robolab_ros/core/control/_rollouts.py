@@ -14,6 +14,8 @@ from robolab_ros.core.jit import kernel
 _STEPS = 24
 _HEADING_GAIN = 3.0  # 1/s
 _SPREAD = 0.08  # m/s by which a prediction grows uncertain
+_SWERVE = 0.3  # s of walking in any direction, before the robot notices that someone has turned
+_DISCOUNT = 2.5  # over the horizon; there is time to react to what is further off
 _RIGHT_OF_WAY = 0.6  # s of a person's path ahead that counts as theirs, so that the robot passes behind
 _INTRUSION_COST = 6.0  # s for each second spent at no gap; it falls with the square of the gap
 _CONTACT_COST = 60.0  # s for each second in contact, and four times that at top speed
@@ -40,8 +42,9 @@ def rollout(
     cell: float,
     margin: float,
     horizon: float,
+    bound: float,
 ) -> tuple[float, float]:
-    """The time that an action loses, and its risk, both in seconds.
+    """The time that an action loses, and its risk, both in seconds; it stops once they pass `bound`.
 
     `start` is x, y, yaw, speed and turn rate; `route` is spaced by `cell`; `people` have x, y, vx, vy and
     the distance between centres at contact; `blocked` is a grid of that cell, centred on the start.
@@ -83,21 +86,22 @@ def rollout(
                 and blocked[row, column]
                 and not walled
             ):
-                walled, lost, speed = True, lost + speed / limits[0], 0.0
+                walled, lost, speed = True, lost + abs(speed) / limits[0], 0.0
         aside = math.sqrt(_squared(route, nearest, x, y))
-        if nearest == last and aside < 2 * cell:
+        if (nearest == last and aside < 2 * cell) or lost + risk >= bound:
             break
-        lost += 2 * ((last - nearest) * cell + 0.5 * aside) / limits[0] / _STEPS
-        urgency = math.exp(-1.5 * time / horizon)
-        risk += step * urgency * _risk(x, y, speed / limits[0], time + step, people, margin)
+        lost += 2 * ((last - nearest) * cell + (0.5 if nearest else 1.0) * aside) / limits[0] / _STEPS
+        urgency = math.exp(-_DISCOUNT * time / horizon)
+        risk += step * urgency * _risk(x, y, abs(speed) / limits[0], time + step, people, margin)
     return lost, risk
 
 
 @kernel
 def _risk(x: float, y: float, pace: float, time: float, people: Floats, margin: float) -> float:
-    total, wanted = 0.0, margin + _SPREAD * time
+    total = 0.0
     for i in range(len(people)):
         vx, vy = people[i, 2], people[i, 3]
+        wanted = margin + _SPREAD * time + _SWERVE * math.sqrt(vx * vx + vy * vy)
         dx, dy = x - people[i, 0] - vx * time, y - people[i, 1] - vy * time
         lead = min(max((dx * vx + dy * vy) / max(vx * vx + vy * vy, 1e-9), 0.0), _RIGHT_OF_WAY)
         gap_to_path = math.sqrt((dx - lead * vx) ** 2 + (dy - lead * vy) ** 2) - people[i, 4]
@@ -137,8 +141,9 @@ def blocked_cells(obstacles: Floats, x: float, y: float, reach: float, cell: flo
 
 
 @kernel
-def rollouts(
+def cheapest(
     actions: Floats,
+    costs: Floats,
     start: Floats,
     limits: Floats,
     route: Floats,
@@ -147,10 +152,12 @@ def rollouts(
     cell: float,
     margin: float,
     horizon: float,
-) -> Floats:
-    """The cost of each action: the time that it loses, plus its risk."""
-    costs = np.empty(len(actions))
+) -> int:
+    """The action for which its own cost, the time that it loses and its risk add up to the least."""
+    best, least = 0, math.inf
     for i in range(len(actions)):
-        lost, risk = rollout(actions[i], start, limits, route, people, blocked, cell, margin, horizon)
-        costs[i] = lost + risk
-    return costs
+        bound = least - costs[i]
+        lost, risk = rollout(actions[i], start, limits, route, people, blocked, cell, margin, horizon, bound)
+        if lost + risk < bound:
+            best, least = i, costs[i] + lost + risk
+    return best

@@ -34,7 +34,7 @@ class SeenSpace:
             if not len(points):
                 break
             local = pose.inverse().apply(points)
-            unseen = ~_in_view(local, beams)
+            unseen = ~in_view(local, beams)
             if unseen.any():
                 unseen &= body.distance(local - (widening, 0.0)) > widening  # wider, but no further back
             points = points[unseen]
@@ -53,7 +53,7 @@ def entered_points(body: Footprint, distance: float, turn: float) -> Floats:
     return points[body.distance(points) > 1e-3 * radius]
 
 
-def _in_view(points: Floats, beams: Beams) -> Mask:
+def in_view(points: Floats, beams: Beams) -> Mask:
     """Which points of the base frame lie between two beams, one of which passes them."""
     if len(beams.ranges) < 2:
         return np.zeros(len(points), bool)

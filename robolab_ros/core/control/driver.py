@@ -60,8 +60,8 @@ class Driver:
         self.velocity = STOP  # the last command
         self.route: Floats = np.empty((0, 2))  # the local plan that it is driving
         self.lines = np.empty((0, 4))  # what the potential field is made of
-        self._obstacles, self._crowd = Obstacles(), CrowdAvoidance()
-        self._guard = CollisionGuard(self._obstacles)
+        self._obstacles = Obstacles()
+        self._crowd, self._guard = CrowdAvoidance(self._obstacles), CollisionGuard(self._obstacles)
         self._job: Navigation | Spin | DriveOnHeading | None = None
         self._pose = Pose()  # at the last command
 
@@ -252,6 +252,7 @@ class Driver:
         if job.cruising and len(movers := self._obstacles.movers.at(timing.effect_time)):
             route = job.planner.route_ahead(job.route, settings.window)
             giving_way = self._crowd.steer(wanted, route, movers, state)
+            job.planner.displaced |= giving_way is not None
         self.velocity, self.route = (
             self._guard.checked(giving_way or wanted, state, timing, silent, job.padding(settings)),
             job.route,
