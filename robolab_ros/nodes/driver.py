@@ -26,10 +26,11 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.observations import Observation
+from robolab_ros.nodes.nav2._driver_actions import offer_driver_interfaces
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.lifecycle import ManagedNode
 from robolab_ros.ros.obstacle_sources import ObstacleSources, SourceOptions
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
@@ -69,7 +70,7 @@ class _MustStop(Exception):
     """The driver does not know enough to move."""
 
 
-class DriverNode(BaseNode):
+class DriverNode(ManagedNode):
     executable = "driver"
     settings = Declared(DriverParameters)
     options = Declared(DriverOptions)
@@ -113,6 +114,7 @@ class DriverNode(BaseNode):
         self._timer = self.every(_PERIOD, self._drive)
         self.every(1.0, self._each_second)
         NodeWatchdog(self)
+        offer_driver_interfaces(self)
         self.on_parameters()
         self._status.publish(self._job)
         self.health.activity = Status.IDLE.value
