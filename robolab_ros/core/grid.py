@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.limits import MAX_CELLS, MAX_COORDINATE, check_limit
@@ -28,7 +29,7 @@ class Grid:
         if not (math.isfinite(self.resolution) and 1e-4 <= self.resolution <= 1e3):
             raise InputError(f"the map's resolution must be 0.0001 to 1000 m, not {self.resolution}")
         if not all(abs(value) <= MAX_COORDINATE for value in self.origin):
-            raise InputError(f"the map's origin must be finite and on Earth, not {tuple(self.origin)}")
+            raise InputError(f"the map's origin must be finite and {WITHIN_LIMIT}, not {tuple(self.origin)}")
 
     @property
     def free(self) -> Mask:

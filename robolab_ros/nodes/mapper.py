@@ -1,40 +1,52 @@
 """Scans or Range readings in, an occupancy map out. With `slam` it also corrects the odometry."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import LaserScan, Range
 from std_srvs.srv import Trigger
 
 from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.geometry.footprint import FootprintParameters
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping.live import LiveMap, Redrawn
 from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap, RangeReading
 from robolab_ros.core.mapping.slam import Slam, SlamParameters
-from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.mapping.state import MapperState, check_continuable
+from robolab_ros.core.mapping.static_returns import StaticReturns
+from robolab_ros.core.odometry.jumps import OdometryJumpDetector
+from robolab_ros.core.parameters import parameter
 from robolab_ros.core.robot import Sensor
+from robolab_ros.core.scan import Beams
 from robolab_ros.formats.maps import save_map, saved_files
+from robolab_ros.formats.text import blame
 from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.lifecycle import ManagedNode
+from robolab_ros.ros.mapper_store import LastFix, MapperStore
 from robolab_ros.ros.parameters import Declared, Frames
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.range_sources import range_sources
 from robolab_ros.ros.resume import ResumeFile
+from robolab_ros.ros.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 2.0  # s without a reading that diagnostics mention
+_FAULT_SHOWN = 10.0  # s
+_LOCATING = "looking for the robot in the saved map: drive a little, or give its pose on initialpose"
 _STRIDE = 0.5, 1.0  # m and rad; odometry that moves further across a jump of the clock has started again
 
 
 @dataclass(frozen=True)
-class MapperOptions(Parameters):
+class MapperOptions(FootprintParameters):
     slam: bool = parameter(
         False, "Find poses by SLAM and publish map -> odom, instead of asking TF", fixed=True
     )
-    resume: bool = parameter(True, "After a restart, SLAM keeps the map frame where it was", fixed=True)
+    resume: bool = parameter(True, "After a restart, go on with the map, in the same frame", fixed=True)
     sensors: str = parameter("", "Map from these of the robot's range sensors, by name or type", fixed=True)
     range_topics: str = parameter("", "Map from these Range topics; their places come from TF", fixed=True)
     publish_period: float = parameter(1.0, "Time between maps", "s", 0.05, 600.0, fixed=True)
@@ -42,6 +54,10 @@ class MapperOptions(Parameters):
     robot_radius: float = parameter(0.17, "Returns from within it are the robot's own body", "m", 0.0, 10.0)
     map_file: str = parameter("map.yaml", "Where the map is saved; its image goes beside it")
     save_on_exit: bool = parameter(False, "Save the map when the node ends")
+    state_file: str = parameter("", "Go on from this file if it exists, and keep the state in it", fixed=True)
+    state_period: float = parameter(
+        5.0, "Time between saves of the state while the robot moves", "s", 0.1, 1e4
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -50,84 +66,131 @@ class MapperOptions(Parameters):
             raise InputError("slam needs a lidar's scans; it cannot work from sensors or range_topics")
 
 
-class MapperNode(BaseNode):
+class MapperNode(ManagedNode):
     executable = "mapper"
     urgent = False
     options = Declared(MapperOptions)
     drawing = Declared(MapParameters)
     matching = Declared(SlamParameters)
+    sweep = Declared(SweepOptions)
     frames = Declared(Frames)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._start_map()
-        self._file = ResumeFile(self, "scan", 4, None) if self.options.slam and self.options.resume else None
-        self._odometry: Pose | None = None  # at the last scan
-        self._jumped = False
+        own = self.options
+        cones = range_sources(self.robot, own.sensors, own.range_topics)
+        resume = ResumeFile(self, next(iter(cones), "scan"), 7, own.slam) if own.resume else None
+        self._store = MapperStore(self, own.state_file, resume)
+        self._start_map(self._store.load() if self._store.lasting else None)
+        self._fix: LastFix | None = None  # at the last reading
+        self._saved_at: Pose | None = None  # the robot, when the state was last saved
+        self._next_save, self._jumped, self._faults = -math.inf, False, 0
         self._tf = TfListener(self)
-        self._corrections = TfPublisher(self) if self.options.slam else None
+        self._corrections = TfPublisher(self) if own.slam else None
         self._publisher = self.publisher(OccupancyGrid, "map", LATCHED)
         self.create_service(Trigger, "save_map", self._on_save)
-        cones = range_sources(self.robot, self.options.sensors, self.options.range_topics)
         for topic, sensor in cones.items():
             callback = self._tf.message_filter(topic, partial(self._on_range, sensor))
             self.subscribe(Range, topic, callback, SENSOR, timeout=_SILENCE)
         if not cones:
-            self.subscribe(
-                LaserScan, "scan", self._tf.message_filter("scan", self._on_scan), SENSOR, timeout=_SILENCE
-            )
-        self.every(self.options.publish_period, self._publish)
+            self._static = StaticReturns()
+            self._scans = ScanReader(self, self._tf, self._on_scan, timeout=_SILENCE)
+        if own.slam:
+            self.subscribe(PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, SENSOR)
+        self.every(own.publish_period, self._publish)
 
     def on_parameters(self) -> None:
         self._map.occupancy.parameters = self.drawing
 
     def on_time_jump(self) -> None:
-        self._jumped = True
+        self._jumped, self._next_save = True, -math.inf
 
     def on_stop(self) -> None:
-        if not self.options.save_on_exit:
-            return
-        if self.options.slam and not self._revising:
-            self._map.slam.finish()
-            self.guarded("the last loop", lambda: self._map.adopt(self._map.revise()))
-        self.guarded("saving", self._save)
+        if self.options.slam and (self.options.save_on_exit or self._store.lasting):
+            self.guarded("the last loop", self._map.finish)
+        if self._fix:
+            self.guarded("saving the state", lambda: self._store.save(self._map.state()))
+        if self.options.save_on_exit:
+            self.guarded("saving", self._save)
 
-    def _start_map(self) -> None:
-        self._map = LiveMap(Slam(self.matching), OccupancyMap(self.drawing))
+    def _start_map(self, state: MapperState | None = None) -> None:
+        if state is None:
+            self._map = LiveMap(Slam(self.matching), OccupancyMap(self.drawing))
+        else:
+            with blame(self.options.state_file or "the saved state"):
+                check_continuable(state, self.options.slam)
+                self._map = LiveMap.restored(state, self.matching, self.drawing)
         self._origin = Pose()  # of odom in the map, when this map was begun
-        self._changed = self._published = self._revising = False
+        self._changed, self._published, self._revising = state is not None, False, False
 
     def _on_scan(self, message: LaserScan) -> None:
         frames, stamp = self.frames, message.header.stamp
-        beams = self._tf.scan(message, frames.base_frame).beams(self.options.robot_radius)
+        scan = self._scans.read(message, frames.base_frame, frames.odom_frame)
+        parent = frames.odom_frame if self._corrections else frames.map_frame
+        pose = self._tf.pose(parent, frames.base_frame, stamp)
+        if not self._join(convert.seconds(stamp), pose):
+            return
+        beams = self._static.beams(scan, self.options.body, pose)
         if self._corrections:
-            odometry = self._tf.pose(frames.odom_frame, frames.base_frame, stamp)
-            if not self._join(convert.seconds(stamp), odometry):
-                return
-            correction = self._map.add(beams, self._origin @ odometry) @ odometry.inverse()
-            if self._file:
-                self._file.save([convert.seconds(stamp), *correction])
-            until = convert.to_stamp(convert.seconds(stamp) + self.options.transform_tolerance)
-            self._corrections.send(until, {(frames.map_frame, frames.odom_frame): correction})
-            self._close_loops()
+            self._track(beams, convert.seconds(stamp), pose, self._corrections)
         else:
-            self._map.occupancy.add_scan(beams, self._tf.pose(frames.map_frame, frames.base_frame, stamp))
-        self._note_change()
+            self._map.occupancy.add_scan(beams, pose)
+            self._note_change(LastFix(convert.seconds(stamp), pose, pose))
+
+    def _track(self, beams: Beams, time: float, odometry: Pose, corrections: TfPublisher) -> None:
+        slam = self._map.slam
+        located = slam.located  # another thread may find the robot while this scan is added
+        pose = self._map.add(beams, self._origin @ odometry, time)
+        self._fix = LastFix(time, pose, odometry)
+        if slam.odometry_fault:
+            self._faults += 1
+            self.health.problem("odometry", str(slam.odometry_fault), seconds=_FAULT_SHOWN)
+        if not located:
+            self.health.problem("locating", _LOCATING)
+        else:
+            self.health.clear("locating")
+            until = convert.to_stamp(time + self.options.transform_tolerance)
+            corrections.send(
+                until, {(self.frames.map_frame, self.frames.odom_frame): pose @ odometry.inverse()}
+            )
+            self._note_change(self._fix)
+        self._close_loops()
+
+    def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
+        if not self._map.slam.located:
+            self._map.slam.set_pose(
+                self._tf.pose_in(self.frames.map_frame, message.header, message.pose.pose)
+            )
 
     def _join(self, time: float, odometry: Pose) -> bool:
-        """Go on from before a restart or a jump of the clock. False while the scan's sender is unknown."""
-        if self._odometry is None and self._file:
-            if not self._file.find_publishers():
+        """Go on from before a restart or a jump of the clock. False while the reading's sender is unknown."""
+        if self._fix is None and self._store.resume:
+            if not self._store.resume.find_publishers() and self.options.slam:
                 return False
-            if (saved := self._file.load()) and saved[0] <= time:
-                self._origin = Pose(*saved[1:])
-                self.health.problem("resume", "restarted: the map begins anew, in the same frame", seconds=5)
-        elif self._odometry and self._jumped:
-            step = self._odometry.to(odometry)
+            if (before := self._store.last_fix()) and before.stamp <= time:
+                self._resume(before, time, odometry)
+            else:
+                self._store.discard()
+        elif self._fix and self._jumped and self.options.slam:
+            step = self._fix.odometry.to(odometry)
             if step.distance_to((0, 0)) > _STRIDE[0] or abs(step.yaw) > _STRIDE[1]:
-                self._start_map()
-        self._odometry, self._jumped = odometry, False
+                self._start_map(self._map.state() if self._store.lasting else None)
+        self._jumped = False
         return True
+
+    def _resume(self, before: LastFix, time: float, odometry: Pose) -> None:
+        if not self._store.lasting:
+            self.guarded("the saved state", self._start_map, self._store.load())
+        jumps = OdometryJumpDetector()
+        jumps.step(before.stamp, before.odometry)
+        step = jumps.step(time, odometry)
+        pose = before.pose @ (step or Pose())
+        if self._map.slam.located:
+            self._origin = pose @ odometry.inverse()
+        else:
+            self._map.slam.set_pose(pose, certain=step is not None)
+        outcome = "going on with the saved map" if self._changed else "the map begins anew, in the same frame"
+        self.health.problem("resume", f"restarted: {outcome}", seconds=5)
 
     def _on_range(self, own: Sensor | None, message: Range) -> None:
         frames, header = self.frames, message.header
@@ -141,13 +204,20 @@ class MapperNode(BaseNode):
             sensor = self._tf.pose(frames.map_frame, header.frame_id, header.stamp)
         else:
             raise InputError("the reading names no frame")
-        self._map.occupancy.add_range(reading, sensor)
-        self._note_change()
+        if self._join(convert.seconds(header.stamp), sensor):
+            self._map.occupancy.add_range(reading, sensor)
+            self._note_change(LastFix(convert.seconds(header.stamp), sensor, sensor))
 
-    def _note_change(self) -> None:
-        self._changed = True
+    def _note_change(self, fix: LastFix) -> None:
+        self._changed, self._fix = True, fix
+        self._store.note(fix)
         if not self._published:  # others wait for a first map
             self._publish()
+        if self._published and fix.stamp >= self._next_save and not self._revising:
+            step = self._saved_at.to(fix.pose) if self._saved_at else None
+            moved = step is None or max(map(abs, step)) > self.drawing.resolution
+            if moved and self._store.save_in_background(self._map.state):
+                self._saved_at, self._next_save = fix.pose, fix.stamp + self.options.state_period
 
     def _close_loops(self) -> None:
         if self._map.slam.loops_due and not self._revising:
@@ -169,7 +239,20 @@ class MapperNode(BaseNode):
             self._changed, self._published = False, True
             self.health.activity = f"mapping, {grid.cells.shape[1]} x {grid.cells.shape[0]} cells"
             if self.options.slam:
-                self.health.values.update(scan_fit=round(self._map.slam.fit, 2), loops=self._map.slam.loops)
+                self._report_quality(self._map.slam)
+
+    def _report_quality(self, slam: Slam) -> None:
+        loops_closed, disagreements = slam.quality
+        self.health.values.update(
+            scan_fit=round(slam.fit, 2),
+            loops=slam.loops,
+            loops_closed=loops_closed,
+            odometry_faults=self._faults,
+        )
+        if disagreements:
+            self.health.problem("quality", "; ".join(map(str, disagreements[:3])))
+        else:
+            self.health.clear("quality")
 
     def _on_save(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         try:
@@ -184,6 +267,8 @@ class MapperNode(BaseNode):
             raise JobFailed("nothing has been mapped yet")
         path = Path(self.options.map_file).expanduser().absolute()
         save_map(grid, path)
+        if self._store.lasting:
+            self._store.save(self._map.state())
         return path
 
 

@@ -42,6 +42,10 @@ class ResumeFile:
         node.closing_hooks.append(self.close)
         node.periodic_tasks.append(self.find_publishers)
 
+    def companion(self, suffix: str) -> Path | None:
+        """A path beside the file, for state too large for it; None if nothing can be kept."""
+        return None if self._file is None else self._document_path.with_suffix(suffix)
+
     def find_publishers(self) -> bool:
         """False while ROS lists none, which it may do for a moment after the first message."""
         publishers = self._node.get_publishers_info_by_topic(self._topic)[:_PUBLISHERS]

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
@@ -5,7 +7,7 @@ from scipy.spatial import cKDTree
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
-from support.mapping import ROOM, ROOM_LAP, SICK, distances_to, drive
+from support.mapping import ROOM, ROOM_LAP, SICK, corridors, distances_to, drive, restarted
 
 RUN = drive(ROOM, ROOM_LAP, SICK, np.random.default_rng(0), drift=0.05)
 
@@ -13,8 +15,12 @@ RUN = drive(ROOM, ROOM_LAP, SICK, np.random.default_rng(0), drift=0.05)
 @pytest.fixture(autouse=True)
 def log(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    rows = (["FLASER", 180, *s.ranges.round(3), *o, *o, 100 + s.stamp, "host", 0] for s, o, _ in RUN)
-    (tmp_path / "run.clf").write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+    write_log(RUN, "run.clf")
+
+
+def write_log(run, name):
+    rows = (["FLASER", 180, *s.ranges.round(3), *o, *o, 100 + s.stamp, "host", 0] for s, o, _ in run)
+    Path(name).write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
 
 
 def wall_error():
@@ -52,6 +58,9 @@ def test_poses_are_interpolated_only_where_they_are_dense(robolab, every, used):
         ("--out m.yaml --trajectory run.clf", "overwrite the input"),
         ("--out m.yaml --resolution nan", "resolution must be a finite number"),
         ("--out m.yaml --resolution 0.001", "choose a coarser resolution"),
+        ("--out m.yaml --continue run.clf", "not a mapper's state"),
+        ("--out m.yaml --slam --initial-pose 1 1 0", "give --continue too"),
+        ("--out m.yaml --footprint [[0,0]]", "at least 3"),
     ],
 )
 def test_bad_input_gets_one_line_and_no_files(robolab, tmp_path, arguments, cause):
@@ -76,3 +85,35 @@ def test_a_real_neato_gives_a_straight_single_wall(robolab, data):
     wall = cells[(cells[:, 1] < 0) & (cells[:, 0] > -1.5)]
     along, across = np.linalg.svd(wall - wall.mean(axis=0))[1] / np.sqrt(len(wall))
     assert along > 1.0 and across < 0.05  # the spread of the wall cells, m
+
+
+@pytest.mark.parametrize(("how", "bound"), [("--slam", 0.1), ("--resolution=0.05", 0.7)])
+def test_odometry_that_jumps_is_reported_and_draws_no_second_room(robolab, caplog, how, bound):
+    write_log(restarted(RUN[:45], 30, Pose(300, 200, 2)), "run.clf")
+    status, _, error = robolab("map", "run.clf", "--out", "m.yaml", how)
+    assert status == 0 and "at 106.000 s: the odometry jumped" in error + caplog.text
+    assert wall_error() < bound
+
+
+def test_a_second_day_goes_on_in_the_first_days_frame(robolab):
+    rng = np.random.default_rng(1)
+    today = restarted(drive(ROOM, [(4.5, 3.3), (1.2, 3.2), (1, 1)], SICK, rng), 0)
+    write_log(today, "today.clf")
+    write_log(drive(corridors([(0, 0), (9, 0)], rng), [(0, 0), (2, 0)], SICK, rng), "elsewhere.clf")
+    assert robolab("map", "run.clf", "--slam", "--out", "m.yaml", "--state", "s.npz")[0] == 0
+    again = "--continue", "s.npz", "--state", "s.npz", "--out", "m.yaml", "--trajectory", "t.tum"
+    assert robolab("map", "today.clf", *again)[0] == 0
+    poses = [pose for _, pose in load_trajectory("t.tum")]
+    assert max(pose.distance_to(moment.truth) for pose, moment in zip(poses, today, strict=True)) < 0.05
+    assert wall_error() < 0.1 and load_map("m.yaml").values_at((5.5, 0.5)) == 0
+    before = Path("s.npz").read_bytes()
+    status, _, error = robolab("map", "elsewhere.clf", *again)
+    assert status == 1 and "fit no place" in error and Path("s.npz").read_bytes() == before
+
+
+def test_a_real_turtlebot_closes_its_ring(robolab, data):
+    bag = data / "bags" / "ros2_turtlebot3_ring"
+    status, said, _ = robolab("map", bag, "--slam", "--out", "m.yaml", "--trajectory", "t.tum")
+    (_, start), *_, (_, end) = load_trajectory("t.tum")
+    assert status == 0 and "loops closed: 1" in said
+    assert start.to(end).distance_to((0.19, -0.42)) < 0.35  # by tracking on the floor plan

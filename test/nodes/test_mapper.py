@@ -3,18 +3,25 @@ import threading
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import Range
 from std_srvs.srv import Trigger
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import edges
 from robolab_ros.formats.maps import load_map
 from robolab_ros.nodes.mapper import MapperNode
 from robolab_ros.ros import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
-from support.mapping import NEATO, ROOM, ROOM_LAP, distances_to, drive, scan_of
+from support.mapping import NEATO, ROOM, ROOM_LAP, distances_to, drive, restarted, scan_of
+
+
+@pytest.fixture(autouse=True)
+def own_resume_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
 
 
 def send_scan(bench, scan, odometry, frame="odom"):
@@ -55,7 +62,7 @@ def test_slam_publishes_the_correction(bench):
 
 
 def test_scans_are_tracked_while_a_loop_closes(bench, monkeypatch):
-    node = bench.start(MapperNode, slam=True)
+    node = bench.start(MapperNode, slam=True, resume=False)
     tf, release, threads = TfListener(bench.probe), threading.Event(), []
 
     def held_back(work, then):
@@ -119,3 +126,74 @@ def test_the_robots_own_sensors_take_their_limits_from_its_file(bench):
 def test_impossible_settings_are_refused(bench, parameters, cause):
     with pytest.raises(InputError, match=cause):
         bench.start(MapperNode, **parameters)
+
+
+def short_run(seed=0, route=ROOM_LAP[:3], walls=ROOM):
+    return drive(walls, route, NEATO, np.random.default_rng(seed), drift=0.05, step=0.2)
+
+
+def send_run(bench, run):
+    for scan, odometry, _ in run:
+        send_scan(bench, scan, odometry)
+
+
+def test_odometry_that_returns_to_zero_is_bridged_and_reported(bench):
+    node, tf, run = bench.start(MapperNode, slam=True), TfListener(bench.probe), restarted(short_run(), 15)
+    send_run(bench, run)
+    assert tf.pose("map", "base_link").distance_to(run[-1].truth) < 0.05
+    grid = latest_map(bench)
+    assert distances_to(ROOM, grid.centres(grid.occupied)).max() < 0.12
+    assert "the odometry jumped" in bench.said(node) and node.health.values["odometry_faults"] == 1
+
+
+@pytest.mark.parametrize("slam", [True, False])
+def test_a_killed_mapper_comes_back_with_its_map(bench, monkeypatch, slam):
+    node, tf = bench.start(MapperNode, slam=slam, state_period=1.0), TfListener(bench.probe)
+    run, frame = short_run(), "odom" if slam else "map"
+    for moment in run[:-3]:
+        send_scan(bench, moment.scan, moment.odometry if slam else moment.truth, frame)
+    monkeypatch.setattr(node, "on_stop", lambda: None)
+    bench.graph.remove(node)
+    bench.start(MapperNode, slam=slam)
+    send_scan(bench, run[-1].scan, run[-1].odometry if slam else run[-1].truth, frame)
+    assert tf.pose("map", "base_link").distance_to(run[-1].truth) < 0.05
+    assert latest_map(bench).values_at((0.5, 0.5)) == 0  # out of reach from the last pose
+
+
+def test_the_next_day_it_finds_the_robot_in_its_state_file(bench, tmp_path):
+    settings = {"slam": True, "resume": False, "state_file": str(tmp_path / "room.npz")}
+    node = bench.start(MapperNode, **settings)
+    send_run(bench, short_run())
+    bench.graph.remove(node)
+    bench.wait(15, step=5)
+    bench.start(MapperNode, **settings)
+    assert latest_map(bench).occupied.sum() > 300
+    tf, run = TfListener(bench.probe), restarted(short_run(1, [(4, 3.3), (3, 3.3)]), 0)
+    send_run(bench, run)
+    assert tf.pose("map", "base_link").distance_to(run[-1].truth) < 0.05
+
+
+def test_where_two_places_fit_it_waits_for_an_initial_pose(bench, tmp_path):
+    settings = {"slam": True, "resume": False, "state_file": str(tmp_path / "box.npz")}
+    box, here = edges([[(0, 0), (4, 0), (4, 3), (0, 3)]], closed=True), Pose(3, 1, 1.0)
+    node = bench.start(MapperNode, **settings)
+    send_run(bench, short_run(0, [(1, 1), (3, 2)], box))
+    bench.graph.remove(node)
+    node = bench.start(MapperNode, **settings)
+    for _ in range(2):
+        send_scan(bench, scan_of(box, here), Pose())
+    assert "looking for the robot" in node.health.status().message
+    guess = PoseWithCovarianceStamped(header=bench.header("map"))
+    convert.to_pose(here @ Pose(0.3, 0.3, 0.2), guess.pose.pose)
+    bench.publish("initialpose", guess)
+    tf = TfListener(bench.probe)
+    for _ in range(5):
+        send_scan(bench, scan_of(box, here), Pose())
+    assert tf.pose("map", "base_link") == pytest.approx(here, abs=0.05)
+
+
+def test_a_state_file_that_cannot_be_read_is_not_written_over(bench, tmp_path):
+    (path := tmp_path / "room.npz").write_text("mine")
+    with pytest.raises(InputError, match="not a mapper's state"):
+        bench.start(MapperNode, slam=True, state_file=str(path))
+    assert path.read_text() == "mine"

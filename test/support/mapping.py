@@ -1,6 +1,7 @@
 """Simulated recordings, with the true poses: buildings, lidars, and a robot whose odometry drifts."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Moment(NamedTuple):
 
 
 NEATO, SPARSE, SICK = Lidar(), Lidar(noise=0.015, empty=0.8), Lidar(180, math.pi, 50.0)
+SHORT = Lidar(reach=3.5, noise=0.015, empty=0.1)  # as on a TurtleBot3
 ROOM = edges([[(0, 0), (6, 0), (6, 4), (1, 4.5), (0, 3)], [(2, 1.7), (3.2, 1.8), (3, 2.4)]], closed=True)
 ROOM_LAP = [(1, 1), (5, 1), (5, 3.2), (1.2, 3.2), (1, 1), (3, 1)]
 
@@ -42,8 +44,11 @@ def scan_of(walls, pose, lidar=NEATO, rng=None, stamp=0.0):
     return Scan(ranges, first, step, 0.02, lidar.reach, stamp)
 
 
-def drive(walls, route, lidar, rng, drift=0.015, step=0.1):
-    """Spin and go straight from corner to corner. `drift` is the odometry's bias in rad for each metre."""
+def drive(walls, route, lidar, rng, drift=0.015, step=0.1, wheels=1.0):
+    """Spin and go straight from corner to corner.
+
+    `drift` is the odometry's bias in rad for each metre, and `wheels` scales its other errors.
+    """
     truth = odometry = Pose(*map(float, route[0]))
     run = [Moment(scan_of(walls, truth, lidar, rng), odometry, truth)]
     for corner in route[1:]:
@@ -51,8 +56,9 @@ def drive(walls, route, lidar, rng, drift=0.015, step=0.1):
         spins, strides = math.ceil(abs(turn) / 0.2 - 1e-6), math.ceil(distance / step)
         for ahead, left in [(0, turn / max(spins, 1))] * spins + [(distance / strides, 0)] * strides:
             truth = truth.advance(ahead, left)
-            slip = drift * ahead + rng.normal(0, 0.004)
-            odometry = odometry.advance(ahead * rng.normal(1.02, 0.04), left * rng.normal(0.97, 0.04) + slip)
+            slip = drift * ahead + wheels * rng.normal(0, 0.004)
+            longer, wider = 1 + wheels * rng.normal(0.02, 0.04), 1 + wheels * rng.normal(-0.03, 0.04)
+            odometry = odometry.advance(ahead * longer, left * wider + slip)
             run.append(Moment(scan_of(walls, truth, lidar, rng, 0.2 * len(run)), odometry, truth))
     return run
 
@@ -61,7 +67,7 @@ def run_slam(run, slam=None):
     """Every scan's final pose."""
     slam, places = slam or Slam(), []
     for scan, odometry, _ in run:
-        places.append(slam.add(scan.beams(), odometry))
+        places.append(slam.add(scan.beams(), odometry, scan.stamp))
         slam.close_loops()
     slam.finish()
     return [slam.locate(place) for place in places]
@@ -121,3 +127,29 @@ def posts(count, side, route, rng):
 def ring(width, height):
     """Once round, and a little further."""
     return [(0, 0), (width, 0), (width, height), (0, height), (0, 0), (width * 0.6, 0)]
+
+
+def round_hall(radius, columns, rng):
+    """A round well with columns in a hall too wide to see across, and a route once round from a porch."""
+
+    def circle(centre, size, corners):
+        angles = np.linspace(0, math.tau, corners, endpoint=False)
+        return np.add(centre, size * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+    places = circle((0, 0), radius + 0.6, columns) if columns else []
+    rounds = edges([circle((0, 0), radius, 180), *(circle(p, 0.25, 12) for p in places)], closed=True)
+    porch = np.array([(0, 2.5), (0, 1.6), (1.5, 0.9), (4, 0.9), (4, -1.2), (2.2, -1.2), (2.2, -1.8), (0, -1.8)])
+    porch = porch + rng.uniform(-0.1, 0.1, porch.shape) + (radius + 4, 0)
+    start, lap = (radius + 6.5, 0), circle((0, 0), radius + 1.5, 40)[1:]
+    return np.vstack([rounds, edges([porch], closed=False)]), [start, (radius + 3, 0), *lap, (radius + 3, 0), start]
+
+
+def misread(run, error):
+    """The same run by a lidar that reads every range too long by `error` (m)."""
+    return [m._replace(scan=replace(m.scan, ranges=m.scan.ranges + error * (m.scan.ranges > 0))) for m in run]
+
+
+def restarted(run, first, pose=Pose()):
+    """The same run with odometry that counts on from `pose` at that scan."""
+    shift = pose @ run[first].odometry.inverse()
+    return run[:first] + [moment._replace(odometry=shift @ moment.odometry) for moment in run[first:]]

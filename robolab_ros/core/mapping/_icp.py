@@ -53,9 +53,11 @@ def point_to_line_icp(points: Floats, surface: Surface, guess: Pose, prior: Floa
     return Match(Pose(x, y, wrap_angle(yaw)), agreed, matched)
 
 
-def difference(a: Pose, b: Pose) -> Floats:
-    """a - b in x, y and yaw."""
-    return np.array([a.x - b.x, a.y - b.y, wrap_angle(a.yaw - b.yaw)])
+def points_on_surface(points: Floats, surface: Surface, pose: Pose) -> Mask:
+    """Which of the points lie on the surface, with their frame at that pose."""
+    matched = np.empty(len(points), bool)
+    _linearise(points, surface.points, surface.starts, np.array(pose, float), _SCALES[-1], matched)
+    return matched
 
 
 @kernel

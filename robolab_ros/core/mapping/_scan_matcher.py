@@ -11,80 +11,97 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping._correlative_search import correlative_search
 from robolab_ros.core.mapping._icp import Match, Surface, point_to_line_icp
 from robolab_ros.core.mapping._surface_points import surface_points, transformed, voxel_filter
+from robolab_ros.core.odometry.jumps import scans_deny
 from robolab_ros.core.scan import Beams
 
 SPACING = 0.07  # m between the surface points that are kept
-_LOCAL_MAP_KEYFRAMES = 40  # keyframes
+_LOCAL_MAP_KEYFRAMES = 40
 _MIN_POINTS = 8
 _POOR_FIT = 0.8  # a scan that fits worse than this share of the usual may have been put in the wrong place
 _FAST_TURN = 0.1  # rad between scans, from which a spinning lidar's sweep may be bent
 _MISMATCH_COVARIANCE = np.diag([0.15, 0.15, 0.07]) ** 2  # m and rad; lets a loop mend a step that went wrong
+_LOST_COVARIANCE = np.diag([1.5, 1.5, 0.5]) ** 2  # of a jump of the odometry that no match has bridged
 _NO_ODOMETRY = 5.0  # times the odometry's error, when the last step stands in for it
 _OVERRULE = 1.25  # times as many points must fit elsewhere before the odometry is overruled
+_NOISE_INFORMATION = 20.0  # 1/m^2; a single point that faces along a corridor gives 20 times this
+_JUMP_SEARCH = 2.0  # m round the last pose in which the robot is sought after a jump
 
 
 class Keyframe(NamedTuple):
     """A scan that is kept, since the robot has moved on from the last."""
 
+    number: int
     beams: Beams
     pose: Pose  # in the scan matcher's frame
-    points: Floats  # its surface points, in the scan matcher's frame
-    covariance: Floats  # (3, 3) of the step from the keyframe before, along the scan matcher's axes
+    covariance: Floats = np.zeros((3, 3))  # of the step from the keyframe before, along that frame's axes
+    odometry_turn: float = math.nan  # rad over that step by the odometry, if that was sound
+    after_gap: bool = False  # the step is a guess
 
 
 class ScanMatcher:
-    """Its frame is the odometry's at the first scan."""
+    """Its frame is that of the first `pose`, which the caller sets."""
 
     def __init__(self, max_range: float, spacing: float, turn: float, odometry_error: float) -> None:
         self._max_range, self._spacing, self._turn, self._error = max_range, spacing, turn, odometry_error
-        self._recent: deque[Keyframe] = deque(maxlen=_LOCAL_MAP_KEYFRAMES)
+        self._local_map: deque[Floats] = deque(maxlen=_LOCAL_MAP_KEYFRAMES)  # each keyframe's points
         self._surface = Surface(np.empty((0, 6)))
-        self._odometry = self._step = self.pose = Pose()
+        self._keyframe_pose: Pose | None = None
+        self._step = self.pose = Pose()
+        self.keyframes = 0  # the number of the next one
         self.fit = 0.0  # the share of a scan's points that lie on known surfaces, lately
         self.sharp = True  # False if the last scan was smeared by the robot's turning
+        self.denied = False  # the last scan contradicted the odometry
         self._extrapolating = False  # there is no odometry
         self._mismatched = False  # a scan since the last keyframe fitted nowhere
+        self._odometry_turn = 0.0  # rad since the last keyframe
         self._turning = 0.0  # rad for each scan, lately; a scan can be older than its stamp says
 
-    def add(self, beams: Beams, odometry: Pose | None) -> Keyframe | None:
-        """Move `pose` on to this scan, and return the scan if it is one to keep."""
-        step, before = self._odometry.to(odometry) if odometry else self._step, self.pose
-        self._odometry = odometry or self._odometry
+    def add(self, beams: Beams, odometry_step: Pose | None, jumped: bool = False) -> Keyframe | None:
+        """Move `pose` on to this scan, and return the scan if it is one to keep.
+
+        Without a step, the robot is taken to keep its speed. After a jump it is also sought further off.
+        """
+        step, before = odometry_step or self._step, self.pose
         self.pose = before @ step
         points = voxel_filter(surface_points(beams, self._max_range), SPACING)
         self._turning = max(abs(step.yaw), abs(self._step.yaw), 0.6 * self._turning)
         information: Floats = np.zeros((3, 3))
-        self.sharp, self._extrapolating = True, odometry is None
+        self.sharp, self._extrapolating, bridged = True, odometry_step is None, False
         if min(len(points), len(self._surface.points)) >= _MIN_POINTS:
-            self.pose, information, matched = self._match(points, step._replace(yaw=self._turning))
+            self.pose, information, matched = self._match(points, before, step, jumped)
             share = float(matched.mean())
+            bridged = share >= self.fit / 2
             # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
             self.sharp = not (beams.closed and self._turning > _FAST_TURN and share < 0.95 * self.fit)
-            self._mismatched |= self.sharp and share < self.fit / 2
+            self._mismatched |= self.sharp and not bridged
             self.fit += (0.2 if self.sharp else 0.02) * (share - self.fit) if self.fit else share
-        self._step = before.to(self.pose)
-        if not self._recent:
-            return self._keep(beams, points, information)
-        since = self._recent[-1].pose.to(self.pose)
-        first_sight = len(self._surface.points) < _MIN_POINTS <= len(points)
-        travel = math.hypot(since.x, since.y) / self._spacing
-        if first_sight or travel >= 2 or (self.sharp and (travel >= 1 or abs(since.yaw) >= self._turn)):
-            extra, self.sharp, self._mismatched = _MISMATCH_COVARIANCE * self._mismatched, True, False
-            known = positive_semidefinite(information) + self._odometry_information(since)
-            return self._keep(beams, points, np.linalg.inv(known) + extra)
-        return None
+        found = before.to(self.pose)
+        self.denied = odometry_step is not None and scans_deny(step, found)
+        self._odometry_turn += math.nan if self._extrapolating or self.denied else step.yaw
+        self._step = Pose() if jumped else found
+        if jumped and not bridged:
+            self._local_map.clear()
+            return self._keep(beams, points, _LOST_COVARIANCE, after_gap=True)
+        return self._keep_if_due(beams, points, information)
 
-    def _match(self, points: Floats, step: Pose) -> Match:
-        prior = self._odometry_information(step)
+    def _match(self, points: Floats, before: Pose, step: Pose, jumped: bool) -> Match:
+        prior = self._odometry_information(step._replace(yaw=self._turning))
         best = point_to_line_icp(points, self._surface, self.pose, prior)
-        if best.matched.mean() < _POOR_FIT * self.fit:  # the wheels slipped, or their readings came late
-            needed = _OVERRULE * best.matched.sum() + _MIN_POINTS
-            reach, turn = 0.3 + min(2 * math.hypot(step.x, step.y), 1.0), min(0.4 + abs(step.yaw), 0.75)
-            for guess in correlative_search(points, self._surface.points, self.pose, reach, turn, 3):
-                other = point_to_line_icp(points, self._surface, guess, prior / 100)
-                # A match that slides out of reach has found the next corridor, not this one.
-                if other.matched.sum() > needed and self.pose.distance_to(other.pose) <= reach:
-                    best, needed = other, other.matched.sum()
+        poor_fit = best.matched.mean() < _POOR_FIT * self.fit  # the wheels slipped, or their readings were late
+        guesses = [before @ self._step] if scans_deny(step, self._step) else []
+        reach, turn = 0.3 + min(2 * math.hypot(step.x, step.y), 1.0), min(0.4 + abs(step.yaw), 0.75)
+        if poor_fit:
+            guesses += [before, *correlative_search(points, self._surface.points, self.pose, reach, turn, 3)]
+        for quarter in range(4 if poor_fit and jumped else 0):
+            around, reach = before @ Pose(yaw=quarter * math.pi / 2), _JUMP_SEARCH
+            guesses += correlative_search(points, self._surface.points, around, reach, math.pi / 4, 2)
+        needed = _OVERRULE * best.matched.sum() + _MIN_POINTS
+        for guess in guesses:
+            other = point_to_line_icp(points, self._surface, guess, prior / 100)
+            # A match that slides out of reach has found the next corridor, not this one.
+            near = min(other.pose.distance_to(self.pose), other.pose.distance_to(before)) <= reach
+            if near and other.matched.sum() > needed:
+                best, needed = other, other.matched.sum() * (_OVERRULE if jumped else 1.0)
         return best
 
     def _odometry_information(self, step: Pose) -> Floats:
@@ -93,13 +110,27 @@ class ScanMatcher:
         sigmas = np.array([position, position, 0.02 + self._error * (distance + 2 * turn)])
         return np.diag((sigmas * (_NO_ODOMETRY if self._extrapolating else 1.0)) ** -2)
 
-    def _keep(self, beams: Beams, points: Floats, covariance: Floats) -> Keyframe:
-        self._recent.append(Keyframe(beams, self.pose, transformed(points, self.pose), covariance))
-        self._surface = Surface(voxel_filter(np.concatenate([kept.points for kept in self._recent]), SPACING))
-        return self._recent[-1]
+    def _keep_if_due(self, beams: Beams, points: Floats, information: Floats) -> Keyframe | None:
+        if self._keyframe_pose is None:
+            return self._keep(beams, points, np.zeros((3, 3)))
+        since = self._keyframe_pose.to(self.pose)
+        first_sight = len(self._surface.points) < _MIN_POINTS <= len(points)
+        travel = math.hypot(since.x, since.y) / self._spacing
+        if first_sight or travel >= 2 or (self.sharp and (travel >= 1 or abs(since.yaw) >= self._turn)):
+            known = without_noise(information) + self._odometry_information(since)
+            return self._keep(beams, points, np.linalg.inv(known) + _MISMATCH_COVARIANCE * self._mismatched)
+        return None
+
+    def _keep(self, beams: Beams, points: Floats, covariance: Floats, after_gap: bool = False) -> Keyframe:
+        keyframe = Keyframe(self.keyframes, beams, self.pose, covariance, self._odometry_turn, after_gap)
+        self._local_map.append(transformed(points, self.pose))
+        self._surface = Surface(voxel_filter(np.concatenate(self._local_map), SPACING))
+        self.keyframes, self._keyframe_pose, self._odometry_turn = self.keyframes + 1, self.pose, 0.0
+        self.sharp, self._mismatched = True, False
+        return keyframe
 
 
-def positive_semidefinite(information: Floats) -> Floats:
-    """The nearest matrix without negative eigenvalues."""
+def without_noise(information: Floats) -> Floats:
+    """A match's information, with none in a direction where it has only what noise gives."""
     values, vectors = np.linalg.eigh(information)
-    return vectors * np.maximum(values, 0) @ vectors.T
+    return vectors * np.where(values > _NOISE_INFORMATION, values, 0) @ vectors.T

@@ -1,19 +1,23 @@
 """A map that SLAM keeps up to date while the robot drives."""
 
 import math
+import threading
 from typing import NamedTuple
 
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.mapping.occupancy import OccupancyMap
-from robolab_ros.core.mapping.slam import Slam
+from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap
+from robolab_ros.core.mapping.slam import Slam, SlamParameters
+from robolab_ros.core.mapping.state import MapperState
 from robolab_ros.core.scan import Beams
 
 _ARM = 4.0  # m to a typical wall, which turns an error in yaw into a distance
+_KEYFRAME_WEIGHT = 4.0  # scans that a keyframe stands for, so that a redrawn map forgets as the live one does
 
 
 class Redrawn(NamedTuple):
     occupancy: OccupancyMap
     poses: list[Pose]  # of the keyframes in it
+    numbers: tuple[int, ...] = ()  # of those keyframes
 
 
 class LiveMap:
@@ -24,34 +28,77 @@ class LiveMap:
 
     def __init__(self, slam: Slam, occupancy: OccupancyMap) -> None:
         self.slam, self.occupancy = slam, occupancy
-        self._drawn_at: list[Pose] = []  # where each keyframe is in the map as it stands
+        # Where each keyframe is in the map as it stands.
+        self._drawn_at = {number: pose for number, (_, pose) in slam.numbered_keyframes().items()}
+        self._next = 0  # the first keyframe that has not been drawn
+        self._revising = threading.RLock()
 
-    def add(self, beams: Beams, odometry: Pose) -> Pose:
-        """The base in the map frame."""
-        place = self.slam.add(beams, odometry)
+    @classmethod
+    def restored(cls, state: MapperState, matching: SlamParameters, drawing: MapParameters) -> "LiveMap":
+        """An earlier session's map. With keyframes to draw it from, the resolution may differ."""
+        slam = Slam(matching, state.slam)
+        if state.slam and state.log_odds.resolution != drawing.resolution:
+            return cls(slam, _draw(slam.numbered_keyframes(), drawing).occupancy)
+        return cls(slam, OccupancyMap(drawing, state.log_odds))
+
+    def add(self, beams: Beams, odometry: Pose, stamp: float | None = None) -> Pose:
+        """The base in the map frame. While the robot is not `slam.located`, nothing is drawn."""
+        place = self.slam.add(beams, odometry, stamp)
+        located = self.slam.located
         pose = self.slam.locate(place)
-        if place.keyframe == len(self._drawn_at):
-            self._drawn_at.append(pose)
-        if place.sharp:
+        if located and place.sharp:
             self.occupancy.add_scan(beams, pose)
+        if located and place.keyframe == self._next:
+            self._drawn_at[self._next], self._next = pose, self._next + 1
         return pose
 
     def revise(self) -> Redrawn | None:
         """Close the loops that are due. If that calls for a new map, return it for `adopt`."""
-        self.slam.close_loops()
-        keyframes, parameters = self.slam.keyframes(), self.occupancy.parameters
-        shifts = (old.to(new) for old, (_, new) in zip(self._drawn_at, keyframes, strict=False))
-        if all(math.hypot(x, y, _ARM * yaw) < parameters.resolution for x, y, yaw in shifts):
-            return None
-        occupancy = OccupancyMap(parameters)
-        for beams, pose in keyframes:
-            occupancy.add_scan(beams, pose)
-        return Redrawn(occupancy, [pose for _, pose in keyframes])
+        with self._revising:
+            self.slam.close_loops()
+            keyframes = self.slam.numbered_keyframes()
+        return self._redraw(keyframes)
+
+    def finish(self) -> None:
+        """Close the last loops and bring the map up to date, once any `revise` has ended."""
+        with self._revising:
+            self.slam.finish()
+            self.adopt(self.revise())
+
+    def earlier_map(self) -> OccupancyMap:
+        """The earlier session's part of the map, moved as the loops closed since then ask."""
+        redrawn = self._redraw({n: scan for n, scan in self.slam.numbered_keyframes().items() if n < 0})
+        return redrawn.occupancy if redrawn else self.occupancy
 
     def adopt(self, redrawn: Redrawn | None) -> None:
-        """Take the new map over, with the keyframes that came while it was drawn."""
+        """Take the new map over, and draw the keyframes that it lacks."""
         if redrawn:
-            late = self.slam.keyframes(first=len(redrawn.poses))
-            for beams, pose in late:
-                redrawn.occupancy.add_scan(beams, pose)
-            self.occupancy, self._drawn_at = redrawn.occupancy, redrawn.poses + [pose for _, pose in late]
+            self.occupancy = redrawn.occupancy
+            self._drawn_at = dict(zip(redrawn.numbers, redrawn.poses, strict=True))
+            self._next = max(redrawn.numbers[-1] + 1, 0)
+        keyframes = self.slam.numbered_keyframes()
+        for number, (beams, pose) in keyframes.items():
+            if number >= self._next:
+                self.occupancy.add_scan(beams, pose, _KEYFRAME_WEIGHT)
+                self._drawn_at[number], self._next = pose, number + 1
+        self._drawn_at = {number: self._drawn_at.get(number, pose) for number, (_, pose) in keyframes.items()}
+
+    def state(self) -> MapperState | None:
+        """None while nothing has been mapped. It waits for a `revise` that is running."""
+        with self._revising:
+            log_odds = self.occupancy.log_odds()
+            return MapperState(log_odds, self.slam.state()) if log_odds else None
+
+    def _redraw(self, keyframes: dict[int, tuple[Beams, Pose]]) -> Redrawn | None:
+        drawn_at = dict(self._drawn_at)
+        shifts = (drawn_at[number].to(new) for number, (_, new) in keyframes.items() if number in drawn_at)
+        if all(math.hypot(x, y, _ARM * yaw) < self.occupancy.parameters.resolution for x, y, yaw in shifts):
+            return None
+        return _draw(keyframes, self.occupancy.parameters)
+
+
+def _draw(keyframes: dict[int, tuple[Beams, Pose]], parameters: MapParameters) -> Redrawn:
+    occupancy = OccupancyMap(parameters)
+    for beams, pose in keyframes.values():
+        occupancy.add_scan(beams, pose, _KEYFRAME_WEIGHT)
+    return Redrawn(occupancy, [pose for _, pose in keyframes.values()], tuple(keyframes))

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
@@ -17,6 +19,8 @@ from robolab_ros.core.scan import Beams
 
 _BORDER = 3  # cells kept round every reading, so that the kernels need no bounds checks
 _GROWTH = 0.25  # share of its size that the grid gains beyond need, so that it seldom has to move
+_MAX_LEAP = 1200  # cells beyond the grid's edge at which a sensor's pose cannot be right
+_LONE_RAY = 0.15  # m, and share of the range, by which a false ray overshoots the wall on both its sides
 _DECIDED = 0.05  # log-odds nearer to 0 than this leave a cell unknown
 _CLAMPED = 1.25  # times its minimum; a sonar's reading below this may be that minimum with noise
 _SONAR_SILENCE = 0.25  # the share of its reach that a silent sonar clears
@@ -51,26 +55,43 @@ class RangeReading:
             raise InputError(f"a range sensor cannot reach from {self.min_range} m to {self.max_range} m")
 
 
+class LogOdds(NamedTuple):
+    """A map's evidence, cut to what is known."""
+
+    cells: Floats  # [row, column]
+    corner: tuple[int, int]  # the column and row, in the map frame, of cell [0, 0]
+    resolution: float  # m
+
+
 class OccupancyMap:
     """Evidence for and against a wall in each cell. Cell borders lie on multiples of the resolution."""
 
-    def __init__(self, parameters: MapParameters | None = None) -> None:
+    def __init__(self, parameters: MapParameters | None = None, start: LogOdds | None = None) -> None:
         self.parameters = parameters or MapParameters()
         self._log_odds = np.zeros((0, 0), np.float32)
         self._scratch = np.zeros((0, 0), np.uint8)  # all 0 between scans
         self._corner = np.zeros(2, np.int64)  # the column and row, in the map frame, of cell [0, 0]
+        if start:
+            if start.resolution != self.parameters.resolution:
+                raise InputError(
+                    f"the saved map's resolution is {start.resolution:g} m, not {self.parameters.resolution:g} m"
+                )
+            self._log_odds = np.pad(start.cells.astype(np.float32), _BORDER)
+            self._scratch = np.zeros(self._log_odds.shape, np.uint8)
+            self._corner = np.array(start.corner, np.int64) - _BORDER
 
-    def add_scan(self, beams: Beams, pose: Pose) -> None:
-        """Draw a scan taken with the base at `pose`. One without returns changes nothing."""
+    def add_scan(self, beams: Beams, pose: Pose, weight: float = 1.0) -> None:
+        """Draw a scan taken with the base at `pose`, as `weight` scans. One without returns draws nothing."""
         _check_pose(pose)
         if not beams.hit.any():
             return
         p = self.parameters
-        ranges = np.where(beams.hit, np.minimum(beams.ranges, p.max_range), 0.0)
+        returned = beams.hit & ~_lone_rays(beams)
+        ranges = np.where(returned, np.minimum(beams.ranges, p.max_range), 0.0)
         directions = Pose(yaw=pose.yaw).apply(beams.directions)
         sensor = self._make_room(pose.apply(beams.origin), ranges.max())
-        hit = beams.hit & (beams.ranges <= p.max_range)
-        evidence = p.hit_log_odds, p.miss_log_odds, p.max_log_odds
+        hit = returned & (beams.ranges <= p.max_range)
+        evidence = weight * p.hit_log_odds, weight * p.miss_log_odds, p.max_log_odds
         fan = directions, ranges / p.resolution, hit, beams.no_return, beams.closed
         draw_scan(self._log_odds, self._scratch, sensor, *fan, *evidence)
 
@@ -101,15 +122,22 @@ class OccupancyMap:
 
     def grid(self) -> Grid | None:
         """The map so far as FREE, OCCUPIED and UNKNOWN, cut to what is known; None while nothing is."""
+        if not (evidence := self.log_odds()):
+            return None
+        log_odds, (column, row), resolution = evidence
+        cells = np.where(log_odds > 0, np.int8(OCCUPIED), np.int8(FREE))
+        cells[np.abs(log_odds) < _DECIDED] = UNKNOWN
+        return Grid(cells, resolution, Pose(column * resolution, row * resolution))
+
+    def log_odds(self) -> LogOdds | None:
+        """A copy of the evidence; None while nothing is known."""
         known = np.abs(self._log_odds) >= _DECIDED
         rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
         if not len(rows):
             return None
-        box = np.s_[rows[0] - 1 : rows[-1] + 2, columns[0] - 1 : columns[-1] + 2]
-        cells = np.where(self._log_odds[box] > 0, np.int8(OCCUPIED), np.int8(FREE))
-        cells[~known[box]] = UNKNOWN
-        x, y = (self._corner + np.array([columns[0], rows[0]]) - 1) * self.parameters.resolution
-        return Grid(cells, self.parameters.resolution, Pose(float(x), float(y)))
+        cells = self._log_odds[rows[0] - 1 : rows[-1] + 2, columns[0] - 1 : columns[-1] + 2].copy()
+        column, row = (self._corner + np.array([columns[0], rows[0]]) - 1).tolist()
+        return LogOdds(cells, (column, row), self.parameters.resolution)
 
     def _make_room(self, sensor: Floats, reach: float) -> Floats:
         """Grow to hold all within reach of the sensor, and give its place as (column, row)."""
@@ -118,6 +146,12 @@ class OccupancyMap:
         if not self._log_odds.size:
             self._corner = low
         if (low < self._corner).any() or (high > self._corner + self._log_odds.shape[::-1]).any():
+            leap = max(*(self._corner - place), *(place - self._corner - self._log_odds.shape[::-1]))
+            if leap > _MAX_LEAP:
+                raise InputError(
+                    f"the map would span a gap of {leap * self.parameters.resolution:,.0f} m to this pose: "
+                    "check the poses, or choose a coarser resolution"
+                )
             self._grow(np.maximum(self._corner - low, 0), np.maximum(high - self._corner, 0))
         return place - self._corner
 
@@ -138,6 +172,16 @@ class OccupancyMap:
         self._corner = self._corner - extra[0]
 
 
+def _lone_rays(beams: Beams) -> Mask:
+    """Returns from far behind a surface that the beams on both sides hit. Some lidars give such rays."""
+    ranges = np.where(beams.hit, beams.ranges, math.nan)
+    ends = ranges[[-1, 0]] if beams.closed else (math.nan, math.nan)
+    around = np.concatenate([ends[:1], ranges, ends[1:]])
+    far = np.maximum(around[:-2], around[2:])
+    slack = _LONE_RAY * (1 + far)
+    return (ranges > far + slack) & (np.abs(around[:-2] - around[2:]) < slack)
+
+
 def _check_pose(pose: Pose) -> None:
     if not all(abs(value) <= MAX_COORDINATE for value in pose):
-        raise InputError(f"a pose must be finite and on Earth, not {tuple(pose)}")
+        raise InputError(f"a pose must be finite and {WITHIN_LIMIT}, not {tuple(pose)}")

@@ -1,5 +1,6 @@
 """Poses tied by measured relative poses, and the poses that fit those best (Lu and Milios, 1997)."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 
 _OUTLIER = 3.0  # sigmas of error at which a loop closure counts half
+_REJECTED = 6.0  # sigmas of error at which it is not passed on when a pose is marginalised
+_REGULARISER = 1e-4 * np.eye(3)  # a match in a corridor has no information along it
 _MAX_ITERATIONS = 10
 _SETTLED = 2e-3  # m or rad
 
@@ -20,6 +23,11 @@ class Edge(NamedTuple):
     measured: Pose  # the second as seen from the first
     information: Floats  # (3, 3) about x, y and yaw, along the first's axes
     is_loop_closure: bool = False  # it may be plain wrong, as a loop closure may
+
+    def renumbered(self, removed: int) -> "Edge":
+        """The same edge, once a pose that it does not touch has left the graph."""
+        first, second = (index - (index > removed) for index in (self.first, self.second))
+        return self._replace(first=first, second=second)
 
 
 class PoseGraph:
@@ -38,6 +46,25 @@ class PoseGraph:
     def connect(self, edge: Edge) -> None:
         self.edges.append(edge)
         self._factors = None
+
+    def marginalise(self, index: int) -> int:
+        """Take a pose out of the graph, but not the first. Return the neighbour that inherits its edges.
+
+        Exact marginalisation would tie all its neighbours to each other. Here each is tied only to the
+        one that the pose is best known from, which keeps the graph sparse.
+        """
+        own = [_starting_at(index, edge) for edge in self.edges if index in edge[:2]]
+        own = [edge for edge in own if self._squared_error(edge) < _REJECTED**2 or not edge.is_loop_closure] or own
+        strongest = max(own, key=lambda edge: float(np.linalg.det(edge.information)))
+        heir = strongest.second
+        self.edges = [edge for edge in self.edges if index not in edge[:2]]
+        for edge in own:
+            if edge.second != heir:
+                self._fuse(_chained(_starting_at(heir, strongest), edge))
+        self.edges = [edge.renumbered(index) for edge in self.edges]
+        del self.poses[index]
+        self._factors = None
+        return heir
 
     def optimise(self, trusted: int = 0) -> None:
         """Gauss-Newton, with a Cauchy weight on loop closures.
@@ -63,6 +90,23 @@ class PoseGraph:
         solved = self._factors.solve(slopes.T).T
         return np.einsum("nak,nbk->nab", *(m.reshape(len(firsts), 3, -1) for m in (slopes, solved)))
 
+    def _squared_error(self, edge: Edge) -> float:
+        error = pose_difference(self.poses[edge.first].to(self.poses[edge.second]), edge.measured)
+        return float(error @ edge.information @ error)
+
+    def _fuse(self, edge: Edge) -> None:
+        """Add an edge, or join it with the one that already ties the same two poses."""
+        for number, other in enumerate(self.edges):
+            if edge.first in other[:2] and edge.second in other[:2]:
+                edge = _starting_at(other.first, edge)
+                total = edge.information + other.information
+                error = pose_difference(edge.measured, other.measured)
+                shift = np.linalg.solve(total + _REGULARISER, edge.information @ error)
+                mean = Pose(*np.add(other.measured, shift).tolist())
+                self.edges[number] = Edge(*other[:2], mean, total, edge.is_loop_closure or other.is_loop_closure)
+                return
+        self.edges.append(edge)
+
     def _linearise(self, poses: Floats, trusted: int) -> Floats:
         """Factorise the normal equations, and return the gradient."""
         firsts, seconds, measured, information, is_loop_closure = map(np.array, zip(*self.edges, strict=True))
@@ -77,6 +121,32 @@ class PoseGraph:
             (weighted @ slopes).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )
         return weighted @ errors.ravel()
+
+
+def pose_difference(a: Pose, b: Pose) -> Floats:
+    """a - b in x, y and yaw."""
+    return np.array([a.x - b.x, a.y - b.y, wrap_angle(a.yaw - b.yaw)])
+
+
+def _starting_at(first: int, edge: Edge) -> Edge:
+    """The edge, turned round if need be."""
+    if edge.first == first:
+        return edge
+    x, y, yaw = edge.measured
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    slope = np.array([[-cos, sin, -y], [-sin, -cos, x], [0, 0, -1]])  # of the edge, by its inverse
+    return Edge(first, edge.first, edge.measured.inverse(), slope.T @ edge.information @ slope, edge.is_loop_closure)
+
+
+def _chained(a: Edge, b: Edge) -> Edge:
+    """One edge for two in a row, with the sum of their errors."""
+    end, cos, sin = a.measured @ b.measured, math.cos(a.measured.yaw), math.sin(a.measured.yaw)
+    by_a = np.array([[1, 0, a.measured.y - end.y], [0, 1, end.x - a.measured.x], [0, 0, 1]])
+    by_b = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    covariance = sum(
+        slope @ np.linalg.inv(edge.information + _REGULARISER) @ slope.T for slope, edge in ((by_a, a), (by_b, b))
+    )
+    return Edge(a.first, b.second, end, np.linalg.inv(covariance), a.is_loop_closure or b.is_loop_closure)
 
 
 def _relative(poses: Floats, firsts: Ints, seconds: Ints) -> tuple[Floats, Any]:

@@ -165,3 +165,17 @@ def test_a_sonar_is_doubted_at_both_ends_of_its_range(distance, cells):
 @pytest.mark.parametrize("distance", [math.nan, -math.inf, 0.0, 0.04])
 def test_a_reading_that_tells_nothing_draws_nothing(distance):
     assert sounded((distance, HERE)) is None
+
+
+@pytest.mark.parametrize("beam", [0, 45, 200])
+def test_a_lone_false_ray_does_not_erase_a_wall(beam):
+    pose = Pose(4.5, 2)
+    scan = scan_of(ROOM[:5], pose, Lidar(reach=20.0))
+    false = dataclasses.replace(scan, ranges=scan.ranges + 3.0 * (np.arange(360) == beam))
+    before, after = mapped((scan, pose)), mapped((scan, pose), *[(false, pose)] * 20)
+    assert np.array_equal(before.occupied, after.occupied)
+
+
+def test_one_reading_cannot_stretch_the_grid_far():
+    with pytest.raises(InputError, match="a gap of"):
+        mapped((scan_of(ROOM, HERE), HERE), (scan_of(ROOM, HERE), Pose(200, 200)))

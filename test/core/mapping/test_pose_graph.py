@@ -56,3 +56,16 @@ def test_uncertainty_grows_along_a_path_and_a_loop_cuts_it():
     assert near == pytest.approx(np.linalg.inv(SURE / 4)) and far[2, 2] == pytest.approx(20 * near[2, 2])
     graph.connect(Edge(0, 20, Pose(), SURE))
     assert graph.covariances(np.array([0]), 20)[0, 0, 0] < 1e-4
+
+
+@pytest.mark.parametrize("index", [1, 7, 19])
+def test_marginalising_a_pose_keeps_the_others_and_their_uncertainty(index):
+    graph = square_lap(0.015)
+    graph.connect(Edge(20, 0, Pose(), SURE, is_loop_closure=True))
+    graph.optimise(trusted=1)
+    graph.optimise()
+    poses, covariance = np.delete(graph.poses, index, axis=0), graph.covariances(np.array([0]), 10)
+    assert graph.marginalise(index) in (index - 1, index + 1)
+    graph.optimise()
+    assert np.array(graph.poses)[:, :2] == pytest.approx(poses[:, :2], abs=2e-3)
+    assert graph.covariances(np.array([0]), 10 - (index < 10)) == pytest.approx(covariance, rel=0.05, abs=1e-5)

@@ -106,3 +106,38 @@ def test_empty_scans_follow_the_odometry_and_nan_is_refused():
         slam.add(empty, Pose(math.nan))
     slam.finish()
     assert slam.locate(place) == pytest.approx(Pose(11.7, 1, 0))
+
+
+@pytest.mark.parametrize("pose", [Pose(), Pose(1e4, -1e4, 2.0), Pose(3.2, 1.5, 1.0)])
+def test_odometry_that_starts_again_is_bridged(pose, rng):
+    run, slam, faults = sim.restarted(drive(ROOM, ROOM_LAP[:3], NEATO, rng), 25, pose), Slam(), []
+    for scan, odometry, truth in run:
+        assert slam.locate(slam.add(scan.beams(), odometry, scan.stamp)).distance_to(truth) < 0.06
+        faults += filter(None, [slam.odometry_fault])
+    assert [fault.bridged for fault in faults] == [True]
+
+
+def test_a_turn_that_the_scans_deny_is_not_followed(rng):
+    slam, here, odometry = Slam(), Pose(1, 1), Pose(1, 1)
+    for count in range(12):
+        odometry = odometry @ Pose(0.2, 0, 0.7) if count in (5, 6) else odometry
+        place = slam.add(scan_of(ROOM, here, NEATO, rng).beams(), odometry, 0.2 * count)
+        assert slam.locate(place) == pytest.approx(here, abs=0.02)
+        assert bool(slam.odometry_fault) == (count in (5, 6))
+
+
+def test_a_loop_whose_ends_barely_overlap_is_closed_and_an_open_one_is_reported(rng):
+    run = drive(*sim.round_hall(3.0, 0, rng), sim.SHORT, rng, drift=0.01, step=0.2, wheels=2.0)
+    closed, left_open = Slam(), Slam(SlamParameters(max_loop_error=0.0))
+    assert run_slam(run, left_open)[-1].distance_to(run[-1].truth) > 0.5
+    assert run_slam(run, closed)[-1].distance_to(run[-1].truth) < 0.05
+    assert closed.quality == (1, ()) and left_open.quality.loops_closed == 0
+    assert run[0].truth.distance_to(left_open.quality.disagreements[0]) < 3.0
+
+
+def test_good_odometry_steadies_a_lidar_that_sees_little(rng):
+    walls, route = sim.round_hall(5.0, 8, rng)
+    run = sim.misread(drive(walls, route[4:-4], sim.SHORT, rng, drift=0.0, step=0.2, wheels=0.1), 0.03)
+    slam = Slam()
+    assert abs(run_slam(run, slam)[-1].to(run[-1].truth).yaw) < 0.04
+    assert abs(slam.add(run[-1].scan.beams(), run[-1].odometry).tracked.to(run[-1].truth).yaw) > 0.08
