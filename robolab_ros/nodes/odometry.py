@@ -92,8 +92,7 @@ class OdometryNode(BaseNode):
 
     def _on_joints(self, message: JointState) -> None:
         try:
-            left = _angle(message, self.options.left_joint, "left")
-            right = _angle(message, self.options.right_joint, "right")
+            left, right, are_speeds = _wheels(message, self.options)
         except InputError:
             if message.name and self.now() - self._heard < _SILENCE:
                 return  # other joints share the topic
@@ -106,7 +105,7 @@ class OdometryNode(BaseNode):
         if time <= self._stamp or (odometry.encoders is None and not self._resume(time)):
             return
         jumps = odometry.jumps
-        odometry.update(time, left, right)
+        (odometry.update_from_speeds if are_speeds else odometry.update)(time, left, right)
         if odometry.jumps > jumps:
             self.health.problem("jump", "a wheel's counter jumped; that step is estimated", seconds=2)
         self._stamp, sample = time, Sample(time, odometry.pose, odometry.covariance)
@@ -187,16 +186,28 @@ class OdometryNode(BaseNode):
         return True
 
 
-def _angle(message: JointState, name: str, side: str) -> float:
-    names = list(message.name)
-    if len(names) != len(message.position):
-        raise InputError(f"{len(names)} joints came with {len(message.position)} positions")
+def _wheels(message: JointState, options: OdometryOptions) -> tuple[float, float, bool]:
+    """The left and the right wheel's angle, or their speeds if there are no angles; and which it is."""
+    names, angles, speeds = list(message.name), message.position, message.velocity
+    if len(names) != (len(angles) or len(speeds)):
+        raise InputError(
+            f"{len(names)} joints came with {len(angles)} positions and {len(speeds)} velocities"
+        )
+    left, right = _index(names, options.left_joint, "left"), _index(names, options.right_joint, "right")
+    # ros2_control fills in NaN for what a joint does not report.
+    no_angles = not len(angles) or (math.isnan(angles[left]) and math.isnan(angles[right]))
+    if no_angles and len(speeds) == len(names):
+        return speeds[left], speeds[right], True
+    return angles[left], angles[right], False
+
+
+def _index(names: list[str], name: str, side: str) -> int:
     if name not in names:
         likely = [joint for joint in names if side in joint.lower() and "wheel" in joint.lower()]
         if len(likely) != 1:
             raise InputError(f"there is no joint '{name}' among {names[:10]}; set {side}_joint")
         name = likely[0]
-    return message.position[names.index(name)]
+    return names.index(name)
 
 
 main = OdometryNode.main

@@ -237,3 +237,16 @@ def test_a_process_carries_on_after_sigkill(tmp_path):
                 process.send_signal(signal.SIGKILL)
                 process.wait()
     assert travelled == pytest.approx([0.0, RADIUS, 3 * RADIUS])
+
+
+@pytest.mark.parametrize("angles", [[], [math.nan] * 2])
+def test_speeds_without_angles_are_integrated_and_calibrated(bench, angles):
+    bench.start(OdometryNode, distance_scale=1.1, turn_per_metre=0.2)
+    wheels = Wheels(bench)
+    for _ in range(21):
+        bench.wait(0.05)
+        message = JointState(
+            header=bench.header(""), name=WHEELS, position=angles, velocity=[0.2 / RADIUS] * 2
+        )
+        bench.publish("joint_states", message)
+    assert wheels.pose == pytest.approx(Pose().advance(0.22, 0.04))

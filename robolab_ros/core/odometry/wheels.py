@@ -29,6 +29,11 @@ class OdometryParameters(Parameters):
     )
     wheel_noise: float = parameter(0.005, "Deviation of a wheel's travel over 1 m", "m", 0.0, 1.0)
     encoder_wrap: float = parameter(0.0, "Angle after which the counters wrap; 0 finds out", "rad", 0.0)
+    distance_scale: float = parameter(1.0, "Calibration: true distance over the wheels'", "", 0.1, 10.0)
+    turn_scale: float = parameter(1.0, "Calibration: true turn over the wheels'", "", 0.1, 10.0)
+    turn_per_metre: float = parameter(
+        0.0, "Calibration: turn to the left that they miss", "rad/m", -10.0, 10.0
+    )
 
 
 class Encoders(NamedTuple):
@@ -60,6 +65,7 @@ class WheelOdometry:
         self.jumps = 0  # readings that no wheel could have given
         self.moved = 0.0, 0.0  # m forward and rad to the left, all added up
         self.turn_bias = 0.0, 0.0  # rad that are added for each of those
+        self._speeds: tuple[float, float] | None = None  # the last reading, if it had no angles
         self._one_turn = False  # the counters have been seen to wrap after one turn
 
     def update(self, stamp: float, left: float, right: float) -> Pose:
@@ -77,10 +83,12 @@ class WheelOdometry:
             if max(abs(left), abs(right)) < _NEAR_ZERO < max(abs(last.left), abs(last.right)) / 2:
                 self.jumps += 1  # the base was restarted, and counts from zero again
                 return self.pose
-        speeds = self.velocity.wheels(self.parameters.wheel_separation)
+        p = self.parameters
+        speeds = self.velocity.wheels(p.wheel_separation)
         left_travel = self._travel(last.left, left, speeds[0], elapsed)
         right_travel = self._travel(last.right, right, speeds[1], elapsed)
-        arc = Velocity.from_wheels(left_travel, right_travel, self.parameters.wheel_separation)
+        forward, turn = Velocity.from_wheels(left_travel, right_travel, p.wheel_separation)
+        arc = Velocity(p.distance_scale * forward, p.turn_scale * turn + p.turn_per_metre * forward)
         if left_travel or right_travel:
             (forward, turn), (bend, stretch) = arc, self.turn_bias
             self.moved = self.moved[0] + forward, self.moved[1] + turn
@@ -91,6 +99,26 @@ class WheelOdometry:
         if elapsed:
             self.velocity = arc.scaled(1 / elapsed)
         return self.pose
+
+    def update_from_speeds(self, stamp: float, left: float, right: float) -> Pose:
+        """For a base that reports no angles: take the wheels' speeds (rad/s), and integrate them."""
+        if not (abs(left) < _LARGEST_ANGLE and abs(right) < _LARGEST_ANGLE):
+            raise InputError(
+                f"wheel speeds must be finite and below {_LARGEST_ANGLE:g}, not {left} and {right}"
+            )
+        last, (left_before, right_before) = (
+            self.encoders or Encoders(stamp, 0.0, 0.0),
+            self._speeds or (left, right),
+        )
+        elapsed, self._speeds = (
+            min(max(stamp - last.stamp, 0.0), _SILENCE),
+            (left, right),
+        )  # silent wheels stop
+        return self.update(
+            stamp,
+            last.left + elapsed * (left_before + left) / 2,
+            last.right + elapsed * (right_before + right) / 2,
+        )
 
     def velocity_variances(self, window: float) -> tuple[float, float]:
         """Of the forward speed and of the turn rate, each averaged over so many seconds."""
