@@ -17,6 +17,7 @@ _COMMANDS = {
     "lines": "Extract segments and circles from recorded scans.",
     "map": "Build an occupancy map from a recording.",
     "localize": "Track a recording on a map.",
+    "calibrate": "Calibrate the odometry and the lidar from a recording.",
     "plan": "Find shortest paths on a map.",
     "cover": "Plan a path that covers a map's floor.",
     "evaluate": "Score a trajectory against a reference.",
