@@ -22,7 +22,7 @@ _HYSTERESIS = 0.15  # s that a new action must gain over the last, or the robot 
 _TURN_COST = 0.3  # s/rad^2; waiting is calmer than turning away
 _RETREAT_COST = 0.5  # s
 _RETREAT_CHECKED = 0.4  # m behind the robot that must have been seen
-_SIDESTEP_SPEED = 1.0  # m/s at most: a walking pace
+_NEAR = 3.0  # m
 _NEGLIGIBLE = 0.02  # s of risk
 _NO_GRID = np.zeros((1, 1), bool)
 
@@ -38,9 +38,20 @@ _ACTIONS = np.array(
 _RETREATS = np.array([*product([0.0, -0.7, 0.7], [-0.6], [0.2, 0.45], [0.0])])  # from the robot's heading
 
 
-def prediction_horizon(settings: DriverParameters) -> float:
+def slowed_near_people(wanted: Velocity, movers: Floats, state: ControlInput) -> Velocity:
+    """No faster than `speed_among_people` within a few seconds' walk of someone."""
+    top = _top_speed(state.settings)
+    near = np.hypot(*(movers[:, :2] - state.pose.position).T).min() < _NEAR + state.settings.braking_distance
+    return wanted.scaled(top / wanted.forward) if near and wanted.forward > top else wanted
+
+
+def _top_speed(settings: DriverParameters) -> float:
+    return min(settings.max_speed, settings.speed_among_people)
+
+
+def _horizon(settings: DriverParameters) -> float:
     """Seconds. A slow robot has to look further ahead."""
-    return min(_FORESIGHT + (settings.robot_radius + _STEP_ASIDE) / settings.max_speed, _LONGEST_HORIZON)
+    return min(_FORESIGHT + (settings.robot_radius + _STEP_ASIDE) / _top_speed(settings), _LONGEST_HORIZON)
 
 
 class CrowdAvoidance:
@@ -53,8 +64,8 @@ class CrowdAvoidance:
 
         `movers` (n, 5) have x, y, vx, vy and radius at the time of `state.pose`.
         """
-        settings, pose, horizon = state.settings, state.pose, prediction_horizon(state.settings)
-        cell, top = 2 * settings.cell_size, settings.max_speed
+        settings, pose, horizon = state.settings, state.pose, _horizon(state.settings)
+        cell, top = 2 * settings.cell_size, _top_speed(settings)
         route, people = resampled(route, cell), movers + np.array([0, 0, 0, 0, settings.robot_radius])
         start = np.array([*pose, *state.velocity], float)
         limits = np.array(
@@ -68,10 +79,7 @@ class CrowdAvoidance:
 
         along = route[min(5, len(route) - 1)] - route[0]
         actions[:, 0] += math.atan2(along[1], along[0])
-        actions[~np.isnan(actions[:, 0]), 1] = min(top, _SIDESTEP_SPEED)
-        actions = np.vstack(
-            [actions, _RETREATS * (1.0, min(top, _SIDESTEP_SPEED), horizon, 0) + (pose.yaw, 0, 0, 0)]
-        )
+        actions = np.vstack([actions, _RETREATS * (1.0, top, horizon, 0) + (pose.yaw, 0, 0, 0)])
         continued = self._action is not None and self._action[2] > state.elapsed
         if self._action is not None and continued:
             actions = np.vstack([self._action - (0, 0, state.elapsed, 0), actions])

@@ -1,5 +1,7 @@
 """The obstacles that move: tracked, and kept out of the memory of those that stand."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
@@ -9,6 +11,7 @@ from robolab_ros.core.perception.tracking import ObstacleTracker, Track
 
 _LEAST_BEAMS = 90  # a ring of range sensors is too coarse to track by
 _HIDDEN_FOR = 3.0  # s for which someone is expected to walk on behind the robot, or behind another
+_SMOOTHING = 0.6  # s
 _TRAIL = np.array([0.0, 0.2, 0.4, 0.6])  # s before a track is confirmed, in which its returns were remembered
 
 
@@ -48,7 +51,8 @@ class Movers:
         return [((t.x, t.y) - np.outer(_TRAIL, (t.vx, t.vy)), t.radius) for t in new]
 
     def _follow_hidden(self, observation: Observation) -> None:
-        before, self._last_seen = self._last_seen, {track.id: track for track in self._tracker.tracks}
+        before = self._last_seen
+        self._last_seen = {t.id: _smoothed(t, before.get(t.id, t)) for t in self._tracker.tracks}
         hidden = self._hidden + [track for key, track in before.items() if key not in self._last_seen]
         self._hidden = [track for track in hidden if observation.stamp - track.time < _HIDDEN_FOR]
         if self._hidden:
@@ -59,6 +63,13 @@ class Movers:
             places -= away * np.minimum(2 * radius / np.maximum(np.hypot(*away.T), 1e-9), 0.9)[:, None]
             visible = in_view(places, observation.beams)
             self._hidden = [track for track, seen in zip(self._hidden, visible, strict=True) if not seen]
+
+
+def _smoothed(track: Track, before: Track) -> Track:
+    """A copy with a steadier velocity: the last measurements, of someone half hidden, are the worst."""
+    share = min(max(track.time - before.time, 0.0) / _SMOOTHING, 1.0)
+    vx, vy = before.vx + share * (track.vx - before.vx), before.vy + share * (track.vy - before.vy)
+    return replace(track, vx=vx, vy=vy)
 
 
 def _predicted(tracks: list[Track], time: float) -> Floats:

@@ -15,10 +15,11 @@ _STEPS = 24
 _HEADING_GAIN = 3.0  # 1/s
 _SPREAD = 0.08  # m/s by which a prediction grows uncertain
 _SWERVE = 0.3  # s of walking in any direction, before the robot notices that someone has turned
+_REACTION = 0.5  # s of the robot's own approach that add to the wanted gap
 _DISCOUNT = 2.5  # over the horizon; there is time to react to what is further off
 _RIGHT_OF_WAY = 0.6  # s of a person's path ahead that counts as theirs, so that the robot passes behind
 _INTRUSION_COST = 6.0  # s for each second spent at no gap; it falls with the square of the gap
-_CONTACT_COST = 60.0  # s for each second in contact, and four times that at top speed
+_CONTACT_COST = 60.0  # s for each second in contact, and four times that if it drives at them at 1 m/s
 
 
 @kernel
@@ -92,24 +93,33 @@ def rollout(
             break
         lost += 2 * ((last - nearest) * cell + (0.5 if nearest else 1.0) * aside) / limits[0] / _STEPS
         urgency = math.exp(-_DISCOUNT * time / horizon)
-        risk += step * urgency * _risk(x, y, abs(speed) / limits[0], time + step, people, margin)
+        risk += (
+            step
+            * urgency
+            * _risk(x, y, speed * math.cos(yaw), speed * math.sin(yaw), time + step, people, margin)
+        )
     return lost, risk
 
 
 @kernel
-def _risk(x: float, y: float, pace: float, time: float, people: Floats, margin: float) -> float:
+def _risk(
+    x: float, y: float, own_vx: float, own_vy: float, time: float, people: Floats, margin: float
+) -> float:
     total = 0.0
     for i in range(len(people)):
         vx, vy = people[i, 2], people[i, 3]
         wanted = margin + _SPREAD * time + _SWERVE * math.sqrt(vx * vx + vy * vy)
         dx, dy = x - people[i, 0] - vx * time, y - people[i, 1] - vy * time
+        distance = max(math.sqrt(dx * dx + dy * dy), 1e-9)
+        closing = max(-(own_vx * dx + own_vy * dy) / distance, 0.0)
+        wanted += _REACTION * closing
         lead = min(max((dx * vx + dy * vy) / max(vx * vx + vy * vy, 1e-9), 0.0), _RIGHT_OF_WAY)
         gap_to_path = math.sqrt((dx - lead * vx) ** 2 + (dy - lead * vy) ** 2) - people[i, 4]
         if gap_to_path < wanted:
-            gap = math.sqrt(dx * dx + dy * dy) - people[i, 4]
+            gap = distance - people[i, 4]
             total += 0.3 * _INTRUSION_COST * min(1 - gap_to_path / wanted, 1.5) ** 2
             total += _INTRUSION_COST * max(1 - gap / wanted, 0.0) ** 2
-            total += _CONTACT_COST * (1 + 3 * pace) if gap < 0 else 0.0
+            total += _CONTACT_COST * (1 + 3 * closing) if gap < 0 else 0.0
     return total
 
 

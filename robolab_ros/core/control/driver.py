@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control._crowd import CrowdAvoidance
+from robolab_ros.core.control._crowd import CrowdAvoidance, slowed_near_people
 from robolab_ros.core.control._elastic_band import around
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._field_picture import draw_log_field, draw_navigation_function
@@ -190,6 +190,10 @@ class Driver:
         if job and not (job.at_goal or self.trespassing(pose)) and job.planner.search_due(period):
             job.planner.search(pose, self._obstacles.points(pose, self.settings)[0], self.settings)
 
+    def movers(self, time: float) -> Floats:
+        """x, y, vx, vy and radius (n, 5) of the moving obstacles, predicted to that time."""
+        return self._obstacles.movers.at(time)
+
     def blockage(self) -> Floats:
         """The obstacle points that block the plan, once the detour is long or impossible."""
         job = self._navigation
@@ -249,7 +253,8 @@ class Driver:
             self.end(Status.GAVE_UP, str(error), Failure.CONTROLLER)
             return
         giving_way = None
-        if job.cruising and len(movers := self._obstacles.movers.at(timing.effect_time)):
+        if job.cruising and len(movers := self.movers(timing.effect_time)):
+            wanted = slowed_near_people(wanted, movers, state)
             route = job.planner.route_ahead(job.route, settings.window)
             giving_way = self._crowd.steer(wanted, route, movers, state)
             job.planner.displaced |= giving_way is not None

@@ -44,6 +44,7 @@ class DriverParameters(DriveLimits, FootprintParameters):
     )
     avoid_people: bool = parameter(True, "Track what moves, and keep clear of where it is going")
     people_margin: float = parameter(0.25, "Gap that it prefers to what moves", "m", 0.005, 5.0)
+    speed_among_people: float = parameter(1.0, "Top speed near what moves", "m/s", 0.001, 20.0)
     controller: str = parameter("pure_pursuit", "What follows the route: pure_pursuit, or FILE.py:Class")
 
     def __post_init__(self) -> None:

@@ -9,6 +9,7 @@ from robolab_ros.core.control.driver import Driver, Status
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.perception.observations import Coverage, Observation, contact_beams
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.sim.conditions import FIELD
@@ -178,3 +179,22 @@ def test_a_sensor_clears_only_what_it_has_marked_itself():
     assert driver.command(Pose(), STEP).forward == 0
     driver.observe(far, Pose(), "camera")
     assert driver.command(Pose(), STEP).forward > 0
+
+
+@pytest.mark.parametrize(("facing", "drives"), [(0.0, False), (math.pi, True)], ids=["front", "rear"])
+def test_it_keeps_out_of_what_a_silent_sensor_covered_and_does_not_give_up(facing, drives):
+    driver = Driver(DriverParameters(patience=1.0))
+    driver.follow(np.array([[2.0, 0.0]]))
+    driver.observe(Scan(np.full(360, 3.0), -math.pi, math.tau / 360, 0.12, 5.0), Pose())
+    silent = [Coverage(Pose(yaw=facing), 2.0, 5.0, "the camera has stopped")]
+    speeds = [driver.command(Pose(), STEP, silent=silent).forward for _ in range(10 if drives else 80)]
+    assert (max(speeds) > 0) == drives and driver.status is Status.DRIVING
+    assert driver.waiting_for == ("" if drives else "the camera has stopped")
+
+
+def test_glass_that_the_bumper_found_outlasts_the_scans_that_see_through_it():
+    drive = Drive(OPEN, [1.5, 0])
+    pressed = contact_beams(drive.driver.settings.body, 0.0, 1.0)
+    drive.driver.take(Observation("bumper", "bumper", 0.0, Pose(), pressed, 0.17, 0.34))
+    assert drive.run().arrived
+    assert shapely.LineString(drive.believed).distance(shapely.MultiPoint(pressed.points)) > 0.17
