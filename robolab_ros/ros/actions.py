@@ -51,6 +51,9 @@ class Action:
         self._timer: Any = None
         node.actions.append(self)
         node.time_jump_hooks.append(self._restart_clock)
+        if not node.stepper:
+            self._status_topic = f"{node.resolve_topic_name(self.name)}/_action/status"
+            node.periodic_tasks.append(self._check_alone)
 
     def start(self, goal: Any) -> None:
         """Begin the work. NotReady and TransformMissing postpone it; InputError aborts it."""
@@ -123,6 +126,11 @@ class Action:
         except (InputError, JobFailed) as error:
             self.running = False
             self.abort(self.invalid_goal, str(error))
+
+    def _check_alone(self) -> None:
+        if self._node.count_publishers(self._status_topic) > 1:
+            advice = "stop it, or set nav2_interfaces to false here"
+            self._node.health.problem("two servers", f"another node serves {self.name}: {advice}", seconds=2)
 
     def _restart_clock(self) -> None:
         self._accepted = self._node.now()

@@ -198,6 +198,24 @@ def test_a_shut_door_is_met_with_recoveries_and_then_an_abort(stack):
     assert not client.nodes["simulator"].simulation.drive.contacts
 
 
+@pytest.mark.parametrize("shut", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_behaviour_tree_plans_and_sends_the_path_again_each_second(stack, shut):
+    client, drives = stack([DOOR] * shut, settings={"driver.patience": 1.0}), []
+    while not (drives and drives[-1].future.done()) and len(drives) < 40:
+        if client.finish(plan := client.send("compute_path_to_pose", goal=BEYOND_THE_DOOR)) == ABORTED:
+            break
+        drives.append(client.send("follow_path", path=plan.result.path, controller_id="FollowPath"))
+        client.run(1.0)
+    if shut:  # the planner has heard of it from the driver, and forgets when it is told to
+        assert is_code(plan, 208)
+        client.cancel(drives[-1])
+        client.call(nav2("srv/ClearEntireCostmap"), "global_costmap/clear_entirely_global_costmap")
+        assert client.finish(client.send("compute_path_to_pose", goal=BEYOND_THE_DOOR)) == SUCCEEDED
+    else:
+        assert [drive.status for drive in drives] == [ABORTED] * (len(drives) - 1) + [SUCCEEDED]
+        assert len(drives) < 13 and client.pose.distance_to((2.0, 0.7)) < 0.1  # 2.2 m at 0.3 m/s
+
+
 def test_the_panel_starts_pauses_and_shuts_down(stack):
     client = stack(adapt=list, autostart=False)
     commands = client.listen(Twist, "cmd_vel")

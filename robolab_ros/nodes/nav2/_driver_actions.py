@@ -14,6 +14,7 @@ from robolab_ros.ros.actions import Action, to_duration
 if TYPE_CHECKING:
     from robolab_ros.nodes.driver import DriverNode
 
+_TURNING_TIME = 10.0  # s that a robot may spend on the spot, on top of its patience
 _BLIND_TIMEOUT = 10.0  # s for which a job may wait for a scan or a transform
 
 
@@ -102,10 +103,18 @@ class _FollowPath(_Job):
     def begin(self, goal: Any) -> None:
         if not goal.path.poses:
             raise InputError("the path is empty")
+        if self.node.driver.status is not Status.DRIVING:
+            self._standing_since = self.node.now()
         self.node.follow_path(goal.path)
 
     def report(self) -> None:
-        driver = self.node.driver
+        """A tree sends a new path each second, and each restarts the driver's own check of progress."""
+        driver, now = self.node.driver, self.node.now()
+        standing = not driver.velocity.forward and not self.node.stopped_because
+        self._standing_since = min(self._standing_since, now) if standing else now
+        if now - self._standing_since > self.node.settings.patience + _TURNING_TIME:
+            self.abort(self.gave_up, f"no movement for {now - self._standing_since:.0f} s")
+            return
         self.feedback(distance_to_goal=float(driver.remaining), speed=abs(float(driver.velocity.forward)))
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from sensor_msgs.msg import PointCloud2
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.planning.planner import NoPath
@@ -43,6 +44,7 @@ class _ComputePathToPose(Action):
         super().__init__(node)
         self.node = node
         self._request: Any = None
+        self._destination: tuple[float, float] | None = None
 
     def start(self, goal: Any) -> None:
         self._search(goal, [goal.goal])
@@ -50,6 +52,7 @@ class _ComputePathToPose(Action):
     def _search(self, request: Any, goals: list[PoseStamped]) -> None:
         if not self.node.map_frame:
             raise NotReady("there is no map yet")
+        self._heed_blockages(goals[-1])
         starts = [request.start if request.use_start else None, *goals[:-1]]
         searches = [self.node.path_job(b, a, spacing=_SPACING) for a, b in zip(starts, goals, strict=True)]
         began, self._request = time.monotonic(), request
@@ -77,6 +80,21 @@ class _ComputePathToPose(Action):
 
     def stop(self) -> None:
         self._request = None
+
+    def _heed_blockages(self, goal: PoseStamped) -> None:
+        """A behaviour tree asks again and again for one goal. Meanwhile the driver's blockages add up."""
+        destination = convert.from_point(goal.pose.position)
+        if self._destination is None:
+            self.node.subscribe(PointCloud2, "blockages", self._on_blockages)
+        if destination != self._destination and not self.node.replanner.goal:
+            self.node.replanner.blockages.clear()
+        self._destination = destination
+
+    def _on_blockages(self, message: PointCloud2) -> None:
+        node, points = self.node, convert.from_table(message, ("x", "y"))
+        if len(points) and not node.replanner.goal:  # for a goal of its own, the node takes them
+            frame = node.tf.pose(node.map_frame, message.header.frame_id or node.map_frame)
+            node.replanner.add_blockage(frame.apply(points), node.now())
 
 
 class _ComputePathThroughPoses(_ComputePathToPose):
