@@ -87,7 +87,7 @@ def control_steps(robot_name, people, beams=1081):
 
 
 def control_row():
-    observe, command, tracks = control_steps("jackal_rectangle", 28)
+    observe, command, tracks = control_steps("jackal_rectangle", 22)
     size = f"1,081 beams, a footprint, {tracks:.0f} tracks"
     parts = f"scan {1e3 * observe:.2f} ms, command {1e3 * command:.2f} ms"
     alone = sum(control_steps("jackal", 0)[:2])

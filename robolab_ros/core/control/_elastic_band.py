@@ -5,16 +5,32 @@ import math
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
-from robolab_ros.core.geometry.segments import lengths_along
 from robolab_ros.core.jit import kernel
 
 _SOFT_PUSH = 0.04  # against a pull of 0.5 toward the neighbours; a bend then keeps most of the comfort margin
 
 
 def resampled(route: Floats, spacing: float) -> Floats:
-    along = lengths_along(route)
-    places = np.linspace(0, along[-1], max(round(along[-1] / spacing), 1) + 1)
-    return np.column_stack([np.interp(places, along, route[:, 0]), np.interp(places, along, route[:, 1])])
+    """The same route in equal steps of about that length."""
+    return _resampled(np.ascontiguousarray(route, float), float(spacing))
+
+
+@kernel
+def _resampled(route: Floats, spacing: float) -> Floats:
+    along = np.zeros(len(route))
+    for i in range(1, len(route)):
+        along[i] = along[i - 1] + math.hypot(route[i, 0] - route[i - 1, 0], route[i, 1] - route[i - 1, 1])
+    steps, leg = max(round(along[-1] / spacing), 1), 0
+    points = np.empty((steps + 1, 2))
+    for i in range(steps + 1):
+        place = along[-1] * i / steps
+        while leg < len(route) - 2 and along[leg + 1] < place:
+            leg += 1
+        end = min(leg + 1, len(route) - 1)
+        share = (place - along[leg]) / max(along[end] - along[leg], 1e-12)
+        for axis in range(2):
+            points[i, axis] = route[leg, axis] + share * (route[end, axis] - route[leg, axis])
+    return points
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The obstacles that move: tracked, and kept out of the memory of those that stand."""
 
-from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,22 @@ _SMOOTHING = 0.6  # s
 _TRAIL = np.array([0.0, 0.2, 0.4, 0.6])  # s before a track is confirmed, in which its returns were remembered
 
 
+class _Mover(NamedTuple):
+    x: float
+    y: float
+    vx: float
+    vy: float
+    radius: float
+    time: float  # s; when it was there
+
+
 class Movers:
     def __init__(self) -> None:
         self._tracker = ObstacleTracker()
         self._returns: dict[str, Floats] = {}
         self._known: set[int] = set()
-        self._last_seen: dict[int, Track] = {}
-        self._hidden: list[Track] = []  # dropped by the tracker, but not seen to have gone
+        self._last_seen: dict[int, _Mover] = {}
+        self._hidden: list[_Mover] = []  # dropped by the tracker, but not seen to have gone
 
     @property
     def returns(self) -> Floats:
@@ -41,7 +51,9 @@ class Movers:
         moving = self._tracker.update(beams, pose, observation.stamp, source)
         self._follow_hidden(observation)
         if moving.any():
-            self._returns[source] = pose.apply(beams.ends[moving & beams.hit])
+            self._returns[source] = pose.apply(
+                beams.origin + beams.directions[moving] * beams.ranges[moving, None]
+            )
         return moving
 
     def new_trails(self) -> list[tuple[Floats, float]]:
@@ -51,29 +63,31 @@ class Movers:
         return [((t.x, t.y) - np.outer(_TRAIL, (t.vx, t.vy)), t.radius) for t in new]
 
     def _follow_hidden(self, observation: Observation) -> None:
-        before = self._last_seen
-        self._last_seen = {t.id: _smoothed(t, before.get(t.id, t)) for t in self._tracker.tracks}
-        hidden = self._hidden + [track for key, track in before.items() if key not in self._last_seen]
-        self._hidden = [track for track in hidden if observation.stamp - track.time < _HIDDEN_FOR]
+        before, self._last_seen = self._last_seen, {}
+        for track in self._tracker.tracks:
+            self._last_seen[track.id] = _smoothed(track, before.pop(track.id, None))
+        hidden = [*self._hidden, *before.values()]
+        self._hidden = [mover for mover in hidden if observation.stamp - mover.time < _HIDDEN_FOR]
         if self._hidden:
-            x, y, _, _, radius = _predicted(self._hidden, observation.stamp).T
-            places = observation.pose.inverse().apply(np.column_stack([x, y]))
-            # Its near side, which a lidar sees whether the mover is there or not.
-            away = places - observation.beams.origin
-            places -= away * np.minimum(2 * radius / np.maximum(np.hypot(*away.T), 1e-9), 0.9)[:, None]
-            visible = in_view(places, observation.beams)
-            self._hidden = [track for track, seen in zip(self._hidden, visible, strict=True) if not seen]
+            movers, beams = _predicted(self._hidden, observation.stamp), observation.beams
+            places = observation.pose.inverse().apply(movers[:, :2])
+            # Just short of the mover: a lidar sees that place whether the mover is there or not.
+            away = places - beams.origin
+            places -= away * np.minimum(2 * movers[:, 4] / np.maximum(np.hypot(*away.T), 1e-9), 0.9)[:, None]
+            self._hidden = list(compress(self._hidden, ~in_view(places, beams)))
 
 
-def _smoothed(track: Track, before: Track) -> Track:
-    """A copy with a steadier velocity: the last measurements, of someone half hidden, are the worst."""
-    share = min(max(track.time - before.time, 0.0) / _SMOOTHING, 1.0)
-    vx, vy = before.vx + share * (track.vx - before.vx), before.vy + share * (track.vy - before.vy)
-    return replace(track, vx=vx, vy=vy)
+def _smoothed(track: Track, before: _Mover | None) -> _Mover:
+    """With a steadier velocity: the last measurements, of someone half hidden, are the worst."""
+    vx, vy = track.vx, track.vy
+    if before:
+        share = min((track.time - before.time) / _SMOOTHING, 1.0)
+        vx, vy = before.vx + share * (vx - before.vx), before.vy + share * (vy - before.vy)
+    return _Mover(track.x, track.y, vx, vy, track.radius, track.time)
 
 
-def _predicted(tracks: list[Track], time: float) -> Floats:
+def _predicted(movers: list[_Mover], time: float) -> Floats:
     rows = [
-        (t.x + t.vx * (time - t.time), t.y + t.vy * (time - t.time), t.vx, t.vy, t.radius) for t in tracks
+        (x + vx * (time - at), y + vy * (time - at), vx, vy, radius) for x, y, vx, vy, radius, at in movers
     ]
     return np.array(rows).reshape(-1, 5)

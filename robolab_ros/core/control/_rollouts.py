@@ -1,10 +1,11 @@
 """Simulates the robot for a few seconds under each candidate action, among people who keep their velocity.
 
 An action is a row: a heading (rad; NaN for along the route), a speed, how long to hold both, and the speed
-with which to go on parallel to the route afterwards.
+with which to go on parallel to the route afterwards. Costs are in seconds.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,127 +14,93 @@ from robolab_ros.core.jit import kernel
 
 _STEPS = 24
 _HEADING_GAIN = 3.0  # 1/s
+_LOOK_AHEAD = 0.6  # s
 _SPREAD = 0.08  # m/s by which a prediction grows uncertain
 _SWERVE = 0.3  # s of walking in any direction, before the robot notices that someone has turned
 _REACTION = 0.5  # s of the robot's own approach that add to the wanted gap
-_DISCOUNT = 2.5  # over the horizon; there is time to react to what is further off
 _RIGHT_OF_WAY = 0.6  # s of a person's path ahead that counts as theirs, so that the robot passes behind
+_DISCOUNT = 0.9  # for each step; there is time to react to what is further off
 _INTRUSION_COST = 6.0  # s for each second spent at no gap; it falls with the square of the gap
 _CONTACT_COST = 60.0  # s for each second in contact, and four times that if it drives at them at 1 m/s
 
 
-@kernel
-def action_velocity(bearing: float, speed: float, limits: Floats) -> tuple[float, float]:
-    """Forward speed and turn rate toward a bearing. `limits`: speed, turn rate, acceleration, half track."""
-    stoppable = 0.8 * math.sqrt(2 * limits[2] / limits[3] * abs(bearing))
-    turn = math.copysign(
-        min(_HEADING_GAIN * abs(bearing), stoppable, limits[1], limits[0] / limits[3]), bearing
-    )
-    return min(speed * max(math.cos(bearing), 0.0), limits[0] - abs(turn) * limits[3]), turn
+class Motion(NamedTuple):
+    x: float
+    y: float
+    yaw: float
+    speed: float
+    turn: float
+
+
+class Limits(NamedTuple):
+    speed: float
+    turn_rate: float
+    acceleration: float
+    half_track: float
+
+
+class Scene(NamedTuple):
+    start: Motion
+    limits: Limits
+    route: Floats  # (n, 2), a point for each cell
+    people: Floats  # (m, 5): x, y, vx, vy, and the distance between centres at contact
+    cell: float  # m
+    margin: float  # m
+    horizon: float  # s
 
 
 @kernel
-def rollout(
-    action: Floats,
-    start: Floats,
-    limits: Floats,
-    route: Floats,
-    people: Floats,
-    blocked: Mask,
-    cell: float,
-    margin: float,
-    horizon: float,
-    bound: float,
-) -> tuple[float, float]:
-    """The time that an action loses, and its risk, both in seconds; it stops once they pass `bound`.
+def cheapest(actions: Floats, costs: Floats, scene: Scene, blocked: Mask) -> int:
+    """The action for which its own cost, the time that it loses and its risk add up to the least."""
+    best, least = 0, math.inf
+    for i in range(len(actions)):
+        lost, risk = rollout(actions[i], scene, blocked, least - costs[i])
+        if costs[i] + lost + risk < least:
+            best, least = i, costs[i] + lost + risk
+    return best
 
-    `start` is x, y, yaw, speed and turn rate; `route` is spaced by `cell`; `people` have x, y, vx, vy and
-    the distance between centres at contact; `blocked` is a grid of that cell, centred on the start.
-    """
-    x, y, yaw, speed, turn = start[0], start[1], start[2], start[3], start[4]
-    step, last, ahead = horizon / _STEPS, len(route) - 1, max(int(0.6 * limits[0] / cell), 4)
-    nearest, offset, lost, risk, walled = 0, 0.0, 0.0, 0.0, False
+
+@kernel
+def rollout(action: Floats, scene: Scene, blocked: Mask, bound: float) -> tuple[float, float]:
+    """The time that an action loses, and its risk; inf once the two must pass `bound`."""
+    robot, limits, route, people, cell, margin, horizon = scene
+    step, last, ahead = horizon / _STEPS, len(route) - 1, max(int(_LOOK_AHEAD * limits.speed / cell), 4)
+    nearest, offset, lost, risk, weight, stopped = 0, 0.0, 0.0, 0.0, step, False
     leaves_route = not math.isnan(action[0])
     for count in range(_STEPS):
-        time, aim = count * step, min(nearest + ahead, last)
-        if leaves_route and time < action[2]:
-            heading = action[0]
-        else:
-            across_x, across_y = _normal(route, aim)
-            heading = math.atan2(route[aim, 1] + offset * across_y - y, route[aim, 0] + offset * across_x - x)
-        bearing = (heading - yaw + math.pi) % math.tau - math.pi
-        wanted, wanted_turn = action_velocity(bearing, action[1] if time < action[2] else action[3], limits)
-        change = abs(wanted - speed) + abs(wanted_turn - turn) * limits[3]
-        share = min(limits[2] * step / max(change, 1e-9), 1.0) / 2
-        faster, sharper = share * (wanted - speed), share * (wanted_turn - turn)  # by the middle of the step
-        if not walled:
-            middle = yaw + (turn + sharper) * step / 2
-            x, y = (
-                x + (speed + faster) * step * math.cos(middle),
-                y + (speed + faster) * step * math.sin(middle),
-            )
-            yaw, speed, turn = yaw + (turn + sharper) * step, speed + 2 * faster, turn + 2 * sharper
-        while nearest < last and _squared(route, nearest + 1, x, y) <= _squared(route, nearest, x, y):
+        acting = count * step < action[2]
+        if not stopped:
+            aim = min(nearest + ahead, last)
+            heading = action[0] if acting and leaves_route else _heading_to(route, aim, offset, robot)
+            robot = _stepped(robot, heading, action[1] if acting else action[3], limits, step)
+        while nearest < last and _squared(route, nearest + 1, robot) <= _squared(route, nearest, robot):
             nearest += 1
-        if leaves_route:
-            across_x, across_y = _normal(route, nearest)
-            if time < action[2]:
-                offset = (x - route[nearest, 0]) * across_x + (y - route[nearest, 1]) * across_y
-            row = int((y - start[1]) / cell + len(blocked) / 2)
-            column = int((x - start[0]) / cell + len(blocked) / 2)
-            if (
-                min(row, column) >= 0
-                and max(row, column) < len(blocked)
-                and blocked[row, column]
-                and not walled
-            ):
-                walled, lost, speed = True, lost + abs(speed) / limits[0], 0.0
-        aside = math.sqrt(_squared(route, nearest, x, y))
-        if (nearest == last and aside < 2 * cell) or lost + risk >= bound:
+        if leaves_route and acting:
+            left_x, left_y = _normal(route, nearest)
+            offset = (robot.x - route[nearest, 0]) * left_x + (robot.y - route[nearest, 1]) * left_y
+        if leaves_route and not stopped and _is_blocked(blocked, robot, scene.start, cell):
+            lost += abs(robot.speed) / limits.speed
+            stopped, robot = True, Motion(robot.x, robot.y, robot.yaw, 0.0, 0.0)
+        aside = math.sqrt(_squared(route, nearest, robot))
+        if nearest == last and aside < 2 * cell:
             break
-        lost += 2 * ((last - nearest) * cell + (0.5 if nearest else 1.0) * aside) / limits[0] / _STEPS
-        urgency = math.exp(-_DISCOUNT * time / horizon)
-        risk += (
-            step
-            * urgency
-            * _risk(x, y, speed * math.cos(yaw), speed * math.sin(yaw), time + step, people, margin)
-        )
+        to_go = (last - nearest) * cell / limits.speed
+        lost += 2 * (to_go + (0.5 if nearest else 1.0) * aside / limits.speed) / _STEPS
+        steps_left = min(_STEPS - 1 - count, int(to_go / step))
+        if lost + risk + steps_left * (2 * to_go - (steps_left + 1) * step) / _STEPS >= bound:
+            return math.inf, risk  # even at top speed from here on
+        risk += weight * _risk(robot, (count + 1) * step, people, margin)
+        weight *= _DISCOUNT
     return lost, risk
 
 
 @kernel
-def _risk(
-    x: float, y: float, own_vx: float, own_vy: float, time: float, people: Floats, margin: float
-) -> float:
-    total = 0.0
-    for i in range(len(people)):
-        vx, vy = people[i, 2], people[i, 3]
-        wanted = margin + _SPREAD * time + _SWERVE * math.sqrt(vx * vx + vy * vy)
-        dx, dy = x - people[i, 0] - vx * time, y - people[i, 1] - vy * time
-        distance = max(math.sqrt(dx * dx + dy * dy), 1e-9)
-        closing = max(-(own_vx * dx + own_vy * dy) / distance, 0.0)
-        wanted += _REACTION * closing
-        lead = min(max((dx * vx + dy * vy) / max(vx * vx + vy * vy, 1e-9), 0.0), _RIGHT_OF_WAY)
-        gap_to_path = math.sqrt((dx - lead * vx) ** 2 + (dy - lead * vy) ** 2) - people[i, 4]
-        if gap_to_path < wanted:
-            gap = distance - people[i, 4]
-            total += 0.3 * _INTRUSION_COST * min(1 - gap_to_path / wanted, 1.5) ** 2
-            total += _INTRUSION_COST * max(1 - gap / wanted, 0.0) ** 2
-            total += _CONTACT_COST * (1 + 3 * closing) if gap < 0 else 0.0
-    return total
-
-
-@kernel
-def _normal(route: Floats, index: int) -> tuple[float, float]:
-    before, after = max(index - 3, 0), min(index + 3, len(route) - 1)
-    dx, dy = route[after, 0] - route[before, 0], route[after, 1] - route[before, 1]
-    length = max(math.sqrt(dx * dx + dy * dy), 1e-9)
-    return -dy / length, dx / length
-
-
-@kernel
-def _squared(route: Floats, index: int, x: float, y: float) -> float:
-    return (route[index, 0] - x) ** 2 + (route[index, 1] - y) ** 2
+def action_velocity(bearing: float, speed: float, limits: Limits) -> tuple[float, float]:
+    """The forward speed and the turn rate with which an action steers for a bearing."""
+    stoppable = 0.8 * math.sqrt(2 * limits.acceleration / limits.half_track * abs(bearing))
+    turn = min(_HEADING_GAIN * abs(bearing), stoppable, limits.turn_rate, limits.speed / limits.half_track)
+    forward = min(speed * max(math.cos(bearing), 0.0), limits.speed - turn * limits.half_track)
+    return forward, math.copysign(turn, bearing)
 
 
 @kernel
@@ -151,23 +118,65 @@ def blocked_cells(obstacles: Floats, x: float, y: float, reach: float, cell: flo
 
 
 @kernel
-def cheapest(
-    actions: Floats,
-    costs: Floats,
-    start: Floats,
-    limits: Floats,
-    route: Floats,
-    people: Floats,
-    blocked: Mask,
-    cell: float,
-    margin: float,
-    horizon: float,
-) -> int:
-    """The action for which its own cost, the time that it loses and its risk add up to the least."""
-    best, least = 0, math.inf
-    for i in range(len(actions)):
-        bound = least - costs[i]
-        lost, risk = rollout(actions[i], start, limits, route, people, blocked, cell, margin, horizon, bound)
-        if lost + risk < bound:
-            best, least = i, costs[i] + lost + risk
-    return best
+def _stepped(robot: Motion, heading: float, speed: float, limits: Limits, step: float) -> Motion:
+    bearing = (heading - robot.yaw + math.pi) % math.tau - math.pi
+    wanted_speed, wanted_turn = action_velocity(bearing, speed, limits)
+    faster, sharper = wanted_speed - robot.speed, wanted_turn - robot.turn
+    share = min(limits.acceleration * step / max(abs(faster) + abs(sharper) * limits.half_track, 1e-9), 1.0)
+    distance, turn = (robot.speed + share * faster / 2) * step, (robot.turn + share * sharper / 2) * step
+    x = robot.x + distance * math.cos(robot.yaw + turn / 2)
+    y = robot.y + distance * math.sin(robot.yaw + turn / 2)
+    return Motion(x, y, robot.yaw + turn, robot.speed + share * faster, robot.turn + share * sharper)
+
+
+@kernel
+def _risk(robot: Motion, time: float, people: Floats, margin: float) -> float:
+    """For each second at that place and time."""
+    total, least = 0.0, margin + _SPREAD * time
+    for i in range(len(people)):
+        vx, vy, contact = people[i, 2], people[i, 3], people[i, 4]
+        dx, dy = robot.x - people[i, 0] - vx * time, robot.y - people[i, 1] - vy * time
+        reach = least + _REACTION * abs(robot.speed) + (_SWERVE + _RIGHT_OF_WAY) * (abs(vx) + abs(vy))
+        if dx * dx + dy * dy > (contact + reach) ** 2:
+            continue
+        distance, pace = max(math.sqrt(dx * dx + dy * dy), 1e-9), max(math.sqrt(vx * vx + vy * vy), 1e-9)
+        closing = max(-robot.speed * (math.cos(robot.yaw) * dx + math.sin(robot.yaw) * dy) / distance, 0.0)
+        wanted = least + _SWERVE * pace + _REACTION * closing
+        lead = min(max((dx * vx + dy * vy) / pace**2, 0.0), _RIGHT_OF_WAY)
+        gap, gap_to_path = (
+            distance - contact,
+            math.sqrt((dx - lead * vx) ** 2 + (dy - lead * vy) ** 2) - contact,
+        )
+        total += _INTRUSION_COST * max(1 - gap / wanted, 0.0) ** 2
+        total += 0.3 * _INTRUSION_COST * min(max(1 - gap_to_path / wanted, 0.0), 1.5) ** 2
+        total += _CONTACT_COST * (1 + 3 * closing) if gap < 0 else 0.0
+    return total
+
+
+@kernel
+def _is_blocked(blocked: Mask, robot: Motion, centre: Motion, cell: float) -> bool:
+    size = len(blocked)
+    row, column = int((robot.y - centre.y) / cell + size / 2), int((robot.x - centre.x) / cell + size / 2)
+    return min(row, column) >= 0 and max(row, column) < size and blocked[row, column]
+
+
+@kernel
+def _heading_to(route: Floats, index: int, offset: float, robot: Motion) -> float:
+    """To the place that far to the left of a route point."""
+    left_x, left_y = _normal(route, index)
+    return math.atan2(
+        route[index, 1] + offset * left_y - robot.y, route[index, 0] + offset * left_x - robot.x
+    )
+
+
+@kernel
+def _normal(route: Floats, index: int) -> tuple[float, float]:
+    before, after = max(index - 3, 0), min(index + 3, len(route) - 1)
+    dx, dy = route[after, 0] - route[before, 0], route[after, 1] - route[before, 1]
+    length = max(math.sqrt(dx * dx + dy * dy), 1e-9)
+    return -dy / length, dx / length
+
+
+@kernel
+def _squared(route: Floats, index: int, robot: Motion) -> float:
+    return (route[index, 0] - robot.x) ** 2 + (route[index, 1] - robot.y) ** 2

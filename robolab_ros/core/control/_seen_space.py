@@ -8,6 +8,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Beams
 
 _VIEWS = 40  # kept for each sensor
@@ -55,13 +56,28 @@ def entered_points(body: Footprint, distance: float, turn: float) -> Floats:
 
 def in_view(points: Floats, beams: Beams) -> Mask:
     """Which points of the base frame lie between two beams, one of which passes them."""
-    if len(beams.ranges) < 2:
-        return np.zeros(len(points), bool)
-    angles = np.arctan2(beams.directions[:, 1], beams.directions[:, 0])
-    x, y = (points - beams.origin).T
-    after = np.searchsorted(
-        (angles - angles[0]) % math.tau, (np.arctan2(y, x) - angles[0]) % math.tau, "right"
-    )
-    free = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
-    passed = np.hypot(x, y) < np.maximum(free[after - 1], free[after % len(free)])
-    return passed & ((after < len(free)) | beams.closed)
+    free = beams.ranges * (beams.hit | beams.no_return)
+    return _in_view(points - beams.origin, np.ascontiguousarray(beams.directions), free, bool(beams.closed))
+
+
+@kernel
+def _in_view(points: Floats, directions: Floats, free: Floats, closed: bool) -> Mask:
+    seen = np.zeros(len(points), np.bool_)
+    for i in range(len(points) if len(free) > 1 else 0):
+        angle, before, after = _past_first(directions, points[i, 0], points[i, 1]), 0, len(free)
+        while after - before > 1:  # bisection, since the beams run counter-clockwise
+            middle = (before + after) // 2
+            if _past_first(directions, directions[middle, 0], directions[middle, 1]) <= angle:
+                before = middle
+            else:
+                after = middle
+        reach = max(free[before], free[after % len(free)])
+        seen[i] = (closed or after < len(free)) and math.hypot(points[i, 0], points[i, 1]) < reach
+    return seen
+
+
+@kernel
+def _past_first(directions: Floats, x: float, y: float) -> float:
+    """The angle from the first beam, from 0 up to a full turn."""
+    first_x, first_y = directions[0, 0], directions[0, 1]
+    return math.atan2(first_x * y - first_y * x, first_x * x + first_y * y) % math.tau

@@ -2,11 +2,12 @@
 
 import enum
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control._crowd import CrowdAvoidance, slowed_near_people
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.control._crowd import CrowdAvoidance
 from robolab_ros.core.control._elastic_band import around
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._field_picture import draw_log_field, draw_navigation_function
@@ -20,6 +21,7 @@ from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.control.potential_field import LogField
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -137,9 +139,7 @@ class Driver:
     def observe(self, scan: Scan, pose: Pose, source: str = "scan") -> bool:
         """Take a scan from that pose. False if it tells nothing at all."""
         body = self.settings.body
-        beams = scan.beams(
-            body.inscribed_radius, None if body.is_disc else lambda ends: body.distance(ends) < 0
-        )
+        beams = scan.beams(body.inscribed_radius, None if body.is_disc else partial(_within, body))
         self.take(Observation(source, "scan", scan.stamp, pose, beams, scan.range_min, scan.range_max))
         return bool((beams.hit | beams.no_return | beams.too_close).any())
 
@@ -252,21 +252,25 @@ class Driver:
             self.velocity = settings.approach(self.velocity, STOP, state.elapsed)
             self.end(Status.GAVE_UP, str(error), Failure.CONTROLLER)
             return
-        giving_way = None
+        giving_way = False
         if job.cruising and len(movers := self.movers(timing.effect_time)):
-            wanted = slowed_near_people(wanted, movers, state)
             route = job.planner.route_ahead(job.route, settings.window)
-            giving_way = self._crowd.steer(wanted, route, movers, state)
-            job.planner.displaced |= giving_way is not None
-        self.velocity, self.route = (
-            self._guard.checked(giving_way or wanted, state, timing, silent, job.padding(settings)),
-            job.route,
-        )
+            wanted, giving_way = self._crowd.steer(wanted, route, movers, state), self._crowd.giving_way
+            job.planner.displaced |= giving_way
+        self.velocity = self._guard.checked(wanted, state, timing, silent, job.padding(settings))
+        self.route = job.route
         if self.waiting_for:
             return
         counted = state.elapsed * (_GIVING_WAY_SHARE if giving_way else 1.0)
         if reason := job.check_progress(state.pose, counted, settings):
             self.end(Status.GAVE_UP, reason, Failure.NO_PROGRESS if job.has_route else Failure.BLOCKED)
+
+
+def _within(body: Footprint, points: Floats) -> Mask:
+    inside = points[:, 0] ** 2 + points[:, 1] ** 2 < body.circumscribed_radius**2
+    if inside.any():
+        inside[inside] = body.distance(points[inside]) < 0
+    return inside
 
 
 def _finite(name: str, value: float) -> float:
