@@ -84,7 +84,8 @@ def _description(file: LaunchFile) -> LaunchDescription:
         if not given["namespace"].startswith("/"):
             given["namespace"] = f"{known.get('ros_namespace', '').rstrip('/')}/{given['namespace']}"
         for name in arguments.keys() - file.common().keys():
-            del known[name]  # or the next file that is included would take them for its own node
+            if not known[name]:  # or it would hide the default of an argument that is declared later
+                del known[name]
         return _actions(file, given)
 
     return LaunchDescription([*declare(arguments), OpaqueFunction(function=actions)])

@@ -76,7 +76,12 @@ def topic_systems(base: Base) -> list[Element]:
 
 
 def gazebo_topic(sensor: Sensor) -> str:
-    return "/" + re.sub(r"[^\w/]", "_", sensor.topic.strip("/"), flags=re.ASCII)
+    """By its name, since several sensors may share a ROS topic."""
+    return f"/sensors/{_plain_name(sensor)}"
+
+
+def _plain_name(sensor: Sensor) -> str:
+    return re.sub(r"\W", "_", sensor.name, flags=re.ASCII)
 
 
 def sensor_period(sensor: Sensor, time_step: float) -> float:
@@ -178,7 +183,7 @@ def _range_sensor(sensor: Sensor, time_step: float) -> Element:
         lidar["noise"] = {"type": "gaussian", "mean": 0, "stddev": settings.noise}
     made = sdf.element(
         "sensor",
-        gazebo_topic(sensor).strip("/").replace("/", "_"),
+        _plain_name(sensor),
         pose=sdf.placed(sensor.pose, sensor.height),
         topic=gazebo_topic(sensor),
         gz_frame_id=sensor.frame,

@@ -1,13 +1,12 @@
 """SDF elements, and the few shapes that our worlds and robots are made of. Metres; z is up."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.scenery import Colour
 
 # Two shapes collide if they share a bit: wheels and casters meet the floor, and the body meets obstacles.
 FLOOR_BIT, OBSTACLE_BIT = 1, 2
@@ -64,8 +63,8 @@ def board(segment: Floats, height: float) -> dict[str, Any]:
     return box(middle, math.hypot(x2 - x1, y2 - y1) + _BOARD_THICKNESS, _BOARD_THICKNESS, height)
 
 
-def visual(name: str, shape: Mapping[str, Any], colour: Colour, **fields: Any) -> Element:
-    material = {"ambient": (*colour, 1), "diffuse": (*colour, 1)}
+def visual(name: str, shape: Mapping[str, Any], colour: Iterable[float], **fields: Any) -> Element:
+    material = dict.fromkeys(("ambient", "diffuse"), (*colour, 1))
     return element("visual", name, **shape, material=material, cast_shadows=False, **fields)
 
 

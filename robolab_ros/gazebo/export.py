@@ -73,6 +73,9 @@ def check_exportable(world: World, robot: Robot) -> None:
     """Refuse a world that would be another one in Gazebo."""
     world.check_start(robot.footprint)
     check_limit(len(world.segments) + len(world.circles), _MAX_SHAPES, "walls and circles for Gazebo")
+    sensors = robot.sensors_of(*RANGE_SENSORS)
+    if len(set(map(gazebo_topic, sensors))) < len(sensors):
+        raise InputError("for Gazebo, the sensors' names must differ in their letters or digits")
     for what, present in (("slopes", world.terrain), ("chairs", world.chairs), ("tips", world.tips)):
         if present:
             raise InputError(f"the Gazebo export has no {what}; the built-in simulator and Webots do")
@@ -142,7 +145,7 @@ def _obstacles(world: World, height: float) -> Element:
     parts = []
     for index, (shape, colour) in enumerate(zip(shapes, colours, strict=True)):
         parts.append(sdf.collision(f"solid_{index}", shape, sdf.OBSTACLE_BIT))
-        parts.append(sdf.visual(f"paint_{index}", shape, tuple(colour)))
+        parts.append(sdf.visual(f"paint_{index}", shape, colour))
     return _static("obstacles", parts)
 
 

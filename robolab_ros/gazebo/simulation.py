@@ -154,7 +154,10 @@ class _ServerProcess:
         except (EOFError, OSError):
             answer = {"error": f"it ended with status {self._process.wait()}"}
         if "error" in answer:
-            printed = self._log.read_text(errors="replace").strip().splitlines()[-5:]
+            lines = self._log.read_text(errors="replace").splitlines()
+            printed = [line for line in lines if line.strip() and "Warning" not in line][-3:]
+            if any(word in line.lower() for line in printed for word in ("egl", "ogre", "render")):
+                printed.append("It renders with EGL: apt install libegl1 libegl-mesa0 libgl1-mesa-dri")
             self.close()
             raise JobFailed("\n".join([f"Gazebo failed: {answer['error']}", *printed]))
         return answer

@@ -49,7 +49,7 @@ def _extent(world: World, robot: Robot) -> tuple[Floats, Floats]:
     """Two corners of a rectangle round everything."""
     places = [world.segments.reshape(-1, 2), world.circles[:, :2], np.array([world.start[:2]])]
     places += [line.points for line in world.floor.lines] + [patch.corners for patch in world.floor.patches]
-    places += [mover.route for mover in (*world.beacons, *world.walkers)]
+    places += [beacon.route for beacon in world.beacons] + [walker.route for walker in world.walkers]
     places += [np.array([pose[:2]]) for pose in world.chairs]
     points, margin = np.vstack(places), 2 * robot.radius if world.walls else 30 * robot.radius
     return points.min(axis=0) - margin, points.max(axis=0) + margin

@@ -105,3 +105,16 @@ def test_a_gazebo_that_dies_is_reported():
         simulation._server._process.kill()
         with pytest.raises(JobFailed, match="Gazebo failed: it ended with status -9"):
             simulation.step([])
+
+
+@pytest.mark.slow
+def test_two_lidars_may_share_a_topic_at_different_rates():
+    robot = load_robot("neato")
+    second = replace(robot.sensors[0], name="second", frame="second", pose=Pose(0.1), rate=10.0)
+    robot = replace(robot, sensors=(*robot.sensors, second))
+    with started(WALL, robot) as simulation:
+        readings = [pair for _ in range(8) for pair in simulation.step(list(robot.sensors))]
+    for name, count, nearest in (("lidar", 2, 1.084), ("second", 4, 0.9)):
+        scans = [scan for sensor, scan in readings if sensor.name == name]
+        assert len(scans) == count
+        assert np.sort(scans[-1].ranges)[10] == pytest.approx(nearest, abs=0.02)
