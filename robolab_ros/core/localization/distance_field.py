@@ -55,7 +55,7 @@ class DistanceField:
 
 
 def coarsened(grid: Grid, widest: float) -> Grid:
-    """A large map in wider cells, up to that width. Each is occupied if any part is, or else free if any is."""
+    """A large map in cells up to that wide. Each is occupied if any part is, or else free if any is."""
     factor = min(int(widest / grid.resolution + 1e-6), math.ceil(math.sqrt(grid.cells.size / _LARGE_MAP)))
     if factor <= 1:
         return grid
@@ -91,13 +91,13 @@ def cast_beams(
     for i in range(len(reaches)):
         ux, uy = directions[i, 0], directions[i, 1]
         lengths[i] = (
-            _march(distances, x, y, cos * ux - sin * uy, sin * ux + cos * uy, reaches[i] * scale) / scale
+            march(distances, x, y, cos * ux - sin * uy, sin * ux + cos * uy, reaches[i] * scale) / scale
         )
     return lengths
 
 
 @kernel
-def _march(distances: Floats, x: float, y: float, ux: float, uy: float, reach: float) -> float:
+def march(distances: Floats, x: float, y: float, ux: float, uy: float, reach: float) -> float:
     """Leap through open space, and go cell by cell near walls, so that no thin wall is missed."""
     rows, columns = distances.shape
     length = 0.0

@@ -29,7 +29,12 @@ class FitMonitor:
         self._reference: tuple[Pose, Observation, float] | None = None  # the last scan before any kidnapping
 
     def update(
-        self, fit: ScanFit, pose: Pose, observation: Observation, parameters: LocalizerParameters, sigma: float
+        self,
+        fit: ScanFit,
+        pose: Pose,
+        observation: Observation,
+        parameters: LocalizerParameters,
+        sigma: float,
     ) -> None:
         self.contradicted = fit.through_walls > parameters.max_conflict * (fit.on_walls + fit.through_walls)
         misfit = self.contradicted or fit.on_walls < parameters.min_fit

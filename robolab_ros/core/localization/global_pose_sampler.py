@@ -28,7 +28,9 @@ class GlobalPoseSampler:
     def __init__(self, model: MeasurementModel) -> None:
         self._model, field = model, model.field
         stride = max(round(_SPACING * model.sigma / field.resolution), 1)
-        sigmas = field.distances[stride // 2 :: stride, stride // 2 :: stride] * (field.resolution / model.sigma)
+        sigmas = field.distances[stride // 2 :: stride, stride // 2 :: stride] * (
+            field.resolution / model.sigma
+        )
         tables = _ON_WALL * np.exp(-0.5 * (sigmas / _BLUR) ** 2), _IN_THE_OPEN * np.minimum(sigmas / _BLUR, 1)
         self._tables = np.rint(tables).astype(np.uint8)  # (2, rows, columns)
         self._spacing, self._yaw = stride * field.resolution, field.placement.yaw
@@ -47,7 +49,11 @@ class GlobalPoseSampler:
 
     def sample(self, observation: Observation) -> list[Pose]:
         """The poses at which the scan fits best, refined by scan matching. The best comes first."""
-        poses, points, sigma = self._correlate(observation), observation.subsample(_FINE_BEAMS), self._model.sigma
+        poses, points, sigma = (
+            self._correlate(observation),
+            observation.subsample(_FINE_BEAMS),
+            self._model.sigma,
+        )
         for width in (2 * sigma, sigma):
             poses, agreements = refine_all(self._model.field, poses, points, width)
         poses = poses[np.argsort(-agreements)]
@@ -67,7 +73,9 @@ class GlobalPoseSampler:
         used = np.flatnonzero(on_map)[on_map.sum() % 4 :]  # the kernel takes them in fours
         points, is_midpoint = points[used], is_midpoint[used]
 
-        count = int(np.clip(math.tau * np.median(observation.ranges) / (_BLUR * self._model.sigma), *_HEADINGS))
+        count = int(
+            np.clip(math.tau * np.median(observation.ranges) / (_BLUR * self._model.sigma), *_HEADINGS)
+        )
         headings = np.arange(count) * math.tau / count
         shifts = np.outer(np.exp(1j * headings), points @ [1, 1j]).round()
         pad = int(np.abs(shifts).max(initial=0)) + 1
@@ -82,7 +90,9 @@ class GlobalPoseSampler:
         places = places[free[places]]
         poses = np.column_stack([places % width, places // width + first, headings[best[places]]])
         poses = poses[_first_in_each_bin(poses, (3, 3, 0.4))[:_REFINED]]
-        return np.column_stack([self._first_place.apply(poses[:, :2] * self._spacing), poses[:, 2] + self._yaw])
+        return np.column_stack(
+            [self._first_place.apply(poses[:, :2] * self._spacing), poses[:, 2] + self._yaw]
+        )
 
 
 def _highest(scores: Ints, count: int) -> Ints:

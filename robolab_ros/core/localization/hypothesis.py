@@ -31,7 +31,10 @@ class Hypothesis:
         self.advantage = 0.0  # over the best hypothesis, summed over travel
         self._agreement: float | None = None  # of the last match
         self._matched_step = Pose()
-        self._by_odometry: tuple[Pose, int] = Pose(), 0  # map -> odom before a denial, and scans left to try it
+        self._by_odometry: tuple[Pose, int] = (
+            Pose(),
+            0,
+        )  # map -> odom before a denial, and scans left to try it
 
     @property
     def evidence(self) -> float:
@@ -54,7 +57,9 @@ class Hypothesis:
         (correction, scans), usual = self._by_odometry, self._agreement or 0.0
         if other_steps or scans or best.agreement < _DOUBTFUL_MATCH * usual or scans_deny(step, Pose()):
             starts = [before @ other for other in (Pose(), self._matched_step, *other_steps)]
-            best = self._rematch(best, starts + [correction @ odometry] * bool(scans), observation, _STEP_GAIN)
+            best = self._rematch(
+                best, starts + [correction @ odometry] * bool(scans), observation, _STEP_GAIN
+            )
         if best.agreement < _POOR_MATCH * usual:
             starts = [self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS]
             best = self._rematch(best, starts, observation, _TURN_GAIN)
@@ -62,14 +67,20 @@ class Hypothesis:
         self._matched_step = before.to(best.pose)
         self.denied = self._agreement is not None and scans_deny(step, self._matched_step)
         first_denial = self.denied and not scans
-        self._by_odometry = (self.pose @ odometry.inverse(), _CATCH_UP) if first_denial else (correction, max(scans - 1, 0))
+        self._by_odometry = (
+            (self.pose @ odometry.inverse(), _CATCH_UP) if first_denial else (correction, max(scans - 1, 0))
+        )
         self.pose, self._agreement = best
         if self.denied:  # the particles would follow the wheels
             self.filter.particles[:], self.filtered_at = self.pose, odometry
         return best.agreement
 
     def update(
-        self, observation: Observation, odometry: Pose, count: int | None = None, other_steps: Sequence[Pose] = ()
+        self,
+        observation: Observation,
+        odometry: Pose,
+        count: int | None = None,
+        other_steps: Sequence[Pose] = (),
     ) -> None:
         """Run the particle filter, and take the estimate from it."""
         step, self.filtered_at = (self.filtered_at or odometry).to(odometry), odometry
@@ -87,7 +98,9 @@ class Hypothesis:
         """The best match from other starts, if it agrees with the map that many times as well."""
         model = self.filter.measurement_model
         tolerance = model.sigma / 2, 0.2
-        other = best_match(*refine_all(model.field, np.array(starts), observation.points, model.sigma, tolerance))
+        other = best_match(
+            *refine_all(model.field, np.array(starts), observation.points, model.sigma, tolerance)
+        )
         return other if other.agreement > gain * match.agreement + _MIN_GAIN else match
 
     def _match_from(self, particle: Pose, agreement: float, observation: Observation, step: Pose) -> None:

@@ -1,14 +1,16 @@
 """The measurement model: how likely a scan is from a pose, and how well it fits the map there."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats, Ints
+from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import fast_kernel, kernel
-from robolab_ros.core.localization.distance_field import DistanceField, Placement, cast_beams, to_cells
+from robolab_ros.core.localization._trigonometry import cos_sin
+from robolab_ros.core.localization.distance_field import DistanceField, Placement, cast_beams, march, to_cells
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.scan import Beams
 
@@ -17,6 +19,7 @@ INDEPENDENT_BEAMS = 15
 RANDOM_REACH = 100  # sigmas over which a random return is spread
 _MOST_POINTS = 400
 _FIT_BEAMS = 90
+_BATCH = 512  # particles whose working arrays stay in the first-level cache
 
 
 class ScanFit(NamedTuple):
@@ -32,12 +35,11 @@ class Observation:
 
     def __init__(self, beams: Beams, parameters: LocalizerParameters) -> None:
         farthest = parameters.laser_max_range if parameters.laser_max_range > 0 else math.inf
-        usable = beams.hit & (beams.ranges >= parameters.laser_min_range) & (beams.ranges <= farthest)
-        chosen = np.flatnonzero(usable)
-        chosen = chosen[evenly(len(chosen), max(_MOST_POINTS, parameters.max_beams))]
+        limits, most = (parameters.laser_min_range, farthest), max(_MOST_POINTS, parameters.max_beams)
         self.beams = beams
-        self.directions, self.ranges = beams.directions.take(chosen, axis=0), beams.ranges[chosen]
-        self.points = beams.origin + self.directions * self.ranges[:, None]
+        self.directions, self.ranges, self.points = _usable(
+            beams.origin, beams.directions, beams.ranges, beams.hit, limits, most
+        )
 
     def __len__(self) -> int:
         return len(self.ranges)
@@ -46,10 +48,33 @@ class Observation:
         return self.points.take(evenly(len(self), count), axis=0)
 
 
+@kernel
+def _usable(
+    origin: Floats, directions: Floats, ranges: Floats, hit: Mask, limits: tuple[float, float], most: int
+) -> tuple[Floats, Floats, Floats]:
+    """The directions, ranges and end points of at most so many returns within the limits, evenly spread."""
+    usable, total = np.empty(len(ranges), np.int64), 0
+    for i in range(len(ranges)):
+        usable[total] = i
+        total += hit[i] and limits[0] <= ranges[i] <= limits[1]
+    count = min(most, total)
+    kept_directions, kept_ranges, points = np.empty((count, 2)), np.empty(count), np.empty((count, 2))
+    for k in range(count):
+        i = usable[k if count == total else k * total // count]
+        kept_ranges[k] = ranges[i]
+        for axis in range(2):
+            kept_directions[k, axis] = directions[i, axis]
+            points[k, axis] = origin[axis] + directions[i, axis] * ranges[i]
+    return kept_directions, kept_ranges, points
+
+
+@lru_cache(maxsize=1024)
 def evenly(total: int, count: int) -> Ints:
     """At most `count` of the indices below `total`, evenly spread."""
     count = min(count, total)
-    return np.arange(count) * total // max(count, 1)
+    indices = np.arange(count) * total // max(count, 1)
+    indices.flags.writeable = False  # all callers share it
+    return indices
 
 
 class LikelihoodField:
@@ -58,36 +83,57 @@ class LikelihoodField:
     def __init__(self, field: DistanceField, sigma: float, z_hit: float, z_rand: float) -> None:
         self._field = field
         floor = max(z_rand / z_hit, 1e-3) * math.sqrt(math.tau) / RANDOM_REACH
-        table = np.exp(np.square(field.distances) * np.float32(-0.5 * (field.resolution / sigma) ** 2))
-        self._table = np.log(table + np.float32(floor), out=table)
+        table = np.square(field.distances)  # in place from here on: a map may be large
+        table *= np.float32(-0.5 * (field.resolution / sigma) ** 2)
+        np.exp(table, out=table)
+        table += np.float32(floor)
+        self._table = np.log(table, out=table)
         table[[0, -1]] = table[:, [0, -1]] = math.log(floor)  # stands for all that is outside
 
-    def mean_log_likelihoods(self, poses: Floats, points: Floats) -> Floats:
-        xs, ys = np.ascontiguousarray(points.T / self._field.resolution, np.float32)
-        return _look_up(self._table, self._field.placement, poses, xs, ys)
+    def log_likelihoods(self, poses: Floats, points: Floats, factor: float) -> Floats:
+        """For each pose (n, 3), the sum over the returns (m, 2) of the base frame, times the factor."""
+        return _look_up(self._table, self._field.placement, poses, points, factor)
 
 
 @fast_kernel
-def _look_up(table: Floats, placement: Placement, poses: Floats, xs: Floats, ys: Floats) -> Floats:
+def _look_up(table: Floats, placement: Placement, poses: Floats, points: Floats, factor: float) -> Floats:
     """The hot loop: float32, no trigonometry and no branch per beam, so that it runs in vector registers."""
     flat, width = table.ravel(), np.uint32(table.shape[1])
     zero, right, top = np.float32(0), np.float32(table.shape[1] - 1), np.float32(table.shape[0] - 1)
-    count = len(poses)
-    x, y = np.empty(count, np.float32), np.empty(count, np.float32)
-    cos, sin = np.empty(count, np.float32), np.empty(count, np.float32)
-    for k in range(count):
-        x[k], y[k], yaw = to_cells(placement, poses[k])
-        cos[k], sin[k] = np.cos(np.float32(yaw)), np.sin(np.float32(yaw))
-    totals, cells = np.zeros(count, np.float32), np.empty(count, np.uint32)
-    for i in range(len(xs)):  # beam by beam, so that one part of the table stays in the cache
-        ahead, left = xs[i], ys[i]
+    sums = np.empty(len(poses))
+    x, y, cos, sin = (
+        np.empty(_BATCH, np.float32),
+        np.empty(_BATCH, np.float32),
+        np.empty(_BATCH, np.float32),
+        np.empty(_BATCH, np.float32),
+    )
+    totals, cells = np.empty(_BATCH, np.float32), np.zeros((4, _BATCH), np.uint32)
+    for start in range(0, len(poses), _BATCH):
+        batch = poses[start : start + _BATCH].ravel()
+        count = len(batch) // 3
         for k in range(count):
-            column = min(max(x[k] + cos[k] * ahead - sin[k] * left, zero), right)
-            row = min(max(y[k] + sin[k] * ahead + cos[k] * left, zero), top)
-            cells[k] = np.uint32(np.int32(row)) * width + np.uint32(np.int32(column))
+            dx, dy = batch[3 * k] - placement.x, batch[3 * k + 1] - placement.y
+            x[k] = (placement.cos * dx + placement.sin * dy) * placement.cells_per_metre
+            y[k] = (placement.cos * dy - placement.sin * dx) * placement.cells_per_metre
+            cos[k], sin[k] = cos_sin(batch[3 * k + 2] - placement.yaw)
+            totals[k] = 0
+        for i in range(len(points)):
+            ahead = np.float32(points[i, 0] * placement.cells_per_metre)
+            left = np.float32(points[i, 1] * placement.cells_per_metre)
+            ends = cells[i % 4]
+            for k in range(count):
+                column = min(max(x[k] + cos[k] * ahead - sin[k] * left, zero), right)
+                row = min(max(y[k] + sin[k] * ahead + cos[k] * left, zero), top)
+                ends[k] = np.uint32(np.int32(row)) * width + np.uint32(np.int32(column))
+            if i % 4 == 3:  # four beams for each load and store of a total
+                for k in range(count):
+                    totals[k] += flat[cells[0, k]] + flat[cells[1, k]] + flat[cells[2, k]] + flat[cells[3, k]]
+            elif i >= len(points) // 4 * 4:
+                for k in range(count):
+                    totals[k] += flat[ends[k]]
         for k in range(count):
-            totals[k] += flat[cells[k]]
-    return totals / np.float64(len(xs))
+            sums[start + k] = totals[k] * factor
+    return sums
 
 
 class MeasurementModel:
@@ -100,21 +146,14 @@ class MeasurementModel:
         self._likelihood = LikelihoodField(field, self.sigma, parameters.z_hit, parameters.z_rand)
 
     def log_weights(self, particles: Floats, observation: Observation) -> Floats:
+        count = min(len(observation), self._parameters.max_beams)
+        independent = min(count, INDEPENDENT_BEAMS)
         if self._parameters.laser_model_type == "beam":
-            means = self._beam_model(particles, observation)
-        else:
-            means = self._likelihood.mean_log_likelihoods(
-                particles, observation.subsample(self._parameters.max_beams)
-            )
-        return means * min(len(observation), self._parameters.max_beams, INDEPENDENT_BEAMS)
+            return self._beam_model(particles, observation) * independent
+        return self._likelihood.log_likelihoods(particles, observation.subsample(count), independent / count)
 
     def fit(self, pose: Pose, observation: Observation) -> ScanFit:
-        chosen, field = evenly(len(observation), _FIT_BEAMS), self.field
-        beams = (
-            observation.beams.origin,
-            observation.directions.take(chosen, axis=0),
-            observation.ranges[chosen],
-        )
+        field, beams = self.field, (observation.beams.origin, observation.directions, observation.ranges)
         return ScanFit(*_fit(field.distances, field.placement, np.array(pose, float), *beams, self.sigma))
 
     def _beam_model(self, particles: Floats, observation: Observation) -> Floats:
@@ -173,20 +212,28 @@ def _fit(
     ranges: Floats,
     sigma: float,
 ) -> tuple[float, float, float]:
-    expected = cast_beams(distances, placement, pose, origin, directions, ranges)
-    x, y, yaw = to_cells(placement, pose)
-    cos, sin = math.cos(yaw) * placement.cells_per_metre, math.sin(yaw) * placement.cells_per_metre
-    on_walls = through_walls = score = 0.0
-    for i in range(len(ranges)):
-        ax, ay = origin[0] + ranges[i] * directions[i, 0], origin[1] + ranges[i] * directions[i, 1]
-        column, row = x + cos * ax - sin * ay, y + sin * ax + cos * ay
+    (x, y, yaw), scale = to_cells(placement, pose), placement.cells_per_metre
+    cos, sin, count = math.cos(yaw), math.sin(yaw), min(len(ranges), _FIT_BEAMS)
+    x, y = x + scale * (cos * origin[0] - sin * origin[1]), y + scale * (sin * origin[0] + cos * origin[1])
+    on_walls, through_walls, score, blocked = 0, 0, 0.0, True
+    for k in range(count):
+        i = k * len(ranges) // count
+        ux, uy = (
+            cos * directions[i, 0] - sin * directions[i, 1],
+            sin * directions[i, 0] + cos * directions[i, 1],
+        )
+        column, row = x + ux * ranges[i] * scale, y + uy * ranges[i] * scale
         inside = 0 <= column < distances.shape[1] and 0 <= row < distances.shape[0]
-        miss = distances[int(row), int(column)] / (sigma * placement.cells_per_metre) if inside else math.inf
-        blocked = expected[i] < ranges[i] - 3 * sigma
+        miss = distances[int(row), int(column)] / (sigma * scale) if inside else math.inf
+        if (
+            miss > 1.5 or blocked or k % 4 == 0
+        ):  # casting is the cost; a beam on a wall mostly fares as the last
+            reach = (ranges[i] - 3 * sigma) * scale
+            blocked = march(distances, x, y, ux, uy, reach) < reach
         if miss <= 1.5:
             on_walls += 1
             score += math.exp(-0.5 * miss * miss) * (0.5 if blocked else 1.0)  # it may have grazed a corner
         elif blocked:
             through_walls += 1
             score -= 1
-    return on_walls / len(ranges), through_walls / len(ranges), score / len(ranges)
+    return on_walls / count, through_walls / count, score / count

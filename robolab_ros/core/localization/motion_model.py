@@ -1,6 +1,7 @@
 """The odometry motion model: where a particle may be after a step that the wheels report."""
 
 import math
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import fast_kernel
 from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.core.localization._trigonometry import cos_sin
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.plugins import load_plugin
 
@@ -82,7 +84,7 @@ def load_motion_model(parameters: LocalizerParameters, default: str = "odometry"
 def sample_motion_model(
     particles: Floats, step: Pose, jitter: float, parameters: LocalizerParameters, rng: np.random.Generator
 ) -> None:
-    """Apply odometry's step to each particle in place, with noise that grows with the step.
+    """Apply odometry's step in place to each particle (in C order), with noise that grows with the step.
 
     The noise is that of Probabilistic Robotics, table 5.6, but along and across the step instead of in
     turn-drive-turn form, so it also suits a robot that reverses or moves sideways.
@@ -93,31 +95,55 @@ def sample_motion_model(
     across = math.sqrt(parameters.alpha5 * travel + blur)
     heading = math.sqrt(parameters.alpha1 * turn + parameters.alpha2 * travel + _JITTER_YAW**2)
     deviations = along, across, heading, max(_SLIP * math.sqrt(travel), along)
-    noise = rng.standard_normal(((len(particles) + 1) // 2, 3), np.float32)
-    _move(particles, np.array(step, float), noise, deviations, parameters.slip_share, rng.random())
+    pairs, pool, draws = (len(particles) + 1) // 2, _normal_pool(), rng.random(4)
+    if 8 * pairs > len(pool):
+        pool = rng.standard_normal(4 * pairs, np.float32)
+    _move(
+        particles,
+        (float(step.x), float(step.y), float(step.yaw)),
+        pool,
+        draws,
+        deviations,
+        parameters.slip_share,
+    )
+
+
+@cache
+def _normal_pool() -> Floats:
+    """Each step reads its noise from random places in this. Drawing it anew costs as much as weighing."""
+    return np.random.default_rng(0).standard_normal(1 << 16, np.float32)
 
 
 @fast_kernel
 def _move(
     particles: Floats,
-    step: Floats,
-    noise: Floats,
+    step: tuple[float, float, float],
+    pool: Floats,
+    draws: Floats,
     deviations: tuple[float, float, float, float],
     slip_share: float,
-    phase: float,
 ) -> None:
     """Neighbours, which are mostly copies of one particle, get opposite noise: cheaper, and more even."""
     along, across, heading, slipping = deviations
-    course, travel = math.atan2(step[1], step[0]), math.hypot(step[0], step[1])
-    for i in range(len(particles)):
-        pair, sign = i // 2, 1 - 2 * (i % 2)
+    starts, phase = (draws * (len(pool) - len(particles))).astype(np.int64), draws[3]
+    along_noise, across_noise, heading_noise = pool[starts[0] :], pool[starts[1] :], pool[starts[2] :]
+    course, travel, turn = math.atan2(step[1], step[0]), math.hypot(step[0], step[1]), step[2]
+    count, flat = len(particles), particles.ravel()
+    aheads, asides, swerves = np.empty(count + 1), np.empty(count + 1), np.empty(count + 1)
+    for pair in range((count + 1) // 2):
         turn_to_slip = phase + pair * slip_share
-        slips = turn_to_slip - math.floor(turn_to_slip) < slip_share
-        ahead = travel + sign * noise[pair, 0] * (slipping if slips else along)
-        aside, swerve = sign * noise[pair, 1] * across, sign * noise[pair, 2] * heading
-        direction = np.float32(particles[i, 2] + course + swerve / 2)
-        cos, sin = np.cos(direction), np.sin(direction)
-        particles[i, 0] += cos * ahead - sin * aside
-        particles[i, 1] += sin * ahead + cos * aside
-        yaw = particles[i, 2] + step[2] + swerve
-        particles[i, 2] = yaw - math.tau * math.floor(yaw / math.tau + 0.5)
+        ahead = along_noise[pair] * (
+            slipping if turn_to_slip - np.floor(turn_to_slip) < slip_share else along
+        )
+        aheads[2 * pair], aheads[2 * pair + 1] = travel + ahead, travel - ahead
+        asides[2 * pair], asides[2 * pair + 1] = across_noise[pair] * across, -across_noise[pair] * across
+        swerves[2 * pair], swerves[2 * pair + 1] = (
+            heading_noise[pair] * heading,
+            -heading_noise[pair] * heading,
+        )
+    for i in range(count):
+        cos, sin = cos_sin(flat[3 * i + 2] + course + swerves[i] / 2)
+        flat[3 * i] += cos * aheads[i] - sin * asides[i]
+        flat[3 * i + 1] += sin * aheads[i] + cos * asides[i]
+        yaw = flat[3 * i + 2] + turn + swerves[i]
+        flat[3 * i + 2] = yaw - math.tau * np.rint(yaw / math.tau)

@@ -31,9 +31,7 @@ class ParticleFilter:
         weights = normalised(self.measurement_model.log_weights(particles, observation))
 
         # Adapt: a wide belief needs many particles, a narrow one few.
-        if count is None:
-            count = kld_sample_size(particles, weights, 2 * sigma, parameters)
-            count = min(max(count, parameters.min_particles), parameters.max_particles)
+        count = count or kld_sample_size(particles, weights, 2 * sigma, parameters, parameters.max_particles)
 
         # Resample: each is copied in proportion to its weight.
         self.particles = low_variance_resample(particles, weights, count, self.rng.random())

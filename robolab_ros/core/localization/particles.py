@@ -9,7 +9,7 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
-from robolab_ros.core.jit import kernel
+from robolab_ros.core.jit import fast_kernel, kernel
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.localization.parameters import LocalizerParameters
 
@@ -28,23 +28,39 @@ def sample_gaussian(pose: Pose, covariance: ArrayLike, count: int, rng: np.rando
     if not (np.abs(covariance) <= MAX_COORDINATE).all() or (np.diag(covariance) < 0).any():
         raise InputError("an initial pose needs a finite covariance with no negative variance")
     variances, axes = np.linalg.eigh((covariance + covariance.T) / 2)
-    return pose + (rng.standard_normal((count, 3)) * np.sqrt(np.maximum(variances, 0))) @ axes.T
+    return np.ascontiguousarray(
+        pose + (rng.standard_normal((count, 3)) * np.sqrt(np.maximum(variances, 0))) @ axes.T
+    )
 
 
+@fast_kernel
 def normalised(log_weights: Floats) -> Floats:
-    weights = np.exp(log_weights - log_weights.max())
-    return weights / weights.sum()
+    """Weights that sum to 1. The exponential is a power of its series, which vectorises."""
+    weights, highest = np.empty(len(log_weights)), log_weights[0]
+    for value in log_weights:
+        highest = max(highest, value)
+    for i in range(len(weights)):
+        x = max(log_weights[i] - highest, -64.0) / 1024
+        weight = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x / 24)))
+        for _ in range(10):
+            weight *= weight
+        weights[i] = weight
+    weights *= 1 / weights.sum()
+    return weights
 
 
 def kld_sample_size(
-    particles: Floats, weights: Floats, bin_size: float, parameters: LocalizerParameters
+    particles: Floats, weights: Floats, bin_size: float, parameters: LocalizerParameters, most: int
 ) -> int:
     """How many particles approximate this belief to within `pf_err` (Fox 2003, KLD-sampling)."""
+    if parameters.min_particles >= most:
+        return most
     freedom = _occupied_bins(particles, weights, bin_size) - 1
     if freedom < 1:
-        return 1
+        return parameters.min_particles
     term = 2 / (9 * freedom)
-    return math.ceil(freedom / (2 * parameters.pf_err) * (1 - term + math.sqrt(term) * parameters.pf_z) ** 3)
+    needed = freedom / (2 * parameters.pf_err) * (1 - term + math.sqrt(term) * parameters.pf_z) ** 3
+    return min(max(math.ceil(needed), parameters.min_particles), most)
 
 
 @kernel
@@ -66,14 +82,19 @@ def _occupied_bins(particles: Floats, weights: Floats, size: float) -> int:
 @kernel
 def low_variance_resample(particles: Floats, weights: Floats, count: int, offset: float) -> Floats:
     """Systematic resampling (Probabilistic Robotics, table 4.4); `offset` is uniform in 0 to 1."""
-    chosen = np.empty((count, 3))
-    source, reached = 0, weights[0] * count
+    # Each particle marks the first of its copies. Walking both lists at once would branch unpredictably.
+    sources, reached = np.zeros(count + 1, np.uint32), 0.0
+    for i in range(len(weights) - 1):
+        reached += weights[i]
+        sources[np.uint32(min(np.ceil(reached * count - offset), count))] = i + 1
+    chosen, source = np.empty((count, 3)), np.uint32(0)
     for i in range(count):
-        while reached <= i + offset and source < len(weights) - 1:
-            source += 1
-            reached += weights[source] * count
-        for axis in range(3):
-            chosen[i, axis] = particles[source, axis]
+        source = max(source, sources[i])
+        chosen[i, 0], chosen[i, 1], chosen[i, 2] = (
+            particles[source, 0],
+            particles[source, 1],
+            particles[source, 2],
+        )
     return chosen
 
 

@@ -111,7 +111,9 @@ class HypothesisSearch:
 
     def _add_alternatives(self, poses: list[Pose], hypotheses: list[Hypothesis]) -> None:
         observation, odometry = self._keyframes[-1]
-        scored = sorted(((self._model.fit(pose, observation).score, pose) for pose in poses[:_MOST_TRIED]), reverse=True)
+        scored = sorted(
+            ((self._model.fit(pose, observation).score, pose) for pose in poses[:_MOST_TRIED]), reverse=True
+        )
         taken = [hypothesis.pose for hypothesis in hypotheses]
         most = max((hypothesis.evidence for hypothesis in hypotheses), default=-math.inf)
         for score, pose in scored:
@@ -120,12 +122,14 @@ class HypothesisSearch:
             if self._is_new(pose, taken):
                 taken.append(pose)
                 if scores := self._scores_back(pose, score, most - 3 * self.margin):
-                    alternative = Hypothesis(pose, self._template.with_particles(np.array([pose] * 50)), odometry)
+                    alternative = Hypothesis(
+                        pose, self._template.with_particles(np.array([pose] * 50)), odometry
+                    )
                     alternative.scores, most = scores, max(most, sum(scores))
                     self.alternatives = [*self.alternatives, alternative]
 
     def _scores_back(self, pose: Pose, score: float, cutoff: float) -> list[float] | None:
-        """A new pose's scores on all keyframes, by tracking it backwards. None if it cannot reach the cutoff."""
+        """A new pose's scores on all keyframes, by tracking it back. None if it will miss the cutoff."""
         scores, model, later = [score], self._model, self._keyframes[-1][1]
         for observation, odometry in self._keyframes[-2::-1]:
             if sum(scores) + min(max(scores) + 0.1, 1.0) * (self.keyframes - len(scores)) < cutoff:

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
-from robolab_ros.core.jit import kernel
+from robolab_ros.core.jit import fast_kernel, kernel
 from robolab_ros.core.localization.distance_field import DistanceField, Placement, to_cells
 
 _ITERATIONS = 12
@@ -27,7 +28,7 @@ def refine(
     Returns much farther than `sigma` from a wall have no say. `slack` is how far off the start may be, in
     metres and radians: it holds the pose where the walls do not, as along a corridor.
     """
-    return best_match(*refine_all(field, np.array([start], float), points, sigma, slack))
+    return best_match(*refine_all(field, [start], points, sigma, slack))
 
 
 def best_match(poses: Floats, agreements: Floats) -> Match:
@@ -39,13 +40,13 @@ def best_match(poses: Floats, agreements: Floats) -> Match:
 
 def refine_all(
     field: DistanceField,
-    starts: Floats,
+    starts: ArrayLike,
     points: Floats,
     sigma: float,
     slack: tuple[float, float] = (1.0, 1.0),
 ) -> tuple[Floats, Floats]:
     """`refine` for many starts (m, 3): the poses (m, 3) and their agreements (m,)."""
-    scale, poses = field.placement.cells_per_metre, np.array(starts, float)
+    scale, poses = field.placement.cells_per_metre, np.array(starts, float, order="C")
     stiffness = (sigma / 2 / slack[0]) ** 2, (sigma / 2 * scale / slack[1]) ** 2
     arguments = np.ascontiguousarray(points * scale), sigma * scale, *stiffness
     return poses, _descend(field.nearest, field.walls, field.placement, poses, *arguments)
@@ -64,15 +65,17 @@ def _descend(
 ) -> Floats:
     """Move each pose in place. Lengths are in cells."""
     agreements, system = np.zeros(len(poses)), np.empty((3, 4))
+    some = points[::3].copy()  # enough for the first, rough steps
     for k in range(len(poses)):
         x, y, yaw = to_cells(placement, poses[k])
         dx = dy = turn = 0.0
         for iteration in range(_ITERATIONS):
             width = sigma * max(2.0 * 0.7**iteration, 1.0)  # wide at first, to catch walls from afar
-            agreements[k] = _linearise(nearest, walls, x + dx, y + dy, yaw + turn, points, width, system)
-            _add(system, 1.0, 0.0, 0.0, dx, hold)
-            _add(system, 0.0, 1.0, 0.0, dy, hold)
-            _add(system, 0.0, 0.0, 1.0, turn, hold_yaw)
+            used = points if width == sigma or len(points) < 200 else some
+            agreements[k] = _linearise(nearest, walls, x + dx, y + dy, yaw + turn, used, width, system)
+            for axis, (moved, stiffness) in enumerate(((dx, hold), (dy, hold), (turn, hold_yaw))):
+                system[axis, axis] += stiffness
+                system[axis, 3] += stiffness * moved
             step_x, step_y, step_yaw = _solve(system)
             dx, dy, turn = dx - step_x, dy - step_y, turn - step_yaw
             if width == sigma and abs(step_x) + abs(step_y) + 50 * abs(step_yaw) < 0.02:
@@ -83,45 +86,34 @@ def _descend(
     return agreements
 
 
-@kernel
+@fast_kernel
 def _linearise(
     nearest: Ints, walls: Floats, x: float, y: float, yaw: float, points: Floats, width: float, system: Floats
 ) -> float:
     """Fill the normal equations (3, 4) for this pose, and return its agreement."""
-    system[:] = 0.0
-    cos, sin, agreement = math.cos(yaw), math.sin(yaw), 0.0
-    share = min(_INDEPENDENT_RETURNS / max(len(points), 1), 1.0)
+    cos, sin, sharpness = math.cos(yaw), math.sin(yaw), 1 / (width * width)
+    xx = xy = xa = yy = ya = aa = gx = gy = ga = agreement = 0.0  # in registers, which an array would not be
     for i in range(len(points)):
         ax, ay = cos * points[i, 0] - sin * points[i, 1], sin * points[i, 0] + cos * points[i, 1]
         if not (0 <= x + ax < nearest.shape[1] and 0 <= y + ay < nearest.shape[0]):
             continue
-        wall = nearest[int(y + ay), int(x + ax)]
+        wall = np.uint32(nearest[np.uint32(y + ay), np.uint32(x + ax)])
         ex, ey, nx, ny = x + ax - walls[wall, 0], y + ay - walls[wall, 1], walls[wall, 2], walls[wall, 3]
-        across, along = nx * ex + ny * ey, nx * ey - ny * ex
+        error, along = nx * ex + ny * ey, nx * ey - ny * ex
         beyond = max(abs(along) - 1.0, 0.0)  # past the wall's end
-        nearness = 1 / (1 + (across * across + beyond * beyond) / (width * width))
-        weight = nearness * nearness  # Geman-McClure
+        weight = 1 / (1 + (error * error + beyond * beyond) * sharpness) ** 2  # Geman-McClure
         agreement += weight
-        _add(system, nx, ny, ny * ax - nx * ay, across, share * weight)
-        if walls[wall, 4] > 0:
-            _add(system, -ny, nx, nx * ax + ny * ay, along, share * weight * walls[wall, 4])
+        for _ in range(2 if walls[wall, 4] > 0 else 1):  # a post or a corner also holds it along the wall
+            lever = ny * ax - nx * ay
+            wx, wy, wa = weight * nx, weight * ny, weight * lever
+            xx, xy, xa, gx = xx + wx * nx, xy + wx * ny, xa + wx * lever, gx + wx * error
+            yy, ya, gy = yy + wy * ny, ya + wy * lever, gy + wy * error
+            aa, ga = aa + wa * lever, ga + wa * error
+            nx, ny, error, weight = -ny, nx, along, weight * walls[wall, 4]
+    share = min(_INDEPENDENT_RETURNS / max(len(points), 1), 1.0)
+    for index, value in enumerate((xx, xy, xa, gx, xy, yy, ya, gy, xa, ya, aa, ga)):
+        system[index // 4, index % 4] = share * value
     return agreement / max(len(points), 1)
-
-
-@kernel
-def _add(system: Floats, by_x: float, by_y: float, by_yaw: float, error: float, weight: float) -> None:
-    """Add one error, given its derivatives."""
-    _add_row(system, 0, weight * by_x, by_x, by_y, by_yaw, error)
-    _add_row(system, 1, weight * by_y, by_x, by_y, by_yaw, error)
-    _add_row(system, 2, weight * by_yaw, by_x, by_y, by_yaw, error)
-
-
-@kernel
-def _add_row(system: Floats, row: int, factor: float, a: float, b: float, c: float, d: float) -> None:
-    system[row, 0] += factor * a
-    system[row, 1] += factor * b
-    system[row, 2] += factor * c
-    system[row, 3] += factor * d
 
 
 @kernel

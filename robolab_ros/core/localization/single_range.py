@@ -157,7 +157,8 @@ class RangeLocalizer:
         if self._weights @ self._weights * len(self._weights) < 2:
             return
         parameters = self._parameters
-        count = kld_sample_size(self._cloud, self._weights, self._scale / 2, parameters)
-        count = min(max(count, parameters.min_particles), parameters.range_particles)
+        count = kld_sample_size(
+            self._cloud, self._weights, self._scale / 2, parameters, parameters.range_particles
+        )
         self._cloud = low_variance_resample(self._cloud, self._weights, count, self._rng.random())
         self._weights = np.full(count, 1 / count)
