@@ -39,7 +39,8 @@ nodes:
 
   trilateration:
     executable: beacons
-    parameters: {red: $red, green: $green, blue: $blue, beacon_radius: $beacon_radius, method: trilateration}
+    parameters: {red: $red, green: $green, blue: $blue, beacon_radius: $beacon_radius, method: trilateration,
+                 with_heading: true}
     remap: {pose_fix: trilateration/fix}
   trilateration_odometry:
     executable: odometry

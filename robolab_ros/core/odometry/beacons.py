@@ -18,6 +18,8 @@ from robolab_ros.core.parameters import Parameters, parameter
 COLOURS = ("red", "green", "blue")
 
 _ENOUGH = 5  # sightings of a beacon that stays in view
+_SCALE_DEVIATION = 0.02  # of odometry's turns, before the beacons have shown any
+_SIGHTING_DEVIATION = 0.005  # rad
 _ROUNDS = 30
 _SETTLED = 1e-9  # rad
 
@@ -41,6 +43,7 @@ class BeaconParameters(Parameters):
     )
     max_age: float = parameter(15.0, "So are older ones", "s", 0.1, 3600.0)
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
+    with_heading: bool = parameter(False, "Trilateration: add the heading that the bearings give from there")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -64,6 +67,7 @@ class _Kept(NamedTuple):
     stamp: float
     base: Pose
     sighting: Sighting
+    turned: float  # rad that odometry has counted in all
 
 
 class BeaconSurvey:
@@ -72,6 +76,9 @@ class BeaconSurvey:
     def __init__(self, parameters: BeaconParameters) -> None:
         self.parameters = parameters
         self._kept: dict[str, deque[_Kept]] = {colour: deque(maxlen=4 * _ENOUGH) for colour in COLOURS}
+        self.turn_scale = 1.0  # the true turn over odometry's, as the beacons' passing through the image shows
+        self._scale_weight = _SCALE_DEVIATION**-2
+        self._turned, self._yaw = 0.0, 0.0
 
     @property
     def missing(self) -> list[str]:
@@ -83,6 +90,7 @@ class BeaconSurvey:
         Raises JobFailed when the three give no sound fix. Either way they are then used up.
         """
         settings = self.parameters
+        self._turned, self._yaw = self._turned + wrap_angle(base.yaw - self._yaw), base.yaw
         reach = settings.max_travel * settings.robot_radius
         for colour, kept in self._kept.items():
             while kept and (
@@ -90,16 +98,45 @@ class BeaconSurvey:
             ):
                 kept.popleft()
             if colour in sightings:
-                kept.append(_Kept(stamp, base, sightings[colour]))
+                kept.append(_Kept(stamp, base, sightings[colour], self._turned))
         if self.missing or any(len(self._kept[colour]) < _ENOUGH for colour in sightings):
             return None
-        means = [_mean([each.sighting for each in self._kept[colour]]) for colour in COLOURS]
+        seen = [list(self._kept[colour]) for colour in COLOURS]
         for kept in self._kept.values():
             kept.clear()
-        rays = [base.to(sighting.ray) for sighting in means]
+        self._learn_turn_scale(seen, base, self._solve(seen, base)[0])
+        pose, covariance = self._solve(seen, base)
+        if settings.method == "triangulation" or settings.with_heading:
+            return Fix(stamp, pose, covariance)
+        return Fix.position(stamp, pose.position, covariance[:2, :2])
+
+    def _ray(self, kept: _Kept, base: Pose) -> Pose:
+        """A sighting's ray in the frame of the base as it is now."""
+        missed = Pose(yaw=(self.turn_scale - 1) * (kept.turned - self._turned))
+        return base.to(kept.base) @ missed @ kept.base.to(kept.sighting.ray)
+
+    def _solve(self, seen: list[list[_Kept]], base: Pose) -> tuple[Pose, Floats]:
+        settings, rays = self.parameters, [_mean([self._ray(each, base) for each in kept]) for kept in seen]
         if settings.method == "triangulation":
-            return Fix(stamp, *self._by_bearings(rays))
-        return Fix.position(stamp, *self._by_widths(rays, np.array([sighting.width for sighting in means])))
+            return self._by_bearings(rays)
+        position, spread = self._by_widths(rays, np.array([np.mean([each.sighting.width for each in kept]) for kept in seen]))
+        # From there, each beacon's direction less its bearing is the heading.
+        x, y = (settings.places - position).T
+        yaw = float(np.angle(np.exp(1j * (np.arctan2(y, x) - [ray.yaw for ray in rays])).sum()))
+        by_position = np.vstack([np.eye(2), np.mean([y, -x] / (x * x + y * y), axis=1)])
+        covariance = by_position @ spread @ by_position.T + np.diag([0, 0, settings.bearing_deviation**2 / 3])
+        return Pose(*position.tolist(), yaw), covariance
+
+    def _learn_turn_scale(self, seen: list[list[_Kept]], base: Pose, pose: Pose) -> None:
+        """If odometry misjudges turns, the rays to a beacon swing round as it crosses the image."""
+        weight = pull = 0.0
+        for kept, place in zip(seen, self.parameters.places, strict=True):
+            misses = np.array([(pose @ self._ray(each, base)).bearing_to(place) for each in kept])
+            turns = np.array([each.turned for each in kept])
+            turns = (turns - turns.mean()) / _SIGHTING_DEVIATION
+            weight, pull = weight + turns @ turns, pull + turns @ misses / _SIGHTING_DEVIATION
+        self._scale_weight += weight
+        self.turn_scale += float(pull / self._scale_weight)
 
     def _by_bearings(self, rays: list[Pose]) -> tuple[Pose, Floats]:
         """ToTal wants all rays from one place. So each beacon is moved as far as its ray is, to the base.
@@ -129,8 +166,7 @@ class BeaconSurvey:
         return position, covariance
 
 
-def _mean(sightings: list[Sighting]) -> Sighting:
+def _mean(rays: list[Pose]) -> Pose:
     """Rays from places near one another all pass through the beacon, and so, very nearly, does their mean."""
-    x, y, yaws = np.transpose([sighting.ray for sighting in sightings])
-    ray = Pose(float(x.mean()), float(y.mean()), float(np.angle(np.exp(1j * yaws).sum())))
-    return Sighting(ray, float(np.mean([sighting.width for sighting in sightings])))
+    x, y, yaws = np.transpose(rays)
+    return Pose(float(x.mean()), float(y.mean()), float(np.angle(np.exp(1j * yaws).sum())))

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.odometry._drift_states import DriftStates
 from robolab_ros.core.odometry.wheels import carried, lever
 from robolab_ros.core.parameters import Parameters, parameter
 
@@ -69,6 +70,7 @@ class Sample(NamedTuple):
     stamp: float
     pose: Pose
     covariance: Floats
+    by_drift: Floats = np.zeros((3, 3))  # the pose's Jacobian in the drift states; the filter fills it in
 
 
 @dataclass
@@ -89,13 +91,14 @@ class PoseKalmanFilter:
         self.anchor = Sample(-math.inf, start, np.zeros((3, 3)))  # the odometry at the newest fix
         self.anchor_covariance: Floats = np.zeros((3, 3))  # of the pose in the map, at the anchor
         self.used = self.left_out = 0
+        self.drift: DriftStates | None = None  # while a DriftLearner is at work
         self._history: deque[Sample] = deque(maxlen=_HISTORY)
         self._waiting: deque[Fix] = deque(maxlen=_WAITING)
         self._outliers: dict[tuple[int, ...], _Outliers | None] = {}  # for each kind of fix that has come
 
     def follow(self, sample: Sample) -> None:
         """Take the next odometry pose; stamps must rise."""
-        self._history.append(sample)
+        self._history.append(sample._replace(by_drift=self.drift.follow(sample.pose)) if self.drift else sample)
         for _ in range(len(self._waiting)):
             self._apply_or_wait(self._waiting.popleft())
 
@@ -124,15 +127,25 @@ class PoseKalmanFilter:
 
     def estimate(self, sample: Sample) -> tuple[Pose, Floats]:
         """The pose in the map, and its covariance."""
-        pose = self.odom_in_map @ sample.pose
-        covariance = carried(self.anchor_covariance, self.odom_in_map @ self.anchor.pose, pose)
-        if sample.stamp > self.anchor.stamp:
+        newest = self._history[-1] if self._history else sample
+        return self._predict(newest if newest.pose is sample.pose else sample)[:2]
+
+    def _predict(self, sample: Sample) -> tuple[Pose, Floats, Floats]:
+        """The pose, its covariance, and its covariance with the drift states."""
+        pose, anchor = self.odom_in_map @ sample.pose, self.anchor
+        by_anchor, by_drift = lever(self.odom_in_map @ anchor.pose, pose), np.zeros((3, 3))
+        covariance, with_drift = by_anchor @ self.anchor_covariance @ by_anchor.T, by_drift
+        if sample.stamp > anchor.stamp:
             # What the wheels have added since the anchor, turned from the odom frame into the map.
-            added = sample.covariance - carried(self.anchor.covariance, self.anchor.pose, sample.pose)
+            since = lever(anchor.pose, sample.pose)
             cos, sin = math.cos(self.odom_in_map.yaw), math.sin(self.odom_in_map.yaw)
             turn = np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
-            covariance = covariance + turn @ added @ turn.T
-        return pose, (covariance + covariance.T) / 2 + _LEAST_VARIANCE * np.eye(3)
+            covariance = covariance + turn @ (sample.covariance - since @ anchor.covariance @ since.T) @ turn.T
+            by_drift = turn @ (sample.by_drift - since @ anchor.by_drift) if self.drift else by_drift
+        if self.drift:
+            added, with_drift = self.drift.predict(by_anchor, by_drift)
+            covariance = covariance + added
+        return pose, (covariance + covariance.T) / 2 + _LEAST_VARIANCE * np.eye(3), with_drift
 
     def _apply_or_wait(self, fix: Fix) -> None:
         after = bisect.bisect_left(self._history, fix.stamp - 1e-6, key=lambda sample: sample.stamp)
@@ -144,16 +157,17 @@ class PoseKalmanFilter:
             before = self._history[after - 1]
             share = (fix.stamp - before.stamp) / (sample.stamp - before.stamp)
             pose = before.pose.interpolate(sample.pose, share)
-            sample = Sample(fix.stamp, pose, carried(sample.covariance, sample.pose, pose))
+            sample = Sample(fix.stamp, pose, carried(sample.covariance, sample.pose, pose), sample.by_drift)
         self._apply(fix, sample)
 
     def _apply(self, fix: Fix, sample: Sample) -> None:
-        pose, covariance = self.estimate(sample)
+        pose, covariance, with_drift = self._predict(sample)
         innovation, seen, noise = _compare(fix, pose)
         weight = np.linalg.inv(seen @ covariance @ seen.T + noise)
+        plausible = innovation @ weight @ innovation <= self.parameters.fix_gate**2
         gain = np.eye(3)[:, fix.told]  # this one takes the fix as it is
         if self.parameters.fix_mode == "blend":
-            if innovation @ weight @ innovation <= self.parameters.fix_gate**2:
+            if plausible:
                 gain = covariance @ seen.T @ weight
             elif not self._lost(fix, sample):
                 self.left_out += 1
@@ -164,7 +178,13 @@ class PoseKalmanFilter:
         self._outliers[tuple(fix.told)] = None
         kept = np.eye(3) - gain @ seen
         x, y, yaw = (pose + gain @ innovation).tolist()
-        self._settle(sample, Pose(x, y, yaw), kept @ covariance @ kept.T + gain @ noise @ gain.T)
+        pose = Pose(x, y, yaw)
+        self._settle(sample, pose, kept @ covariance @ kept.T + gain @ noise @ gain.T)
+        if self.drift:  # a robot that was moved teaches nothing about its wheels
+            if plausible:
+                self.drift.update(seen @ with_drift, weight, innovation)
+            to_anchor = lever(pose, self.odom_in_map @ self.anchor.pose)
+            self.drift.with_pose = to_anchor @ kept @ with_drift * plausible
 
     def _lost(self, fix: Fix, sample: Sample) -> bool:
         """Whether a fix that disagrees is right after all. The first of its kind is: the start is a guess."""

@@ -65,6 +65,7 @@ class WheelOdometry:
         self.jumps = 0  # readings that no wheel could have given
         self.moved = 0.0, 0.0  # m forward and rad to the left, all added up
         self.turn_bias = 0.0, 0.0  # rad that are added for each of those
+        self.distance_bias = 0.0  # the share that is added to each distance
         self._speeds: tuple[float, float] | None = None  # the last reading, if it had no angles
         self._one_turn = False  # the counters have been seen to wrap after one turn
 
@@ -92,7 +93,7 @@ class WheelOdometry:
         if left_travel or right_travel:
             (forward, turn), (bend, stretch) = arc, self.turn_bias
             self.moved = self.moved[0] + forward, self.moved[1] + turn
-            arc = Velocity(forward, turn + bend * forward + stretch * turn)
+            arc = Velocity(forward * (1 + self.distance_bias), turn + bend * forward + stretch * turn)
             self._move(arc, abs(left_travel), abs(right_travel))
         if elapsed > _SILENCE:
             self.covariance = self.covariance + np.diag([1.0, 1.0, 0.0]) * (_UNSEEN_SWERVE * arc.forward) ** 2

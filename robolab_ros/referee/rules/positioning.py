@@ -1,4 +1,4 @@
-"""Success is to drive the route with each corrected estimate staying near the truth."""
+"""Success is to drive the route with each correction at least halving plain odometry's worst error."""
 
 import math
 from functools import partial
@@ -15,9 +15,9 @@ from robolab_ros.referee.rules.waypoints import Waypoints
 from robolab_ros.referee.run import Run, Track
 from robolab_ros.ros import convert
 
-# Each is published on NAME/pose. A compass says nothing of the position, so only its heading is judged.
+# Each is published on NAME/pose.
 ESTIMATES = ("gps_and_compass", "gps_only", "compass_only", "triangulation", "trilateration", "floor_grid")
-_FURTHEST = 3.0  # radii; the beacons give only one fix for each leg of the route
+_FURTHEST = 3.0  # radii, however bad plain odometry is. A compass alone cannot bound the position.
 _MOST_TURNED = 0.3  # rad
 
 
@@ -41,10 +41,10 @@ class Positioning(Waypoints):
             away, turned = worst[name]
             if turned > _MOST_TURNED or (name != "compass_only" and away > _FURTHEST * self.run.robot.radius):
                 return Verdict(False, f"{name} was up to {away:.3f} m and {turned:.2f} rad off")
-        most = max(worst[name][0] for name in ESTIMATES if name != "compass_only")
-        return Verdict(
-            True, f"plain odometry was up to {worst['odometry'][0]:.3f} m off, with fixes {most:.3f} m"
-        )
+        plain, (most, name) = worst["odometry"][0], max((worst[name][0], name) for name in ESTIMATES)
+        if most > plain / 2:
+            return Verdict(False, f"{name} was up to {most:.3f} m off, over half of odometry's {plain:.3f} m")
+        return Verdict(True, f"plain odometry was up to {plain:.3f} m off, with fixes {most:.3f} m")
 
     def figures(self) -> dict[str, Any]:
         errors = {}

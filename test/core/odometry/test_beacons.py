@@ -11,18 +11,19 @@ PLACES = {"red": (0.0, 0.0), "green": (4.0, 0.0), "blue": (2.0, 3.0)}
 MAP_IN_ODOM = Pose(7.0, -3.0, 2.0)
 
 
-def first_fix(start, advance=0.0, pause=0.1, radius=0.05, **parameters):
+def first_fix(start, advance=0.0, pause=0.1, radius=0.05, turn_scale=1.0, **parameters):
     """Turn with a narrow camera 10 cm ahead of the centre. Gives the first fix and the true pose then."""
     survey, truth = BeaconSurvey(BeaconParameters(**PLACES, **parameters)), start
+    odometry = MAP_IN_ODOM @ start
     for step in range(40):
         camera, sightings = truth @ Pose(0.1), {}
         for colour, place in PLACES.items():
             if abs(bearing := camera.bearing_to(place)) < 0.4:
                 width = 2 * math.asin(radius / camera.distance_to(place))
-                sightings[colour] = Sighting(MAP_IN_ODOM @ camera @ Pose(yaw=bearing), width)
-        if fix := survey.look(step * pause, MAP_IN_ODOM @ truth, sightings):
+                sightings[colour] = Sighting(odometry @ Pose(0.1, 0, bearing), width)
+        if fix := survey.look(step * pause, odometry, sightings):
             return fix, truth
-        truth = truth.advance(advance, 0.2)
+        truth, odometry = truth.advance(advance, 0.2), odometry.advance(advance, 0.2 / turn_scale)
     return None, truth
 
 
@@ -37,6 +38,19 @@ def test_widths_give_a_position_and_no_heading():
     fix, truth = first_fix(Pose(1.5, 1.2), method="trilateration")
     assert fix.pose[:2] == pytest.approx(truth[:2], abs=0.003)
     assert fix.told == [0, 1]
+
+
+def test_bearings_add_the_heading_to_a_position_from_widths():
+    fix, truth = first_fix(Pose(1.5, 1.2, 1.0), method="trilateration", with_heading=True)
+    assert truth.to(fix.pose) == pytest.approx((0, 0, 0), abs=0.003) and fix.told == [0, 1, 2]
+
+
+@pytest.mark.parametrize("turn_scale", [0.96, 1.04])
+def test_wheels_that_misjudge_the_turn_are_found_out_within_it(turn_scale, monkeypatch):
+    fix, truth = first_fix(Pose(1.5, 1.2), turn_scale=turn_scale)
+    monkeypatch.setattr("robolab_ros.core.odometry.beacons._SCALE_DEVIATION", 1e-9)
+    believing, _ = first_fix(Pose(1.5, 1.2), turn_scale=turn_scale)
+    assert fix.pose.distance_to(truth) < believing.pose.distance_to(truth) / 3
 
 
 def test_old_sightings_and_far_ones_are_forgotten():
