@@ -1,11 +1,12 @@
 """Planning time of the default coverage method, beside the course's spanning tree at its best."""
 
+import time
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
-from _common import Row, cpu_seconds, data_folder, print_table
+from _common import Row, data_folder, print_table
 from robolab_ros.core.grid import FREE, Grid
 from robolab_ros.core.planning.coverage import CoverageParameters, plan_coverage
 from robolab_ros.formats.maps import load_map
@@ -23,20 +24,25 @@ def tiled(office: Grid, rows: int, columns: int) -> Grid:
     return Grid(cells, office.resolution)
 
 
+def timed(grid: Grid, parameters: CoverageParameters) -> tuple[float, str]:
+    start = time.process_time()
+    plan = plan_coverage(grid, START, parameters)
+    return time.process_time() - start, f"{plan.share:.1%} in {plan.length:,.0f} m"
+
+
 def rows() -> Iterator[Row]:
     office = load_map(data_folder() / "coverage/office_a_furnitures.yaml")
-    methods = [CoverageParameters(robot_radius=0.31, method=method) for method in ("sweeps", "tree_loops")]
-    for method in methods:
+    ours, tree = (CoverageParameters(robot_radius=0.31, method=method) for method in ("sweeps", "tree_loops"))
+    quick = replace(ours, refinements=0)
+    for method in ours, tree:
         plan_coverage(Grid(np.zeros((60, 60), np.int8), 0.05), (1, 1), method)
-    for grid, repeats in ((office, 3), (tiled(office, 2, 5), 1)):
-        ours, theirs = (
-            cpu_seconds(partial(plan_coverage, grid, START, method), repeats, warm=False)
-            for method in methods
-        )
-        size = f"office, {grid.free.sum() * grid.resolution**2:,.0f} m^2 free"
-        yield Row(
-            "coverage path", size, ours, "the course's spanning tree (Fields2Cover has no wheel)", theirs
-        )
+    for grid, methods in ((office, (ours, quick)), (tiled(office, 2, 5), (quick,))):
+        theirs, their_answer = timed(grid, tree)
+        for method in methods:
+            size = f"office, {grid.free.sum() * grid.resolution**2:,.0f} m^2 free"
+            seconds, answer = timed(grid, method)
+            name = f"coverage path, {method.refinements} refinements"
+            yield Row(name, size, seconds, "the course's spanning tree", theirs, f"{answer}; {their_answer}")
 
 
 if __name__ == "__main__":

@@ -1,27 +1,27 @@
-"""The planner beside extremitypathfinder, pyvisgraph and a grid search; cutting beams beside Shapely.
+"""The planner beside other visibility graphs, a compiled grid A* and OMPL; cutting beams beside Shapely.
 
-The peers need an environment of their own (the first pins NumPy 1): name its Python in ROBOLAB_PEERS.
+The peers need an environment of their own (one pins NumPy 1): name its Python in ROBOLAB_PEERS.
 """
 
 import json
 import math
 import os
+import pickle
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import shapely
 from scipy import ndimage
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import dijkstra
 
 from _common import Row, cpu_seconds, data_folder, print_table
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.fencing import cut_beams
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.planning.planner import Planner, PlannerParameters
+from robolab_ros.core.planning.planner import Planner, PlannerParameters, path_length
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.maps import load_map
 
@@ -42,57 +42,61 @@ def query_seconds(planner: Planner, queries: Floats) -> float:
     return cpu_seconds(lambda: [planner.plan(*query) for query in queries], 3) / len(queries)
 
 
-def beside_peers(grid: Grid, python: str) -> Iterator[Row]:
-    planner, build = Planner(grid), cpu_seconds(lambda: Planner(grid))
-    room = shapely.geometry.polygon.orient(largest_room(planner).simplify(COARSE))
-    queries = queries_in(room.intersection(largest_room(planner)), 50)
-    boundary, *holes = (shapely.get_coordinates(ring)[:-1].tolist() for ring in shapely.get_rings(room))
-    task = json.dumps({"boundary": boundary, "holes": holes, "queries": queries.tolist()})
-    same_build = cpu_seconds(lambda: Planner(room, PlannerParameters(0.0)))
-    ours, theirs = shapely.get_num_coordinates([planner.free_space, room])
-    size = f"depot, {ours:,} corners (the peer: {theirs:,})"
-    for peer in ("extremitypathfinder", "pyvisgraph"):
+def ask_peer(peer: str, **task: object) -> tuple[float, float, list[Floats]]:
+    """The seconds for its build and for a mean query, and its paths."""
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder) / "task").write_bytes(pickle.dumps(task))
         script = Path(__file__).with_name("_planning_peers.py")
-        output = subprocess.run(
-            [python, script, peer], input=task, text=True, stdout=subprocess.PIPE, check=True
-        )
-        peer_build, peer_query = json.loads(output.stdout)
-        yield Row("planner: trace, grow and build", size, build, f"{peer}, graph only", peer_build)
-        yield Row("planner: build", f"depot, the peer's {theirs:,} corners", same_build, peer, peer_build)
-        yield Row("planner: query", size, query_seconds(planner, queries), peer, peer_query)
+        subprocess.run([os.environ["ROBOLAB_PEERS"], script, peer, file], check=True, stdout=sys.stderr)
+        build, query, paths = json.loads(file.read_text())
+    return build, query, [np.reshape(path, (-1, 2)) for path in paths]
 
 
-def grid_graph(grid: Grid) -> coo_matrix:
-    """The baseline: each cell that is clear by the radius, joined to its eight neighbours."""
-    clear = np.pad(ndimage.distance_transform_edt(grid.free, grid.resolution) > RADIUS, 1)
-    width, cells = clear.shape[1], np.flatnonzero(clear).astype(np.int32)
-    steps = {1: 1.0, width - 1: math.sqrt(2), width: 1.0, width + 1: math.sqrt(2)}
-    joined = {step: cells[clear.ravel()[cells + step]] for step in steps}
-    costs = np.concatenate([np.full(len(joined[step]), cost) for step, cost in steps.items()])
-    ends = (
-        np.concatenate(list(joined.values())),
-        np.concatenate([each + step for step, each in joined.items()]),
+def lengths_compared(planner: Planner, queries: Floats, theirs: list[Floats]) -> str:
+    pairs = [(planner.plan(*query), path) for query, path in zip(queries, theirs, strict=True) if len(path)]
+    ours, peer = (sum(map(path_length, paths)) / len(pairs) for paths in zip(*pairs, strict=True))
+    return f"{len(queries)} paths, mean {ours:.2f} m; {len(pairs)} paths, mean {peer:.2f} m"
+
+
+def beside_visibility_graphs(grid: Grid) -> Iterator[Row]:
+    whole = Planner(grid)
+    room = shapely.geometry.polygon.orient(largest_room(whole).simplify(COARSE))
+    same, queries = Planner(room, PlannerParameters(0.0)), queries_in(room, 50)
+    boundary, *holes = (shapely.get_coordinates(ring)[:-1].tolist() for ring in shapely.get_rings(room))
+    ours, theirs = shapely.get_num_coordinates([whole.free_space, room])
+    size, all_corners = f"depot, {theirs:,} corners", f"depot, {ours:,} corners (the peer: {theirs:,})"
+    for peer in ("extremitypathfinder", "pyvisgraph"):
+        build, query, paths = ask_peer(peer, boundary=boundary, holes=holes, queries=queries.tolist())
+        lengths = lengths_compared(same, queries, paths)
+        seconds = cpu_seconds(lambda: Planner(grid), 21)
+        yield Row("planner: build from the map", all_corners, seconds, f"{peer}, graph only", build, "", True)
+        seconds = cpu_seconds(lambda: Planner(room, PlannerParameters(0.0)), 21)
+        yield Row("planner: build from polygons", size, seconds, peer, build, "", True)
+        yield Row("planner: query", size, query_seconds(same, queries), peer, query, lengths, True)
+
+
+def clear_cells(grid: Grid) -> Mask:
+    """The peers' inflation: cells whose centres keep the radius from the sides of solid cells."""
+    return ndimage.distance_transform_edt(np.pad(grid.free, 1))[1:-1, 1:-1] - 0.5 > RADIUS / grid.resolution
+
+
+def beside_grid_planners(name: str, grid: Grid, count: int) -> Iterator[Row]:
+    """Each side's first path includes what it must prepare; a later one does not."""
+    planner, clear = Planner(grid), clear_cells(grid)
+    queries = queries_in(largest_room(planner).buffer(-grid.resolution), count)
+    build, inflation = (
+        cpu_seconds(work, 3, False) for work in (lambda: Planner(grid), lambda: clear_cells(grid))
     )
-    return coo_matrix((costs, ends), (clear.size, clear.size)).tocsr()
-
-
-def beside_grid_search(name: str, grid: Grid) -> Iterator[Row]:
-    planner, graph = Planner(grid), grid_graph(grid)
-    size, queries = f"{name}, {len(planner.vertices):,} vertices", queries_in(largest_room(planner), 50)
-    column, row = grid.to_grid(queries[0, 0]).astype(int) + 1
-    source = row * (grid.cells.shape[1] + 2) + column
-    builds = [cpu_seconds(work, 1, False) for work in (lambda: Planner(grid), lambda: grid_graph(grid))]
-    yield Row(
-        "planner: trace, grow and build",
-        size,
-        builds[0],
-        "inflating the grid and linking its cells",
-        builds[1],
-    )
-    search = cpu_seconds(lambda: dijkstra(graph, directed=False, indices=source), 1, False)
-    yield Row(
-        "planner: query", size, query_seconds(planner, queries), "SciPy's Dijkstra over all cells", search
-    )
+    ours, size = query_seconds(planner, queries), f"{name}, {grid.cells.size:,} cells"
+    task = {"clear": clear.tobytes(), "shape": clear.shape, "queries": grid.to_grid(queries).tolist()}
+    for peer, label in (
+        ("pyastar2d", "pyastar2d (grid A*)"),
+        ("ompl", "OMPL's RRT-Connect, checks in Python"),
+    ):
+        _, query, paths = ask_peer(peer, **task)
+        lengths = lengths_compared(planner, queries, [grid.to_map(path) for path in paths])
+        yield Row("planner: first path on a new map", size, build + ours, label, inflation + query, "", True)
+        yield Row("planner: query", size, ours, label, query, lengths, True)
 
 
 def beam_cutting(count: int) -> Row:
@@ -107,20 +111,20 @@ def beam_cutting(count: int) -> Row:
     ours = cpu_seconds(lambda: cut_beams(scan, segments), 99)
     theirs = cpu_seconds(lambda: tree.query(beams, "intersects"), 1, False)
     size = f"1,081 beams, {count:,} segments"
-    return Row("virtual walls: cut a scan", size, ours, "Shapely's STRtree, crossings only", theirs)
+    return Row(
+        "virtual walls: cut a scan", size, ours, "Shapely's STRtree, crossings only", theirs, real_peer=True
+    )
 
 
 def rows() -> Iterator[Row]:
     yield from map(beam_cutting, (1000, 10_000))
-    maps = {
-        name: load_map(next(data_folder().glob(f"maps/*/{name}.yaml"))) for name in ("depot", "100by100_10")
-    }
-    if python := os.environ.get("ROBOLAB_PEERS"):
-        yield from beside_peers(maps["depot"], python)
-    else:
-        print("ROBOLAB_PEERS is not set: the planner stands beside a grid search only.", file=sys.stderr)
-    for name, grid in maps.items():
-        yield from beside_grid_search(name, grid)
+    if not os.environ.get("ROBOLAB_PEERS"):
+        print("ROBOLAB_PEERS is not set (docs/planning.md): the planner is left out.", file=sys.stderr)
+        return
+    depot, yard = (load_map(data_folder() / f"maps/nav2/{name}.yaml") for name in ("depot", "100by100_10"))
+    yield from beside_visibility_graphs(depot)
+    yield from beside_grid_planners("depot", depot, 50)
+    yield from beside_grid_planners("100by100_10", yard, 10)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 robolab plan worlds/maps/flat.yaml --radius 0.17 --from 1 1 --to 7.5 1 --out path.json \
     --method examples/grid_planner.py:GridAStar
-robolab run goto --set planner.method=examples/grid_planner.py:GridAStar
+robolab run goto --map flat --set planner.method=examples/grid_planner.py:GridAStar
 """
 
 import heapq

@@ -36,6 +36,12 @@ def without_repeats(path: Floats, tolerance: float = 1e-7) -> Floats:
     return path[np.append(True, np.hypot(*np.diff(path, axis=0).T) > tolerance)]
 
 
+def total_turning(path: Floats) -> float:
+    """All the turns of a polyline (n, 2) added up, in radians."""
+    headings = np.unwrap(np.arctan2(*np.diff(path, axis=0).T[::-1]))
+    return float(np.abs(np.diff(headings)).sum())
+
+
 @kernel
 def lengths_along(route: Floats) -> Floats:
     """How far along a polyline (n, 2) each of its points lies."""

@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.limits import MAX_VERTICES, check_limit
 from robolab_ros.core.planning._inflation import inflate
+from robolab_ros.core.planning._triangulation import mesh_of_faces
 from robolab_ros.core.planning._visibility_graph import REACH, Place, VisibilityGraph
 from robolab_ros.core.planning.borders import Buckets, border_segments, bucketed, clearances, least_clearance
 
@@ -29,17 +31,32 @@ class ConfigurationSpace:
         self.step = 2.0 ** math.ceil(math.log2(half / REACH))  # m
         self._centre = np.round((low + high) / 2 / self.step) * self.step
         self.radius = radius / self.step
-        self.floor = shapely.transform(floor, self.from_map)
-        shapely.prepare(self.floor)
-        segments, following = border_segments(self.floor)
+        self._floor = floor
+        shapely.prepare(floor)
+        segments, following = border_segments(floor)
         self._inflation = max(self.radius, _POINT_RADIUS)
-        self.walls = bucketed(segments, self._inflation)
-        self.free = shapely.MultiPolygon()
+        self.walls = bucketed(self.from_map(segments.reshape(-1, 2)).reshape(-1, 4), self._inflation)
         if len(segments) and radius < half:
             arc_step = arc_step if self.radius > _POINT_RADIUS else math.pi / 2
-            self.free = inflate(self.floor, self.walls, following, self._inflation, arc_step)
-        self.borders = border_segments(self.free)[0]
-        self.graph = VisibilityGraph(self.borders)
+            self.graph = VisibilityGraph(
+                *inflate(self._on_floor, self.walls, following, self._inflation, arc_step)
+            )
+        else:
+            self.graph = VisibilityGraph(*mesh_of_faces(np.empty((0, 4), np.int64), self._on_floor))
+
+    @cached_property
+    def free(self) -> shapely.MultiPolygon:
+        if not len(self.graph.borders):
+            return shapely.MultiPolygon()
+        lines = shapely.line_merge(shapely.multilinestrings(self.graph.borders.reshape(-1, 2, 2)))
+        faces = shapely.get_parts(shapely.polygonize([lines]))
+        probes = shapely.get_coordinates(shapely.point_on_surface(faces))
+        free = faces[[self.graph.place(probe) is not None for probe in probes]]
+        space = shapely.MultiPolygon(list(free))
+        return space if space.is_valid else polygons_of(shapely.union_all(free, grid_size=1.0))
+
+    def _on_floor(self, points: Floats) -> Mask:
+        return shapely.intersects_xy(self._floor, *self.to_map(points).T)
 
     def from_map(self, points: Floats) -> Floats:
         return (points - self._centre) / self.step
@@ -50,7 +67,7 @@ class ConfigurationSpace:
     def clearance(self, point: Floats) -> float:
         """The distance to the nearest wall, up to the radius; negative off the floor."""
         distance = float(clearances(self.walls, point[None], self._inflation)[0][0])
-        return distance if distance < 1 or shapely.intersects_xy(self.floor, *point) else -distance
+        return distance if distance < 1 or self._on_floor(point) else -distance
 
     def entrances(self, point: Floats) -> list[Place]:
         """The nearest places to which a straight leg from a point on the floor gets no closer to a wall."""
@@ -94,4 +111,4 @@ class ConfigurationSpace:
 
     @cached_property
     def _border_buckets(self) -> Buckets:
-        return bucketed(self.borders, self._inflation)
+        return bucketed(self.graph.borders, self._inflation)

@@ -35,21 +35,6 @@ def convex_corners(mesh: Mesh, borders: Ints) -> Ints:
 
 
 @kernel
-def label_components(mesh: Mesh, borders: Ints) -> Ints:
-    """For each triangle, a number shared by all that can be reached from it; -1 outside the free space."""
-    components = np.full(len(mesh.origin) // 3, -1)
-    for border in borders:
-        pending = [border]
-        while pending:
-            edge = pending.pop()
-            if edge >= 0 and components[edge // 3] < 0:
-                components[edge // 3] = border
-                for neighbour in (edge, after(edge), before(edge)):
-                    pending.append(mesh.twin[neighbour])
-    return components
-
-
-@kernel
 def _faces(corners: Ints, point: int, dx: int, dy: int) -> bool:
     """Whether both of a corner's walls face that way, so that a line from there runs into the obstacle."""
     return (corners[point, _IN_X] * dy > corners[point, _IN_Y] * dx) & (
@@ -65,22 +50,26 @@ def _supports(corners: Ints, point: int, dx: int, dy: int) -> bool:
 
 @kernel
 def _expand(
-    mesh: Mesh, corners: Ints, x: int, y: int, viewpoint: int, exits: list[int], target: tuple[int, int, int]
-) -> tuple[list[int], bool]:
-    """The support vertices seen through the half-edges `exits`, and whether the target is seen.
+    mesh: Mesh, corners: Ints, x: int, y: int, viewpoint: int, target: tuple[int, int, int],
+    cones: Ints, waiting: int, seen: Ints,
+) -> tuple[int, bool]:  # fmt: skip
+    """Put the support vertices in view into `seen`. Returns how many they are, and if the target is in view.
 
-    If `viewpoint` is a corner, only the lines that graze it are followed. The target is x, y and triangle.
+    `cones` is a stack of rows: a half-edge and the points on the right and left of the view through it. If
+    the viewpoint is a corner, only lines that graze it and do not lead down are followed.
     """
     points, origin, twin, _ = mesh
-    seen, target_seen = [0][:0], False
-    windows = [(edge, origin[edge], origin[after(edge)]) for edge in exits]
-    while windows:
-        edge, right, left = windows.pop()
+    count, target_seen = 0, False
+    while waiting:
+        waiting -= 1
+        edge, right, left = cones[waiting, 0], cones[waiting, 1], cones[waiting, 2]
         while twin[edge] >= 0:
             edge = twin[edge]
             rx, ry = points[right, 0] - x, points[right, 1] - y
             lx, ly = points[left, 0] - x, points[left, 1] - y
-            if viewpoint >= 0 and _faces(corners, viewpoint, rx, ry) and _faces(corners, viewpoint, lx, ly):
+            if viewpoint >= 0 and (
+                max(ry, ly) < 0 or (_faces(corners, viewpoint, rx, ry) & _faces(corners, viewpoint, lx, ly))
+            ):
                 break
             if edge // 3 == target[2]:
                 tx, ty = target[0] - x, target[1] - y
@@ -91,12 +80,13 @@ def _expand(
                 edge = before(edge)
             elif lx * ay >= ly * ax:
                 edge = after(edge)
-            else:  # the apex is in view, and splits the window
-                if _supports(corners, apex, ax, ay):
-                    seen.append(apex)
-                windows.append((before(edge), apex, left))
+            else:  # the apex is in view, and splits the cone
+                seen[count] = apex
+                count += _supports(corners, apex, ax, ay)
+                cones[waiting, 0], cones[waiting, 1], cones[waiting, 2] = before(edge), apex, left
+                waiting += 1
                 edge, left = after(edge), apex
-    return seen, target_seen
+    return count, target_seen
 
 
 @kernel
@@ -105,37 +95,53 @@ def visible_from(
 ) -> tuple[Ints, bool]:
     """The support vertices seen from a place, and whether the target is. Each is x, y and triangle."""
     x, y, triangle = place
-    exits = [3 * triangle, 3 * triangle + 1, 3 * triangle + 2]
-    seen, target_seen = _expand(mesh, corners, x, y, _NONE, exits, target)
-    for edge in exits:
-        point = mesh.origin[edge]
-        if _supports(corners, point, mesh.points[point, 0] - x, mesh.points[point, 1] - y):
-            seen.append(point)
-    return np.array(seen), target_seen or triangle == target[2]
+    cones, seen = np.empty((len(corners) + 3, 3), np.int64), np.empty(len(corners) + 3, np.int64)
+    waiting = 0
+    for edge in range(3 * triangle, 3 * triangle + 3):
+        cones[waiting, 0], cones[waiting, 1], cones[waiting, 2] = (
+            edge,
+            mesh.origin[edge],
+            mesh.origin[after(edge)],
+        )
+        waiting += 1
+    count, target_seen = _expand(mesh, corners, x, y, _NONE, target, cones, waiting, seen)
+    for edge in range(3 * triangle, 3 * triangle + 3):
+        seen[count] = point = mesh.origin[edge]
+        count += _supports(corners, point, mesh.points[point, 0] - x, mesh.points[point, 1] - y)
+    return seen[:count].copy(), target_seen or triangle == target[2]
 
 
 @kernel
 def bitangents(mesh: Mesh, corners: Ints, most: int) -> tuple[Ints, Ints]:
     """The lines that graze a corner at both ends: those from point i go to `ends[starts[i]:starts[i + 1]]`.
 
-    It stops early once there are more than `most`.
+    Each is found from its lower end only. It stops early once there are more than `most`.
     """
     points, origin, twin, _ = mesh
-    starts, ends = np.zeros(len(points) + 1, np.int64), [np.int32(0)][:0]
+    cones, seen = np.empty((len(points), 3), np.int64), np.empty(2 * len(points), np.int64)
+    starts, pairs = np.zeros(len(points) + 2, np.int64), [(np.int32(0), np.int32(0))][:0]
     for viewpoint in range(len(points)):
         edge, x, y = corners[viewpoint, EDGE], points[viewpoint, 0], points[viewpoint, 1]
-        if edge >= 0 and len(ends) <= most:
-            exits = [0][:0]
-            while edge >= 0:
-                exits.append(after(edge))
-                edge = twin[before(edge)]
-            seen, _ = _expand(mesh, corners, x, y, viewpoint, exits, (x, y, _NONE))
-            for edge in exits:
-                seen.append(origin[edge])
-            seen.append(origin[after(exits[-1])])
-            for point in seen:
-                dx, dy = points[point, 0] - x, points[point, 1] - y
-                if _supports(corners, point, dx, dy) and not _faces(corners, viewpoint, dx, dy):
-                    ends.append(np.int32(point))
-        starts[viewpoint + 1] = len(ends)
-    return starts, np.array(ends)
+        if edge < 0 or len(pairs) > most:
+            continue
+        seen[0], count, waiting = origin[after(edge)], 1, 0
+        while edge >= 0:  # round the fan of triangles at the corner
+            cones[waiting, 0], cones[waiting, 1] = after(edge), origin[after(edge)]
+            cones[waiting, 2] = seen[count] = origin[before(edge)]
+            edge, waiting, count = twin[before(edge)], waiting + 1, count + 1
+        count += _expand(mesh, corners, x, y, viewpoint, (x, y, _NONE), cones, waiting, seen[count:])[0]
+        for point in seen[:count]:
+            dx, dy = points[point, 0] - x, points[point, 1] - y
+            upward = dy > 0 or (dy == 0 and dx > 0)
+            if upward and _supports(corners, point, dx, dy) and not _faces(corners, viewpoint, dx, dy):
+                pairs.append((np.int32(viewpoint), np.int32(point)))
+                starts[viewpoint + 2] += 1
+                starts[point + 2] += 1
+    for i in range(1, len(starts)):
+        starts[i] += starts[i - 1]
+    ends = np.empty(starts[-1], np.int32)
+    for a, b in pairs:  # a counting sort
+        ends[starts[a + 1]], ends[starts[b + 1]] = b, a
+        starts[a + 1] += 1
+        starts[b + 1] += 1
+    return starts[:-1], ends

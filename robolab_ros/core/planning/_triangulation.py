@@ -4,11 +4,12 @@ Coordinates are whole numbers of at most EXTENT, so every left-or-right test is 
 Triangle t has the half-edges 3t, 3t + 1 and 3t + 2, counter-clockwise.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core.arrays import Ints
+from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.jit import kernel
 
 EXTENT = 2**28
@@ -19,6 +20,71 @@ class Mesh(NamedTuple):
     origin: Ints  # the point at which each half-edge starts
     twin: Ints  # the same edge in the neighbouring triangle, or -1
     leaving: Ints  # for each point, a half-edge that starts there
+
+
+def mesh_of_faces(segments: Ints, is_free: Callable[[Floats], Mask]) -> tuple[Mesh, Ints]:
+    """A mesh of segments (m, 4) that meet only at their ends, and its half-edges round the free faces.
+
+    `is_free` is asked about one point in each face. The mesh doubles all coordinates.
+    """
+    points, ends = _numbered(2 * segments.reshape(-1, 2))
+    mesh, along = triangulate(points, ends.reshape(-1, 2))
+    if not len(along):
+        return mesh, along
+    cut = mesh._replace(twin=mesh.twin.copy())
+    cut.twin[along] = cut.twin[mesh.twin[along]] = -1
+    sides = np.flatnonzero(cut.twin != mesh.twin)
+    faces = label_components(cut, sides)
+    numbers, probes = _face_probes(mesh, faces)
+    free = np.zeros(len(mesh.origin), bool)
+    free[numbers] = is_free(probes / 2)
+    return mesh, sides[free[faces[sides // 3]] & ~free[faces[mesh.twin[sides] // 3]]]
+
+
+def _numbered(points: Ints) -> tuple[Ints, Ints]:
+    """The different points in the order in which they first come, and each point's number among them."""
+    _, first, inverse = np.unique(
+        points[:, 0] * (4 * EXTENT) + points[:, 1], return_index=True, return_inverse=True
+    )
+    is_first = np.zeros(len(points), bool)
+    is_first[first] = True
+    return points[is_first], (np.cumsum(is_first) - 1)[first][inverse]
+
+
+@kernel
+def label_components(mesh: Mesh, borders: Ints) -> Ints:
+    """For each triangle, a number shared by all that can be reached from it; -1 if no border leads to it."""
+    components = np.full(len(mesh.origin) // 3, -1)
+    pending = np.empty(len(components), np.int64)
+    for border in borders:
+        if components[border // 3] >= 0:
+            continue
+        components[border // 3], pending[0], waiting = border, border // 3, 1
+        while waiting:
+            waiting -= 1
+            for edge in range(3 * pending[waiting], 3 * pending[waiting] + 3):
+                other = mesh.twin[edge] // 3
+                if other >= 0 and components[other] < 0:
+                    components[other], pending[waiting], waiting = border, other, waiting + 1
+    return components
+
+
+@kernel
+def _face_probes(mesh: Mesh, faces: Ints) -> tuple[Ints, Floats]:
+    """The faces' numbers, and the centre of each one's largest triangle."""
+    points, origin = mesh.points, mesh.origin
+    largest, area = np.full(len(origin), -1), np.full(len(origin), -1)
+    for t in range(len(faces)):
+        size = turn(points, origin[3 * t], origin[3 * t + 1], origin[3 * t + 2])
+        if size > area[faces[t]]:
+            largest[faces[t]], area[faces[t]] = t, size
+    numbers = np.nonzero(largest >= 0)[0]
+    probes = np.zeros((len(numbers), 2))
+    for i in range(len(numbers)):
+        for edge in range(3 * largest[numbers[i]], 3 * largest[numbers[i]] + 3):
+            probes[i, 0] += points[origin[edge], 0] / 3
+            probes[i, 1] += points[origin[edge], 1] / 3
+    return numbers, probes
 
 
 def triangulate(points: Ints, borders: Ints) -> tuple[Mesh, Ints]:

@@ -14,10 +14,9 @@ from robolab_ros.core.planning._triangular_expansion import (
     EDGE,
     bitangents,
     convex_corners,
-    label_components,
     visible_from,
 )
-from robolab_ros.core.planning._triangulation import EXTENT, locate, triangulate
+from robolab_ros.core.planning._triangulation import EXTENT, Mesh, label_components, locate
 
 REACH = EXTENT // 2 - 2  # the largest coordinate
 _MAX_EDGES = 20_000_000
@@ -41,16 +40,18 @@ class Tree(NamedTuple):
 
 
 class VisibilityGraph:
-    def __init__(self, borders: Floats) -> None:
-        """`borders` (n, 4) have the free space on their left, and meet only at their ends."""
-        points, ends = _numbered(2 * borders.astype(np.int64).reshape(-1, 2))
-        self._mesh, along = triangulate(points, ends.reshape(-1, 2))
+    def __init__(self, mesh: Mesh, along: Ints) -> None:
+        """The half-edges `along` are the borders of the free space, which lies on their left."""
+        self._mesh = mesh
+        self.borders: Floats = (
+            mesh.points[mesh.origin[np.column_stack([along, mesh.twin[along]])]].reshape(-1, 4) / 2
+        )
         self._open_mesh = self._mesh._replace(twin=self._mesh.twin.copy())  # walls do not stop `locate`
         self._mesh.twin[along] = -1
         self._components = label_components(self._mesh, along)
         self._corners = convex_corners(self._mesh, along)
         self._points = self._mesh.points / 2
-        starts, ends = bitangents(self._mesh, self._corners, 2 * _MAX_EDGES)
+        starts, ends = bitangents(self._mesh, self._corners, _MAX_EDGES)
         check_limit(len(ends) // 2, _MAX_EDGES, "or more edges in the visibility graph")
         x, y = (np.repeat(axis, np.diff(starts)) - axis[ends] for axis in self._points.T)
         self._edges = Edges(starts, ends, np.sqrt(x * x + y * y))
@@ -115,9 +116,3 @@ class VisibilityGraph:
         near = np.broadcast_to(place.point, far.shape)
         costs = self._weigh(np.hstack([near, far] if outward else [far, near]))
         return Links(nodes, costs[:-1]), costs[-1] if sees_other else math.inf
-
-
-def _numbered(points: Ints) -> tuple[Ints, Ints]:
-    """The different points in the order in which they first come, and each point's number among them."""
-    _, first, inverse = np.unique(points @ [4 * EXTENT, 1], return_index=True, return_inverse=True)
-    return points[np.sort(first)], np.argsort(np.argsort(first))[inverse]

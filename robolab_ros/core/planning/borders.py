@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats, Ints
-from robolab_ros.core.geometry.segments import spaced_points
 from robolab_ros.core.jit import kernel
 
 
@@ -30,10 +29,12 @@ def border_segments(area: shapely.Geometry) -> tuple[Floats, Ints]:
     """Segments (n, 4) with the area on their left, and the number of the one that follows each."""
     rings, polygon = shapely.get_rings(shapely.get_parts(area), return_index=True)
     is_shell = np.diff(polygon, prepend=-1) > 0
-    rings = np.where(shapely.is_ccw(rings) == is_shell, rings, shapely.reverse(rings))
+    backward = shapely.is_ccw(rings) != is_shell
+    rings[backward] = shapely.reverse(rings[backward])
     corners, ring = shapely.get_coordinates(rings, return_index=True)
-    real = (ring[1:] == ring[:-1]) & (corners[1:] != corners[:-1]).any(axis=1)
-    segments, ring = np.hstack([corners[:-1], corners[1:]])[real], ring[1:][real]
+    x, y = corners.T
+    real = np.flatnonzero((ring[1:] == ring[:-1]) & ((x[1:] != x[:-1]) | (y[1:] != y[:-1])))
+    segments, ring = np.column_stack([x[real], y[real], x[real + 1], y[real + 1]]), ring[real]
     following = np.arange(1, len(ring) + 1)
     following[np.diff(ring, append=-1) != 0] = np.flatnonzero(np.diff(ring, prepend=-1))
     return segments, following
@@ -41,38 +42,60 @@ def border_segments(area: shapely.Geometry) -> tuple[Floats, Ints]:
 
 def bucketed(segments: Floats, least_size: float) -> Buckets:
     ends = segments.reshape(-1, 2) if len(segments) else np.zeros((1, 2))
-    low, extent = ends.min(axis=0), np.ptp(ends, axis=0)
+    low, extent = (np.array([f(axis) for axis in ends.T]) for f in (np.min, np.ptp))  # quicker than axis=0
     size = max(least_size, extent.max() / (2 * math.sqrt(len(ends))))
     columns, rows = (extent // size).astype(int) + 2
-    samples = spaced_points(segments, size / 2)
-    steps = np.maximum(np.ceil(np.hypot(*(segments[:, 2:] - segments[:, :2]).T) / (size / 2)), 1).astype(int)
-    owner = np.repeat(np.arange(len(segments)), steps + 1)
-    column, row = (np.maximum(samples - low, 0) / size).astype(int).T
-    bucket = row * columns + column
-    fresh = (np.diff(bucket, prepend=-1) != 0) | (np.diff(owner, prepend=-1) != 0)
-    bucket, owner = bucket[fresh], owner[fresh]
-    starts = np.append(0, np.cumsum(np.bincount(bucket, minlength=rows * columns)))
-    members = owner[np.argsort(bucket, kind="stable")]
-    return Buckets(
-        segments, members, starts, float(low[0]), float(low[1]), float(size), int(columns), int(rows)
-    )
+    segments, left, bottom = np.ascontiguousarray(segments), float(low[0]), float(low[1])
+    members, starts = _sort_into_buckets(segments, left, bottom, float(size), int(columns), int(rows))
+    return Buckets(segments, members, starts, left, bottom, float(size), int(columns), int(rows))
+
+
+@kernel
+def _sort_into_buckets(
+    segments: Floats, left: float, bottom: float, size: float, columns: int, rows: int
+) -> tuple[Ints, Ints]:
+    """A counting sort. A segment is listed where its samples lie, which are half a bucket apart at most."""
+    starts, members = np.zeros(rows * columns + 2, np.int64), np.empty(0, np.int64)
+    for filling in (False, True):
+        for i in range(len(segments)):
+            x, y = (segments[i, 0] - left) / size, (segments[i, 1] - bottom) / size
+            dx, dy = (segments[i, 2] - left) / size - x, (segments[i, 3] - bottom) / size - y
+            steps, last = max(math.ceil(2 * math.sqrt(dx * dx + dy * dy)), 1), -1
+            for step in range(steps + 1):
+                bucket = int(y + dy * step / steps) * columns + int(x + dx * step / steps)
+                if bucket != last and filling:
+                    members[starts[bucket + 1]] = i
+                starts[bucket + 2 - filling] += bucket != last
+                last = bucket
+        if not filling:
+            for bucket in range(1, len(starts)):
+                starts[bucket] += starts[bucket - 1]
+            members = np.empty(starts[-1], np.int64)
+    return members, starts[:-1]
+
+
+@kernel
+def bucket_window(buckets: Buckets, x: float, y: float, reach: float) -> tuple[int, int, int]:
+    """The buckets within reach of a point: the first, one past the first of the last row, and the width."""
+    span = reach / buckets.size + 0.25  # no part of a segment is further than that from one of its samples
+    column, row = (x - buckets.left) / buckets.size, (y - buckets.bottom) / buckets.size
+    left = int(min(max(column - span, 0.0), buckets.columns - 1.0))
+    right = int(min(max(column + span, 0.0), buckets.columns - 1.0)) + 1
+    bottom = int(min(max(row - span, 0.0), buckets.rows - 1.0))
+    top = int(min(max(row + span, 0.0), buckets.rows - 1.0))
+    return bottom * buckets.columns + left, top * buckets.columns + left + 1, right - left
 
 
 @kernel
 def gather(buckets: Buckets, x: float, y: float, reach: float) -> Ints:
     """The numbers of all segments within reach of a point, among others and with repeats."""
-    span = reach / buckets.size + 0.25  # no part of a segment is further than that from one of its samples
-    column, row = (x - buckets.left) / buckets.size, (y - buckets.bottom) / buckets.size
-    left = int(min(max(column - span, 0.0), buckets.columns - 1.0))
-    right = int(min(max(column + span, 0.0), buckets.columns - 1.0)) + 1
-    bottom = int(min(max(row - span, 0.0), buckets.rows - 1.0)) * buckets.columns
-    top = int(min(max(row + span, 0.0), buckets.rows - 1.0)) * buckets.columns + 1
+    first, stop, width = bucket_window(buckets, x, y, reach)
     count = 0
-    for base in range(bottom, top, buckets.columns):
-        count += buckets.starts[base + right] - buckets.starts[base + left]
+    for base in range(first, stop, buckets.columns):
+        count += buckets.starts[base + width] - buckets.starts[base]
     found = np.empty(count, np.int64)
-    for base in range(bottom, top, buckets.columns):
-        for place in range(buckets.starts[base + left], buckets.starts[base + right]):
+    for base in range(first, stop, buckets.columns):
+        for place in range(buckets.starts[base], buckets.starts[base + width]):
             count -= 1
             found[count] = buckets.members[place]
     return found
@@ -91,11 +114,16 @@ def offset_to(segments: Floats, i: int, x: float, y: float) -> tuple[float, floa
 def clearances(buckets: Buckets, points: Floats, reach: float) -> tuple[Floats, Floats]:
     """Each point's distance to the nearest segment, capped at `reach`, and the vector to that segment."""
     distances, offsets = np.full(len(points), reach), np.zeros((len(points), 2))
+    segments, members, starts = buckets.segments, buckets.members, buckets.starts
     for n in range(len(points)):
-        for i in gather(buckets, points[n, 0], points[n, 1], reach):
-            dx, dy = offset_to(buckets.segments, i, points[n, 0], points[n, 1])
-            if dx * dx + dy * dy < distances[n] ** 2:
-                distances[n], offsets[n, 0], offsets[n, 1] = math.sqrt(dx * dx + dy * dy), dx, dy
+        x, y, least = points[n, 0], points[n, 1], reach * reach
+        first, stop, width = bucket_window(buckets, x, y, reach)
+        for base in range(first, stop, buckets.columns):
+            for place in range(starts[base], starts[base + width]):
+                dx, dy = offset_to(segments, members[place], x, y)
+                if dx * dx + dy * dy < least:
+                    least = dx * dx + dy * dy
+                    distances[n], offsets[n, 0], offsets[n, 1] = math.sqrt(least), dx, dy
     return distances, offsets
 
 

@@ -22,7 +22,7 @@ _BEYOND_EDGE = 2.0  # m; a map is extended in such steps, so that a moving robot
 
 def passable_cells(grid: Grid, free_threshold: int = FREE_THRESHOLD, allow_unknown: bool = False) -> Mask:
     """The cells whose occupancy is at most the threshold."""
-    return np.where(grid.cells == UNKNOWN, allow_unknown, (grid.cells >= 0) & (grid.cells <= free_threshold))
+    return (grid.cells >= (UNKNOWN if allow_unknown else 0)) & (grid.cells <= free_threshold)
 
 
 def grid_reaching(grid: Grid, points: ArrayLike, radius: float) -> Grid:

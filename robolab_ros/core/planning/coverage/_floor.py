@@ -68,6 +68,10 @@ class Floor:
                 mask &= ~inside(grid, fences.keepout_area)
         return mask
 
+    def touched(self, grid: Grid, tool_radius: float) -> Mask:
+        """The cells of any grid that a tool can touch."""
+        return inside(grid, self.work) | under(grid, self.borders, tool_radius)
+
     def worth(self, effort: float) -> float:
         """The driving that a square metre is worth, in m, at `effort` times what it takes in the open."""
         return effort / (2 * self.tool_radius)

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.segments import edges, spaced_points, without_repeats
 from robolab_ros.core.planning.coverage._floor import Floor
-from robolab_ros.core.planning.coverage._pass_counts import PassCounts
+from robolab_ros.core.planning.coverage._pass_counts import PassCounts, fresh_cells
 
 _WIDTHS = (0.0, 0.5, 1.0, 2.0)  # tool radii; half the base of a V, as wide as the walls allow
 
@@ -25,15 +25,13 @@ def with_detours(floor: Floor, path: Floats, passed: PassCounts, effort: float) 
     tips = _within_reach(floor, gaps[promising])
     tip, leg = shapely.STRtree(lines).query_nearest(shapely.points(tips), all_matches=False)
     along, detours = _detours(floor, legs[leg], tips[tip])
+    places, worth = passed.in_cells(detours), floor.worth(effort) * passed.cell_area
     corners, taken = [[corner] for corner in path], (-1, 0.0)
     for i in np.lexsort([along[:, 0], leg]):
         if np.isnan(detours[i]).any() or (leg[i], along[i, 0]) < taken:
             continue
-        gain = passed.add(detours[i])
-        passed.add(detours[i], -1)
-        if (
-            gain * floor.worth(effort) > _extra_cost(detours[i], floor.turn_cost) / 2
-        ):  # local search saves the rest
+        gain = fresh_cells(passed.counts, places[i], passed.radius) * worth
+        if gain > _extra_cost(detours[i], floor.turn_cost) / 2:  # local search saves the rest
             corners[leg[i]].extend(detours[i])
             taken = (leg[i], along[i, 1])
     longer = np.vstack([corner for group in corners for corner in group])

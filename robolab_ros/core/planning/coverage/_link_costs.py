@@ -20,9 +20,9 @@ from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._local_search import turn_between
 
 FINISH, START = 0, 1  # the ends of swath 0, which closes the tour: a link to FINISH is free
-_NEAR = 24  # links that each end knows
+_NEAR = 14  # links that each end knows
 _SIGHT = 16  # neighbours that each point of the roadmap tries to see
-_HUBS = 64
+_HUBS = 24
 
 
 class Links(NamedTuple):

@@ -24,8 +24,9 @@ class CoverageParameters(FootprintParameters):
     method: str = parameter("sweeps", "Wall loops and sweeps, or a spanning tree of cells", choices=methods)
     goal: float = parameter(0.99, "Gaps are filled until this share of the floor is covered", "", 0.5, 1.0)
     turn_cost: float = parameter(
-        1.8, "Driving that takes as long as one radian's turn", "tool radii", 0.0, 20.0
+        0.9, "Driving that is worth one radian less of turning", "tool radii", 0.0, 20.0
     )
+    refinements: int = parameter(3, "Times that the path is taken apart and ordered anew", "", 0, 100)
 
     @property
     def reach(self) -> float:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.arrays import Floats, Ints, Mask
+from robolab_ros.core.geometry.segments import lengths_along
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.jit import kernel
 
@@ -35,9 +36,21 @@ class PassCounts:
 
     def add(self, path: Floats, passes: int = 1) -> float:
         """Count a pass along a polyline (n, 2), or take one back. Returns the area that changed, in m^2."""
-        places = np.ascontiguousarray(self.raster.to_grid(path))
-        radius = self.tool_radius / self.raster.resolution
-        return stamp(self.counts, places, radius, passes) * self.cell_area
+        return stamp(self.counts, self.in_cells(path), self.radius, passes) * self.cell_area
+
+    def add_useful(self, corners: Floats, spans: Ints, worth: float) -> Mask:
+        """Count those polylines `corners[first:stop]` that cover enough by themselves for their length."""
+        return _stamp_useful(
+            self.counts, self.in_cells(corners), spans, self.radius, worth * self.raster.resolution
+        )
+
+    def in_cells(self, points: Floats) -> Floats:
+        return np.ascontiguousarray(self.raster.to_grid(points))
+
+    @property
+    def radius(self) -> float:
+        """The tool's, in cells."""
+        return self.tool_radius / self.raster.resolution
 
 
 def mark(mask: Mask, grid: Grid, path: Floats, radius: float) -> None:
@@ -70,6 +83,19 @@ def stamp(counts: Counts, path: Floats, radius: float, passes: int) -> int:
                 counts[row, column] = before + passes
                 changed += before == 0 or before == -passes
     return changed
+
+
+@kernel
+def _stamp_useful(counts: Counts, places: Floats, spans: Ints, radius: float, worth: float) -> Mask:
+    kept = np.ones(len(spans), np.bool_)
+    for i in range(len(spans)):
+        stamp(counts, places[spans[i, 0] : spans[i, 1]], radius, 1)
+    for i in range(len(spans)):
+        piece = places[spans[i, 0] : spans[i, 1]]
+        kept[i] = stamp(counts, piece, radius, -1) * worth > lengths_along(piece)[-1]
+        if kept[i]:
+            stamp(counts, piece, radius, 1)
+    return kept
 
 
 @kernel

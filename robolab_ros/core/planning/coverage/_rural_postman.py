@@ -15,13 +15,20 @@ _BREADTH = (10, 6, 4, 3, 2, 2)  # how many new links are tried at each depth of 
 _GAIN = 1e-6  # m; less is rounding
 
 
-def shortest_tour(links: Links) -> Ints:
-    """The end at which each swath is entered, in the order of driving. Swath 0 stands for the start."""
-    mate = _pair_greedily(links)
-    order, place = np.zeros_like(mate), np.zeros_like(mate)
-    _exchange_links(links, mate, order, place, False)
-    while _splice_cycles(links, mate):
-        pass
+def shortest_tour(links: Links, in_order: bool = False) -> Ints:
+    """The end at which each swath is entered, in the order of driving. Swath 0 stands for the start.
+
+    Swaths that are `in_order` already form a good tour, which is only improved.
+    """
+    ends = np.arange(len(links.near))
+    order, place = np.zeros_like(ends), np.zeros_like(ends)
+    if in_order:
+        mate = (ends + np.where(ends % 2, 1, -1)) % len(ends)
+    else:
+        mate = _pair_greedily(links)
+        _exchange_links(links, mate, order, place, False)
+        while _splice_cycles(links, mate):
+            pass
     order[0], place[START] = START, 0
     _follow(mate, order, place, 0, len(mate) - 1)
     _exchange_links(links, mate, order, place, True)

@@ -10,7 +10,9 @@ _EFFORTS = (100.0, 40.0, 15.0)
 _SHARE_OF_SLACK = 0.75  # of the floor that may be missed, so much may lie along the walls
 
 
-def wall_loops(floor: Floor, goal: float) -> tuple[list[Floats], float]:
+def wall_loops(
+    floor: Floor, goal: float, efforts: tuple[float, ...] = _EFFORTS
+) -> tuple[list[Floats], float]:
     """The borders of the free space, as straight as the goal allows, and the effort at which they are.
 
     A border follows every dent in a wall and dips between all table legs, which is mostly turning.
@@ -19,9 +21,9 @@ def wall_loops(floor: Floor, goal: float) -> tuple[list[Floats], float]:
     for border in floor.borders:
         passed.add(border)
     slack = _SHARE_OF_SLACK * (1 - goal) * np.count_nonzero(floor.wanted)
-    effort = _EFFORTS[0]
+    effort = efforts[0]
     loops = [floor.improved(border, passed, effort, (0.0, 0.0)) for border in floor.borders]
-    for lower in _EFFORTS[1:]:
+    for lower in efforts[1:]:
         straighter = [floor.improved(loop, passed, lower, (0.15,)) for loop in loops]
         if np.count_nonzero(passed.left) > slack:
             break

@@ -10,11 +10,11 @@ from scipy import ndimage
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
-from robolab_ros.core.geometry.segments import without_repeats
+from robolab_ros.core.geometry.segments import total_turning, without_repeats
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
-from robolab_ros.core.planning.coverage._raster import inside, resampled, under
+from robolab_ros.core.planning.coverage._raster import resampled, under
 from robolab_ros.core.planning.coverage._regions import cover_regions
 from robolab_ros.core.planning.coverage._spanning_tree import tree_path
 from robolab_ros.core.planning.coverage._sweep_plan import sweep_path
@@ -44,8 +44,7 @@ class CoveragePlan:
     @property
     def turning(self) -> float:
         """All turns added up, in radians."""
-        headings = np.unwrap(np.arctan2(*np.diff(self.path, axis=0).T[::-1]))
-        return float(np.abs(np.diff(headings)).sum())
+        return total_turning(self.path)
 
     def area(self, cells: Mask) -> float:
         """The area of one of the masks, in m^2."""
@@ -82,12 +81,21 @@ def plan_coverage(
     if done:
         record.include(done.covered, done.grid)
 
+    cells = record.grid
+    free = resampled(grid.free, grid, cells)
+
     def cover(entry: Floats) -> tuple[Floor, Floats]:
         floor = Floor(grid, entry, parameters, fences, allowed)
         left = floor.wanted & ~resampled(done.covered, done.grid, floor.raster) if done else floor.wanted
-        if parameters.method == "sweeps":
-            return floor, sweep_path(floor, left, parameters.goal)
-        return floor, tree_path(floor, left, parameters.method, parameters.goal)
+        if parameters.method != "sweeps":
+            return floor, tree_path(floor, left, parameters.method, parameters.goal)
+        wanted = free & floor.allowed(cells) & floor.touched(cells, floor.tool_radius)
+
+        def share(path: Floats) -> float:
+            covered = record.covered | under(cells, [path], floor.tool_radius)
+            return np.count_nonzero(covered & wanted) / (np.count_nonzero(wanted) or 1)
+
+        return floor, sweep_path(floor, left, parameters.goal, parameters.refinements, share)
 
     start, poses = np.array(start, float), None
     if parameters.body.is_disc:
@@ -97,11 +105,8 @@ def plan_coverage(
         floors, poses = cover_regions(grid, start, parameters, fences, cover)
         path = without_repeats(poses[:, :2])
     record.add(path)
-    cells = record.grid
-    free = resampled(grid.free, grid, cells) & floors[0].allowed(cells)
-    coverable = free & np.logical_or.reduce(
-        [inside(cells, floor.work) | under(cells, floor.borders, parameters.reach) for floor in floors]
-    )
+    free = free & floors[0].allowed(cells)
+    coverable = free & np.logical_or.reduce([floor.touched(cells, parameters.reach) for floor in floors])
     lead_in = path_length(floors[0].lead_in)
     return CoveragePlan(path, lead_in, cells, coverable, free & ~coverable, coverable & record.covered, poses)
 
