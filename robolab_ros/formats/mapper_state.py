@@ -191,4 +191,6 @@ def _slam_state(arrays: dict[str, Any]) -> SlamState:
 def _beams(origin: Any, closed: Any, angles: Any, ranges: Any, kinds: Any) -> Beams:
     directions = np.column_stack([np.cos(angles, dtype=float), np.sin(angles, dtype=float)])
     hit, no_return, too_close = (kinds & kind > 0 for kind in (_HIT, _NO_RETURN, _TOO_CLOSE))
-    return Beams(origin, directions, ranges.astype(float), hit & (ranges > 0), no_return, too_close, bool(closed))
+    return Beams(
+        origin, directions, ranges.astype(float), hit & (ranges > 0), no_return, too_close, bool(closed)
+    )

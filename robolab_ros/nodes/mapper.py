@@ -19,6 +19,7 @@ from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap, Rang
 from robolab_ros.core.mapping.slam import Slam, SlamParameters
 from robolab_ros.core.mapping.state import MapperState, check_continuable
 from robolab_ros.core.mapping.static_returns import StaticReturns
+from robolab_ros.core.mapping.textbook import STEPS, TextbookMap
 from robolab_ros.core.odometry.jumps import OdometryJumpDetector
 from robolab_ros.core.parameters import parameter
 from robolab_ros.core.robot import Sensor
@@ -58,12 +59,19 @@ class MapperOptions(FootprintParameters):
     state_period: float = parameter(
         5.0, "Time between saves of the state while the robot moves", "s", 0.1, 1e4
     )
+    steps_picture: str = parameter(
+        "", "At the end, draw the Range readings by each taught step into this PNG", fixed=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         saved_files(self.map_file)
         if self.slam and (self.sensors or self.range_topics):
             raise InputError("slam needs a lidar's scans; it cannot work from sensors or range_topics")
+        if self.steps_picture and not (
+            (self.sensors or self.range_topics) and self.steps_picture.endswith(".png")
+        ):
+            raise InputError("steps_picture needs sensors or range_topics, and a name that ends in .png")
 
 
 class MapperNode(ManagedNode):
@@ -85,6 +93,7 @@ class MapperNode(ManagedNode):
         self._fix: LastFix | None = None  # at the last reading
         self._saved_at: Pose | None = None  # the robot, when the state was last saved
         self._next_save, self._jumped, self._faults = -math.inf, False, 0
+        self._steps = [TextbookMap(step, self.drawing) for step in STEPS if own.steps_picture]
         self._tf = TfListener(self)
         self._corrections = TfPublisher(self) if own.slam else None
         self._publisher = self.publisher(OccupancyGrid, "map", LATCHED)
@@ -112,6 +121,11 @@ class MapperNode(ManagedNode):
             self.guarded("saving the state", lambda: self._store.save(self._map.state()))
         if self.options.save_on_exit:
             self.guarded("saving", self._save)
+        if self._steps:
+            from robolab_ros.drawing.mapping_steps import save_steps  # Matplotlib is slow to import
+
+            path = Path(self.options.steps_picture).expanduser()
+            self.guarded("the picture", save_steps, self._steps, self._map.occupancy, path)
 
     def _start_map(self, state: MapperState | None = None) -> None:
         if state is None:
@@ -205,7 +219,8 @@ class MapperNode(ManagedNode):
         else:
             raise InputError("the reading names no frame")
         if self._join(convert.seconds(header.stamp), sensor):
-            self._map.occupancy.add_range(reading, sensor)
+            for occupancy in (self._map.occupancy, *self._steps):
+                occupancy.add_range(reading, sensor)
             self._note_change(LastFix(convert.seconds(header.stamp), sensor, sensor))
 
     def _note_change(self, fix: LastFix) -> None:

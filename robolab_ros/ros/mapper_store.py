@@ -28,7 +28,9 @@ class MapperStore:
     def __init__(self, node: BaseNode, state_file: str, resume: ResumeFile | None) -> None:
         self._node, self.resume = node, resume
         self.lasting = bool(state_file)  # it outlives the robot's drivers, too
-        self._path = Path(state_file).expanduser() if state_file else resume.companion(".npz") if resume else None
+        self._path = (
+            Path(state_file).expanduser() if state_file else resume.companion(".npz") if resume else None
+        )
         self._lock = threading.Lock()  # one writer at a time
         self._saving = False
         if self.lasting:

@@ -100,11 +100,13 @@ def test_a_wild_pose_is_refused_and_the_map_stays(bench):
     assert "the map would span" in bench.said(node)
 
 
-def test_range_topics_are_placed_by_tf(bench):
-    bench.start(MapperNode, range_topics=["sonar"], resolution=0.02)
+def test_range_topics_are_placed_by_tf(bench, tmp_path):
+    node = bench.start(MapperNode, range_topics=["sonar"], resolution=0.02, steps_picture=f"{tmp_path}/s.png")
     bench.send_tf({("map", "sonar"): Pose(1, 1, math.pi / 2)}, static=True)
     bench.publish("sonar", Range(header=bench.header("sonar"), field_of_view=0.4, max_range=2.0, range=0.8))
     assert latest_map(bench).values_at([(1, 1.4), (1, 1.8), (1, 2), (1.4, 1.4)]).tolist() == [0, 100, -1, -1]
+    node.on_stop()
+    assert (tmp_path / "s.png").stat().st_size > 10_000
 
 
 def test_the_robots_own_sensors_take_their_limits_from_its_file(bench):
@@ -147,13 +149,12 @@ def test_odometry_that_returns_to_zero_is_bridged_and_reported(bench):
 
 
 @pytest.mark.parametrize("slam", [True, False])
-def test_a_killed_mapper_comes_back_with_its_map(bench, monkeypatch, slam):
+def test_a_killed_mapper_comes_back_with_its_map(bench, slam):
     node, tf = bench.start(MapperNode, slam=slam, state_period=1.0), TfListener(bench.probe)
     run, frame = short_run(), "odom" if slam else "map"
     for moment in run[:-3]:
         send_scan(bench, moment.scan, moment.odometry if slam else moment.truth, frame)
-    monkeypatch.setattr(node, "on_stop", lambda: None)
-    bench.graph.remove(node)
+    bench.graph.remove(node)  # without its last word
     bench.start(MapperNode, slam=slam)
     send_scan(bench, run[-1].scan, run[-1].odometry if slam else run[-1].truth, frame)
     assert tf.pose("map", "base_link").distance_to(run[-1].truth) < 0.05
@@ -164,6 +165,7 @@ def test_the_next_day_it_finds_the_robot_in_its_state_file(bench, tmp_path):
     settings = {"slam": True, "resume": False, "state_file": str(tmp_path / "room.npz")}
     node = bench.start(MapperNode, **settings)
     send_run(bench, short_run())
+    node.on_stop()
     bench.graph.remove(node)
     bench.wait(15, step=5)
     bench.start(MapperNode, **settings)

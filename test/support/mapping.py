@@ -138,10 +138,18 @@ def round_hall(radius, columns, rng):
 
     places = circle((0, 0), radius + 0.6, columns) if columns else []
     rounds = edges([circle((0, 0), radius, 180), *(circle(p, 0.25, 12) for p in places)], closed=True)
-    porch = np.array([(0, 2.5), (0, 1.6), (1.5, 0.9), (4, 0.9), (4, -1.2), (2.2, -1.2), (2.2, -1.8), (0, -1.8)])
+    porch = np.array(
+        [(0, 2.5), (0, 1.6), (1.5, 0.9), (4, 0.9), (4, -1.2), (2.2, -1.2), (2.2, -1.8), (0, -1.8)]
+    )
     porch = porch + rng.uniform(-0.1, 0.1, porch.shape) + (radius + 4, 0)
     start, lap = (radius + 6.5, 0), circle((0, 0), radius + 1.5, 40)[1:]
-    return np.vstack([rounds, edges([porch], closed=False)]), [start, (radius + 3, 0), *lap, (radius + 3, 0), start]
+    return np.vstack([rounds, edges([porch], closed=False)]), [
+        start,
+        (radius + 3, 0),
+        *lap,
+        (radius + 3, 0),
+        start,
+    ]
 
 
 def misread(run, error):

@@ -7,10 +7,13 @@ cell; stepping along arcs instead would count some cells twice and others never,
 
 import math
 
+import numpy as np
+
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.jit import kernel
 
 _BLUR = 0.3  # no sigma is smaller, or a narrow beam would slip between the cells' centres
+_SECTORS = 9  # directions in which the first known wall is sought
 _NO_ECHO = 0.25  # the weight of silence, as a share of a miss: sound glances off a slanting wall
 
 
@@ -26,13 +29,19 @@ def draw_cone(
     hit_odds: float,
     miss_odds: float,
     limit: float,
+    glancing: bool,
 ) -> None:
+    """A `glancing` beam, as sound is, can pass along a wall unseen: it draws nothing behind a known one."""
     cos, sin = math.cos(heading), math.sin(heading)
     sigma = max(distance * error / 3, _BLUR)
     if not echo:
         distance = _first_wall(log_odds, apex, cos, sin, distance)
         hit_odds, miss_odds = 0.0, miss_odds * _NO_ECHO
     reach = distance + 3 * sigma if echo else distance
+    visible = np.full(_SECTORS, reach)
+    for sector in range(_SECTORS if glancing else 0):
+        angle = heading + width * (sector / (_SECTORS - 1) - 0.5)
+        visible[sector] = _first_wall(log_odds, apex, math.cos(angle), math.sin(angle), reach) + 1
     aside = reach * math.sin(width / 2) + 3 * _BLUR
     bottom, top = _span(apex[1], sin, reach, aside)
     left, right = _span(apex[0], cos, reach, aside)
@@ -42,8 +51,10 @@ def draw_cone(
             ahead, radius = dx * cos + dy * sin, math.sqrt(dx * dx + dy * dy)
             if ahead <= 0 or radius > reach:
                 continue
-            off_axis = math.atan2(dy * cos - dx * sin, ahead) / max(width / 6, _BLUR / radius)
-            if abs(off_axis) > 3:
+            angle = math.atan2(dy * cos - dx * sin, ahead)
+            off_axis = angle / max(width / 6, _BLUR / radius)
+            sector = int(min(max(angle / max(width, 1e-9) + 0.5, 0.0), 1.0) * (_SECTORS - 1) + 0.5)
+            if abs(off_axis) > 3 or radius > visible[sector]:
                 continue
             beyond = (radius - distance) / sigma
             change = -miss_odds if beyond < -3 else hit_odds * math.exp(-(beyond**2) / 2)

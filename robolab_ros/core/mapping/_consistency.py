@@ -21,7 +21,9 @@ class ConsistencyCheck:
     def check(self, everything: bool = False) -> tuple[Disagreement, ...]:
         """Look at the newest submap, and again at those that disagreed before. The worst comes first."""
         submaps = self._map.submaps
-        chosen = [i for i, submap in enumerate(submaps) if everything or submap in (*self._suspects, submaps[-1])]
+        chosen = [
+            i for i, submap in enumerate(submaps) if everything or submap in (*self._suspects, submaps[-1])
+        ]
         found = {index: place for index in chosen if (place := self._disagreement(index))}
         self._suspects = [submaps[index] for index in found]
         places: list[Disagreement] = []

@@ -27,7 +27,8 @@ def prune(submaps: SubmapGraph) -> list[int]:
     earlier = np.arange(len(cells)) - np.searchsorted(cells, cells, "left")
     later = np.searchsorted(cells, cells, "right") - np.arange(len(cells)) - 1
     first, latest, recent = (
-        np.bincount(owners[chosen], minlength=len(floors)) for chosen in (earlier == 0, later == 0, later < _VISITS)
+        np.bincount(owners[chosen], minlength=len(floors))
+        for chosen in (earlier == 0, later == 0, later < _VISITS)
     )
     # An overlap that no match has confirmed may be an open loop.
     matched = {index for edge in submaps.graph.edges if edge.is_loop_closure for index in edge[:2]}

@@ -8,11 +8,14 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping._correlative_search import correlative_search
+from robolab_ros.core.mapping._icp import point_to_line_icp
 from robolab_ros.core.mapping._scan_matcher import Keyframe
-from robolab_ros.core.mapping._submap import Overlap, Submap
+from robolab_ros.core.mapping._submap import WEAK_PRIOR, Overlap, Submap
 
 _TILE = 16.0  # m, the side of the square that one search covers
 _VIEW = 12.0  # m; further returns are left out of the search, though not of the verdict
+_MAX_POINTS = 150  # that are searched with
+_SHORTLIST = 0.6  # share of the best match's inliers from which a place is checked against free space
 _PEAKS = 4  # taken from each search
 _HINT = 1.5, 0.6  # m and rad by which a given pose may be wrong
 _MIN_INLIERS = 25
@@ -32,8 +35,11 @@ class Relocalizer:
         points = _within(source.points, Pose(), _VIEW)
         if len(points) < _MIN_INLIERS:
             return None
+        points = np.ascontiguousarray(points[:: 1 + len(points) // _MAX_POINTS])
         guesses = [hint, *self._search(points, hint, *_HINT)] if hint else self._everywhere(points)
-        overlaps = [self._map.match(source, guess) for guess in guesses]
+        matches = [point_to_line_icp(points, self._map.surface, guess, WEAK_PRIOR) for guess in guesses]
+        most = max((match.matched.sum() for match in matches), default=0)
+        overlaps = [self._map.match(source, m.pose) for m in matches if m.matched.sum() >= _SHORTLIST * most]
         best = max(overlaps, key=lambda overlap: overlap.score, default=None)
         if best is None or best.inliers < max(_MIN_INLIERS, _MIN_SHARE[bool(hint)] * len(source.points)):
             return None

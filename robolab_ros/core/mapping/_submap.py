@@ -15,7 +15,7 @@ from robolab_ros.core.mapping._surface_points import FLAT, surface_points, trans
 from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap
 
 _FREE_SPACE = MapParameters(resolution=0.1, max_range=12.0)
-_WEAK_PRIOR = np.diag([10.0, 10.0, 10.0])
+WEAK_PRIOR = np.diag([10.0, 10.0, 10.0])
 _ERROR_FLOOR = np.diag([0.015, 0.015, 0.003]) ** 2  # m and rad; no submap is more rigid than this
 _WALL_DEPTH = 0.15  # m; a point nearer than this to a wall contradicts nothing
 
@@ -45,7 +45,9 @@ class Submap:
     @cached_property
     def surface(self) -> Surface:
         scans = [
-            transformed(voxel_filter(surface_points(k.beams, self._max_range), SPACING), self.anchor.to(k.pose))
+            transformed(
+                voxel_filter(surface_points(k.beams, self._max_range), SPACING), self.anchor.to(k.pose)
+            )
             for k in self.keyframes
         ]
         points = voxel_filter(np.concatenate(scans), SPACING)
@@ -73,7 +75,7 @@ class Submap:
 
     def match(self, other: "Submap", guess: Pose) -> Overlap:
         """The other submap, moved from the guess to where it fits this one best."""
-        pose, information, matched = point_to_line_icp(other.points, self.surface, guess, _WEAK_PRIOR)
+        pose, information, matched = point_to_line_icp(other.points, self.surface, guess, WEAK_PRIOR)
         information = without_noise(information)
         information = information @ np.linalg.inv(np.eye(3) + _ERROR_FLOOR @ information)
         return Overlap(pose, information, int(matched.sum()), self._conflicts(other, pose, matched))

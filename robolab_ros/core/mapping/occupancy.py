@@ -23,7 +23,8 @@ _MAX_LEAP = 1200  # cells beyond the grid's edge at which a sensor's pose cannot
 _LONE_RAY = 0.15  # m, and share of the range, by which a false ray overshoots the wall on both its sides
 _DECIDED = 0.05  # log-odds nearer to 0 than this leave a cell unknown
 _CLAMPED = 1.25  # times its minimum; a sonar's reading below this may be that minimum with noise
-_SONAR_SILENCE = 0.25  # the share of its reach that a silent sonar clears
+_SONAR_SILENCE = 0.15  # the share of its reach that a silent sonar clears
+_NARROW_ARC = 3.0  # cells; a sonar's echo came from one place, so a longer arc shares its evidence out
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class RangeReading:
         if not 0 <= self.min_range <= self.max_range:
             raise InputError(f"a range sensor cannot reach from {self.min_range} m to {self.max_range} m")
 
+    @property
+    def too_close(self) -> bool:
+        """A sonar's minimum: something is there, at most this far."""
+        return self.sonar and self.distance < _CLAMPED * self.min_range
+
 
 class LogOdds(NamedTuple):
     """A map's evidence, cut to what is known."""
@@ -74,7 +80,7 @@ class OccupancyMap:
         if start:
             if start.resolution != self.parameters.resolution:
                 raise InputError(
-                    f"the saved map's resolution is {start.resolution:g} m, not {self.parameters.resolution:g} m"
+                    f"its resolution is {start.resolution:g} m, not {self.parameters.resolution:g} m"
                 )
             self._log_odds = np.pad(start.cells.astype(np.float32), _BORDER)
             self._scratch = np.zeros(self._log_odds.shape, np.uint8)
@@ -108,16 +114,27 @@ class OccupancyMap:
         echo, distance = reading.distance < reach * (1 - 1e-6), min(reading.distance, reach)
         apex = self._make_room(sensor.position, distance * (1 + p.range_error))
         cone = float(sensor.yaw), float(reading.field_of_view)
-        cells, miss = distance / p.resolution, p.miss_log_odds
+        cells, hit, miss = distance / p.resolution, p.hit_log_odds, p.miss_log_odds
         if reading.sonar and not echo:
             cells *= _SONAR_SILENCE
-        elif reading.sonar and distance < _CLAMPED * reading.min_range:
-            # Something is there, at most this far. Unless a known wall explains it, guess halfway.
+        elif reading.too_close:
+            # Unless a known wall explains it, guess halfway.
             if meets_wall(self._log_odds, apex, *cone, cells):
                 return
             cells, miss = cells / 2, 0.0
+        if reading.sonar:
+            hit /= min(max(cells * reading.field_of_view / _NARROW_ARC, 1.0), hit / (1.5 * _DECIDED))
         draw_cone(
-            self._log_odds, apex, *cone, cells, p.range_error, echo, p.hit_log_odds, miss, p.max_log_odds
+            self._log_odds,
+            apex,
+            *cone,
+            cells,
+            p.range_error,
+            echo,
+            hit,
+            miss,
+            p.max_log_odds,
+            bool(reading.sonar),
         )
 
     def grid(self) -> Grid | None:

@@ -54,7 +54,9 @@ class PoseGraph:
         one that the pose is best known from, which keeps the graph sparse.
         """
         own = [_starting_at(index, edge) for edge in self.edges if index in edge[:2]]
-        own = [edge for edge in own if self._squared_error(edge) < _REJECTED**2 or not edge.is_loop_closure] or own
+        own = [
+            edge for edge in own if self._squared_error(edge) < _REJECTED**2 or not edge.is_loop_closure
+        ] or own
         strongest = max(own, key=lambda edge: float(np.linalg.det(edge.information)))
         heir = strongest.second
         self.edges = [edge for edge in self.edges if index not in edge[:2]]
@@ -103,7 +105,9 @@ class PoseGraph:
                 error = pose_difference(edge.measured, other.measured)
                 shift = np.linalg.solve(total + _REGULARISER, edge.information @ error)
                 mean = Pose(*np.add(other.measured, shift).tolist())
-                self.edges[number] = Edge(*other[:2], mean, total, edge.is_loop_closure or other.is_loop_closure)
+                self.edges[number] = Edge(
+                    *other[:2], mean, total, edge.is_loop_closure or other.is_loop_closure
+                )
                 return
         self.edges.append(edge)
 
@@ -135,7 +139,9 @@ def _starting_at(first: int, edge: Edge) -> Edge:
     x, y, yaw = edge.measured
     cos, sin = math.cos(yaw), math.sin(yaw)
     slope = np.array([[-cos, sin, -y], [-sin, -cos, x], [0, 0, -1]])  # of the edge, by its inverse
-    return Edge(first, edge.first, edge.measured.inverse(), slope.T @ edge.information @ slope, edge.is_loop_closure)
+    return Edge(
+        first, edge.first, edge.measured.inverse(), slope.T @ edge.information @ slope, edge.is_loop_closure
+    )
 
 
 def _chained(a: Edge, b: Edge) -> Edge:
@@ -144,7 +150,8 @@ def _chained(a: Edge, b: Edge) -> Edge:
     by_a = np.array([[1, 0, a.measured.y - end.y], [0, 1, end.x - a.measured.x], [0, 0, 1]])
     by_b = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
     covariance = sum(
-        slope @ np.linalg.inv(edge.information + _REGULARISER) @ slope.T for slope, edge in ((by_a, a), (by_b, b))
+        slope @ np.linalg.inv(edge.information + _REGULARISER) @ slope.T
+        for slope, edge in ((by_a, a), (by_b, b))
     )
     return Edge(a.first, b.second, end, np.linalg.inv(covariance), a.is_loop_closure or b.is_loop_closure)
 

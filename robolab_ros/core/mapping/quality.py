@@ -13,7 +13,8 @@ class Disagreement(NamedTuple):
     length: float  # m of such wall
 
     def __str__(self) -> str:
-        return f"the map disagrees with itself near ({self.x:.1f}, {self.y:.1f}), over {self.length:.0f} m of wall"
+        place = f"({self.x:.1f}, {self.y:.1f})"
+        return f"the map disagrees with itself near {place}, over {self.length:.0f} m of wall"
 
 
 class OdometryFault(NamedTuple):
@@ -25,8 +26,12 @@ class OdometryFault(NamedTuple):
 
     def __str__(self) -> str:
         size = f"{self.step.distance_to((0, 0)):.2f} m and {abs(self.step.yaw):.2f} rad"
-        what = f"the odometry jumped by {size}" if self.impossible else f"the scans deny the odometry's {size}"
-        return f"{what}; {'bridged by scan matching' if self.bridged else 'the robot is taken to have stayed'}"
+        what = (
+            f"the odometry jumped by {size}" if self.impossible else f"the scans deny the odometry's {size}"
+        )
+        return (
+            f"{what}; {'bridged by scan matching' if self.bridged else 'the robot is taken to have stayed'}"
+        )
 
 
 class MapQuality(NamedTuple):

@@ -22,7 +22,7 @@ from robolab_ros.core.scan import Beams
 _SUBMAP = 10  # keyframes
 _SHORT_SUBMAP = 4  # keyframes that make one when the robot has stopped, so that its last loop is closed
 _STOPPED = 30  # scans without a keyframe
-_SEARCHED_WITH = 20  # the latest keyframes, which are sought in an old map
+_SEARCHED_WITH = 10  # the latest keyframes, which are sought in an old map
 _SEARCH_EVERY = 5  # keyframes
 
 
@@ -148,12 +148,18 @@ class Slam:
         corrections, ends, count = self._corrections, self._ends, len(self._corrections)
         after = bisect.bisect_right(ends, place.keyframe, hi=count)
         if after == 0 or after == count:
-            return corrections[max(after - 1, 0)].apply(place.tracked) if count else self._origin @ place.tracked
+            return (
+                corrections[max(after - 1, 0)].apply(place.tracked) if count else self._origin @ place.tracked
+            )
         if corrections[after].after_gap:
             return corrections[after - (place.keyframe == ends[after - 1])].apply(place.tracked)
         # Blending the two nearest submaps' corrections keeps the path smooth.
         share = (place.keyframe - ends[after - 1]) / (ends[after] - ends[after - 1])
-        return corrections[after - 1].apply(place.tracked).interpolate(corrections[after].apply(place.tracked), share)
+        return (
+            corrections[after - 1]
+            .apply(place.tracked)
+            .interpolate(corrections[after].apply(place.tracked), share)
+        )
 
     def keyframes(self, first: int = 0) -> list[tuple[Beams, Pose]]:
         """The kept scans from that number on, each with its pose in the map frame."""

@@ -14,9 +14,8 @@ from robolab_ros.referee.rules.goto import Goto
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
 
-_NEAR = 0.75  # radii between a mapped wall and a true one
-_LEAST_MAPPED = 0.7
-_LEAST_REAL = 0.6  # of the occupied cells; a sonar's arcs reach past the ends of walls
+_NEAR = 0.75  # radii between a mapped wall and a true one: about the margin that a planner keeps
+_ENOUGH = 0.9  # a map to plan on misses, and invents, no more than a tenth of the walls and the floor
 
 
 class RangeMapping(Goto):
@@ -30,7 +29,7 @@ class RangeMapping(Goto):
             return verdict
         real, walls, floor = self._agreement()
         reason = f"mapped {walls:.0%} of the walls ({real:.0%} of it real) and {floor:.0%} of the floor"
-        good = bool(self.plans) and min(walls, floor) >= _LEAST_MAPPED and real >= _LEAST_REAL
+        good = bool(self.plans) and min(real, walls, floor) >= _ENOUGH
         return Verdict(good, f"{reason}; {verdict.reason}")
 
     def figures(self) -> dict[str, Any]:

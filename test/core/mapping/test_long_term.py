@@ -46,7 +46,9 @@ def test_furniture_that_moved_overnight_is_updated(resolution):
     before, after = np.vstack([ROOM, box(4.2, 2.1, 0.25)]), np.vstack([ROOM, box(1.6, 2.2, 0.2)])
     state = map_live(drive(before, ROOM_LAP, NEATO, rng, step=0.25))[0].state()
     run = restarted(drive(after, ROOM_LAP[2:5] + ROOM_LAP[1:4], NEATO, rng), 0)
-    live, pose = map_live(run, LiveMap.restored(state, SlamParameters(), MapParameters(resolution=resolution)))
+    live, pose = map_live(
+        run, LiveMap.restored(state, SlamParameters(), MapParameters(resolution=resolution))
+    )
     redrawn = LiveMap.restored(live.state(), SlamParameters(), MapParameters(resolution=0.06))
     assert pose.distance_to(run[-1].truth) < 0.04
     for grid in (live.occupancy.grid(), redrawn.occupancy.grid()):

@@ -179,3 +179,10 @@ def test_a_lone_false_ray_does_not_erase_a_wall(beam):
 def test_one_reading_cannot_stretch_the_grid_far():
     with pytest.raises(InputError, match="a gap of"):
         mapped((scan_of(ROOM, HERE), HERE), (scan_of(ROOM, HERE), Pose(200, 200)))
+
+
+def test_a_sonar_draws_nothing_behind_a_known_wall():
+    occupancy = OccupancyMap(MapParameters(resolution=0.01, hit_log_odds=6))
+    occupancy.add_range(RangeReading(0.5, 2.0, 0.05, 2.0), HERE)
+    occupancy.add_range(RangeReading(1.5, 0.4, 0.25, 2.0, sonar=True), HERE)
+    assert occupancy.grid().values_at(HERE.apply([(0.5, 0), (1, 0), (1.5, 0)])).tolist() == [100, -1, -1]

@@ -68,4 +68,6 @@ def test_marginalising_a_pose_keeps_the_others_and_their_uncertainty(index):
     assert graph.marginalise(index) in (index - 1, index + 1)
     graph.optimise()
     assert np.array(graph.poses)[:, :2] == pytest.approx(poses[:, :2], abs=2e-3)
-    assert graph.covariances(np.array([0]), 10 - (index < 10)) == pytest.approx(covariance, rel=0.05, abs=1e-5)
+    assert graph.covariances(np.array([0]), 10 - (index < 10)) == pytest.approx(
+        covariance, rel=0.05, abs=1e-5
+    )
