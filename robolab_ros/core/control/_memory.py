@@ -22,15 +22,12 @@ class ObstacleMemory:
 
     def __init__(self) -> None:
         self._rows: Floats = np.empty((0, 4))  # x, y, belief, and the distance driven when it was seen
+        self.points: Floats = np.empty((0, 2))  # the rows' first two columns
         self._driven = 0.0
         self._pose: Pose | None = None
 
-    @property
-    def points(self) -> Floats:
-        return np.ascontiguousarray(self._rows[:, :2])
-
     def keep(self, mask: Mask) -> None:
-        self._rows = self._rows[mask]
+        self._store(self._rows[mask])
 
     def forget_old(self, driven: float) -> None:
         """Forget what was last seen more than that many metres ago."""
@@ -69,7 +66,10 @@ class ObstacleMemory:
         new_rows[:, :2], new_rows[:, 2:] = pose.apply(fresh), (1.0, self._driven)
         rows = np.concatenate([self._rows[at_body], new_rows, self._rows])
         oldest = self._driven - _WINDOWS_OF_TRAVEL * settings.window
-        self._rows = _thinned(rows, float(pose.x), float(pose.y), settings.window, oldest, spacing)
+        self._store(_thinned(rows, float(pose.x), float(pose.y), settings.window, oldest, spacing))
+
+    def _store(self, rows: Floats) -> None:
+        self._rows, self.points = rows, np.ascontiguousarray(rows[:, :2])
 
 
 def _at_the_body(beams: Beams, body: Footprint) -> Floats:

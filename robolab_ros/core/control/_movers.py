@@ -12,6 +12,7 @@ from robolab_ros.core.perception.tracking import ObstacleTracker, Track
 
 _LEAST_BEAMS = 90  # a ring of range sensors is too coarse to track by
 _HIDDEN_FOR = 3.0  # s for which someone is expected to walk on behind the robot, or behind another
+_NOBODY = np.empty((0, 5))
 _SMOOTHING = 0.6  # s
 _TRAIL = np.array([0.0, 0.2, 0.4, 0.6])  # s before a track is confirmed, in which its returns were remembered
 
@@ -36,10 +37,12 @@ class Movers:
     @property
     def returns(self) -> Floats:
         """Where each lidar last saw them (n, 2), in odom."""
-        return np.concatenate([np.empty((0, 2)), *self._returns.values()])
+        return np.concatenate(list(self._returns.values())) if self._returns else _NOBODY[:, :2]
 
     def at(self, time: float) -> Floats:
         """x, y, vx, vy and radius (n, 5), predicted to that time."""
+        if not (self._last_seen or self._hidden):
+            return _NOBODY
         return np.concatenate([self._tracker.moving(time), _predicted(self._hidden, time)])
 
     def observe(self, observation: Observation, enabled: bool) -> Mask:

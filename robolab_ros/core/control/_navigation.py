@@ -54,14 +54,14 @@ class Navigation:
 
     def steer(self, state: ControlInput, lines: Floats, controller: Controller | None) -> Velocity:
         """The velocity to want. `lines` are what the potential field is made of."""
-        pose, settings, goal = state.pose, state.settings, self.planner.end
+        pose, settings = state.pose, state.settings
         self.cruising = False
         if self.at_goal:
             return self._turn_to_heading(state)
         if self._obstacles.fencing.trespassing(pose):
             return self._leave_fenced_area(state)
         if settings.mode == "potential_field":
-            self.has_route = True
+            self.has_route, goal = True, self.planner.end
             self.at_goal = pose.distance_to(goal) <= settings.goal_distance + settings.goal_tolerance
             return self._steps.steer(lines, state.near, goal, pose, settings)
         return self._follow_local_plan(state, controller)

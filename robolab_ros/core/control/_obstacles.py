@@ -42,7 +42,7 @@ class Obstacles:
 
     @property
     def remembered(self) -> Floats:
-        return np.concatenate([_NONE, *(memory.points for memory in self._memories.values())])
+        return np.concatenate([_NONE, *[memory.points for memory in self._memories.values()]])
 
     def observe(self, observation: Observation, pressing: bool, settings: DriverParameters) -> None:
         source, beams, pose = observation.source, observation.beams, observation.pose

@@ -1,6 +1,5 @@
 """The progress checker: notices that the robot stands still, or drives in circles."""
 
-import math
 from collections import Counter
 
 from robolab_ros.core.control.parameters import DriverParameters
@@ -32,7 +31,7 @@ class ProgressChecker:
 
     def stalled_for(self, settings: DriverParameters) -> float:
         """Seconds without progress. A half turn takes time too, and is no sign of trouble."""
-        return self._halted_for - math.pi / abs(settings.spin(math.pi).turn)
+        return self._halted_for - settings.half_turn_time
 
     def recovery_due(self, settings: DriverParameters) -> bool:
         """True once each time that a share of the patience has run out."""

@@ -1,5 +1,6 @@
 """The driver's parameters."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -65,27 +66,31 @@ class DriverParameters(DriveLimits, FootprintParameters):
         """How far the body reaches ahead of the base frame's origin."""
         return self.body.bounds[2]
 
-    @property
+    @cached_property
     def min_clearance(self) -> float:
         """The least distance from the robot's centre to an obstacle along a route."""
         return self.half_width + self.safety_margin
 
-    @property
+    @cached_property
     def preferred_clearance(self) -> float:
         """The distance from its centre beyond which an obstacle makes no difference."""
         return self.robot_radius + self.safety_margin + self.comfort_margin
 
-    @property
+    @cached_property
     def goal_distance(self) -> float:
         """From the robot's centre to the goal, once it has arrived."""
         return self.front + self.stand_off if self.stand_off else 0.0
 
-    @property
+    @cached_property
     def braking_distance(self) -> float:
         """From top speed, if the next command never comes."""
         return self.max_speed * self.command_timeout + self.max_speed**2 / (2 * self.max_acceleration)
 
-    @property
+    @cached_property
+    def half_turn_time(self) -> float:
+        return math.pi / abs(self.spin(math.pi).turn)
+
+    @cached_property
     def horizon(self) -> float:
         """How much of the route ahead bears on the next command."""
         return 1.5 * self.braking_distance + 4 * self.robot_radius
