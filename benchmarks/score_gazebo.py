@@ -1,7 +1,7 @@
 """Scenarios in Gazebo, as the tables of docs/gazebo.md.
 
 python benchmarks/score_gazebo.py [--conditions field] [--seed N] [--out DIR] [RUN ...]
-python benchmarks/score_gazebo.py barn [--sim builtin]
+python benchmarks/score_gazebo.py barn [--conditions field] [--sim builtin]
 """
 
 import argparse
@@ -24,6 +24,7 @@ RUNS = {
     "maze": ("maze", {}),
     "wall_follow": ("wall_follow", {}),
     "wall_follow_khepera": ("wall_follow", {"robot": "khepera3"}),
+    "crowd": ("crowd", {}),
     "coverage": ("coverage", {}),
     "fenced": ("fenced", {}),
 }

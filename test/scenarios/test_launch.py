@@ -69,7 +69,7 @@ def to_its_end(file, **arguments):
 
 
 def test_every_scenario_and_executable_has_its_launch_file_and_there_is_no_other():
-    files = [*SCENARIOS.values(), *NODES.values()]
+    files = [*SCENARIOS.values(), *NODES.values(), FOLDER / "navigation.launch.py"]
     assert set(FOLDER.rglob("*.py")) == set(files)
     assert len({file.name for file in files}) == len(files)
     for function, named in (("scenario_launch", SCENARIOS), ("node_launch", NODES)):
