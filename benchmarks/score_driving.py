@@ -1,10 +1,11 @@
 """Whole driving scenarios through real nodes, scored by the independent judge.
 
 python benchmarks/score_driving.py gauntlet | unknown | barn | intel | fences | boxes  [EVERY [FIRST]]
+    [--conditions field] [--sim builtin]
 """
 
+import argparse
 import csv
-import sys
 import tempfile
 from pathlib import Path
 
@@ -18,24 +19,25 @@ from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
 from robolab_ros.formats.fences import save_fences
 from robolab_ros.formats.maps import load_map
 
-NEATO, JACKAL, NEATO_SPEED = 0.17, 0.267, 0.3
+NEATO, NEATO_SPEED = 0.17, 0.3
+JACKAL = np.array([[0.254, 0.215], [-0.254, 0.215], [-0.254, -0.215], [0.254, -0.215]])
 
 
-def judged(scenario, folder, world, radius, seed, **inputs):
+def judged(scenario, folder, world, radius, seed, setup, **inputs):
     """The run's own result, with the judge's view of its true track."""
     import drive
 
     (folder / "world.yaml").write_text(yaml.safe_dump(world))
-    result = run_quietly(scenario, folder, world=folder / "world.yaml", seed=seed, **inputs)
+    result = run_quietly(scenario, folder, world=folder / "world.yaml", seed=seed, **setup, **inputs)
     return result | drive.score(folder / "world.yaml", folder / "truth.tum", radius, inputs.get("fences"))
 
 
-def gauntlet(folder, choose, known=True):
+def gauntlet(folder, choose, setup, known=True):
     import worlds
 
     for seed in choose(range(50)):
         world, bucket = worlds.gauntlet(seed)
-        run = judged("gauntlet", folder, world, NEATO, seed, goal=bucket if known else None)
+        run = judged("gauntlet", folder, world, NEATO, seed, setup, goal=bucket if known else None)
         gap = np.hypot(*np.subtract(run["end"], bucket)) - worlds.BUCKET_RADIUS - NEATO
         # The shortest way to any place that counts as success.
         solid = shapely.union_all(
@@ -58,15 +60,18 @@ def shortest_length(solid, goal):
     return dijkstra(np.where(shapely.intersects(inner, lines), 0, shapely.length(lines)), indices=0)[1]
 
 
-def barn(folder, choose):
+def barn(folder, choose, setup):
     import worlds
 
     circles = np.load(data_folder() / "barn.npz")
     for row in choose(list(csv.DictReader((data_folder() / "barn.csv").read_text().splitlines()))):
         world, goal = worlds.barn(circles[row["world"]])
-        run = judged("goto", folder, world, JACKAL, int(row["world"]), goal=goal, time_limit=100)
-        reached = np.hypot(*np.subtract(run["end"], goal)) <= 0.25 and not run["touched"]
+        world["robot"]["model"] = "jackal_rectangle"
+        run = judged("goto", folder, world, 0.0, int(row["world"]), setup, goal=goal, time_limit=100)
         track = np.loadtxt(folder / "truth.tum")
+        run["margin_m"] = least_gap(track, np.array(world["circles"]))
+        run["touched"] = run["margin_m"] < 0.002 or run["contacts"] > 0
+        reached = np.hypot(*np.subtract(run["end"], goal)) <= 0.25 and not run["touched"]
         time = track[np.argmax(np.hypot(*(track[:, 1:3] - goal).T) <= 1), 0]
         optimal = float(row["reference_length_m"]) / 2
         yield (
@@ -77,7 +82,14 @@ def barn(folder, choose):
         )
 
 
-def intel(folder, choose, hindrance=""):
+def least_gap(track, circles):
+    """Between the rectangular Jackal, at the poses of a TUM track, and the cylinders."""
+    turned = np.exp(2j * np.arctan2(track[:, 6], track[:, 7]))[:, None] * (JACKAL @ [1, 1j])
+    bodies = shapely.polygons(np.stack([turned.real, turned.imag], axis=2) + track[:, None, 1:3])
+    return float(shapely.distance(bodies, shapely.multipoints(circles[:, :2])).min() - circles[0, 2])
+
+
+def intel(folder, choose, setup, hindrance=""):
     """Random trips on the real map; optionally with a fence or boxes across the best route."""
     map_file = data_folder() / "logs" / "intel.yaml"
     grid = load_map(map_file)
@@ -88,7 +100,7 @@ def intel(folder, choose, hindrance=""):
         if fence:
             save_fences(Fences(walls={"across": fence}), folder / "fences.yaml")
             inputs["fences"] = folder / "fences.yaml"
-        run = judged("goto", folder, world, NEATO, seed, **inputs)
+        run = judged("goto", folder, world, NEATO, seed, setup, **inputs)
         yield seed, run, np.hypot(*np.subtract(run["end"], goal)) <= 0.25, {"miss (m)": run["miss"]}
 
 
@@ -143,12 +155,20 @@ SWEEPS = {
 }
 
 
-def main(sweep, every="1", first="0"):
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sweep", choices=SWEEPS)
+    parser.add_argument("every", nargs="?", type=int, default=1)
+    parser.add_argument("first", nargs="?", type=int, default=0)
+    parser.add_argument("--conditions", default="field")
+    parser.add_argument("--sim", default="builtin")
+    asked = parser.parse_args()
+    setup = {"conditions": asked.conditions, "sim": asked.sim}
     use_judges()
     runs, figures = [], {}
     with tempfile.TemporaryDirectory() as folder:
-        for name, run, arrived, measured in SWEEPS[sweep](
-            Path(folder), lambda all_: all_[int(first) :: int(every)]
+        for name, run, arrived, measured in SWEEPS[asked.sweep](
+            Path(folder), lambda all_: all_[asked.first :: asked.every], setup
         ):
             runs.append(run | {"good": bool(arrived and run["success"] and not run["touched"])})
             for key, value in measured.items():
@@ -166,4 +186,4 @@ def main(sweep, every="1", first="0"):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

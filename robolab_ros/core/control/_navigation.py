@@ -29,6 +29,7 @@ class Navigation:
         runs = split_at_cusps(plan[:, :2] if settings.body.is_disc else plan)  # a disc can always turn round
         self._runs = [(LocalPlanner(run.points, settings), run.reverse) for run in runs]
         self._later_lengths = [float(lengths_along(run.points)[-1]) for run in runs[1:]]
+        self._goal = plan[-1, :2]
         self.heading: float | None = None  # at the goal, in the plan's frame
         self.route: Floats = np.empty((0, 2))
         self.at_goal = False  # only the turn to the heading is left
@@ -42,6 +43,11 @@ class Navigation:
     @property
     def planner(self) -> LocalPlanner:
         return self._runs[0][0]
+
+    def take_over(self, previous: "Navigation", settings: DriverParameters) -> None:
+        """A planner may send its plan anew each second. That must not break a manoeuvre off."""
+        if math.dist(previous._goal, self._goal) < settings.goal_slack and not previous.at_goal:
+            self._tight = previous._tight
 
     def padding(self, settings: DriverParameters) -> float:
         """Pure pursuit has to stop this much (m) sooner than a manoeuvre, which then has room to begin."""

@@ -88,6 +88,8 @@ class Driver:
         else:
             job = Navigation(plan, self._obstacles, self.settings)
             self._obstacles.clear_marks()
+            if self._navigation:
+                job.take_over(self._navigation, self.settings)
         job.heading, job.at_goal, job.route = heading, False, self.route
         self._start(job)
 
