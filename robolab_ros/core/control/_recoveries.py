@@ -7,6 +7,7 @@ from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 
 _HEADING_GAIN = 2.0  # 1/s
+_ANGLE_TOLERANCE, _DISTANCE_TOLERANCE = 0.04, 0.01  # rad, m; at most, however wide a goal's tolerances are
 
 
 class Spin:
@@ -20,7 +21,7 @@ class Spin:
     def steer(self, state: ControlInput) -> Velocity:
         self.travelled += 0.0 if self._yaw is None else wrap_angle(state.pose.yaw - self._yaw)
         self._yaw, left = state.pose.yaw, self._angle - self.travelled
-        if abs(left) > state.settings.heading_tolerance:
+        if abs(left) > min(state.settings.heading_tolerance, _ANGLE_TOLERANCE):
             return STOP if state.velocity.forward else state.settings.spin(left)
         self.done = state.velocity == STOP
         return STOP
@@ -39,7 +40,7 @@ class DriveOnHeading:
         settings, moved = state.settings, self._start.to(state.pose)
         self.travelled = moved.x
         left = abs(self._distance) - moved.x * math.copysign(1.0, self._distance)
-        if left > settings.goal_tolerance / 4:
+        if left > min(settings.goal_tolerance / 4, _DISTANCE_TOLERANCE):
             speed = min(self._speed, 0.8 * settings.stopping_speed(left, delay=0.15))
             return Velocity(math.copysign(speed, self._distance), -_HEADING_GAIN * moved.yaw)
         self.done = state.velocity == STOP
