@@ -26,6 +26,7 @@ from robolab_ros.formats.scenarios import load_scenario
 from robolab_ros.formats.shipped import share_folder, shipped_names
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.referee.rules import rule_class
+from robolab_ros.referee.rules.positioning import ESTIMATES
 from robolab_ros.referee.run import Run
 from robolab_ros.ros import convert
 
@@ -224,3 +225,17 @@ def test_chairs_fails_a_robot_that_moves_a_chair_which_was_home():
     moved = [convert.to_pose(chair @ Pose(0.1)) for chair in trial.run.world.chairs]
     trial.publish("ground_truth/chairs", PoseArray(poses=moved))
     assert_fails(trial.done(), "moved the chair that was home")
+
+
+@pytest.mark.parametrize(
+    ("name", "error"), [("triangulation", 0.045), ("triangulation", 0.055), ("compass_only", 0.055)]
+)
+def test_each_correction_must_halve_the_error_of_plain_odometry(name, error):
+    trial = Trial("positioning")
+    route = trial.run.options["route"] * trial.run.options["laps"]
+    run = trial.drive(*zip(route[::2], route[1::2], strict=True), speed=0.1).run
+    for each in ("odometry", *ESTIMATES):
+        off = {"odometry": 0.1, name: error}.get(each, 0.01)
+        trial.rule.tracks[each].add(run.time, run.pose @ Pose(off))
+    verdict = trial.done()
+    assert verdict.success == (error < 0.05) and (verdict.success or name in verdict.reason)

@@ -2,7 +2,8 @@
 
 
 def test_every_estimate_is_corrected(scenario):
-    result = scenario("positioning", {"laps": 1, "route": [1.12, 0.43, 1.03, 0.85]})
+    short = {"laps": 1, "route": [1.12, 0.43, 1.03, 0.85]}
+    result = scenario("positioning", short, conditions="field", seed=1)  # wheels that drift within two legs
     assert result["success"], result["reason"]
     errors = {name: error["rms"] for name, error in result["errors"].items()}
     plain = errors.pop("odometry")
