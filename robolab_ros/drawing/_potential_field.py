@@ -15,7 +15,9 @@ def draw_potential(rule: GauntletPotentialField, axes: Any) -> None:
         return
     arrived = rule.run.state.startswith("done")
     time, potential = rule.potentials[len(rule.potentials) // 3 if arrived else -1]
-    x, y = np.meshgrid(np.linspace(*axes.get_xlim(), _SAMPLES), np.linspace(*axes.get_ylim(), _SAMPLES))
+    x, y = np.meshgrid(
+        *(np.linspace(low, high, _SAMPLES) for low, high in (axes.get_xlim(), axes.get_ylim()))
+    )
     places = np.stack([x, y], axis=-1)
     f = np.array([potential.value(row) for row in places])
     f = np.clip(f, *np.percentile(f, [0.2, 100]))

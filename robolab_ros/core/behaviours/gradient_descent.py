@@ -56,7 +56,7 @@ class GradientDescent(StateMachine[Surroundings]):
         self.potential = FLAT  # as of the last scan
         self.minima: list[Floats] = []  # the places where it has stuck, which then repel it
         self._scanned_at: list[Floats] = []
-        self._step_end = np.zeros(2)
+        self._step_end: Floats = np.zeros(2)
 
     def think(self, senses: Surroundings) -> str | None:
         if self.state == "scan":

@@ -122,7 +122,7 @@ def _plain_shapes(beams: Beams, p: LineParameters, rng: np.random.Generator) -> 
     ends = ends[np.hypot(*(ends[:, 1] - ends[:, 0]).T) >= p.min_length]
     ends = np.where(np.linalg.det(ends)[:, None, None] < 0, ends[:, ::-1], ends)  # the sensor on the left
     ends = ends[np.argsort(np.arctan2(ends[:, 0, 1], ends[:, 0, 0]))]
-    counts = np.array([max(_count_near(points, *pair, d), 2) for pair in ends], int)
+    counts = np.array([max(_count_near(points, start, end, d), 2) for start, end in ends], np.int64)
     return Shapes(
         segments=(ends + beams.origin).reshape(-1, 4),
         covariances=p.range_noise**2 / counts[:, None, None] * np.array([[4, -2], [-2, 4]]),
