@@ -36,6 +36,8 @@ def serve(
             for node in stack.nodes:
                 add_node(graph, node, stack.namespace)
             graph.spin(stop.is_set)
+            for member in graph.nodes:  # their results go out as the graph closes
+                member.abort_goals()
         else:
             _serve_processes(stack, graph, stop.is_set, folder, respawn, log_level)
 

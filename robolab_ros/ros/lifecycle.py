@@ -15,6 +15,7 @@ from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import RELIABLE
 
+_INACTIVE = "inactive until a lifecycle manager activates it"
 _ALWAYS_HEARD = ("/tf", "diagnostics", "initialpose")
 _HEARTBEAT_TIMEOUT = 4.0  # s; only for the other end's information
 
@@ -50,7 +51,7 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         service = next(service for service in self.services if service.srv_type is ChangeState)
         self._change_state, service.callback = service.callback, self._on_change_state
         if self.managed:
-            self._report_inactive("unconfigured")
+            self._report_inactive(_INACTIVE)
         else:
             self.trigger_configure()
             self.trigger_activate()
@@ -71,7 +72,6 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
     def abort_goals(self) -> bool:
         for action in self.actions:
             action.abort("UNKNOWN", "the node has ended")
-        self.active = False
         return bool(self.actions)
 
     def on_activate(self, state: Any) -> Any:
@@ -85,10 +85,10 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_deactivate(self, state: Any) -> Any:
-        return self._become_inactive("inactive")
+        return self._become_inactive(_INACTIVE)
 
     def on_shutdown(self, state: Any) -> Any:
-        return self._become_inactive("shut down")
+        return self._become_inactive("shut down by a lifecycle manager; only a restart brings it back")
 
     def publisher(self, kind: Any, topic: str, qos: QoSProfile = RELIABLE) -> Any:
         publisher = super().publisher(kind, topic, qos)
@@ -138,7 +138,7 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
             return self._change_state(request, response)
         return response  # before Kilted, rclpy would raise
 
-    def _become_inactive(self, label: str) -> Any:
+    def _become_inactive(self, message: str) -> Any:
         try:
             for action in self.actions:
                 action.abort("UNKNOWN", "the node was deactivated")
@@ -148,12 +148,12 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
             if self.active and self._bond:
                 self._bond.close()
             self.active = False
-        self._report_inactive(label)
+        self._report_inactive(message)
         return TransitionCallbackReturn.SUCCESS
 
-    def _report_inactive(self, label: str) -> None:
+    def _report_inactive(self, message: str) -> None:
         self.health.clear("lifecycle")
-        self.health.problem("lifecycle", f"{label}: it does nothing unless a lifecycle manager activates it")
+        self.health.problem("lifecycle", message)
 
     def _open_bond(self) -> None:
         if (kind := find_interface("bond/msg/Status")) is None:

@@ -46,6 +46,7 @@ class BaseNode(Node):
     """Adds checked parameters, diagnostics, refusal of bad input, and running in step."""
 
     executable: ClassVar[str] = "node"
+    active = True  # False while a lifecycle node is not
     urgent: ClassVar[bool] = True  # False where a few milliseconds' delay holds no command up
     tuned_as: ClassVar[str] = ""  # another executable, whose values in a robot file it takes too
     robot_choice = Declared(RobotChoice)

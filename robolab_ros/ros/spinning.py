@@ -80,6 +80,7 @@ def _flush(node: Any, executor: Any) -> None:
     deadline = time.monotonic() + _FLUSH_TIME
     if not node.abort_goals():
         time.sleep(_FLUSH_TIME)
+    node.active = False  # nothing new starts meanwhile
     while time.monotonic() < deadline:
         executor.spin_once(timeout_sec=0.01)
 

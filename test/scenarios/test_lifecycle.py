@@ -2,19 +2,25 @@
 
 import importlib.metadata
 import json
+import signal
+import subprocess
+import sys
 
 import pytest
+from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from nav_msgs.srv import LoadMap
 
+from robolab_ros.bringup.graph import Graph
+from robolab_ros.bringup.isolation import local_domain
 from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.nodes.planner import PlannerNode
 from robolab_ros.ros import generated_interfaces
 from robolab_ros.ros.generated_interfaces import cache_folder, find_interface
 from robolab_ros.ros.qos import LATCHED
-from support.nav2 import client_of, nav2, place
+from support.nav2 import ABORTED, PATIENCE, SUCCEEDED, Client, client_of, nav2, place
 from support.nav2_hashes import HASHES
 
 MAP = str(find_file("small_room", "worlds/maps", "map"))
@@ -66,6 +72,31 @@ def test_load_map_changes_its_type_when_a_manager_comes():
 
         assert offered() == [LoadMap] and client.change("map_server", "configure")
         client.until(lambda: offered() == [nav2("srv/LoadMap")] or client.nodes["map_server"].on_managed())
+
+
+@pytest.mark.parametrize("options", [["--one-process"], pytest.param([], marks=pytest.mark.slow)])
+def test_robolab_navigate_serves_on_the_wall_clock_until_ctrl_c(options):
+    nav2("action/Wait")
+    command = [sys.executable, "-m", "robolab_ros", "navigate", "--map", "flat", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as stack:
+        try:
+            advice = next(line for line in stack.stdout if "ROS_DOMAIN_ID=" in line)
+            with local_domain(int(advice.split("=")[1].split()[0])), Graph(in_step=False) as graph:
+                client = Client(graph)
+                poses = client.listen(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+                client.until(lambda: poses)
+                assert client.state("bt_navigator") == "active"
+                assert (
+                    client.answer(client.send("wait", time=Duration(nanosec=10**8)).future).status
+                    == SUCCEEDED
+                )
+                unfinished = client.send("wait", time=Duration(sec=9999))
+                client.until(lambda: unfinished.feedback)
+                stack.send_signal(signal.SIGINT)
+                assert client.answer(unfinished.future).status == ABORTED
+            assert stack.wait(PATIENCE) == 0
+        finally:
+            stack.terminate()
 
 
 def test_without_nav2_msgs_a_node_runs_and_says_so(bench, monkeypatch):

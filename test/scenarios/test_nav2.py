@@ -171,7 +171,7 @@ def test_paths_and_their_error_codes(stack):
 
 
 def test_spin_and_backup(stack):
-    client = stack()
+    client = stack(settings={"driver.goal_tolerance": 0.25, "driver.heading_tolerance": 0.25})  # Nav2's
     spin = client.send("spin", target_yaw=-math.tau, time_allowance=Duration(sec=10))
     assert client.finish(spin) == SUCCEEDED and client.pose == pytest.approx((0, 0, 0), abs=0.12)
     assert spin.feedback[-1].angular_distance_traveled < -6

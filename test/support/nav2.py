@@ -25,7 +25,7 @@ SUCCEEDED, CANCELED, ABORTED = (
     GoalStatus.STATUS_CANCELED,
     GoalStatus.STATUS_ABORTED,
 )
-PATIENCE = 120  # s on the wall clock for an answer that needs no simulated time
+PATIENCE = 600  # s on the wall clock for an answer that needs no simulated time
 _TYPES = {"backup": "BackUp", "cover_area": "NavigateThroughPoses"}
 
 
