@@ -20,6 +20,7 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.localization.dead_reckoning import DeadReckoning
 from robolab_ros.core.localization.methods import make_localizer, why_not_localized
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.robot import Sensor
@@ -108,12 +109,21 @@ class LocalizerNode(ManagedNode):
             from robolab_ros.core.localization.single_range import RangeLocalizer
 
             kind, floor = RangeLocalizer, PolygonMap.from_grid(grid)
-        if self._filter:
-            self._filter.set_map(floor, self.settings)
+        former = self._filter
+        if former and not isinstance(former, DeadReckoning):
+            former.set_map(floor, self.settings)
         else:
-            self._filter = kind(floor, self.settings, np.random.default_rng(self.options.seed))
-            if self._start:
-                self._filter.set_pose(*self._start)
+            blank = not (self._cones or grid.occupied.any())
+            rng = np.random.default_rng(self.options.seed)
+            self._filter = DeadReckoning() if blank else kind(floor, self.settings, rng)
+            if start := (former.pose, None, former.odometry) if former and former.pose else self._start:
+                self._filter.set_pose(*start)
+            if blank:
+                self.health.problem(
+                    "walls", "the map has no occupied cell to match: the pose follows odometry"
+                )
+            else:
+                self.health.clear("walls")
         self._grid, self._built_with = grid, self.settings
 
     def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:

@@ -53,3 +53,21 @@ def test_the_part_of_fr079_where_odometry_runs_the_wrong_way(robolab, data, tmp_
         pose.distance_to(truth[t]) for t, pose in load_trajectory(tmp_path / "out.tum")[50:] if t in truth
     ]
     assert len(errors) > 650 and max(errors) < 0.25 and np.mean(errors) < 0.05
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("start", [("--initial-pose", -9.13, 19.32, -1.668), ()])
+def test_the_turtlebot3_ring_is_tracked_without_a_jump_or_said_to_have_a_twin(robolab, data, tmp_path, start):
+    bag, plan, out = (
+        data / "bags/ros2_turtlebot3_ring",
+        data / "bags/ring_floor_plan.yaml",
+        tmp_path / "a.tum",
+    )
+    status, output, errors = robolab("localize", bag, "--map", plan, *start, "--out", out)
+    poses = [pose for _, pose in load_trajectory(out)]
+    assert status == 0
+    if start:
+        assert max(map(Pose.distance_to, poses, poses[1:])) < 0.5
+        assert poses[0].to(poses[-1]).distance_to((0.19, -0.42)) < 0.25
+    else:
+        assert " 0.0% localized" in output and "several places" in errors

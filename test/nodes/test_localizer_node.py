@@ -21,13 +21,13 @@ GIVEN = {"set_initial_pose": True, "initial_pose.x": 5.1, "initial_pose.y": 2, "
 
 
 class Rig:
-    def __init__(self, bench, **parameters):
+    def __init__(self, bench, grid=None, **parameters):
         self.bench, self.rng = bench, np.random.default_rng(0)
         self.node = bench.start(LocalizerNode, **parameters)
         self.poses = bench.listen(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         self.flags = bench.listen(Bool, "localized", LATCHED)
         bench.send_tf({("base_link", "laser"): Transform.from_pose(MOUNT, roll=math.pi)}, static=True)
-        self.send_map(draw(ROOMS, yaw=0.3))
+        self.send_map(grid or draw(ROOMS, yaw=0.3))
 
     def send_map(self, grid):
         self.bench.publish("map", convert.to_grid(grid, self.bench.header("map")), LATCHED)
@@ -142,3 +142,20 @@ def test_an_amcl_parameter_file_loads(bench, tmp_path):
         "do_beamskip",
         "initial_pose.z",
     ]
+
+
+def test_on_a_map_without_walls_it_follows_odometry_until_one_with_walls_comes(bench):
+    rig, step = Rig(bench, Grid(np.zeros((9, 9), np.int8), 1.0), **GIVEN), Pose(0.1)
+    rig.scans(2)
+    rig.scans(4, TRUTH @ step, ODOMETRY @ step)
+    assert rig.is_at(Pose(5.1, 2, 0.5) @ step) and rig.flags[-1].data and "odometry" in bench.said(rig.node)
+    rig.send_map(draw(ROOMS, yaw=0.3))
+    rig.scans(2, TRUTH @ step, ODOMETRY @ step)
+    assert rig.is_at(TRUTH @ step)
+
+
+def test_a_restart_of_odometry_is_bridged_and_said(bench):
+    rig = Rig(bench, **GIVEN)
+    rig.scans(3)
+    rig.scans(3, odometry=Pose())
+    assert rig.is_at(TRUTH) and rig.flags[-1].data and "odometry jumped by 3.16 m" in bench.said(rig.node)

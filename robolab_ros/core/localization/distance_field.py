@@ -8,10 +8,9 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from robolab_ros.core.grid import Grid
 from robolab_ros.core.jit import kernel
 
-_LARGE_MAP = 8_000_000  # cells
 _PATCH = 2  # cells to each side from which a wall's direction is fitted
 
 
@@ -52,21 +51,6 @@ class DistanceField:
     def cast(self, pose: Floats, origin: Floats, directions: Floats, reaches: Floats) -> Floats:
         """How far each beam (n, 2) of a robot at that pose runs to a wall; inf if past its reach."""
         return cast_beams(self.distances, self.placement, pose, origin, directions, reaches)
-
-
-def coarsened(grid: Grid, widest: float) -> Grid:
-    """A large map in cells up to that wide. Each is occupied if any part is, or else free if any is."""
-    factor = min(int(widest / grid.resolution + 1e-6), math.ceil(math.sqrt(grid.cells.size / _LARGE_MAP)))
-    if factor <= 1:
-        return grid
-    rows, columns = (math.ceil(size / factor) for size in grid.cells.shape)
-    cells = np.full((rows, columns), UNKNOWN, np.int8)
-    for row, column in np.ndindex(factor, factor):
-        part = Grid(grid.cells[row::factor, column::factor], grid.resolution)
-        merged = cells[: part.cells.shape[0], : part.cells.shape[1]]
-        merged[part.free & (merged == UNKNOWN)] = FREE
-        merged[part.occupied] = OCCUPIED
-    return Grid(cells, factor * grid.resolution, grid.origin)
 
 
 @kernel

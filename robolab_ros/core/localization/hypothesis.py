@@ -28,6 +28,7 @@ class Hypothesis:
         self.filtered_at = odometry  # when the particles were
         self.denied = False  # the last scan overruled odometry's step
         self.scores: list[float] = []  # on the keyframes of a search
+        self.age = 0  # keyframes that it has lasted
         self.advantage = 0.0  # over the best hypothesis, summed over travel
         self._agreement: float | None = None  # of the last match
         self._matched_step = Pose()

@@ -9,7 +9,8 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.localization.distance_field import DistanceField, coarsened
+from robolab_ros.core.localization._cell_size import with_suitable_cells
+from robolab_ros.core.localization.distance_field import DistanceField
 from robolab_ros.core.localization.fit_monitor import GOOD_SCORE, FitMonitor
 from robolab_ros.core.localization.global_pose_sampler import GlobalPoseSampler
 from robolab_ros.core.localization.hypothesis import Hypothesis
@@ -49,7 +50,7 @@ class Localizer:
 
     def set_map(self, grid: Grid, parameters: LocalizerParameters) -> None:
         """Carry on from the same pose with another map or other parameters. A refusal changes nothing."""
-        grid = coarsened(grid, parameters.sigma(grid.resolution) / 1.5)
+        grid = with_suitable_cells(grid, parameters.sigma(grid.resolution) / 1.5)
         if not grid.free.any():
             raise InputError("the map has no free cell, so the robot can be nowhere on it")
         model = MeasurementModel(DistanceField(grid), parameters)
@@ -195,7 +196,9 @@ class Localizer:
         other, monitor = search.alternatives[0], self._monitor
         deficit = (other.evidence - best.evidence) / search.margin
         if not self._certain:
-            return deficit > 0.25
+            # One that has fitted for long has explained scans on which a newcomer was never scored.
+            newcomer = other.age + search.keyframes < best.age and not monitor.kidnapped
+            return deficit > 0.25 and (not newcomer or other.advantage > _SUSTAINED)
         # People who stand round the robot look like a closet, but only from one spot.
         surrounded = search.keyframes < 3 and not monitor.contradicted
         if deficit <= _SWITCH_MARGINS or surrounded:

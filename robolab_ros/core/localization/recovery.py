@@ -104,6 +104,7 @@ class HypothesisSearch:
             self._keyframes = [*self._keyframes[1 - _MOST_KEYFRAMES :], (observation, odometry)]
             for hypothesis in hypotheses:
                 hypothesis.scores = [*hypothesis.scores, 0.0][-self.keyframes :]
+                hypothesis.age += 1
         else:  # the same scan again is no new evidence
             self._keyframes[-1] = observation, odometry
         for hypothesis in hypotheses:

@@ -76,7 +76,9 @@ class BeaconSurvey:
     def __init__(self, parameters: BeaconParameters) -> None:
         self.parameters = parameters
         self._kept: dict[str, deque[_Kept]] = {colour: deque(maxlen=4 * _ENOUGH) for colour in COLOURS}
-        self.turn_scale = 1.0  # the true turn over odometry's, as the beacons' passing through the image shows
+        self.turn_scale = (
+            1.0  # the true turn over odometry's, as the beacons' passing through the image shows
+        )
         self._scale_weight = _SCALE_DEVIATION**-2
         self._turned, self._yaw = 0.0, 0.0
 
@@ -119,7 +121,9 @@ class BeaconSurvey:
         settings, rays = self.parameters, [_mean([self._ray(each, base) for each in kept]) for kept in seen]
         if settings.method == "triangulation":
             return self._by_bearings(rays)
-        position, spread = self._by_widths(rays, np.array([np.mean([each.sighting.width for each in kept]) for kept in seen]))
+        position, spread = self._by_widths(
+            rays, np.array([np.mean([each.sighting.width for each in kept]) for kept in seen])
+        )
         # From there, each beacon's direction less its bearing is the heading.
         x, y = (settings.places - position).T
         yaw = float(np.angle(np.exp(1j * (np.arctan2(y, x) - [ray.yaw for ray in rays])).sum()))

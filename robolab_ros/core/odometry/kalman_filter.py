@@ -98,7 +98,9 @@ class PoseKalmanFilter:
 
     def follow(self, sample: Sample) -> None:
         """Take the next odometry pose; stamps must rise."""
-        self._history.append(sample._replace(by_drift=self.drift.follow(sample.pose)) if self.drift else sample)
+        self._history.append(
+            sample._replace(by_drift=self.drift.follow(sample.pose)) if self.drift else sample
+        )
         for _ in range(len(self._waiting)):
             self._apply_or_wait(self._waiting.popleft())
 
@@ -140,7 +142,9 @@ class PoseKalmanFilter:
             since = lever(anchor.pose, sample.pose)
             cos, sin = math.cos(self.odom_in_map.yaw), math.sin(self.odom_in_map.yaw)
             turn = np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
-            covariance = covariance + turn @ (sample.covariance - since @ anchor.covariance @ since.T) @ turn.T
+            covariance = (
+                covariance + turn @ (sample.covariance - since @ anchor.covariance @ since.T) @ turn.T
+            )
             by_drift = turn @ (sample.by_drift - since @ anchor.by_drift) if self.drift else by_drift
         if self.drift:
             added, with_drift = self.drift.predict(by_anchor, by_drift)

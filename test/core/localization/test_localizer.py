@@ -221,3 +221,22 @@ def test_people_who_walk_close_by_do_not_make_it_lost(legs):
         ]
         estimate = localizer.update(sense(np.vstack([ROOMS, *people]), pose, rng), odometry)
         assert estimate.distance_to(pose) < 0.05 and localizer.localized
+
+
+def test_the_walls_of_a_map_with_huge_cells_are_their_edges():
+    cells = np.pad(np.zeros((5, 8), np.int8), 1, constant_values=100)
+    grid, truth = Grid(cells, 1.0), Pose(2.0, 2.5, 0.5)
+    localizer = Localizer(grid, LocalizerParameters(), np.random.default_rng(0))
+    localizer.set_pose(truth)
+    stand(localizer, truth, 6, grid.outline(grid.occupied))
+    assert localizer.localized and localizer.pose.distance_to(truth) < 0.05
+
+
+def test_a_map_of_probabilities_is_read_by_thresholds():
+    grid = draw(ROOMS)
+    cells = np.select([grid.free, grid.occupied], [8, 85], 50).astype(np.int8)
+    localizer = Localizer(
+        dataclasses.replace(grid, cells=cells), LocalizerParameters(), np.random.default_rng(0)
+    )
+    stand(localizer, START, 6)
+    assert localizer.localized and localizer.pose.distance_to(START) < 0.04
