@@ -35,6 +35,11 @@ class Recording:
         return self._deskewer.timing
 
     @property
+    def sweep_is_measured(self) -> bool:
+        """Whether that timing rests on the scans read so far, and not only on what they state."""
+        return self._deskewer.measured
+
+    @property
     def odometry(self) -> PoseHistory:
         """All of a bag's odometry that has been read. It is empty for a CARMEN log."""
         return self._source.odometry

@@ -36,6 +36,7 @@ class Topic(NamedTuple):
 class Message(NamedTuple):
     topic: Topic
     data: bytes
+    recorded: int = 0  # ns on the recorder's clock; 0 if that is not known
 
 
 class Damaged(Exception):
@@ -53,10 +54,11 @@ class Container:
     def messages(self, kinds: Collection[str]) -> Iterator[Message]:
         """The messages of those types. Raises Damaged after the last one that can be read."""
         try:
-            for topic, data in self._read(self.path, kinds):
+            for topic, data, recorded in self._read(self.path, kinds):
                 if topic.kind in kinds:
                     packed = not topic.ros1 and data.startswith(_ZSTD)
-                    yield Message(topic, _unpack("zstd", data).read(_LARGEST_RECORD) if packed else data)
+                    plain = _unpack("zstd", data).read(_LARGEST_RECORD) if packed else data
+                    yield Message(topic, plain, recorded)
         except (InputError, PermissionError):
             raise
         except Exception as error:  # SQLite, struct and each decompressor have their own
@@ -88,7 +90,7 @@ class Container:
     def _sqlite(self, path: Path, kinds: Collection[str]) -> Iterator[Message]:
         self.topics = {key: Topic(name, kind) for key, name, kind in _sqlite.topics(path)}
         keys = {key for key, topic in self.topics.items() if topic.kind in kinds}
-        return (Message(self.topics[key], data) for key, data in _sqlite.messages(path, keys))
+        return (Message(self.topics[key], data, time) for key, data, time in _sqlite.messages(path, keys))
 
     def _ros1(self, file: IO[bytes]) -> Iterator[Message]:
         while length := file.read(4):
@@ -104,7 +106,8 @@ class Container:
                 kind = _fields(_sized(file))["type"].decode().replace("/", "/msg/")
                 self.topics[_integer(header["conn"])] = Topic(header["topic"].decode(), kind, ros1=True)
             elif operation == 2:
-                yield Message(self.topics[_integer(header["conn"])], _sized(file))
+                recorded = _integer(header["time"][:4]) * 1_000_000_000 + _integer(header["time"][4:])
+                yield Message(self.topics[_integer(header["conn"])], _sized(file), recorded)
             elif operation in (4, 6):  # the index, whose stated lengths are wrong in some old bags
                 _skip_to_next_record(file)
             else:
@@ -128,7 +131,7 @@ class Container:
                 name, ros1 = _sized(record).decode(), _sized(record) == b"ros1"
                 self.topics[key] = Topic(name, kind.replace("/", "/msg/") if ros1 else kind, ros1)
             elif operation == b"\x05":
-                yield Message(self.topics[_number(record, 2)], content[22:])
+                yield Message(self.topics[_number(record, 2)], content[22:], _integer(content[6:14]))
         if outermost and not operation:
             raise Damaged
 

@@ -21,6 +21,11 @@ class Deskewer:
         self._mode = mode
         self._estimator, self._rhythm = SweepEstimator(), Freshness()
 
+    @property
+    def measured(self) -> bool:
+        """Whether the robot has turned enough for the scans to settle the timing."""
+        return self._estimator.settled
+
     def __call__(self, readings: Iterable[Reading], source: Source) -> Iterator[Reading]:
         unseen: deque[tuple[Reading, PoseHistory]] = deque()  # by the estimator
         held: deque[tuple[Reading, PoseHistory]] = deque()

@@ -1,4 +1,4 @@
-"""The three kinds of ROS message that a recording is made from, as the core's types."""
+"""The kinds of ROS message that a recording is made from, as the core's types."""
 
 import functools
 import math
@@ -10,12 +10,14 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.recordings._containers import Message
 
 SCAN = "sensor_msgs/msg/LaserScan"
 ODOMETRY = "nav_msgs/msg/Odometry"
 TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+COMMANDS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
 
 
 class Link(NamedTuple):
@@ -60,6 +62,14 @@ def read_links(message: Message) -> list[Link]:
             stamp = None if static else _nanoseconds(part.header)
             links.append(Link(*frames, Transform((shift.x, shift.y, shift.z), rotation), stamp))
     return links
+
+
+def read_command(message: Message) -> Velocity:
+    content = _decode(message)
+    twist = getattr(content, "twist", content)
+    if not (abs(twist.linear.x) < 1e6 and abs(twist.angular.z) < 1e6):
+        raise InputError("a velocity must be finite and below 1e6")
+    return Velocity(twist.linear.x, twist.angular.z)
 
 
 def _nanoseconds(header: Any) -> int:

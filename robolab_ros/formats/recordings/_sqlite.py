@@ -16,17 +16,19 @@ def topics(path: Path) -> list[tuple[int, str, str]]:
         return database.execute("SELECT id, name, type FROM topics").fetchall()
 
 
-def messages(path: Path, keys: Collection[int]) -> Iterator[tuple[int, bytes]]:
-    """The topic's key and the data of each message. Damage is raised after all that can be saved."""
-    query = f"SELECT id, topic_id, data FROM messages WHERE topic_id IN ({','.join('?' * len(keys))})"
+def messages(path: Path, keys: Collection[int]) -> Iterator[tuple[int, bytes, int]]:
+    """Each message's topic key, data and time (ns). Damage is raised after all that can be saved."""
+    query = (
+        f"SELECT id, topic_id, data, timestamp FROM messages WHERE topic_id IN ({','.join('?' * len(keys))})"
+    )
     last = 0
     try:
         with closing(_connect(path)) as database:
-            for row, key, data in database.execute(f"{query} ORDER BY id", list(keys)):
+            for row, key, data, time in database.execute(f"{query} ORDER BY id", list(keys)):
                 last = row
-                yield key, data
+                yield key, data, time
     except sqlite3.DatabaseError:
-        yield from ((key, data) for key, data in _salvage(path, after=last) if key in keys)
+        yield from ((key, data, 0) for key, data in _salvage(path, after=last) if key in keys)
         raise
 
 

@@ -1,14 +1,16 @@
 """What a first pass over a bag finds, and which topics and frames follow from it."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.formats.recordings._containers import Message, Topic
 from robolab_ros.formats.recordings._messages import ODOMETRY, SCAN, Link, read_links, read_scan
-from robolab_ros.formats.recordings._reading import Selection, Warnings
+from robolab_ros.formats.recordings._reading import Selection
+
+Warn = Callable[[str, str], None]  # takes the kind of warning and its text
 
 
 class Inputs(NamedTuple):
@@ -36,7 +38,7 @@ class Survey:
         elif name not in self.odometry:
             self.odometry.update((name, link) for link in read_links(message))
 
-    def inputs(self, selection: Selection, topics: Collection[Topic], warn: Warnings) -> Inputs:
+    def inputs(self, selection: Selection, topics: Collection[Topic], warn: Warn) -> Inputs:
         self._refuse_empty(selection.scan_topic, topics)
         if not self.scan_frames:
             listed = sorted({f"{topic.name} ({topic.kind.rpartition('/')[2]})" for topic in topics})
@@ -87,7 +89,7 @@ class Survey:
         return wanted or next((frame for frame in above if "odom" in frame), above[0] if above else "")
 
 
-def _choose(usual: str, wanted: str, names: Collection[str], warn: Warnings) -> str:
+def _choose(usual: str, wanted: str, names: Collection[str], warn: Warn) -> str:
     """The wanted topic, the only one, or the one with the usual name."""
     plain = {name.lstrip("/"): name for name in names}
     if wanted:
