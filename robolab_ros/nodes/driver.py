@@ -20,8 +20,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.observations import Observation
+from robolab_ros.nodes._driver_actions import offer_driver_interfaces
 from robolab_ros.nodes._driver_jobs import DriverJobs
-from robolab_ros.nodes.nav2._driver_actions import offer_driver_interfaces
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.obstacle_sources import ObstacleSources, SourceOptions
