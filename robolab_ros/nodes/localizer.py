@@ -26,7 +26,7 @@ from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
-from robolab_ros.nodes.nav2._amcl_interfaces import AmclInterfaces
+from robolab_ros.nodes._amcl_interfaces import AmclInterfaces
 from robolab_ros.ros import convert
 from robolab_ros.ros.lifecycle import ManagedNode
 from robolab_ros.ros.parameters import Declared
