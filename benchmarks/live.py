@@ -1,5 +1,6 @@
-"""What the nodes cost as running processes: python benchmarks/live.py [latency cpu start in_step].
+"""What the nodes cost as running processes: python benchmarks/live.py [PART...].
 
+The parts are latency, latency_composed, cpu, start and in_step.
 Latency and start times are wall times, so run it on a quiet machine.
 """
 
@@ -26,6 +27,7 @@ from sensor_msgs.msg import LaserScan
 import _common
 import robolab_ros
 from _processes import cpu_time, load
+from robolab_ros.bringup.container import container_command
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.runner import end_processes, run_scenario, start_process
@@ -101,7 +103,7 @@ def nodes_of(scenario: str, **inputs: Any) -> tuple[NodeDescription, ...]:
     return describe_stack(Request(scenario, without=("referee",), **inputs)).nodes
 
 
-def latency(seconds: float = 120.0) -> Figures:
+def latency(seconds: float = 100.0, composed: bool = False) -> Figures:
     """From publishing a scan until the command that it caused arrives, while `fenced` drives.
 
     The watcher passes each scan on halfway between two of the simulator's steps. The driver's timer fires
@@ -140,14 +142,26 @@ def latency(seconds: float = 120.0) -> Figures:
         commands = watcher.subscribe(Twist, "cmd_vel", on_command)
         watcher.subscribe(LaserScan, "scan_raw", on_scan)
         watcher.subscribe(LaserScan, "hop2", lambda _: bare.stop())
-        run.start(replace(simulator, remap={"scan": "scan_raw"}), *others, *relays)
+        together = [node for node in others if composed and node.executable in ("virtual_walls", "driver")]
+        if together:
+            run.processes["container"] = subprocess.Popen(container_command(together, ""))
+        run.start(
+            replace(simulator, remap={"scan": "scan_raw"}), *(n for n in others if n not in together), *relays
+        )
         run.wait_for(lambda: len(ours.times) >= 10)
         ours.times.clear()
         bare.times.clear()
         gc.freeze()  # the watcher's own pauses are not the nodes'
         run.spin(seconds)
-    yield "scan to cmd_vel through fence and driver, 99th percentile", str(ours), "10 ms"
+    where = "in one process" if composed else "a process each"
+    yield f"scan to cmd_vel through fence and driver, {where}, 99th percentile", str(ours), ""
     yield "the same scan through two nodes that do nothing", str(bare), ""
+    yield "their ratio", f"{np.percentile(ours.times, 99) / np.percentile(bare.times, 99):.1f}", "1.5"
+
+
+def latency_composed() -> Figures:
+    """The same, with the two nodes as `compose:=true` starts them."""
+    return latency(composed=True)
 
 
 def cpu(seconds: float = 20.0) -> Figures:
@@ -157,14 +171,14 @@ def cpu(seconds: float = 20.0) -> Figures:
         run.spin(2.0)
         shares = run.shares(seconds)
     simulator = shares.pop("simulator")
-    yield "the goto stack, driving", f"{sum(shares.values()):.1f}% ({_listed(shares)})", "25%"
+    yield "the goto stack, driving", f"{sum(shares.values()):.1f}% ({_listed(shares)})", "10%"
     yield "its simulator", f"{simulator:.1f}%", ""
     with live() as run:
         run.start(*describe_stack(Request("goto", map="flat", simulated=False)).nodes)
         run.wait_for(lambda: run.said.keys() >= run.processes.keys())
         run.spin(4.0)
         shares = run.shares(seconds)
-    yield "an idle node, the dearest", f"{max(shares.values()):.2f}% ({_listed(shares)})", "1%"
+    yield "an idle node, the costliest", f"{max(shares.values()):.2f}% ({_listed(shares)})", "1%"
 
 
 def start() -> Figures:
@@ -219,7 +233,7 @@ def _listed(shares: dict[str, float]) -> str:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (latency, cpu, start, in_step)}
+    parts = {part.__name__: part for part in (latency, latency_composed, cpu, start, in_step)}
     print("| | measured | target | while |\n|---|---|---|---|")
     for chosen in sys.argv[1:] or parts:
         for cells in parts[chosen]():

@@ -10,6 +10,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.transform import Quaternion, Transform
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.limits import MAX_BEAMS, check_limit
 from robolab_ros.core.timing.deskew import SweepTiming
 from robolab_ros.core.timing.reprojection import reproject
@@ -41,7 +42,7 @@ class Beams:
     @property
     def points(self) -> Floats:
         """The returns (m, 2), in order."""
-        return self.ends[self.hit]
+        return self.ends.compress(self.hit, axis=0)
 
     def without(self, mask: Mask) -> "Beams":
         """The same scan, in which the masked beams tell nothing."""
@@ -99,18 +100,13 @@ class Scan:
         directions, flatness, order = _fan(
             self.angle_min, self.angle_increment, len(ranges), self.mount.rotation
         )
-        ranges = ranges[order]
-        hit = self._valid(ranges)
-        too_close = ranges == -math.inf
-        no_return = ~(hit | too_close | np.isnan(ranges))
-        ranges = np.where(hit, ranges, min(self.range_max, 1e3))
-        ranges[too_close] = self.range_min
-        ranges *= flatness
-        origin = np.array(self.mount.translation[:2])
-        if body_radius and ranges.min(initial=math.inf) < body_radius + math.hypot(*origin):
-            hit &= np.hypot(*(origin + directions * ranges[:, None]).T) >= body_radius
+        origin = np.array(self.mount.translation[:2], float)
+        limits = np.array([*self._valid_range, self.range_min, min(self.range_max, 1e3), body_radius], float)
+        ranges, hit, no_return, too_close = _classify(
+            np.ascontiguousarray(ranges[order]), flatness, origin, directions, limits
+        )
         if body is not None:
-            hit[hit] = ~body((origin + directions * ranges[:, None])[hit])
+            hit[hit] = ~body((origin + directions * ranges[:, None]).compress(hit, axis=0))
         if (self.motion is None and not any(self.sweep)) or len(ranges) < _LEAST_TO_DESKEW:
             return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed)
         shares = np.arange(len(ranges))[order] / (len(self.ranges) - 1)
@@ -118,7 +114,7 @@ class Scan:
         if self.motion is None:
             return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed, times)
         kept, origin, directions, ranges, overlaps = reproject(
-            origin.astype(float), directions, np.ascontiguousarray(ranges), hit, shares, self.motion
+            origin, directions, ranges, hit, shares, self.motion
         )
         # Turning against the sweep leaves a wedge that no beam has crossed.
         closed = overlaps or (
@@ -127,9 +123,13 @@ class Scan:
         masks = hit[kept], no_return[kept], too_close[kept]
         return Beams(origin, directions, ranges, *masks, bool(closed), times[kept])
 
-    def _valid(self, ranges: Floats) -> Mask:
+    @property
+    def _valid_range(self) -> tuple[float, float]:
         # The limits are float32 on the wire, and a reading that equals one is valid.
-        low, high = self.range_min * (1 - 1e-6), min(self.range_max * (1 + 1e-6), 1e6)
+        return self.range_min * (1 - 1e-6), min(self.range_max * (1 + 1e-6), 1e6)
+
+    def _valid(self, ranges: Floats) -> Mask:
+        low, high = self._valid_range
         return (ranges >= low) & (ranges <= high) & (ranges > 0)
 
     def _one_turn(self) -> tuple[Floats, bool]:
@@ -142,6 +142,23 @@ class Scan:
             firsts = ranges[: len(repeats)]
             np.copyto(firsts, repeats, where=self._valid(repeats) & ~self._valid(firsts))
         return ranges[:per_turn], len(ranges) >= per_turn - 1
+
+
+@kernel
+def _classify(
+    readings: Floats, flatness: Floats, origin: Floats, directions: Floats, limits: Floats
+) -> tuple[Floats, Mask, Mask, Mask]:
+    """The ranges along the floor, and the masks of `Beams`."""
+    low, high, nearest, farthest, body_radius = limits[0], limits[1], limits[2], limits[3], limits[4]
+    ranges, hit = np.empty(len(readings)), np.empty(len(readings), np.bool_)
+    no_return, too_close = np.empty_like(hit), np.empty_like(hit)
+    for i, reading in enumerate(readings):
+        valid, too_close[i] = low <= reading <= high and reading > 0, reading == -math.inf
+        no_return[i] = not (valid or too_close[i] or math.isnan(reading))
+        ranges[i] = (reading if valid else nearest if too_close[i] else farthest) * flatness[i]
+        x, y = origin[0] + directions[i, 0] * ranges[i], origin[1] + directions[i, 1] * ranges[i]
+        hit[i] = valid and x * x + y * y >= body_radius * body_radius
+    return ranges, hit, no_return, too_close
 
 
 @lru_cache(maxsize=8)

@@ -252,7 +252,7 @@ class ObstacleSources:
 def _topics(robot: Robot, options: SourceOptions) -> list[list[str]]:
     """The topics of the scans, the clouds, the cones and the bumpers."""
     lidars = [sensor.topic for sensor in robot.sensors_of("lidar")]
-    automatic = (
+    automatic: tuple[list[str], ...] = (
         lidars if len(lidars) > 1 else ["scan"],
         [],
         [sensor.topic for sensor in robot.sensors_of("infrared", "sonar") if lidars],

@@ -56,8 +56,8 @@ class ScanReader:
         """
         scan, lidar = self._tf.scan(message, base_frame), self._lidar(message)
         lidar.odometry = self._tf.history(odom_frame, base_frame)
-        options = self._node.parameter_store.groups.get(SweepOptions)
-        options = options if isinstance(options, SweepOptions) else "auto"
+        declared = self._node.parameter_store.groups.get(SweepOptions)
+        options: SweepOptions | str = declared if isinstance(declared, SweepOptions) else "auto"
         scan = lidar.timing.correct(scan, lidar.odometry, self._node.now(), options)
         return lidar.beams.filter(scan, lidar.odometry.pose(scan.stamp)) if len(lidar.odometry) else scan
 

@@ -37,7 +37,8 @@ class Pose(NamedTuple):
 
     def to(self, other: "Pose") -> "Pose":
         """The other pose as seen from this one."""
-        return Pose(yaw=-self.yaw) @ Pose(other.x - self.x, other.y - self.y, other.yaw)
+        cos, sin, dx, dy = math.cos(self.yaw), math.sin(self.yaw), other.x - self.x, other.y - self.y
+        return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap_angle(other.yaw - self.yaw))
 
     def apply(self, points: ArrayLike) -> Floats:
         """Points (..., 2) of this frame in the parent frame."""

@@ -100,24 +100,69 @@ def _pair_legs(labels: Ints, clusters: Floats) -> Floats:
 
 @kernel
 def share_in_free_space(
-    points: Floats, labels: Ints, count: int, angles: Floats, free: Floats, slack: float
+    directions: Floats, ranges: Floats, labels: Ints, count: int, sensor: Floats, free: Floats, slack: float
 ) -> Floats:
-    """For each of the clusters, the share of its points that another scan's beams pass through.
+    """For each of a scan's clusters, the share of its returns that another scan's beams pass through.
 
-    The points are relative to that scan's sensor. Its beams have rising `angles` and are `free` so far (m).
-    All beams within `slack` (rad) of a point must pass it, so that an error in heading moves no edge.
+    `sensor` is this scan's pose as seen from the other, and `free` (2, n) is that one's `free_space`.
+    All beams within `slack` (rad) of a return must pass it, so that an error in heading moves no edge.
     """
-    passed, sizes = np.zeros(count), np.zeros(count)
-    for i in range(len(points)):
+    passed, sizes, angles = np.zeros(count), np.zeros(count), free[0]
+    cos, sin = math.cos(sensor[2]), math.sin(sensor[2])
+    for i in range(len(ranges)):
         if labels[i] < 0:
             continue
         sizes[labels[i]] += 1
-        angle = angles[0] + (math.atan2(points[i, 1], points[i, 0]) - angles[0]) % math.tau
-        distance = math.sqrt(points[i, 0] ** 2 + points[i, 1] ** 2)
-        first, last = np.searchsorted(angles, angle - slack) - 1, np.searchsorted(angles, angle + slack)
+        x = sensor[0] + ranges[i] * (cos * directions[i, 0] - sin * directions[i, 1])
+        y = sensor[1] + ranges[i] * (sin * directions[i, 0] + cos * directions[i, 1])
+        angle = angles[0] + (math.atan2(y, x) - angles[0]) % math.tau
+        first = last = np.searchsorted(angles, angle - slack) - 1
+        while last < len(angles) and (last < 0 or angles[last] < angle + slack):
+            last += 1
         if first >= 0 and last < len(angles):
             reached = math.inf
             for beam in range(first, last + 1):
-                reached = min(reached, free[beam])
-            passed[labels[i]] += reached > 1.01 * distance + 0.06
-    return passed / np.maximum(sizes, 1.0)
+                reached = min(reached, free[1, beam])
+            passed[labels[i]] += reached > 1.01 * math.sqrt(x * x + y * y) + 0.06
+    for cluster in range(count):
+        passed[cluster] /= max(sizes[cluster], 1.0)
+    return passed
+
+
+@kernel
+def free_space(directions: Floats, ranges: Floats, hit: Mask, no_return: Mask) -> Floats:
+    """Two rows: the beams' rising angles, and how far each is free."""
+    free = np.empty((2, len(ranges)))
+    for i in range(len(ranges)):
+        angle = math.atan2(directions[i, 1], directions[i, 0])
+        free[0, i] = angle + math.tau if i and angle < free[0, 0] else angle
+        free[1, i] = ranges[i] if hit[i] else 0.9 * ranges[i] if no_return[i] else 0.0
+    return free
+
+
+@kernel
+def associate(tracks: Floats, clusters: Floats, contradicts: Mask, gate: float) -> Ints:
+    """Each cluster's track, or -1: the best pair first. Movers and clusters that have moved are favoured.
+
+    A track is a row of x, y, vx, vy, time, the velocity's variance, and whether it is confirmed.
+    """
+    costs, pairs, count = np.empty(8 * len(tracks)), np.empty((8 * len(tracks), 2), np.int64), 0
+    for t in range(len(tracks)):
+        room = count + 8  # no more clusters fit in a gate
+        for c in range(len(clusters)):
+            step = clusters[c, TIME] - tracks[t, 4]
+            dx = clusters[c, X] - tracks[t, 0] - tracks[t, 2] * step
+            dy = clusters[c, Y] - tracks[t, 1] - tracks[t, 3] * step
+            distance = math.sqrt(dx * dx + dy * dy)
+            if count < room and distance < gate + abs(step) * math.sqrt(tracks[t, 5]):
+                costs[count] = distance - 0.2 * tracks[t, 6] - 0.15 * contradicts[c]
+                pairs[count, 0], pairs[count, 1], count = t, c, count + 1
+    owners, taken = np.full(len(clusters), -1), np.zeros(len(tracks), np.bool_)
+    for _ in range(len(tracks)):
+        best = -1
+        for i in range(count):
+            if not taken[pairs[i, 0]] and owners[pairs[i, 1]] < 0 and (best < 0 or costs[i] < costs[best]):
+                best = i
+        if best >= 0:
+            owners[pairs[best, 1]], taken[pairs[best, 0]] = pairs[best, 0], True
+    return owners

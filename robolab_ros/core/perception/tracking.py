@@ -15,7 +15,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.perception._clusters import find_clusters, share_in_free_space
+from robolab_ros.core.perception._clusters import associate, find_clusters, free_space, share_in_free_space
 from robolab_ros.core.scan import Beams
 
 _BASELINE = 0.45  # s back to the scan that is compared
@@ -80,9 +80,9 @@ class _View(NamedTuple):
 
     stamp: float
     sensor: Pose  # in odom
-    angles: Floats
-    free: Floats  # m along each beam
-    ends: Floats  # in odom
+    directions: Floats
+    ranges: Floats
+    free: Floats  # see free_space
     labels: Ints
     clusters: Floats  # in odom
 
@@ -136,8 +136,9 @@ class ObstacleTracker:
         views.append(view)
         on_mover = np.zeros(len(view.clusters) + 1, bool)  # the last stands for no cluster
         if self._tracks or contradicts.any():
+            clusters, evidence = view.clusters.tolist(), contradicts.tolist()
             for index, track in self._associate(view.clusters, contradicts).items():
-                self._follow(track, view.clusters[index].tolist(), bool(contradicts[index]))
+                self._follow(track, clusters[index], evidence[index])
                 on_mover[index] = track.confirmed
         return on_mover[view.labels]
 
@@ -150,28 +151,16 @@ class ObstacleTracker:
         hit, sensor = np.ascontiguousarray(beams.hit), pose @ Pose(*beams.origin.tolist())
         labels, clusters = find_clusters(directions, ranges, hit, times, self.settings.max_mover_radius)
         clusters[:, :2] = sensor.apply(clusters[:, :2])
-        angles = np.arctan2(directions[:, 1], directions[:, 0])
-        angles[angles < angles[0]] += math.tau
-        free = ranges * (hit + 0.9 * beams.no_return)
-        return _View(
-            stamp, sensor, angles, free, sensor.apply(directions * ranges[:, None]), labels, clusters
-        )
+        free = free_space(directions, ranges, hit, np.ascontiguousarray(beams.no_return))
+        return _View(stamp, sensor, directions, ranges, free, labels, clusters)
 
     def _associate(self, clusters: Floats, contradicts: Mask) -> dict[int, Track]:
-        """By cluster: nearest pairs first, movers before tentative tracks. A contradiction begins a track."""
+        """The tracks by cluster. One that has moved and belongs to none begins a track."""
         pairs: dict[int, Track] = {}
         if self._tracks and len(clusters):
             states = [(t.x, t.y, t.vx, t.vy, t.time, t.velocity_variance, t.confirmed) for t in self._tracks]
-            x, y, vx, vy, time, variance, confirmed = np.array(states).T[:, :, None]
-            step = clusters[:, 4] - time
-            distances = np.hypot(clusters[:, 0] - x - vx * step, clusters[:, 1] - y - vy * step)
-            rows, columns = np.nonzero(distances < _GATE + np.abs(step) * np.sqrt(variance))
-            costs = distances[rows, columns] - 0.2 * confirmed[rows, 0] - 0.15 * contradicts[columns]
-            taken = set()
-            for row, column in np.column_stack([rows, columns])[costs.argsort()].tolist():
-                if row not in taken and column not in pairs:
-                    taken.add(row)
-                    pairs[column] = self._tracks[row]
+            owners = associate(np.array(states, float), clusters, contradicts, _GATE).tolist()
+            pairs = {index: self._tracks[owner] for index, owner in enumerate(owners) if owner >= 0}
         for index in np.flatnonzero(contradicts).tolist():
             if index not in pairs and len(self._tracks) < _MAX_TRACKS:
                 x, y, radius, _, time = clusters[index].tolist()
@@ -190,7 +179,8 @@ class ObstacleTracker:
         if not partly_hidden:
             track.radius += 0.3 * (radius - track.radius)
             track.start = track.start or (x, y)
-        track.radius = max(track.radius, settings.min_mover_radius)
+        if track.radius < settings.min_mover_radius:
+            track.radius = settings.min_mover_radius
         track.contradictions += contradicts
         speed = math.hypot(track.vx, track.vy)
         if speed > settings.max_mover_speed:
@@ -207,8 +197,10 @@ def _contradicting(view: _View, earlier: _View) -> Mask:
     slack = 0.005 + 0.06 * abs(wrap_angle(view.sensor.yaw - earlier.sensor.yaw))
 
     def seen_through(these: _View, by: _View) -> Mask:
-        points = by.sensor.inverse().apply(these.ends)
-        shares = share_in_free_space(points, these.labels, len(these.clusters), by.angles, by.free, slack)
+        sensor, count = np.array(by.sensor.to(these.sensor)), len(these.clusters)
+        shares = share_in_free_space(
+            these.directions, these.ranges, these.labels, count, sensor, by.free, slack
+        )
         return shares >= _CONTRADICTING
 
     if not len(view.clusters):
