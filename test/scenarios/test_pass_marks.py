@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseArray, PoseStamped, PoseWithCovarianceStamped
 from std_msgs.msg import Bool, Header
@@ -17,6 +18,7 @@ from std_msgs.msg import Bool, Header
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, spaced_points
+from robolab_ros.core.grid import Grid
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.world import World
 from robolab_ros.formats.fences import load_fences
@@ -239,3 +241,18 @@ def test_each_correction_must_halve_the_error_of_plain_odometry(name, error):
         trial.rule.tracks[each].add(run.time, run.pose @ Pose(off))
     verdict = trial.done()
     assert verdict.success == (error < 0.05) and (verdict.success or name in verdict.reason)
+
+
+@pytest.mark.parametrize(
+    ("thickness", "hidden", "success"), [(0.02, 0, True), (0.07, 0, False), (0.02, 30, False)]
+)
+def test_range_mapping_asks_for_walls_that_are_thin_and_all_there(thickness, hidden, success):
+    trial = Trial("range_mapping")
+    grid = Grid(np.zeros((70, 85), np.int8), 0.02, Pose(-0.2, -0.2))
+    walls = shapely.multilinestrings(trial.run.world.segments.reshape(-1, 2, 2))
+    distances = shapely.distance(walls, shapely.points(grid.centres(grid.free))).reshape(grid.cells.shape)
+    grid.cells[distances < thickness], grid.cells[:, :hidden] = 100, -1
+    trial.publish("map", convert.to_grid(grid, Header()))
+    trial.publish("plan", convert.to_path(np.array([(0.25, 0.22), (1.1, 0.82)]), Header()))
+    verdict = trial.drive((0.45, 0.75), trial.run.goal[:2]).done()
+    assert verdict.success == success and verdict.reason.startswith("mapped")
