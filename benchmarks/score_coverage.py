@@ -1,4 +1,7 @@
-"""The figures of docs/coverage.md, by the independent scorer. `--others` scores turned and noisy maps."""
+"""The figures of docs/coverage.md, by the independent scorer.
+
+`--others` scores turned and noisy maps instead, and `--no-trees` leaves out the spanning trees.
+"""
 
 import csv
 import sys
@@ -47,15 +50,16 @@ def show(name: str, method: str, score: dict) -> None:
     print(f"| {name} | {method} | {figures} | {'yes' if score['safe'] else 'NO'} |", flush=True)
 
 
-def floor_plans() -> None:
+def floor_plans(with_trees: bool) -> None:
     with (data_folder() / "coverage/starts.csv").open() as starts:
         for row in csv.DictReader(starts):
             name, start = row["map"], np.array([float(row["x"]), float(row["y"])])
             grid = load_map(file := data_folder() / f"coverage/{name}.yaml")
             show(name, "sweeps", judged(file, plan_coverage(grid, start, PARAMETERS).path))
-            floor = Floor(grid, start, PARAMETERS, Fences(), Fences())
-            for method in TREE_METHODS if name == "lab_ipa_furnitures" else TREE_METHODS[-1:]:
-                show(name, method, judged(file, best_tree(floor, method)))
+            if with_trees:
+                floor = Floor(grid, start, PARAMETERS, Fences(), Fences())
+                for method in TREE_METHODS if name == "lab_ipa_furnitures" else TREE_METHODS[-1:]:
+                    show(name, method, judged(file, best_tree(floor, method)))
 
 
 def other_maps() -> None:
@@ -75,4 +79,4 @@ if __name__ == "__main__":
     print(
         "| map | method | covered | length over ideal | time | keeps its radius |\n|---|---|---|---|---|---|"
     )
-    other_maps() if "--others" in sys.argv else floor_plans()
+    other_maps() if "--others" in sys.argv else floor_plans("--no-trees" not in sys.argv)

@@ -25,7 +25,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning.borders import border_segments
 from robolab_ros.core.planning.methods import PathParameters, PathPlanner, planner_class
 from robolab_ros.core.planning.outline import grid_reaching, passable_cells
-from robolab_ros.core.planning.planner import NoPath, path_length
+from robolab_ros.core.planning.planner import NoPath, blaming_ends_off, path_length
 from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
 from robolab_ros.nodes.nav2._planner_actions import offer_planner_interfaces
 from robolab_ros.ros import convert
@@ -198,7 +198,7 @@ class PlannerNode(ManagedNode):
         return self.replanner.planner(grid, fences, settings, self.now() - self.planning.blockage_time)
 
     def _search(self, planner: PathPlanner, start: Pose, goal: ActiveGoal, tolerance: float) -> Floats:
-        with self._lock:
+        with self._lock, blaming_ends_off(self._map or planner.grid, start.position, goal.pose.position):
             return planner.plan(start, goal.target, tolerance)
 
     def _replan(self) -> None:

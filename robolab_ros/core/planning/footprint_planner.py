@@ -81,6 +81,11 @@ class FootprintPlanner:
     def _search(self) -> HybridAStar:
         return HybridAStar(self.footprint, self.parameters.safety_margin)
 
+    @cached_property
+    def _mirrored_search(self) -> HybridAStar:
+        """For the body turned round: its path from the goal to the start, played backwards, is the body's."""
+        return HybridAStar(Footprint.polygon(-self.footprint.corners), self.parameters.safety_margin)
+
     def _along(self, guide: Floats, start: Floats, goal: Floats, tolerance: float) -> Floats:
         """Each tight place on the guide is searched, unless there is a short enough way round it."""
         if (
@@ -98,7 +103,7 @@ class FootprintPlanner:
                     if (route := self._open_route(line[at], line[target], limit)) is not None:
                         break
             else:
-                route = line[at : at + 1]
+                return self._elsewhere(start, goal, tolerance)
             pieces.append(route)
             at, passages = target, passages[skipped:]
             if passages:
@@ -168,7 +173,17 @@ class FootprintPlanner:
     def _through(self, guide: Floats, start: Floats, goal: Floats, tolerance: float) -> Floats | None:
         room = _WINDOW * self._radius
         window = np.array([guide.min(axis=0) - room, guide.max(axis=0) + room])
-        return self._attempt(window, start, goal, tolerance, _LOCAL_EXPANSIONS)[0]
+        if tolerance or len(goal) < 3 or self._is_open(goal[:2]) or not self._is_open(start[:2]):
+            return self._attempt(window, start, goal, tolerance, _LOCAL_EXPANSIONS)[0]
+        # The heuristic knows no headings, so the way out of a tight pose is found sooner than the way in.
+        start_yaw = float(start[2]) + math.pi if len(start) > 2 else None
+        poses = self._mirrored_search.search(
+            self._points(window), np.add(goal, (0, 0, math.pi)), start[:2], start_yaw,
+            window=window, axis=self._axis, max_expansions=_LOCAL_EXPANSIONS,
+        )  # fmt: skip
+        return (
+            None if poses is None else np.column_stack([poses[::-1, :2], poses[::-1, 2] % math.tau - math.pi])
+        )
 
     def _elsewhere(self, start: Floats, goal: Floats, tolerance: float) -> Floats:
         """The body cannot follow the guide: any way over open floor, or else a search of the whole floor."""
@@ -221,7 +236,7 @@ def joined_poses(start: Floats, pieces: list[Floats], goal: Floats) -> Floats:
             poses.append(np.column_stack([piece, np.append(yaws, yaws[-1])]))
         elif piece.shape[1] == 3:
             poses.append(piece)
-    path = np.vstack(poses or [[*start, _yaw(goal) or 0.0]])
+    path = np.vstack(poses or [np.append(start, _yaw(goal) or 0.0)])
     if len(goal) > 2:
         path = np.vstack([path, [*path[-1, :2], goal[2]]])
     steps = np.diff(path, axis=0)

@@ -91,7 +91,8 @@ class HybridAStar:
         )
 
         axis, headings, clearance = self._start_headings(obstacles, x, y, start_yaw, axis)
-        goal_x, goal_y, yaw = *ends[1].tolist(), math.nan if goal_yaw is None else float(goal_yaw)
+        goal_x, goal_y = ends[1].tolist()
+        yaw = math.nan if goal_yaw is None else float(goal_yaw)
         query = Query(
             x, y, axis, goal_x, goal_y, yaw, float(tolerance),
             min(clearance - body.cell, body.least), bool(reverse), int(max_expansions),

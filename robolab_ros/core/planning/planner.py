@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -137,7 +138,8 @@ class Planner:
         if self._grid and self.parameters.allow_unknown:
             wider = grid_reaching(self._grid, [start, goal], self.parameters.robot_radius)
             if wider is not self._grid:
-                return Planner(wider, self.parameters, self.fences).plan(start, goal, tolerance, leeway)
+                with blaming_ends_off(self._grid, start, goal):
+                    return Planner(wider, self.parameters, self.fences).plan(start, goal, tolerance, leeway)
         departures = self._departures(start)
         try:
             return self._join(departures, self._arrivals(goal, leeway), self._graph.route)
@@ -256,8 +258,7 @@ class Planner:
     def _on_map(self, point: Floats) -> bool:
         if self._grid is None:
             return bool(shapely.intersects_xy(self.floor.envelope, *point))
-        place = self._grid.to_grid(point)
-        return bool(((place >= 0) & (place <= self._grid.cells.shape[::-1])).all())
+        return _is_on(self._grid, point)
 
     def _on_floor(self, point: Floats) -> bool:
         return bool(shapely.intersects_xy(self.floor, *point))
@@ -297,6 +298,25 @@ class PathTree:
 
 def path_length(path: Floats) -> float:
     return float(np.hypot(*(path[1:] - path[:-1]).T).sum())
+
+
+@contextmanager
+def blaming_ends_off(grid: Grid, start: Floats, goal: Floats) -> Iterator[None]:
+    """If there is no path through the unknown to an end that is off the map, that is the cause."""
+    try:
+        yield
+    except NoPath as error:
+        for point, cause in ((goal, Failure.GOAL_OUTSIDE_MAP), (start, Failure.START_OUTSIDE_MAP)):
+            if error.cause == Failure.NO_VALID_PATH and not _is_on(grid, point):
+                raise NoPath(
+                    f"({point[0]:.2f}, {point[1]:.2f}) is off the map, and {error.reason}", cause
+                ) from None
+        raise
+
+
+def _is_on(grid: Grid, point: Floats) -> bool:
+    place = grid.to_grid(point)
+    return bool(((place >= 0) & (place <= grid.cells.shape[::-1])).all())
 
 
 def _fenced(floor: shapely.MultiPolygon, fences: Fences) -> shapely.MultiPolygon:

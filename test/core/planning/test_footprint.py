@@ -118,3 +118,10 @@ def test_no_path_among_boxes_touches_one(seed, footprint):
         assert not roomy[0].contains(shapely.Point(7.2, 0))
     else:
         assert swept_gap(footprint, path, floor) > 0
+
+
+def test_it_turns_where_it_stands_or_makes_room_to():
+    planner = FootprintPlanner(BAY, CART)
+    assert planner.plan((5, 0, 0), (5, 0, 1)).tolist() == [[5, 0, 0], [5, 0, 1]]
+    path = planner.plan((0, 0, 0), (0, 0, math.pi))
+    assert swept_gap(CART, path, BAY) > 0.05 and path[-1, :2].tolist() == [0, 0] and path[:, 0].min() < -1.3

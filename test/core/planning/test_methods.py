@@ -48,7 +48,12 @@ def test_with_unknown_space_allowed_either_end_may_lie_past_the_edge_of_the_map(
     planner = Planner(grid, PlannerParameters(allow_unknown=True))
     for ends in ((inside, beyond), (beyond, inside)):
         assert 6.1 < path_length(planner.plan(*ends)) < 6.3
-    for strict, goal in ((Planner(grid), beyond), (planner, far)):
+    closed = Grid(np.pad(grid.cells[1:-1, 1:-1], 1, constant_values=100), 0.1, origin)
+    for strict, goal in (
+        (Planner(grid), beyond),
+        (planner, far),
+        (Planner(closed, planner.parameters), beyond),
+    ):
         with pytest.raises(NoPath) as failure:
             strict.plan(inside, goal)
         assert failure.value.cause == Failure.GOAL_OUTSIDE_MAP

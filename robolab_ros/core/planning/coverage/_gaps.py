@@ -26,16 +26,17 @@ def with_detours(floor: Floor, path: Floats, passed: PassCounts, effort: float) 
     tip, leg = shapely.STRtree(lines).query_nearest(shapely.points(tips), all_matches=False)
     along, detours = _detours(floor, legs[leg], tips[tip])
     places, worth = passed.in_cells(detours), floor.worth(effort) * passed.cell_area
-    corners, taken = [[corner] for corner in path], (-1, 0.0)
-    for i in np.lexsort([along[:, 0], leg]):
-        if np.isnan(detours[i]).any() or (leg[i], along[i, 0]) < taken:
+    extra = _extra_costs(detours, floor.turn_cost) / 2  # local search saves the rest
+    chosen, taken = [], (-1, 0.0)
+    for i in np.lexsort([along[:, 0], leg]).tolist():
+        if math.isnan(extra[i]) or (leg[i], along[i, 0]) < taken:
             continue
-        gain = fresh_cells(passed.counts, places[i], passed.radius) * worth
-        if gain > _extra_cost(detours[i], floor.turn_cost) / 2:  # local search saves the rest
-            corners[leg[i]].extend(detours[i])
+        if fresh_cells(passed.counts, places[i], passed.radius) * worth > extra[i]:
+            chosen.append(i)
             taken = (leg[i], along[i, 1])
-    longer = np.vstack([corner for group in corners for corner in group])
-    longer = without_repeats(longer)
+    longer = without_repeats(
+        np.insert(path, np.repeat(leg[chosen] + 1, 3), detours[chosen].reshape(-1, 2), axis=0)
+    )
     passed.add(path, -1)
     passed.add(longer)
     return longer
@@ -71,7 +72,7 @@ def _detours(floor: Floor, legs: Floats, tips: Floats) -> tuple[Floats, Floats]:
     return along, detours
 
 
-def _extra_cost(detour: Floats, turn_cost: float) -> float:
-    out, back, direct = (math.dist(detour[a], detour[b]) for a, b in ((0, 1), (1, 2), (0, 2)))
-    cosine = (direct**2 - out**2 - back**2) / max(2 * out * back, 1e-12)
-    return out + back - direct + 2 * turn_cost * math.acos(min(max(cosine, -1.0), 1.0))
+def _extra_costs(detours: Floats, turn_cost: float) -> Floats:
+    out, back, direct = (np.hypot(*(detours[:, a] - detours[:, b]).T) for a, b in ((0, 1), (1, 2), (0, 2)))
+    cosine = (direct**2 - out**2 - back**2) / np.maximum(2 * out * back, 1e-12)
+    return out + back - direct + 2 * turn_cost * np.arccos(np.clip(cosine, -1.0, 1.0))

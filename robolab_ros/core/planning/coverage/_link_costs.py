@@ -73,8 +73,8 @@ def _roadmap(floor: Floor, points: Floats, chain: Ints) -> csr_matrix:
     near = cKDTree(points).query(points, np.arange(min(_SIGHT, len(points))) + 1)[1]
     one = np.concatenate([np.repeat(np.arange(len(points)), near.shape[1]), chain[:-1]])
     two = np.concatenate([near.ravel(), chain[1:]])
-    pairs = np.unique((np.minimum(one, two) * len(points) + np.maximum(one, two))[one != two])
-    one, two = np.divmod(pairs, len(points))
+    pairs = np.sort((np.minimum(one, two) * len(points) + np.maximum(one, two))[one != two])
+    one, two = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(points))
     clear = floor.clear(np.hstack([points[one], points[two]]))
     one, two = one[clear], two[clear]
     roads = csr_matrix((np.hypot(*(points[one] - points[two]).T), (one, two)), (len(points), len(points)))

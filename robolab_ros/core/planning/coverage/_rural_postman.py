@@ -23,7 +23,7 @@ def shortest_tour(links: Links, in_order: bool = False) -> Ints:
     ends = np.arange(len(links.near))
     order, place = np.zeros_like(ends), np.zeros_like(ends)
     if in_order:
-        mate = (ends + np.where(ends % 2, 1, -1)) % len(ends)
+        mate: Ints = (ends + np.where(ends % 2, 1, -1)) % len(ends)
     else:
         mate = _pair_greedily(links)
         _exchange_links(links, mate, order, place, False)

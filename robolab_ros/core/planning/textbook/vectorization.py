@@ -17,7 +17,7 @@ def obstacle_borders(solid: Mask) -> list[Floats]:
 
     They lie half a cell apart on the cells' outline. Through the centres, a thin wall would have no area.
     """
-    borders = []
+    borders: list[Floats] = []
     for corner, cells in _without_holes(solid):
         lattice = np.zeros(2 * np.array(cells.shape) + 1, bool)
         lattice[1::2, 1::2] = cells
@@ -78,5 +78,5 @@ def fit_lines(points: Floats, epsilon: float) -> Floats:
 
 def _distances(points: Floats, a: Floats, b: Floats) -> Floats:
     """To the segment, and not to its whole line, so that a border that doubles back is noticed."""
-    t = np.clip((points - a) @ (b - a) / max((b - a) @ (b - a), 1e-12), 0, 1)
+    t = np.clip((points - a) @ (b - a) / max(float((b - a) @ (b - a)), 1e-12), 0, 1)
     return np.hypot(*(points - a - t[:, None] * (b - a)).T)
