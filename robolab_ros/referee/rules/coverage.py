@@ -27,7 +27,7 @@ class Coverage(Rule):
 
     def __init__(self, run: Run, recorder: Recorder) -> None:
         super().__init__(run, recorder)
-        self._tool = float(run.options.get("tool_radius", 0.0)) or run.robot.radius
+        self._tool = float(run.options.get("tool_radius", 0.0)) or run.robot.footprint.inscribed_radius
         self._plans, self._believed = 0, 0.0
         recorder.watch(Path, "plan", self._on_plan)
         recorder.watch(Float32, "coverage_progress", self._on_progress)
