@@ -10,7 +10,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -39,8 +39,25 @@ class _Finding(NamedTuple):
     only_for: str = ""  # empty if it is always needed
 
 
-def command() -> None:
+def command(
+    bag: Annotated[
+        Path | None,
+        typer.Argument(metavar="[BAG]", help="With --robot-check: read this, not the live robot."),
+    ] = None,
+    robot_check: Annotated[
+        bool,
+        typer.Option("--robot-check", help="Check a robot's topics, timing and frames. It is not moved."),
+    ] = False,
+    seconds: Annotated[float, typer.Option(min=1, max=600, help="How long to listen to the robot.")] = 5.0,
+    out: Annotated[Path | None, typer.Option(help="Write the draft robot file here.")] = None,
+) -> None:
     """Say what is installed, what is missing and how to get it. Exit 1: something needed is missing."""
+    if robot_check:
+        from robolab_ros.cli._robot_check import check_robot
+
+        raise typer.Exit(0 if check_robot(bag, seconds, out) else 1)
+    if bag or out:
+        raise InputError("a bag and --out go with --robot-check")
     findings = [*_libraries(), *_ros(), *_extras()]
     for name, found, remedy, only_for in findings:
         mark = "ok" if found else "optional" if only_for else "MISSING"
