@@ -111,7 +111,7 @@ def _alias_member(owner: Any, old: str, new: str) -> None:
 def _on_subclass(owner: Any, action: Callable[[type], None]) -> None:
     earlier = vars(owner).get("__init_subclass__")
 
-    def hook(subclass: Any, **keywords: Any) -> None:
+    def hook(subclass: type[Any], /, **keywords: Any) -> None:
         (earlier.__get__(None, subclass) if earlier else super(owner, subclass).__init_subclass__)(**keywords)
         action(subclass)
 

@@ -47,7 +47,7 @@ class Spec:
             if not isinstance(value, type(self.default)):
                 kind = "text" if isinstance(self.default, str) else "true or false"
                 raise InputError(f"{self.name} must be {kind}, not {value!r}")
-            if CHOICES.get(value) in self.choices:
+            if isinstance(value, str) and value in CHOICES and CHOICES[value] in self.choices:
                 value = current_name(value, CHOICES)
             if self.choices and value not in self.choices:
                 raise InputError(f"{self.name} cannot be {value!r}: {suggest(value, self.choices)}")

@@ -78,4 +78,5 @@ def _best_fit(points: Floats, targets: Floats) -> Pose:
     """The rigid motion that takes the points nearest to their targets."""
     (x, y), (u, v) = (points - points.mean(axis=0)).T, (targets - targets.mean(axis=0)).T
     turn = Pose(yaw=float(np.arctan2(x @ v - y @ u, x @ u + y @ v)))
-    return Pose(*(targets.mean(axis=0) - turn.apply(points.mean(axis=0))), turn.yaw)
+    shift = targets.mean(axis=0) - turn.apply(points.mean(axis=0))
+    return Pose(shift[0], shift[1], turn.yaw)
