@@ -16,6 +16,7 @@ from robolab_ros.ros.qos import SENSOR
 from robolab_ros.ros.tf import TfListener
 
 _MAX_LIDARS = 8  # frames on one topic
+_LEARNING_DELAY = 0.02  # s after a scan, by when its command has gone out
 
 
 @dataclass
@@ -24,6 +25,7 @@ class _Lidar:
     put: Callable[[LaserScan], None]  # into its own queue, so that no lidar's scan displaces another's
     odometry: PoseHistory | None = None
     beams: FaultyBeamFilter = field(default_factory=FaultyBeamFilter)
+    unfiltered: Scan | None = None  # while no beam is faulty, the filter sees a scan after the node has
 
 
 class ScanReader:
@@ -46,6 +48,8 @@ class ScanReader:
         self._node, self._tf, self._callback, self._name = node, tf, callback, topic
         self._lidars: dict[str, _Lidar] = {}
         self.subscription = node.subscribe(LaserScan, topic, self._on_message, SENSOR, timeout=timeout)
+        self._learning = node.every(_LEARNING_DELAY, self._learn)
+        self._learning.cancel()
         node.periodic_tasks.append(self._report)
         node.time_jump_hooks.insert(0, self._on_time_jump)
 
@@ -59,7 +63,10 @@ class ScanReader:
         declared = self._node.parameter_store.groups.get(SweepOptions)
         options: SweepOptions | str = declared if isinstance(declared, SweepOptions) else "auto"
         scan = lidar.timing.correct(scan, lidar.odometry, self._node.now(), options)
-        return lidar.beams.filter(scan, lidar.odometry.pose(scan.stamp)) if len(lidar.odometry) else scan
+        if len(lidar.odometry) and (lidar.beams.faulty.any() or not self._node.urgent):
+            return lidar.beams.filter(scan, lidar.odometry.pose(scan.stamp))
+        lidar.unfiltered = scan
+        return scan
 
     def complaint(self, timeout: float = 0.0) -> str:
         """Why the robot should not drive by this topic, or nothing if some lidar on it is fresh.
@@ -86,7 +93,7 @@ class ScanReader:
             else:  # the one that has been silent longest makes room
                 oldest = min(self._lidars, key=lambda name: self._lidars[name].timing.freshness.newest)
                 put = self._lidars.pop(oldest).put
-            self._lidars[frame] = _Lidar(LidarTiming(), put)
+            self._lidars[frame] = _Lidar(LidarTiming(defers=self._node.urgent), put)
         return self._lidars[frame]
 
     def _on_message(self, message: LaserScan) -> None:
@@ -98,8 +105,20 @@ class ScanReader:
     def _deliver(self, message: LaserScan) -> None:
         self._callback(message)
         lidar = self._lidar(message)
-        if lidar.odometry is not None:
-            lidar.timing.estimator.learn(lidar.odometry)
+        scan, lidar.unfiltered = lidar.unfiltered, None
+        if not lidar.odometry:
+            return
+        if scan is not None:
+            lidar.beams.filter(scan, lidar.odometry.pose(scan.stamp))
+        lidar.timing.remember(lidar.odometry)
+        if lidar.timing.estimator.can_learn and self._learning.is_canceled():
+            self._learning.reset()
+
+    def _learn(self) -> None:
+        self._learning.cancel()
+        for lidar in self._lidars.values():
+            if lidar.odometry:
+                lidar.timing.estimator.learn(lidar.odometry)
 
     def _on_time_jump(self) -> None:
         for lidar in self._lidars.values():

@@ -37,7 +37,15 @@ class SweepOptions(Parameters):
 
 
 class LidarTiming:
-    def __init__(self) -> None:
+    """After each `correct`, call `estimator.learn` when there is time.
+
+    Until the timing has settled, `correct` learns from a scan before it deskews it. One that `defers`
+    leaves all learning for later, so as to hold no command up, and needs `remember` before `learn`.
+    """
+
+    def __init__(self, defers: bool = False) -> None:
+        self._defers = defers
+        self._unremembered: Scan | None = None
         self.freshness = Freshness()
         self.estimator = SweepEstimator()
         self.sweep = SweepTiming()  # as applied to the last scan
@@ -47,7 +55,7 @@ class LidarTiming:
 
     def time_jumped(self) -> None:
         self.freshness, self._detector, self.frozen = Freshness(), FrozenDetector(), False
-        self._changed = -math.inf
+        self._changed, self._unremembered = -math.inf, None
         self.estimator.forget_scans()
 
     def correct(
@@ -64,11 +72,11 @@ class LidarTiming:
         is_new, self._changed, self.frozen = scan.stamp != self._changed, scan.stamp, False
         if deskew == "auto":
             if is_new:
-                self.estimator.add(scan, odometry, period)
-            if (
-                not self.estimator.settled
-            ):  # from then on, the caller lets it learn once the scan is dealt with
-                self.estimator.learn(odometry)
+                self._unremembered = scan
+            if not self._defers:
+                self.remember(odometry)
+                if not self.estimator.settled:
+                    self.estimator.learn(odometry)
             self.sweep = self.estimator.timing(scan, period)
         elif deskew == "given" and not isinstance(options, str):
             self.sweep = SweepTiming(options.sweep_time, options.clock_offset + abs(options.sweep_time) / 2)
@@ -78,6 +86,12 @@ class LidarTiming:
             end = self.sweep.end if deskew != "off" else stated_timing(scan, period).end
             self.freshness.used((scan.stamp or now) + end, now)
         return self._deskewed(scan, odometry, scan.stamp)
+
+    def remember(self, odometry: PoseHistory) -> None:
+        """Hand the last corrected scan to the estimator."""
+        scan, self._unremembered = self._unremembered, None
+        if scan is not None:
+            self.estimator.add(scan, odometry, self.freshness.period)
 
     def complaint(self, now: float, timeout: float = 0.0) -> str | None:
         """None if the lidar can be driven by; else the cause, which is empty if it has just gone silent."""

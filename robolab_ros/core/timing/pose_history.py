@@ -67,7 +67,14 @@ class PoseHistory:
         return poses
 
     def pose(self, time: float) -> Pose:
-        x, y, yaw = self.at([time])[0].tolist()
+        after = int(self.times.searchsorted(time))
+        if 0 < after < self._count:  # the usual case, without NumPy's overhead
+            (start, *first), (end, *second) = self._columns[:, after - 1 : after + 1].T.tolist()
+            x, y, yaw = (
+                a + (b - a) * (time - start) / (end - start) for a, b in zip(first, second, strict=True)
+            )
+        else:
+            x, y, yaw = self.at([time])[0].tolist()
         return Pose(x, y, wrap_angle(yaw))
 
     def _interpolated(self, times: Floats) -> Floats:

@@ -50,7 +50,7 @@ class SweepEstimator:
     def __init__(self) -> None:
         self.pairs = 0  # compared so far
         self._recent: deque[_Kept] = deque(maxlen=60)
-        self._unread: Scan | None = None
+        self._pair: tuple[Scan, Scan] | None = None  # to be compared
         self._period, self._compared = 0.0, -math.inf
         self._shape_costs = np.zeros(2 + len(_SHARES_OF_PERIOD))  # by duration
         self._turn_costs = np.zeros((len(_TURN_SCALES), len(_OFFSETS)))
@@ -61,6 +61,11 @@ class SweepEstimator:
     def settled(self) -> bool:
         return self.pairs >= _SETTLED_AFTER
 
+    @property
+    def can_learn(self) -> bool:
+        """Whether `learn` has work to do. That takes a few milliseconds."""
+        return self._pair is not None
+
     def timing(self, scan: Scan, period: float) -> SweepTiming:
         """The best timing known for a scan of this lidar. The period (s) is 0 if it is not known."""
         stated = stated_timing(scan, period)
@@ -70,7 +75,7 @@ class SweepEstimator:
     def forget_scans(self) -> None:
         """For when time or odometry has jumped. What is known about the lidar stays."""
         self._recent.clear()
-        self._unread = None
+        self._pair = None
 
     def add(self, scan: Scan, odometry: PoseHistory, period: float) -> None:
         if (
@@ -81,17 +86,16 @@ class SweepEstimator:
             middle = scan.stamp + self.timing(scan, period).offset
             first, pose, last = odometry.at([middle - period / 2, middle, middle + period / 2])
             self._recent.append(_Kept(scan, pose, float(last[2] - first[2])))
-            self._period, self._unread = period, scan
+            self._period = period
+            due = not self.settled or abs(scan.stamp - self._compared) >= _RECHECK
+            if due and (partner := self._partner()) is not None:
+                self._pair, self._compared = (partner, scan), scan.stamp
 
     def learn(self, odometry: PoseHistory) -> None:
         """Compare the newest scan with an earlier one, if the robot's motion lets that show something."""
-        newest, self._unread = self._unread, None
-        if newest is None or (self.settled and abs(newest.stamp - self._compared) < _RECHECK):
+        scans, self._pair = self._pair, None
+        if scans is None:
             return
-        partner = self._partner()
-        if partner is None:
-            return
-        scans, self._compared = (partner, newest), newest.stamp
         target, source = _returns(scans[0], _MAX_RETURNS), _returns(scans[1], _MAX_RETURNS // 2)
         if min(len(target), 2 * len(source)) < _LEAST_RETURNS:
             return
