@@ -44,7 +44,8 @@ def scenarios(names, folder, picture, **inputs):
 def barn(folder, picture, **inputs):
     """Every tenth world, by the benchmark's rules: within 1 m of the goal in 100 s, without a contact."""
     centres, outcomes = np.load(data_folder() / "barn.npz"), []
-    for row in list(csv.DictReader((data_folder() / "barn.csv").read_text().splitlines()))[::5]:
+    rows = list(csv.DictReader((data_folder() / "barn.csv").read_text().splitlines()))[::5]
+    for row in rows[::3] + rows[1::3] + rows[2::3]:  # each ten span the range from easy to hard
         out, circles = (
             folder / row["world"],
             [[*c, BARN_POST] for c in centres[row["world"]].round(3).tolist()],
