@@ -1,4 +1,4 @@
-"""One update of the particle filter, beside a plain NumPy filter and MRPT's pf-localization."""
+"""One update of the particle filter, beside the textbook filter and MRPT's pf-localization."""
 
 import itertools
 import math
@@ -10,12 +10,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage
 
 from _common import Row, cpu_seconds, print_table
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.methods import make_localizer
 from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.scan import Scan
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
 from support.localizing import ROOMS, draw, roam, sense
@@ -58,36 +58,19 @@ LF_stdHit=0.2
 """
 
 
-class PlainFilter:
-    """The textbook's likelihood-field filter, vectorised over particles and beams."""
-
-    def __init__(self, grid, count, rng):
-        distances = ndimage.distance_transform_edt(~grid.occupied) * grid.resolution
-        self.table = np.log(np.exp(-0.5 * (distances / 0.1) ** 2) + 0.025)
-        self.grid, self.rng, self.odometry = grid, rng, Pose()
-        self.particles = START + rng.normal(0, 0.1, (count, 3))
-
-    def update(self, scan, odometry):
-        step, self.odometry = self.odometry.to(odometry), odometry
-        x, y, yaw = self.particles.T
-        dx, dy, turn = (step + self.rng.normal(0, 0.03, self.particles.shape)).T
-        x += np.cos(yaw) * dx - np.sin(yaw) * dy
-        y += np.sin(yaw) * dx + np.cos(yaw) * dy
-        yaw += turn
-        px, py = scan.beams().points[:: len(scan.ranges) // BEAMS].T
-        cos, sin, grid = np.cos(yaw)[:, None], np.sin(yaw)[:, None], self.grid
-        columns = (((x - grid.origin.x)[:, None] + cos * px - sin * py) / grid.resolution).astype(int)
-        rows = (((y - grid.origin.y)[:, None] + sin * px + cos * py) / grid.resolution).astype(int)
-        height, width = self.table.shape
-        scores = self.table[rows.clip(0, height - 1), columns.clip(0, width - 1)].sum(axis=1) / 4
-        total = np.cumsum(np.exp(scores - scores.max()))
-        picks = (np.arange(len(x)) + self.rng.random()) / len(x) * total[-1]
-        self.particles = self.particles[np.searchsorted(total, picks)]
+def run(grid, drive, truth, count, **parameters):
+    """The median CPU time of an update, and the RMS error."""
+    chosen = LocalizerParameters(min_particles=count, max_particles=count, update_min_d=0, **parameters)
+    localizer, steps, poses = make_localizer(grid, chosen, np.random.default_rng(0)), iter(drive), []
+    localizer.set_pose(truth[0])
+    seconds = cpu_seconds(lambda: poses.append(localizer.update(*next(steps))), len(drive) - 1)
+    errors = list(map(Pose.distance_to, poses, truth))
+    return seconds, f"{100 * math.sqrt(np.mean(np.square(errors))):.1f} cm"
 
 
-def update_seconds(localizer, drive, repeats):
-    steps = iter(drive)
-    return cpu_seconds(lambda: localizer.update(*next(steps)), repeats)
+def half_scan(pose, rng):
+    ranges = sense(WALLS, pose @ Pose(yaw=-math.pi / 2), rng, reach=REACH).ranges[:180]
+    return Scan(ranges, -math.pi / 2, math.pi / 180, 0.0, REACH)
 
 
 def mrpt_seconds(path, particles, steps):
@@ -96,7 +79,7 @@ def mrpt_seconds(path, particles, steps):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
 
-        def run(*command):
+        def call(*command):
             before = resource.getrusage(resource.RUSAGE_CHILDREN)
             subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=120)
             return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
@@ -104,18 +87,18 @@ def mrpt_seconds(path, particles, steps):
         def write_log(poses):
             lines = []
             for stamp, pose in enumerate(poses, 1):
-                ranges = sense(WALLS, pose @ Pose(yaw=-math.pi / 2), rng, reach=REACH).ranges[:180]
+                ranges = half_scan(pose, rng).ranges
                 lines.append(" ".join(map(str, ["FLASER 180", *ranges, *pose, *pose, stamp, "host", stamp])))
             (folder / "scans.log").write_text("\n".join(lines) + "\n")
 
         write_log([pose @ Pose(yaw=turn) for pose in path[::20] for turn in (0, math.pi)])
-        run("carmen2simplemap", "-i", "scans.log", "-o", "map.simplemap")
+        call("carmen2simplemap", "-i", "scans.log", "-o", "map.simplemap")
         times = []
         for count in (5, 5 + steps):
             write_log(path[:count])
-            run("carmen2rawlog", "-i", "scans.log", "-o", f"{count}.rawlog")
+            call("carmen2rawlog", "-i", "scans.log", "-o", f"{count}.rawlog")
             (folder / "pf.ini").write_text(MRPT_SETTINGS.format(steps=count, particles=particles))
-            times.append(run("pf-localization", "pf.ini"))
+            times.append(call("pf-localization", "pf.ini"))
     return (times[1] - times[0]) / steps
 
 
@@ -124,20 +107,20 @@ def rows():
     path = list(itertools.islice(roam(WALLS, START, rng, 99), 205))
     drive = [(sense(WALLS, pose, rng, reach=REACH), odometry) for pose, odometry in path]
     if not shutil.which("pf-localization"):
-        print("MRPT's pf-localization (Debian: mrpt-apps) is not installed: NumPy only.", file=sys.stderr)
-    for count in (500, 2_000, 20_000, 200_000):
-        repeats = min(max(400_000 // count, 5), 200)
-        parameters = LocalizerParameters(min_particles=count, max_particles=count, update_min_d=0)
-        localizer = Localizer(grid, parameters, rng)
-        localizer.set_pose(START)
-        ours = (
-            "localizer update",
-            f"{count:,} particles x {BEAMS} beams",
-            update_seconds(localizer, drive, repeats),
-        )
-        yield Row(*ours, "plain NumPy filter", update_seconds(PlainFilter(grid, count, rng), drive, repeats))
-        if shutil.which("pf-localization") and count in (2_000, 20_000):
-            yield Row(*ours, "MRPT pf-localization", mrpt_seconds([pose for pose, _ in path], count, repeats))
+        print("MRPT's pf-localization (Debian: mrpt-apps) is not installed: no real peer.", file=sys.stderr)
+    truth = [pose for pose, _ in path]
+    halves = [(half_scan(pose, rng), pose) for pose in truth]  # what MRPT is given
+    for count in (500, 2_000, 20_000):
+        steps, size = min(400_000 // count, 200), f"{count:,} particles x {BEAMS} beams"
+        ours, error = run(grid, drive[: steps + 1], truth, count)
+        plain, plain_error = run(grid, drive[: min(steps, 40) + 1], truth, count, method="textbook")
+        yield Row("localizer update", size, ours, "the textbook filter", plain, f"{error}; {plain_error}")
+        if shutil.which("pf-localization") and count >= 2_000:
+            peer = "MRPT pf-localization", mrpt_seconds(truth, count, steps)
+            yield Row("localizer update", size, ours, *peer, f"{error}; not scored", real_peer=True)
+            ours, error = run(grid, halves[: steps + 1], truth, count, refine=False)
+            name = "the same on MRPT's scans, without scan matching"
+            yield Row(name, size, ours, *peer, f"{error}; not scored", real_peer=True)
 
 
 if __name__ == "__main__":

@@ -1,17 +1,21 @@
-"""Mapping beside plain NumPy and SciPy, on simulated recordings."""
+"""Mapping beside MRPT, KISS-ICP and plain NumPy, on simulated recordings."""
 
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+import _mapping_peers
 from _common import Row, cpu_seconds, print_table
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping.occupancy import OccupancyMap
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
 from support import mapping as sim
+
+BASELINE = "ICP with SciPy's k-d tree, no loop closure"
 
 
 def numpy_scan(log_odds, beams, pose):
@@ -25,7 +29,7 @@ def numpy_scan(log_odds, beams, pose):
 
 def icp_odometry(run):
     """Point-to-point ICP against the last ten scans, with a k-d tree. It closes no loops."""
-    pose, last, clouds = run[0].odometry, run[0].odometry, []
+    pose, last, clouds, poses = run[0].odometry, run[0].odometry, [], []
     for scan, odometry, _ in run:
         pose, last, points = pose @ last.to(odometry), odometry, scan.beams().points
         tree = cKDTree(np.vstack(clouds[-10:])) if clouds else None
@@ -36,6 +40,8 @@ def icp_odometry(run):
             yaw = np.arctan2(xy - yx, xx + yy)
             pose = Pose(*theirs.mean(axis=0) - Pose(yaw=yaw).apply(ours.mean(axis=0)), yaw)
         clouds.append(pose.apply(points))
+        poses.append(pose)
+    return poses
 
 
 def drawing(count):
@@ -49,15 +55,28 @@ def drawing(count):
 def slam(width):
     rng, route = np.random.default_rng(0), sim.ring(width, 0.6 * width)
     run = sim.drive(sim.corridors(route, rng), route, sim.NEATO, rng, step=0.15)
+
+    def error(poses):
+        return np.mean([pose.distance_to(moment.truth) for pose, moment in zip(poses, run, strict=True)])
+
     sim.run_slam(run[:200])
-    ours = cpu_seconds(lambda: sim.run_slam(run), 1, warm=False)
-    theirs = cpu_seconds(lambda: icp_odometry(run), 1, warm=False)
-    return Row("SLAM", f"{len(run):,} scans", ours, "ICP with SciPy's k-d tree, no loop closure", theirs)
+    poses, ours = timed(sim.run_slam, run)
+    peers = {**_mapping_peers.available(), BASELINE: lambda run: timed(icp_odometry, run)}
+    for name, peer in peers.items():
+        others, theirs = peer(run)
+        quality = f"mean error {error(poses):.2f} m; {error(others):.2f} m"
+        yield Row("SLAM", f"{len(run):,} scans", ours, name, theirs, quality, real_peer=name != BASELINE)
+
+
+def timed(work, run):
+    start = time.process_time()
+    return work(run), time.process_time() - start
 
 
 def rows():
     yield from map(drawing, (360, 3600))
-    yield from map(slam, (6, 70))
+    for width in (6, 70):
+        yield from slam(width)
 
 
 if __name__ == "__main__":

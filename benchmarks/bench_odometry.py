@@ -42,7 +42,14 @@ def rows():
             poses = np.random.default_rng(0).uniform(-0.7, 0.7, (count, 3))
             measured = [measure(Pose(*pose)) for pose in poses]
             times = [cpu_seconds(partial(each, locate, measured), 3) for locate in (ours, theirs)]
-            yield Row(name, f"{count} fixes", times[0], "SciPy least_squares", times[1])
+            found = (
+                [fix[0][:2] for fix in each(ours, measured)],
+                [fit.x[:2] for fit in each(theirs, measured)],
+            )
+            quality = "; ".join(f"worst {np.abs(places - poses[:, :2]).max():.0e} m" for places in found)
+            yield Row(
+                name, f"{count} fixes", times[0], "SciPy least_squares", times[1], quality, real_peer=True
+            )
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ import numpy as np
 import rclpy
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import Path as Route
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient, ActionServer
 from rclpy.parameter import Parameter
@@ -34,7 +35,7 @@ from robolab_ros.formats.shipped import find_file
 from robolab_ros.ros import convert
 from robolab_ros.ros.generated_interfaces import build_nav2_interfaces, find_interface
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.spinning import make_executor
+from robolab_ros.ros.spinning import make_executor, spin_until, stop_requests
 
 ACTIONS = {
     "floor": "NavigateToPose",
@@ -76,7 +77,7 @@ class Client:
         """The goal's handle, and the future of its result."""
         goal, began = self.kinds[action].Goal(**fields), time.perf_counter()
         answer = self.clients[action].send_goal_async(goal)
-        self.until(answer.done)
+        self.until(answer.done, 10.0)
         self.delays[label].append(time.perf_counter() - began)
         return answer.result(), answer.result().get_result_async()
 
@@ -100,10 +101,11 @@ def measure_delays(client, places, count):
     far = max(places[:50], key=lambda pose: client.pose.distance_to(pose.position))
     while not (path := client.result("compute_path_to_pose", goal=place(far)).path).poses:
         far = random.choice(places)
-    for _ in range(count):
-        client.send("follow_path", f"follow_path with {len(path.poses)} poses, driving", path=path)
-        client.send("floor", "floor")
-        client.pause(random.uniform(0.02, 0.08))
+    for number in range(count):
+        part = Route(header=path.header, poses=path.poses[: 100 if number % 2 else None])
+        client.send("follow_path", f"follow_path of {len(part.poses)} poses, driving", path=part)
+        client.pause(random.uniform(0.1, 0.2))
+        client.send("floor", "floor: a server that does nothing else")
     client.send("navigate_to_pose", pose=place(far))
     for number in range(count):
         if number % 10 == 0:  # another radius makes the planner build its graph anew
@@ -141,9 +143,6 @@ def run_goals(client, places, count, processes):
     once = [key for key, future in futures.items() if future.done() and ends[key] == {future.result().status}]
     outcomes = Counter(ENDS[futures[key].result().status] for key in once)
     print(f"{len(once)} of {count} goals ended in exactly one result: {dict(outcomes)}")
-    print(
-        "aborted:", dict(Counter(getattr(futures[key].result().result, "error_msg", "")[:40] for key in once))
-    )
     for name, sizes in zip(("navigator", "driver"), np.transpose(samples), strict=True):
         print(f"{name}'s memory after each quarter: {', '.join(f'{size:.1f}' for size in sizes)} MB")
 
@@ -154,7 +153,8 @@ def serve_floor():
     kind = find_interface("nav2_msgs/action/NavigateToPose")
     ActionServer(node, kind, "floor", lambda handle: handle.succeed() or kind.Result())
     executor.add_node(node)
-    executor.spin()
+    with stop_requests() as stop:
+        spin_until(executor, stop.is_set)
 
 
 def main():
@@ -166,6 +166,7 @@ def main():
     build_nav2_interfaces()
     if options.floor:
         serve_floor()
+        return
     random.seed(0)
     grid = load_map(find_file(options.map, "worlds/maps", "map"))
     cells = random.choices(np.argwhere(grid.free)[:, ::-1], k=500)
@@ -173,9 +174,7 @@ def main():
     with private_domain(), tempfile.TemporaryDirectory() as folder:
         stack, _ = describe_navigation(Navigation(options.map), Path(folder))
         processes = {node.name: start_process(node, "", Path(folder), "error") for node in stack.nodes}
-        processes["floor"] = subprocess.Popen(
-            [sys.executable, __file__, "--floor"], stderr=subprocess.DEVNULL
-        )
+        processes["floor"] = subprocess.Popen([sys.executable, __file__, "--floor"])
         try:
             rclpy.init()
             client = Client()

@@ -1,7 +1,8 @@
-"""The localizer's accuracy: `score_localization.py [tracking] [global] [carried] [simulated]`."""
+"""The localizer's accuracy: `score_localization.py [PART ...]`; the parts are at the end of the file."""
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,9 @@ import _common
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.methods import make_localizer
 from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.mapping.occupancy import OccupancyMap
 from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.recordings import open_recording
 from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
@@ -52,12 +55,16 @@ class Log:
         return np.array(rows), flagged, odometry
 
 
-def tracking(log):
+def tracking(log, **parameters):
     _common.use_judges()
     import trajectory
 
     first, start = STARTS[log.name]
-    localizer, track, unsure = log.localizer(0), [], 0
+    localizer, track, unsure = (
+        make_localizer(log.grid, LocalizerParameters(**parameters), np.random.default_rng(0)),
+        [],
+        0,
+    )
     localizer.set_pose(start)
     for scan, odometry in log.readings[first:]:
         track.append((scan.stamp, localizer.update(scan, odometry)))
@@ -66,6 +73,23 @@ def tracking(log):
         save_trajectory(track, f"{folder}/track.tum")
         score = trajectory.score(f"{folder}/track.tum", f"{log.stem}.reference.tum")
     return f"RMSE {score['rmse_m']:.3f} m, worst {score['max_m']:.2f} m, {unsure} scans not localized"
+
+
+def other_scans(log):
+    """The map is drawn from the first half of the log, and the second half is tracked on it."""
+    numbers, evidence = list(log.truth), OccupancyMap()
+    drawn, scored = numbers[: len(numbers) // 2], numbers[len(numbers) // 2 :]
+    for number in drawn:
+        evidence.add_scan(log.readings[number][0].beams(), log.truth[number])
+    grid = evidence.grid()
+    localizer = Localizer(grid, LocalizerParameters(), np.random.default_rng(0))
+    localizer.set_pose(log.truth[scored[0]])
+    _, errors, sure = log.drive(localizer, scored[0], np.inf)[0].T
+    median, rms, wrongly = np.median(errors), np.sqrt(np.mean(errors**2)), np.mean((errors > NEAR) * sure)
+    return (
+        f"median {median:.3f} m, RMSE {rms:.2f} m, {np.mean(errors < NEAR):.0%} within {NEAR} m, "
+        f"localized {sure.mean():.0%}, wrongly {wrongly:.0%}"
+    )
 
 
 def no_initial_pose(log):
@@ -131,7 +155,14 @@ def simulated(boxes, dropout, known, trials=10):
 
 
 if __name__ == "__main__":
-    on_logs = {"tracking": tracking, "global": no_initial_pose, "carried": carried, "wrong": wrong_start}
+    on_logs = {
+        "tracking": tracking,
+        "textbook": partial(tracking, method="textbook"),
+        "other_scans": other_scans,
+        "global": no_initial_pose,
+        "carried": carried,
+        "wrong": wrong_start,
+    }
     wanted = sys.argv[1:] or [*on_logs, "simulated"]
     for log in map(Log, STARTS if set(wanted) & set(on_logs) else ()):
         for part in filter(on_logs.get, wanted):

@@ -1,4 +1,4 @@
-"""The scenario positioning on many seeds: python benchmarks/score_positioning.py [SEEDS]"""
+"""The scenario positioning on many seeds: python benchmarks/score_positioning.py [SEEDS [CONDITIONS]]"""
 
 import sys
 import tempfile
@@ -9,11 +9,11 @@ import numpy as np
 from _common import run_quietly
 
 
-def main(seeds: int = 20) -> None:
+def main(seeds: int = 20, conditions: str = "field") -> None:
     results = []
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(seeds):
-            results.append(run_quietly("positioning", Path(folder), seed=seed))
+            results.append(run_quietly("positioning", Path(folder), seed=seed, conditions=conditions))
             print(f"seed {seed}: {results[-1]['reason']}", file=sys.stderr, flush=True)
     print(f"{sum(result['success'] for result in results)} of {seeds} succeed")
     print("| estimate | RMS (cm) | worst in each third (cm) | worst of all (cm) | worst heading (rad) |")
@@ -28,4 +28,4 @@ def main(seeds: int = 20) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:2]), *sys.argv[2:])

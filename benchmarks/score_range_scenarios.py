@@ -1,4 +1,4 @@
-"""The scenarios with range sensors on many seeds.
+"""The scenarios with range sensors on many seeds, under `--conditions field`.
 
 python benchmarks/score_range_scenarios.py [SEEDS [infrared | sonar | infrared,sonar | localization]...]
 """
@@ -20,16 +20,17 @@ def sweep(case: str, seeds: int) -> None:
     scenario, settings = ("range_mapping", {"sensors": case}) if mapping else ("range_localization", {})
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(seeds):
-            results.append(run_quietly(scenario, Path(folder), settings, seed=seed))
+            results.append(run_quietly(scenario, Path(folder), settings, seed=seed, conditions="field"))
             outcome = "success" if results[-1]["success"] else "FAILURE"
             print(f"{case}, seed {seed}: {outcome}: {results[-1]['reason']}", file=sys.stderr, flush=True)
     good = [result for result in results if result["success"]]
+    shown = results if mapping else good  # a map that fails is scored too
     print(f"{case}: {len(good)} of {seeds} succeed, {sum(result['contacts'] for result in results)} contacts")
-    for key in (MAPPING if mapping else LOCALIZATION) if good else ():
-        least, median, most = np.percentile([result[key] for result in good], [0, 50, 100], axis=0).round(3)
+    for key in (MAPPING if mapping else LOCALIZATION) if shown else ():
+        least, median, most = np.percentile([result[key] for result in shown], [0, 50, 100], axis=0).round(3)
         print(f"  {key}: least {least}, median {median}, most {most}", flush=True)
 
 
 if __name__ == "__main__":
-    for case in sys.argv[2:] or ("infrared", "sonar", "localization"):
-        sweep(case, int(sys.argv[1]) if sys.argv[1:] else 20)
+    for case in sys.argv[2:] or ("infrared,sonar", "infrared", "sonar", "localization"):
+        sweep(case, int(sys.argv[1]) if sys.argv[1:] else 10)

@@ -148,4 +148,6 @@ def _nearest_start(grid: Grid, wanted: Pose, radius: float) -> Pose:
         raise InputError("the map has no free place for the robot to start in; give a world")
     places = grid.origin.apply((np.column_stack([columns, rows]) + 0.5) * grid.resolution)
     nearest = places[np.argmin(np.hypot(*(places - wanted.position).T))]
-    return wanted if wanted.distance_to(nearest) < grid.resolution else Pose(nearest[0], nearest[1], wanted.yaw)
+    return (
+        wanted if wanted.distance_to(nearest) < grid.resolution else Pose(nearest[0], nearest[1], wanted.yaw)
+    )

@@ -63,9 +63,9 @@ def command(
     for scan, odometry in scans_with_odometry(recording, selection, "Localizing"):
         track.append((scan.stamp, localizer.update(scan, odometry), odometry))
         fits.append(localizer.fit)
-        if localizer.odometry_fault:
-            faults.append(f"at scan {selection.first + len(sure)} {localizer.odometry_fault}")
         sure.append(localizer.localized)
+        if localizer.odometry_fault:
+            faults.append(f"at scan {selection.first + len(sure) - 1} {localizer.odometry_fault}")
 
     save_trajectory(_filled_in(track, recording), out)
     print(f"{out}: {len(track):,} poses, {np.mean(sure):.1%} localized, mean scan fit {np.mean(fits):.2f}")

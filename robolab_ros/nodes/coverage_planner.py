@@ -269,6 +269,8 @@ class CoveragePlannerNode(ManagedNode):
         summary = f"covered {mission.progress:.1%}; {plan.area(plan.unreachable):.1f} m^2 are out of reach"
         if not worthwhile:
             self._halt("done", summary)
+        elif mission.stuck and mission.is_nearly_done(self.settings.goal):
+            self._halt("done", f"{summary}, and the driver cannot get to the rest")
         elif mission.stuck:
             self._halt("failed", f"the driver gets no further: {summary}")
         else:

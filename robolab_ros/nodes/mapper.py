@@ -39,6 +39,7 @@ from robolab_ros.ros.tf import TfListener, TfPublisher
 _SILENCE = 2.0  # s without a reading that diagnostics mention
 _FAULT_SHOWN = 10.0  # s
 _LOCATING = "looking for the robot in the saved map: drive a little, or give its pose on initialpose"
+_UNBRIDGED = "the odometry jumped, so the room will be drawn twice; slam would bridge that"
 _STRIDE = 0.5, 1.0  # m and rad; odometry that moves further across a jump of the clock has started again
 
 
@@ -102,7 +103,7 @@ class MapperNode(ManagedNode):
             callback = self._tf.message_filter(topic, partial(self._on_range, sensor))
             self.subscribe(Range, topic, callback, SENSOR, timeout=_SILENCE)
         if not cones:
-            self._static = StaticReturns()
+            self._static, self._pose_jumps = StaticReturns(), OdometryJumpDetector()
             self._scans = ScanReader(self, self._tf, self._on_scan, timeout=_SILENCE)
         if own.slam:
             self.subscribe(PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, SENSOR)
@@ -148,6 +149,8 @@ class MapperNode(ManagedNode):
         if self._corrections:
             self._track(beams, convert.seconds(stamp), pose, self._corrections)
         else:
+            if self._pose_jumps.step(scan.stamp, pose) is None and parent == frames.odom_frame:
+                self.health.problem("odometry", _UNBRIDGED, seconds=_FAULT_SHOWN)
             self._map.occupancy.add_scan(beams, pose)
             self._note_change(LastFix(convert.seconds(stamp), pose, pose))
 

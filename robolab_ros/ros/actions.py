@@ -96,7 +96,7 @@ class Action:
             self._finish(False, error_msg="preempted by a new goal")
         self._handle, self._accepted = handle, self._node.now()
         handle.execute()
-        self._timer = self._timer or self._node.every(_PERIOD, self._tick)
+        self._timer = self._timer or self._node.every(_PERIOD, self._tick, wall_clock=True)
         self._timer.reset()
         self._tick()
 

@@ -124,6 +124,16 @@ def test_gives_up_when_the_driver_gets_nowhere(bench):
     assert rig.states[-1].data.startswith("failed: the driver gets no further") and len(rig.plans) == 4
 
 
+def test_a_small_patch_that_the_driver_always_avoids_ends_the_job_and_is_owned_up_to(bench):
+    rig = Rig(bench)
+    points = spaced_points(edges([rig.plan]), 0.15)
+    rig.go(points[np.hypot(*(points - (1.5, 1.0)).T) > 0.36])
+    for _ in range(4):
+        rig.status(GoalStatus.STATUS_SUCCEEDED)
+    assert rig.states[-1].data.startswith("done") and "cannot get to the rest" in rig.states[-1].data
+    assert 93.5 < rig.progress[-1].data < 98.5
+
+
 def test_areas_good_and_bad(bench):
     rig = Rig(bench)
     rig.area((0, 0), (1.5, 0), (1.5, 2), (0, 2))

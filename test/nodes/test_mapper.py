@@ -199,3 +199,9 @@ def test_a_state_file_that_cannot_be_read_is_not_written_over(bench, tmp_path):
     with pytest.raises(InputError, match="not a mapper's state"):
         bench.start(MapperNode, slam=True, state_file=str(path))
     assert path.read_text() == "mine"
+
+
+def test_mapping_by_odometry_alone_warns_of_a_jump(bench):
+    node = bench.start(MapperNode, map_frame="odom")
+    send_run(bench, restarted(short_run()[:8], 5))
+    assert "drawn twice" in bench.said(node)

@@ -134,7 +134,11 @@ class Navigation:
             return self._end_run()  # the last few centimetres are not worth a manoeuvre
         if reverse and state.held_for > 0.2 and not tight.manoeuvre:  # it has not seen what is behind it
             self._runs[0] = planner, False
+        heading = None if self.heading is None or len(self._runs) > 1 else planner.frame.yaw + self.heading
+        tight.goal = None if settings.stand_off else (planner.end, heading)
         velocity = tight.steer(state, poses, clearances, planner.route_ahead(local.points, settings.window))
+        if tight.reached_goal:
+            return self._end_run()
         if tight.impassable is not None:
             self._obstacles.mark_too_narrow(tight.impassable, state.pose, settings)
         if tight.manoeuvre:
@@ -163,7 +167,7 @@ class Navigation:
             self.done = state.velocity == STOP
             return STOP
         if not state.settings.body.is_disc:
-            manoeuvring = self._tight.turn_at_goal(state, Pose(*self.planner.end, heading))
+            manoeuvring = self._tight.turn_at_goal(state, self.planner.end, heading)
             if manoeuvring is not None:
                 return manoeuvring
         return STOP if state.velocity.forward else state.settings.spin(error)

@@ -19,7 +19,7 @@ from robolab_ros.core.planning.hybrid_astar import HybridAStar
 
 _HELD = 0.3  # s at a standstill after which a motion counts as impossible
 _RETRY = 1.0  # s after a search that found nothing
-_MOST_TRIES = 6  # manoeuvres begun within one radius
+_MOST_TRIES = 8  # searches within one radius
 _RUN_UP = 3.0  # a manoeuvre begins this many times the body's overhang before the collision
 _BACK_OFF = 0.15  # radii, or rad
 _REACH = 8.0  # radii of the route that a manoeuvre may span
@@ -36,6 +36,9 @@ class TightPlaces:
     def __init__(self) -> None:
         self.manoeuvre: Manoeuvre | None = None
         self.impassable: Floats | None = None  # the route from where the last search found no way on
+        self.goal: tuple[Floats, float | None] | None = None  # where the route ends, and with which heading
+        self.reached_goal = False  # by a manoeuvre
+        self._to_goal = False
         self._stopping = False  # a search is wanted, from a standstill
         self._wait = 0.0  # s until the next search
         self._tries, self._first_try = 0, Pose()
@@ -64,15 +67,15 @@ class TightPlaces:
             self._begin(state, route, collision or 0, reverse=_against(poses, route))
         return STOP
 
-    def turn_at_goal(self, state: ControlInput, goal: Pose) -> Velocity | None:
+    def turn_at_goal(self, state: ControlInput, goal: Floats, yaw: float) -> Velocity | None:
         """A velocity that brings the body to the goal's heading, or None where it can turn on the spot."""
         self._wait -= state.elapsed
         if self.manoeuvre:
             return self._continue(self.manoeuvre, state)
-        if _is_free(state, 0.0, wrap_angle(goal.yaw - state.pose.yaw)):
+        if _is_free(state, 0.0, wrap_angle(yaw - state.pose.yaw)):
             return None
         if state.velocity == STOP and self._wait <= 0:
-            self._search(state, goal.position, [goal.yaw], state.settings.goal_tolerance)
+            self._search(state, goal, [yaw], state.settings.goal_tolerance)
         return STOP
 
     def _continue(self, manoeuvre: Manoeuvre, state: ControlInput) -> Velocity:
@@ -84,10 +87,13 @@ class TightPlaces:
             self.manoeuvre, self._stopping, self._wedged = None, True, True
         elif manoeuvre.finished or manoeuvre.is_blocked(state):
             self.manoeuvre, self._may_reverse = None, True
+            self.reached_goal = manoeuvre.finished and self._to_goal
         return velocity if self.manoeuvre else STOP
 
     def _may_resume(self, state: ControlInput, poses: Floats, clearances: Floats) -> bool:
         settings = state.settings
+        if self._to_goal or self._tries > 1:  # pure pursuit has had its second chance here
+            return False
         if self._held_at and state.pose.distance_to(self._held_at) < settings.half_width:
             return False
         return _first_collision(state, poses, clearances, 2 * settings.safety_margin) is None
@@ -113,6 +119,12 @@ class TightPlaces:
             gaps(route[beyond:], state.obstacles) > settings.robot_radius + 2 * settings.safety_margin
         )
         end = beyond + int(open_floor.argmax()) if open_floor.any() else len(route) - 1
+        if self.goal and math.dist(route[end], self.goal[0]) < settings.half_width:
+            place, yaw = self.goal
+            for yaws, slack in ([yaw], settings.goal_tolerance), ([None], settings.goal_slack):
+                if self._search(state, place, yaws, slack):
+                    self._to_goal = True
+                    return
         tangent = float(route_poses(route, reverse)[end, 2])
         tolerance = min(settings.half_width / 2, state.pose.distance_to(route[end]) / 2)
         if not self._search(state, route[end], [None] if open_floor.any() else [tangent, None], tolerance):
@@ -122,7 +134,7 @@ class TightPlaces:
         settings, pose = state.settings, state.pose
         if pose.distance_to(self._first_try) > settings.robot_radius:
             self._tries, self._first_try = 0, pose
-        self._tries += 1
+        self._tries, self._to_goal = self._tries + 1, False
         points = around(state.obstacles, pose.position, (_REACH + 4) * settings.robot_radius)
         search = HybridAStar(settings.body, 1.5 * settings.safety_margin).search
         for yaw in yaws if self._tries <= _MOST_TRIES else []:

@@ -26,12 +26,13 @@ class FitMonitor:
         self.kidnapped = False
         self.verified = False  # the pose has fitted well at some time
         self._good_scans = 0
-        self._reference: tuple[Pose, Observation, float] | None = None  # the last scan before any kidnapping
+        self._reference: tuple[Pose, Pose, Observation, float] | None = None  # from before any kidnapping
 
     def update(
         self,
         fit: ScanFit,
         pose: Pose,
+        odometry: Pose,
         observation: Observation,
         parameters: LocalizerParameters,
         sigma: float,
@@ -43,12 +44,13 @@ class FitMonitor:
             self.fitting = not self.misfits
 
         if self._reference:
-            earlier_pose, earlier, earlier_score = self._reference
+            earlier_pose, earlier_odometry, earlier, earlier_score = self._reference
             if self.kidnapped or fit.score < earlier_score - _SCORE_DROP:
-                overlap = _overlap(observation, earlier, pose.to(earlier_pose), sigma)
+                steps = pose.to(earlier_pose), odometry.to(earlier_odometry)  # either may be the wrong one
+                overlap = max(_overlap(observation, earlier, step, sigma) for step in steps)
                 self.kidnapped = overlap < (_SAME_PLACE if self.kidnapped else _OTHER_PLACE)
         if not self.kidnapped:
-            self._reference = pose, observation, fit.score
+            self._reference = pose, odometry, observation, fit.score
         self._good_scans = self._good_scans + 1 if fit.score >= GOOD_SCORE else 0
         self.verified |= self._good_scans >= _PROOF
 

@@ -42,8 +42,8 @@ class GlobalPoseSampler:
 
     def uniform(self, count: int, rng: np.random.Generator) -> Floats:
         """Poses (count, 3) spread evenly over free space."""
-        places = np.argwhere(self._free if self._free.any() else ~self._free)[:, ::-1]
-        places = places[rng.integers(len(places), size=count)] + rng.uniform(-0.5, 0.5, (count, 2))
+        cells = np.argwhere(self._free if self._free.any() else ~self._free)[:, ::-1]
+        places = cells[rng.integers(len(cells), size=count)] + rng.uniform(-0.5, 0.5, (count, 2))
         points = self._first_place.apply(places * self._spacing)
         return np.column_stack([points, rng.uniform(-math.pi, math.pi, count)])
 
@@ -98,7 +98,7 @@ class GlobalPoseSampler:
 def _highest(scores: Ints, count: int) -> Ints:
     """The indices of so many of the highest bytes, the highest first."""
     at_least = np.cumsum(np.bincount(scores, minlength=256)[::-1])[::-1]
-    chosen = np.flatnonzero(scores >= max(np.count_nonzero(at_least >= count) - 1, 1))
+    chosen = np.flatnonzero(scores >= max(int((at_least >= count).sum()) - 1, 1))
     return chosen[np.argsort(255 - scores[chosen], kind="stable")[:count]]
 
 

@@ -17,6 +17,8 @@ _POOR_MATCH = 0.6  # below this share of the last scan's agreement, the wheels m
 _MISSED_TURNS = (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)  # rad
 _TURN_GAIN = 1.5  # times the agreement, for which such a turn is believed
 _DOUBTFUL_MATCH, _STEP_GAIN = 0.85, 1.2  # the same two, for other steps than odometry's
+_BY_CHANCE = 0.4  # an agreement that a scan of an unmapped room finds somewhere nearby
+_NO_MATCH = 0.15  # one at which walls would only drag the pose
 _CATCH_UP = 10  # scans within which a step that they denied may still show in them
 
 
@@ -64,6 +66,8 @@ class Hypothesis:
         if best.agreement < _POOR_MATCH * usual:
             starts = [self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS]
             best = self._rematch(best, starts, observation, _TURN_GAIN)
+        if best.agreement < _NO_MATCH:
+            best = Match(self.pose, best.agreement)
 
         self._matched_step = before.to(best.pose)
         self.denied = self._agreement is not None and scans_deny(step, self._matched_step)
@@ -102,7 +106,7 @@ class Hypothesis:
         other = best_match(
             *refine_all(model.field, np.array(starts), observation.points, model.sigma, tolerance)
         )
-        return other if other.agreement > gain * match.agreement + _MIN_GAIN else match
+        return other if other.agreement > max(gain * match.agreement + _MIN_GAIN, _BY_CHANCE) else match
 
     def _match_from(self, particle: Pose, agreement: float, observation: Observation, step: Pose) -> None:
         """Take the match from the best particle, if that is a different one and clearly better."""
@@ -110,7 +114,7 @@ class Hypothesis:
         if math.hypot(apart.x, apart.y) > model.sigma / 2 or abs(apart.yaw) > 0.02:
             tolerance = odometry_tolerance(step, model)
             other = refine(model.field, particle, observation.points, model.sigma, tolerance)
-            if other.agreement > agreement + _MIN_GAIN:
+            if other.agreement > max(agreement + _MIN_GAIN, _BY_CHANCE):
                 self.pose = other.pose
 
 

@@ -161,7 +161,9 @@ class Localizer:
             self._monitor,
             self._monitor.kidnapped,
         )
-        monitor.update(fit, best.pose, observation, self._parameters, self._model.sigma)
+        monitor.update(
+            fit, best.pose, best.odometry or Pose(), observation, self._parameters, self._model.sigma
+        )
         self.fit = fit.on_walls
         if best.denied and self.localized and not monitor.kidnapped:
             self.odometry_fault = self.odometry_fault or "the scans deny odometry's step"

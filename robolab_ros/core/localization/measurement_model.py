@@ -156,6 +156,11 @@ class MeasurementModel:
         field, beams = self.field, (observation.beams.origin, observation.directions, observation.ranges)
         return ScanFit(*_fit(field.distances, field.placement, np.array(pose, float), *beams, self.sigma))
 
+    def unmapped(self, pose: Pose, observation: Observation) -> float:
+        """The share of the beams that run through unknown space at half their length."""
+        midpoints = (observation.subsample(_FIT_BEAMS) + observation.beams.origin) / 2
+        return 1 - float(self.field.is_free(pose.apply(midpoints)).mean())
+
     def _beam_model(self, particles: Floats, observation: Observation) -> Floats:
         """Unlike the likelihood field it sees walls in the way, and learns from beams with no return."""
         beams, p, field = observation.beams, self._parameters, self.field

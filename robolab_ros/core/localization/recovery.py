@@ -79,8 +79,10 @@ class HypothesisSearch:
         hypotheses = [best, *self.alternatives] if best else self.alternatives
         self._add_keyframe(observation, odometry, hypotheses)
         if best:
+            # Returns from where the map knows nothing are no evidence against a pose.
+            unmapped = self._model.unmapped(best.pose, observation)
             for alternative in self.alternatives:  # Page's cumulative sum
-                gain = alternative.scores[-1] - best.scores[-1] - _MAP_ERROR
+                gain = alternative.scores[-1] - min(best.scores[-1] + 2 * unmapped, 1.0) - _MAP_ERROR
                 alternative.advantage = max(alternative.advantage + share * gain, 0.0)
 
         # Places found late are scored on the earlier keyframes too, so not every keyframe needs a sampling.

@@ -37,6 +37,7 @@ class RangeLocalizer:
 
     def __init__(self, floor: PolygonMap, parameters: LocalizerParameters, rng: np.random.Generator) -> None:
         self._rng = rng
+        self._cloud: Floats
         self.pose: Pose | None = None
         self._filtered_at: Pose | None = None  # odometry when the particles were last moved
         self.updates = 0  # how often the particles have been weighed

@@ -24,6 +24,12 @@ from robolab_ros.core.scan import Scan
 class TextbookLocalizer:
     """Used as `Localizer` is. It has a fixed number of particles, no scan matching and no recovery."""
 
+    particles: Floats  # (n, 3) of x, y and yaw
+    pose: Pose | None
+    _mean: Pose | None  # of the particles when they were last weighed
+    _odometry: Pose | None  # at that time
+    _forced: bool
+
     def __init__(self, grid: Grid, parameters: LocalizerParameters, rng: np.random.Generator) -> None:
         self._rng, self.fit, self.updates, self.odometry_fault = rng, 0.0, 0, ""
         self.alternatives: list[Pose] = []
@@ -41,7 +47,8 @@ class TextbookLocalizer:
             log_weights = self.log_weights(particles, z)
             w = np.exp(log_weights - log_weights.max())
             w /= w.sum()
-            self._mean = Pose(*(w @ particles[:, :2]), float(np.angle(w @ np.exp(1j * particles[:, 2]))))
+            x, y = (w @ particles[:, :2]).tolist()
+            self._mean = Pose(x, y, float(np.angle(w @ np.exp(1j * particles[:, 2]))))
             marks = (self._rng.random() + np.arange(len(w))) / len(w)  # table 4.4
             self.particles = particles[np.searchsorted(np.cumsum(w)[:-1], marks)]
             self.fit = float(np.mean(self._distance_to_wall(self._mean.apply(z.points)) <= 1.5 * self._sigma))
@@ -62,7 +69,7 @@ class TextbookLocalizer:
                 p.lambda_short * np.exp(-p.lambda_short * ranges) * (ranges < expected),
             )
         else:  # table 6.3
-            error, p_short = self._distance_to_wall(_xy(sensor + rays * ranges)), 0.0
+            error, p_short = self._distance_to_wall(_xy(sensor + rays * ranges)).astype(float), 0.0
         p_hit = np.exp(-0.5 * (error / sigma) ** 2) / (sigma * math.sqrt(math.tau))
         q = p.z_hit * p_hit + p.z_short * p_short + max(p.z_rand, 1e-3) / (RANDOM_REACH * sigma)
         return np.log(q).mean(axis=1) * min(len(ranges), INDEPENDENT_BEAMS)

@@ -27,6 +27,7 @@ _MAX_CONFLICTS = 0.15  # for each inlier; twice that without a search, since doo
 _UNCONFIRMED_CONFLICTS = 0.12, 0.04  # the same without confirmation: for a near correction, and a far one
 _CONFIRMATIONS = 3  # submaps that must ask for the same large correction
 _PENDING_SUBMAPS = 8  # for how long a large correction waits for them
+_CURVED = 0.03  # rad for each metre of wall
 _PINNED = 0.06  # m; a match with a larger standard deviation can slide along its walls
 
 
@@ -85,6 +86,8 @@ class LoopCloser:
         if best is None or not _unambiguous(best, overlaps, len(source.points)):
             return None
         if len(best.conflicts) >= _MAX_CONFLICTS * (1 if searched else 2) * best.inliers:
+            return None
+        if searched and _slides_round_a_curve(best):
             return None
         likely = searched and _mahalanobis(best.pose, expected, allowed) < _SIGMAS
         edge = Edge(old, new, best.pose, best.information, is_loop_closure=True)
@@ -147,6 +150,12 @@ def _decisive(best: Overlap, overlaps: Sequence[Overlap], points: int) -> bool:
         and max(elsewhere, default=0) < 0.6 * best.score
         and _search_radius(np.linalg.inv(best.information + 1e-6 * np.eye(3))) < _SIGMAS * _PINNED
     )
+
+
+def _slides_round_a_curve(overlap: Overlap) -> bool:
+    """Such a match says nothing of the heading, where one that slides along a straight wall does."""
+    values, vectors = np.linalg.eigh(overlap.information)
+    return bool(values[0] < _PINNED**-2 and abs(vectors[2, 0]) > _CURVED)
 
 
 def _search_radius(covariance: Floats) -> float:

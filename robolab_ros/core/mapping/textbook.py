@@ -25,7 +25,8 @@ class TextbookMap(OccupancyMap):
 
     def add_range(self, reading: RangeReading, sensor: Pose) -> None:
         p = self.parameters
-        if reading.too_close or not reading.min_range <= reading.distance < min(reading.max_range, p.max_range):
+        reach = min(reading.max_range, p.max_range)
+        if reading.too_close or not reading.min_range <= reading.distance < reach:
             return  # it gives no distance
         apex = self._make_room(sensor.position, reading.distance * (1 + p.range_error))
         d = reading.distance / p.resolution

@@ -15,7 +15,9 @@ class DriftStates:
     def __init__(self, deviations: tuple[float, float, float]) -> None:
         self.values: Floats = np.zeros(3)
         self.covariance: Floats = np.diag(deviations) ** 2
-        self.with_pose: Floats = np.zeros((3, 3))  # the covariance of the pose with them, at the filter's anchor
+        self.with_pose: Floats = np.zeros(
+            (3, 3)
+        )  # the covariance of the pose with them, at the filter's anchor
         self._last: Pose | None = None
         self._sensitivity: Floats = np.zeros((3, 3))
 
@@ -25,7 +27,11 @@ class DriftStates:
         if pose != last:
             distance, _, turn = last.to(pose)
             heading = last.yaw + turn / 2
-            by_step = [[0, 0, distance * math.cos(heading)], [0, 0, distance * math.sin(heading)], [distance, turn, 0]]
+            by_step = [
+                [0, 0, distance * math.cos(heading)],
+                [0, 0, distance * math.sin(heading)],
+                [distance, turn, 0],
+            ]
             self._sensitivity = lever(last, pose) @ self._sensitivity + by_step
         return self._sensitivity
 

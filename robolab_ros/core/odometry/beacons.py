@@ -129,7 +129,7 @@ class BeaconSurvey:
         yaw = float(np.angle(np.exp(1j * (np.arctan2(y, x) - [ray.yaw for ray in rays])).sum()))
         by_position = np.vstack([np.eye(2), np.mean([y, -x] / (x * x + y * y), axis=1)])
         covariance = by_position @ spread @ by_position.T + np.diag([0, 0, settings.bearing_deviation**2 / 3])
-        return Pose(*position.tolist(), yaw), covariance
+        return Pose(float(position[0]), float(position[1]), yaw), covariance
 
     def _learn_turn_scale(self, seen: list[list[_Kept]], base: Pose, pose: Pose) -> None:
         """If odometry misjudges turns, the rays to a beacon swing round as it crosses the image."""

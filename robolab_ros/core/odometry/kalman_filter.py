@@ -135,7 +135,8 @@ class PoseKalmanFilter:
     def _predict(self, sample: Sample) -> tuple[Pose, Floats, Floats]:
         """The pose, its covariance, and its covariance with the drift states."""
         pose, anchor = self.odom_in_map @ sample.pose, self.anchor
-        by_anchor, by_drift = lever(self.odom_in_map @ anchor.pose, pose), np.zeros((3, 3))
+        by_anchor = lever(self.odom_in_map @ anchor.pose, pose)
+        by_drift: Floats = np.zeros((3, 3))
         covariance, with_drift = by_anchor @ self.anchor_covariance @ by_anchor.T, by_drift
         if sample.stamp > anchor.stamp:
             # What the wheels have added since the anchor, turned from the odom frame into the map.

@@ -240,3 +240,17 @@ def test_a_map_of_probabilities_is_read_by_thresholds():
     )
     stand(localizer, START, 6)
     assert localizer.localized and localizer.pose.distance_to(START) < 0.04
+
+
+def test_a_room_that_the_map_lacks_is_not_taken_for_one_that_it_has():
+    room, annex = (
+        box(0, 0, 3, 2.5),
+        np.array([(3, 0, 6, 0), (6, 0, 6, 2.5), (6, 2.5, 3, 2.5), (3, 0, 3, 0.8), (3, 1.7, 3, 2.5)]),
+    )
+    world, rng = np.vstack([room[room[:, ::2].min(axis=1) < 3], annex]), np.random.default_rng(0)
+    localizer = make(room, Pose(0.5, 1.25))
+    for x in np.concatenate(
+        [np.arange(0.5, 5.5, 0.1), *[np.arange(5.5, 4, -0.1), np.arange(4, 5.5, 0.1)] * 3]
+    ):
+        truth = Pose(x, 1.25)
+        assert localizer.update(sense(world, truth, rng, reach=2.5), truth).distance_to(truth) < 0.5

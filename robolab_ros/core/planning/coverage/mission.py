@@ -17,6 +17,7 @@ from robolab_ros.core.planning.coverage.record import CoverageRecord
 _LONGEST_STEP = 3.0  # tool radii; between two poses further apart the robot was carried or relocalized
 _LEAST_GAIN = 0.003  # of the floor; a plan that brings less is not worth another round
 _MOST_IDLE_ROUNDS = 3
+_UNMAPPED = 0.05  # of the floor; so much may lie under things that the driver avoids and the map lacks
 
 
 class Mission:
@@ -36,6 +37,10 @@ class Mission:
     def stuck(self) -> bool:
         """Whether several plans in a row have brought next to nothing."""
         return self._idle_rounds >= _MOST_IDLE_ROUNDS
+
+    def is_nearly_done(self, goal: float) -> bool:
+        """Whether what is left is little enough to be the floor under things that the map lacks."""
+        return self.progress >= goal - _UNMAPPED
 
     def is_on(self, grid: Grid) -> bool:
         """Whether this is the map that the job already has."""
