@@ -57,7 +57,7 @@ def old_names():
 
 
 def current_page():
-    sections = map(package_section, sorted((ROOT / "robolab_ros").rglob("__init__.py")))
+    sections = [package_section(init) for init in sorted((ROOT / "robolab_ros").rglob("__init__.py"))]
     return "\n".join([HEAD, *filter(None, sections), old_names()])
 
 

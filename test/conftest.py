@@ -8,6 +8,9 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from robolab_ros.core.jit import LOADED
+from robolab_ros.core.precompile import listed_signatures
+
 # The same examples on every run, however busy the machine is.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -29,6 +32,16 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.write_line(
             "Skipped: " + "; ".join(f"{n}: {why}" for why, n in reasons.most_common())
         )
+
+
+@pytest.fixture(autouse=True)
+def kernels_are_listed():
+    """A kernel that is called with types that are not listed would be compiled in a node's callback."""
+    known = len(LOADED)
+    yield
+    if listed_signatures() and not collect_ignore:  # it lists the types under the nodes' own NumPy
+        called = {line for line in LOADED[known:] if line.startswith("robolab_ros.")}
+        assert not called - set(listed_signatures()), "run `make kernels`"
 
 
 @pytest.fixture(scope="session")

@@ -23,6 +23,8 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.core.localization.dead_reckoning import DeadReckoning
 from robolab_ros.core.localization.methods import make_localizer, why_not_localized
 from robolab_ros.core.localization.parameters import LocalizerParameters
+from robolab_ros.core.localization.polygons import PolygonMap
+from robolab_ros.core.localization.single_range import RangeLocalizer
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
@@ -104,10 +106,7 @@ class LocalizerNode(ManagedNode):
     def _use(self, grid: Grid) -> None:
         kind: Any = make_localizer
         floor: Any = grid
-        if self._cones:  # only these need Shapely
-            from robolab_ros.core.localization.polygons import PolygonMap
-            from robolab_ros.core.localization.single_range import RangeLocalizer
-
+        if self._cones:
             kind, floor = RangeLocalizer, PolygonMap.from_grid(grid)
         former = self._filter
         if former and not isinstance(former, DeadReckoning):

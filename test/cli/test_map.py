@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -117,3 +118,12 @@ def test_a_real_turtlebot_closes_its_ring(robolab, data):
     (_, start), *_, (_, end) = load_trajectory("t.tum")
     assert status == 0 and "loops closed: 1" in said
     assert start.to(end).distance_to((0.19, -0.42)) < 0.35  # by tracking on the floor plan
+
+
+def test_an_interrupt_while_writing_leaves_the_old_files_and_nothing_else(robolab, monkeypatch):
+    command = "map", "run.clf", "--out", "m.yaml", "--trajectory", "t.tum", "--state", "s.npz"
+    assert robolab(*command)[0] == 0
+    before = {file: file.read_bytes() for file in Path().iterdir()}
+    monkeypatch.setattr("os.fsync", lambda _: signal.raise_signal(signal.SIGINT))
+    assert robolab(*command, "--slam")[0] == 130
+    assert {file: file.read_bytes() for file in Path().iterdir()} == before

@@ -34,7 +34,7 @@ def travel_distances(grid: Grid, start: Pose, solid: Mask, clearance: float) -> 
 def random_goal(
     grid: Grid, fences: Fences, start: Pose, radius: float, rng: np.random.Generator
 ) -> Floats | None:
-    """A place that a robot of the radius can reach with clearances to spare; if there is one, not close by."""
+    """A place that a robot of the radius can reach with room to spare; if there is one, not close by."""
     solid = ~grid.free
     if fences:
         columns, rows = (

@@ -36,7 +36,7 @@ class DriftStates:
         return self._sensitivity
 
     def predict(self, by_anchor: Floats, by_drift: Floats) -> tuple[Floats, Floats]:
-        """Given a later pose's two Jacobians: what they add to its covariance, and its covariance with them."""
+        """From a later pose's Jacobians: what they add to its covariance, and its covariance with them."""
         carried = by_anchor @ self.with_pose
         with_pose = carried + by_drift @ self.covariance
         return with_pose @ by_drift.T + by_drift @ carried.T, with_pose
