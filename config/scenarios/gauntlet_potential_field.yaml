@@ -5,7 +5,7 @@ rule: gauntlet_potential_field
 time_limit: 400
 with_world: {goal: [0.305, 1.829]}
 options: {escape: virtual_obstacles}  # or none
-rviz: gauntlet
+rviz: lines
 nodes:
   odometry:
     parameters: {initial_pose: $start, publish_correction: true}

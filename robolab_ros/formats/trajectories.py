@@ -57,6 +57,8 @@ def _parse(line: str, number: int) -> tuple[float, Pose]:
     except ValueError:
         raise InputError(f"line {number}: expected 'time x y z qx qy qz qw', not {line[:60]!r}") from None
     norm = math.hypot(i, j, k, w)
-    if not (math.isfinite(stamp) and math.hypot(x, y, z) < MAX_COORDINATE and 0.9 < norm < 1.1):
-        raise InputError(f"line {number}: a pose needs finite numbers {WITHIN_LIMIT}, and a unit quaternion")
+    if not (math.isfinite(stamp) and math.hypot(x, y, z) < MAX_COORDINATE):
+        raise InputError(f"line {number}: a pose needs finite numbers {WITHIN_LIMIT}")
+    if not 0.9 < norm < 1.1:
+        raise InputError(f"line {number}: a pose needs a quaternion of length 1, not {norm:.3g}")
     return stamp, Transform((x, y, z), (i / norm, j / norm, k / norm, w / norm)).pose

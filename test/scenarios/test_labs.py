@@ -3,7 +3,9 @@
 import re
 import shlex
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from robolab_ros.formats.shipped import share_folder
 
@@ -25,4 +27,5 @@ def test_a_labs_commands_end_as_it_says(number, text, robolab, tmp_path, monkeyp
         print(command, printed, errors)
         assert status in STATUSES[comment]
     for picture in re.findall(r"`(\w+\.png)`", text):
-        assert (tmp_path / picture).stat().st_size > 1000
+        with Image.open(tmp_path / picture) as image:
+            assert len(np.unique(image.convert("L"))) > 2

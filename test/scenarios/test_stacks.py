@@ -104,7 +104,8 @@ def test_a_real_neato_is_fenced_mapped_and_localized_in_a_namespace(data, tmp_pa
     square = [[-FENCE, -FENCE], [FENCE, -FENCE], [FENCE, FENCE], [-FENCE, FENCE]]
     (tmp_path / "fences.yaml").write_text(json.dumps({"frame": "odom", "allowed": {"lab": square}}))
     first = {
-        "virtual_walls": {"fences_file": str(tmp_path / "fences.yaml")},
+        # As for a costmap, which places a scan by its stamp; this robot's stamps are 0.3 s off.
+        "virtual_walls": {"fences_file": str(tmp_path / "fences.yaml"), "deskew": "off"},
         "line_extractor": {},
         "mapper": {"slam": True, "map_file": str(tmp_path / "map.yaml"), "save_on_exit": True},
     }

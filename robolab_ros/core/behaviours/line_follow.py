@@ -46,9 +46,8 @@ class LineFollow(StateMachine[Floor]):
         self.limits = limits
         self._heights = np.array([sensor.height for sensor in sensors])
         across = np.array([sensor.pose.y for sensor in sensors])
-        self._places = (across - across.mean()) / (
-            np.ptp(across) / 2 + 1e-9
-        )  # 1 at the left, -1 at the right
+        # 1 at the left, -1 at the right.
+        self._places = (across - across.mean()) / (np.ptp(across) / 2 + 1e-9)
         self._lead = max(sensor.pose.x for sensor in sensors)  # m ahead of the wheels
         self._offset, self._side = 0.0, LEFT
         self._latency = 0.0

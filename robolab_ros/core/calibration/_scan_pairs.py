@@ -111,9 +111,8 @@ class ScanPairs:
         normals, own_normals = normals[found].conj(), own_normals[found].conj()
         residuals = (gap * (normals + own_normals)).real / 2
         deviations = _DEVIATION[0] + _DEVIATION[1] * ranges[found]
-        weights = (
-            1 / (deviations * (1 + (residuals / (2 * widening * deviations)) ** 2)) ** 2
-        )  # Geman-McClure
+        # Geman-McClure.
+        weights = 1 / (deviations * (1 + (residuals / (2 * widening * deviations)) ** 2)) ** 2
 
         one, other = (slopes * normals[:, None]).real, (slopes * own_normals[:, None]).real
         jacobian, noise = (one + other) / 2, (one - other) / 2

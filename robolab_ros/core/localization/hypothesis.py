@@ -17,6 +17,7 @@ _POOR_MATCH = 0.6  # below this share of the last scan's agreement, the wheels m
 _MISSED_TURNS = (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)  # rad
 _TURN_GAIN = 1.5  # times the agreement, for which such a turn is believed
 _DOUBTFUL_MATCH, _STEP_GAIN = 0.85, 1.2  # the same two, for other steps than odometry's
+_GOOD_MATCH = 0.85  # an agreement that a wrong pose seldom has
 _BY_CHANCE = 0.4  # an agreement that a scan of an unmapped room finds somewhere nearby
 _NO_MATCH = 0.15  # one at which walls would only drag the pose
 _CATCH_UP = 10  # scans within which a step that they denied may still show in them
@@ -33,11 +34,9 @@ class Hypothesis:
         self.age = 0  # keyframes that it has lasted
         self.advantage = 0.0  # over the best hypothesis, summed over travel
         self._agreement: float | None = None  # of the last match
+        self._has_fitted = False
         self._matched_step = Pose()
-        self._by_odometry: tuple[Pose, int] = (
-            Pose(),
-            0,
-        )  # map -> odom before a denial, and scans left to try it
+        self._by_odometry = Pose(), 0  # map -> odom before a denial, and scans left to try it
 
     @property
     def evidence(self) -> float:
@@ -76,6 +75,7 @@ class Hypothesis:
             (self.pose @ odometry.inverse(), _CATCH_UP) if first_denial else (correction, max(scans - 1, 0))
         )
         self.pose, self._agreement = best
+        self._has_fitted |= best.agreement > _GOOD_MATCH
         if self.denied:  # the particles would follow the wheels
             self.filter.particles[:], self.filtered_at = self.pose, odometry
         return best.agreement
@@ -114,7 +114,9 @@ class Hypothesis:
         if math.hypot(apart.x, apart.y) > model.sigma / 2 or abs(apart.yaw) > 0.02:
             tolerance = odometry_tolerance(step, model)
             other = refine(model.field, particle, observation.points, model.sigma, tolerance)
-            if other.agreement > max(agreement + _MIN_GAIN, _BY_CHANCE):
+            # Returns from where the map knows nothing are no evidence against a pose that has fitted.
+            unmapped = model.unmapped(self.pose, observation) if self._has_fitted else 0.0
+            if other.agreement > max(agreement + max(_MIN_GAIN, unmapped), _BY_CHANCE):
                 self.pose = other.pose
 
 

@@ -156,20 +156,16 @@ class Localizer:
 
     def _check_fit(self, best: Hypothesis, observation: Observation) -> None:
         """Decide whether the scans fit, and whether they fit so well that no search is needed."""
-        fit, monitor, was_kidnapped = (
-            self._model.fit(best.pose, observation),
-            self._monitor,
-            self._monitor.kidnapped,
-        )
+        fit, monitor = self._model.fit(best.pose, observation), self._monitor
+        was_kidnapped = monitor.kidnapped
         monitor.update(
             fit, best.pose, best.odometry or Pose(), observation, self._parameters, self._model.sigma
         )
         self.fit = fit.on_walls
         if best.denied and self.localized and not monitor.kidnapped:
             self.odometry_fault = self.odometry_fault or "the scans deny odometry's step"
-        outdated = (
-            monitor.kidnapped and not was_kidnapped and self._certain
-        )  # its keyframes are of another place
+        # After a kidnapping, a running search has keyframes of another place.
+        outdated = monitor.kidnapped and not was_kidnapped and self._certain
         if self._parameters.recover and fit.score < GOOD_SCORE and (outdated or not self._search):
             self._search = self._new_search()
 

@@ -43,9 +43,8 @@ class TextbookMotionModel:
 
     def sample(self, particles: Floats, step: Pose, rng: np.random.Generator) -> Floats:
         p, trans = self._parameters, math.copysign(math.hypot(step.x, step.y), step.x)  # negative in reverse
-        rot1 = (
-            math.asin(step.y / trans) if abs(trans) > p.robot_radius / 20 else 0.0
-        )  # a spin has no direction
+        # A spin has no direction.
+        rot1 = math.asin(step.y / trans) if abs(trans) > p.robot_radius / 20 else 0.0
         rot2 = step.yaw - rot1
         variances = (
             p.alpha1 * rot1**2 + p.alpha2 * trans**2,

@@ -87,9 +87,8 @@ class ScanMatcher:
     def _match(self, points: Floats, before: Pose, step: Pose, jumped: bool) -> Match:
         prior = self._odometry_information(step._replace(yaw=self._turning))
         best = point_to_line_icp(points, self._surface, self.pose, prior)
-        poor_fit = (
-            best.matched.mean() < _POOR_FIT * self.fit
-        )  # the wheels slipped, or their readings were late
+        # The wheels slipped, or their readings were late.
+        poor_fit = best.matched.mean() < _POOR_FIT * self.fit
         guesses = [before @ self._step] if scans_deny(step, self._step) else []
         reach, turn = 0.3 + min(2 * math.hypot(step.x, step.y), 1.0), min(0.4 + abs(step.yaw), 0.75)
         if poor_fit:

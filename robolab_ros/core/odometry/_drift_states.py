@@ -15,9 +15,8 @@ class DriftStates:
     def __init__(self, deviations: tuple[float, float, float]) -> None:
         self.values: Floats = np.zeros(3)
         self.covariance: Floats = np.diag(deviations) ** 2
-        self.with_pose: Floats = np.zeros(
-            (3, 3)
-        )  # the covariance of the pose with them, at the filter's anchor
+        # The covariance of the pose with them, at the filter's anchor.
+        self.with_pose: Floats = np.zeros((3, 3))
         self._last: Pose | None = None
         self._sensitivity: Floats = np.zeros((3, 3))
 

@@ -111,10 +111,11 @@ class WheelOdometry:
             self.encoders or Encoders(stamp, 0.0, 0.0),
             self._speeds or (left, right),
         )
+        # Silent wheels stop.
         elapsed, self._speeds = (
             min(max(stamp - last.stamp, 0.0), _SILENCE),
             (left, right),
-        )  # silent wheels stop
+        )
         return self.update(
             stamp,
             last.left + elapsed * (left_before + left) / 2,

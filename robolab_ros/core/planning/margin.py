@@ -61,9 +61,8 @@ class MarginPlanner:
             if path_length(path) <= detour * math.dist(path[0], path[-1]):
                 return path
         tightest = self.planner(0.0).plan(start, goal, tolerance)
-        longest = (
-            detour * path_length(tightest) + math.tau * full
-        )  # a short hop may still step round a corner
+        # A short hop may still step round a corner.
+        longest = detour * path_length(tightest) + math.tau * full
         for share in _SHARES:
             with suppress(NoPath):
                 path = self.planner(share * full).plan(start, tightest[-1], leeway=share * full)

@@ -59,13 +59,11 @@ class Inspection:
         self.lidars: dict[tuple[str, str], LidarRecord] = {}  # by topic and frame
         self.links: dict[tuple[str, str], StreamStatistics] = defaultdict(StreamStatistics)  # TF that moves
         self.odometry_topics: dict[str, StreamStatistics] = defaultdict(StreamStatistics)
-        self.commands: dict[str, list[tuple[float, Velocity]]] = defaultdict(
-            list
-        )  # by topic, with their times
+        # By topic, with their times.
+        self.commands: dict[str, list[tuple[float, Velocity]]] = defaultdict(list)
         self.refused: Counter[str] = Counter()  # by topic and cause
-        self._tracks: dict[str, PoseHistory] = defaultdict(
-            lambda: PoseHistory(math.inf)
-        )  # by parent or topic
+        # By parent or topic.
+        self._tracks: dict[str, PoseHistory] = defaultdict(lambda: PoseHistory(math.inf))
         self._survey = Survey()
 
     def add(self, topic: str, kind: str, data: bytes, arrived: float | None, ros1: bool = False) -> None:

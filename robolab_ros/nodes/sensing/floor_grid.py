@@ -38,9 +38,8 @@ class FloorGridNode(BaseNode):
             hint = suggest(name, sensors) if sensors else "it has none at all"
             raise InputError(f"the robot {self.robot.name} has no ground sensor '{name}': {hint}")
         self._sensor, self._counter = sensors[name], CellCounter(self.grid)
-        self._readings: deque[tuple[float, float]] = deque(
-            maxlen=100
-        )  # stamp and value, until their pose comes
+        # Stamp and value, until their pose comes.
+        self._readings: deque[tuple[float, float]] = deque(maxlen=100)
         self._poses: deque[tuple[float, Pose]] = deque(maxlen=100)
         self._frame, self._doubt = "", 0.0
         self._fixes = self.publisher(PoseWithCovarianceStamped, "pose_fix")
