@@ -30,6 +30,7 @@ nav:
       - lines.md
       - potential-fields.md
       - driving.md
+      - obstacles.md
       - mapping.md
       - localization.md
       - planning.md

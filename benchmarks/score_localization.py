@@ -75,16 +75,17 @@ def tracking(log, **parameters):
     return f"RMSE {score['rmse_m']:.3f} m, worst {score['max_m']:.2f} m, {unsure} scans not localized"
 
 
-def other_scans(log):
-    """The map is drawn from the first half of the log, and the second half is tracked on it."""
+def other_scans(log, alternate=False):
+    """The map is drawn from the first half of the reference poses, or every other; the rest are scored."""
     numbers, evidence = list(log.truth), OccupancyMap()
-    drawn, scored = numbers[: len(numbers) // 2], numbers[len(numbers) // 2 :]
+    half = len(numbers) // 2
+    drawn, scored = (numbers[::2], numbers[1::2]) if alternate else (numbers[:half], numbers[half:])
     for number in drawn:
         evidence.add_scan(log.readings[number][0].beams(), log.truth[number])
     grid = evidence.grid()
     localizer = Localizer(grid, LocalizerParameters(), np.random.default_rng(0))
     localizer.set_pose(log.truth[scored[0]])
-    _, errors, sure = log.drive(localizer, scored[0], np.inf)[0].T
+    _, errors, sure = log.drive(localizer, scored[0], np.inf)[0][:: 2 if alternate else 1].T
     median, rms, wrongly = np.median(errors), np.sqrt(np.mean(errors**2)), np.mean((errors > NEAR) * sure)
     return (
         f"median {median:.3f} m, RMSE {rms:.2f} m, {np.mean(errors < NEAR):.0%} within {NEAR} m, "
@@ -158,7 +159,8 @@ if __name__ == "__main__":
     on_logs = {
         "tracking": tracking,
         "textbook": partial(tracking, method="textbook"),
-        "other_scans": other_scans,
+        "alternate": partial(other_scans, alternate=True),
+        "second_half": other_scans,
         "global": no_initial_pose,
         "carried": carried,
         "wrong": wrong_start,

@@ -12,9 +12,7 @@ from scipy.spatial import cKDTree
 
 import _common
 import _mapping_peers
-from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.mapping.slam import Slam
-from robolab_ros.core.mapping.static_returns import StaticReturns
 from robolab_ros.core.trajectory_error import relation_error
 from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.recordings import open_recording
@@ -61,9 +59,9 @@ def peers():
     """Only the poses are timed: no reading of the log, and no grid."""
 
     def ours(readings):
-        static, slam, places, start = StaticReturns(), Slam(), [], time.process_time()
+        slam, places, start = Slam(), [], time.process_time()
         for scan, odometry in readings:
-            places.append(slam.add(static.beams(scan, Footprint.disc(0), odometry), odometry, scan.stamp))
+            places.append(slam.add(scan.beams(), odometry, scan.stamp))
             slam.close_loops()
         slam.finish()
         return [slam.locate(place) for place in places], time.process_time() - start

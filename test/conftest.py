@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("ROS_PYTHON_CHECK_FIELDS", "1")  # as Humble's messages always do
 
 from robolab_ros.core.jit import LOADED
 from robolab_ros.core.precompile import listed_signatures

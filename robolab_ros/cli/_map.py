@@ -160,9 +160,8 @@ def _by_slam(recording: Path, selection: Selection, slam: Slam, body: Footprint)
     places, faults, static = [], [], StaticReturns()
     for scan, odometry in readings(recording, selection, "Matching"):
         with blame(f"{recording}: at {scan.stamp:.3f} s"):
-            beams = static.without_body(scan, body)
-            movers = static.movers(beams, odometry, scan.stamp)
-            places.append((slam.add(without(beams, movers), odometry, scan.stamp), movers))
+            place = slam.add(static.without_body(scan, body), odometry, scan.stamp)
+            places.append((place, slam.movers))
             slam.close_loops()
         if slam.odometry_fault:
             faults.append((scan.stamp, slam.odometry_fault))

@@ -25,7 +25,7 @@ from robolab_ros.core.planning.coverage import CoverageParameters, CoveragePlan
 from robolab_ros.core.planning.coverage.mission import Mission
 from robolab_ros.core.planning.coverage.plan import chosen_area
 from robolab_ros.formats.coverage import load_covered, save_covered
-from robolab_ros.nodes.nav2._coverage_action import CoverArea
+from robolab_ros.nodes._coverage_action import CoverArea
 from robolab_ros.ros import convert
 from robolab_ros.ros.behaviour import StatePublisher
 from robolab_ros.ros.fences import fences_from_markers

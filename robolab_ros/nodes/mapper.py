@@ -145,13 +145,13 @@ class MapperNode(ManagedNode):
         pose = self._tf.pose(parent, frames.base_frame, stamp)
         if not self._join(convert.seconds(stamp), pose):
             return
-        beams = self._static.beams(scan, self.options.body, pose)
         if self._corrections:
+            beams = self._static.without_body(scan, self.options.body)
             self._track(beams, convert.seconds(stamp), pose, self._corrections)
         else:
             if self._pose_jumps.step(scan.stamp, pose) is None and parent == frames.odom_frame:
                 self.health.problem("odometry", _UNBRIDGED, seconds=_FAULT_SHOWN)
-            self._map.occupancy.add_scan(beams, pose)
+            self._map.occupancy.add_scan(self._static.beams(scan, self.options.body, pose), pose)
             self._note_change(LastFix(convert.seconds(stamp), pose, pose))
 
     def _track(self, beams: Beams, time: float, odometry: Pose, corrections: TfPublisher) -> None:

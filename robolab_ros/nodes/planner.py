@@ -27,7 +27,7 @@ from robolab_ros.core.planning.methods import PathParameters, PathPlanner, plann
 from robolab_ros.core.planning.outline import grid_reaching, passable_cells
 from robolab_ros.core.planning.planner import NoPath, blaming_ends_off, path_length
 from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
-from robolab_ros.nodes.nav2._planner_actions import offer_planner_interfaces
+from robolab_ros.nodes._planner_actions import offer_planner_interfaces
 from robolab_ros.ros import convert
 from robolab_ros.ros.fences import fences_from_markers
 from robolab_ros.ros.health import ERROR

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -128,6 +128,10 @@ class VirtualWallsNode(BaseNode):
             base = self._tf.transform(frame, base_frame, stamp)
             # A frozen scan is refused here: with the fences moving in it, it would look alive downstream.
             scan = self._reader.read(message, base_frame, self.platform.odom_frame)
+            if np.isnan(
+                scan.ranges
+            ).any():  # what the reader took for a faulty beam is passed on all the same
+                scan = replace(scan, ranges=convert.from_scan(message).ranges)
             ranges = cut_beams(scan, fences.segments, base)
         else:
             ranges = cut_beams(self._tf.scan(message, frame), fences.segments)

@@ -22,7 +22,7 @@ class Scene:
 
     def __init__(self, world: World) -> None:
         self.world, self.segments = world, world.segments
-        self.moving = any(mover.speed for mover in (*world.beacons, *world.walkers))
+        self.moving = any(b.speed for b in world.beacons) or any(w.speed for w in world.walkers)
         self._fixed = [
             (*circle, 0.0, world.height, *world.colour_of("circles", index))
             for index, circle in enumerate(world.circles)

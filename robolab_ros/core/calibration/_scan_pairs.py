@@ -57,7 +57,7 @@ class _Points(NamedTuple):
         return cls(stamps, pair, points, normals, pair * len(_KNOTS) + place.astype(int), place % 1)
 
     def take(self, chosen: Ints | Mask) -> "_Points":
-        return self._make([self.stamps, *(column[chosen] for column in self[1:])])
+        return _Points(self.stamps, *(column[chosen] for column in self[1:]))  # type: ignore[arg-type]
 
 
 class ScanPairs:

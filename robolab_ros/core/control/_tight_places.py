@@ -121,8 +121,8 @@ class TightPlaces:
         end = beyond + int(open_floor.argmax()) if open_floor.any() else len(route) - 1
         if self.goal and math.dist(route[end], self.goal[0]) < settings.half_width:
             place, yaw = self.goal
-            for yaws, slack in ([yaw], settings.goal_tolerance), ([None], settings.goal_slack):
-                if self._search(state, place, yaws, slack):
+            for wanted, slack in (yaw, settings.goal_tolerance), (None, settings.goal_slack):
+                if self._search(state, place, [wanted], slack):
                     self._to_goal = True
                     return
         tangent = float(route_poses(route, reverse)[end, 2])

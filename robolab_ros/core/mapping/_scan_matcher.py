@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping._correlative_search import correlative_search
 from robolab_ros.core.mapping._icp import Match, Surface, point_to_line_icp
 from robolab_ros.core.mapping._surface_points import surface_points, transformed, voxel_filter
+from robolab_ros.core.mapping.static_returns import StaticReturns, without
 from robolab_ros.core.odometry.jumps import scans_deny
 from robolab_ros.core.scan import Beams
 
@@ -51,15 +52,20 @@ class ScanMatcher:
         self.fit = 0.0  # the share of a scan's points that lie on known surfaces, lately
         self.sharp = True  # False if the last scan was smeared by the robot's turning
         self.denied = False  # the last scan contradicted the odometry
+        self.movers: Ints = np.empty(0, np.int64)  # the last scan's beams that ended on something that moves
+        self._static = StaticReturns()
         self._extrapolating = False  # there is no odometry
         self._mismatched = False  # a scan since the last keyframe fitted nowhere
         self._odometry_turn = 0.0  # rad since the last keyframe
         self._turning = 0.0  # rad for each scan, lately; a scan can be older than its stamp says
 
-    def add(self, beams: Beams, odometry_step: Pose | None, jumped: bool = False) -> Keyframe | None:
+    def add(
+        self, beams: Beams, odometry_step: Pose | None, jumped: bool = False, stamp: float | None = None
+    ) -> Keyframe | None:
         """Move `pose` on to this scan, and return the scan if it is one to keep.
 
         Without a step, the robot is taken to keep its speed. After a jump it is also sought further off.
+        With the stamp (s), movers are told and left out of the keyframe.
         """
         step, before = odometry_step or self._step, self.pose
         self.pose = before @ step
@@ -79,6 +85,11 @@ class ScanMatcher:
         self.denied = odometry_step is not None and scans_deny(step, found)
         self._odometry_turn += math.nan if self._extrapolating or self.denied else step.yaw
         self._step = Pose() if jumped else found
+        # By the matched pose: when the wheels slip, the whole room moves in the odometry's frame.
+        self.movers = self.movers[:0] if stamp is None else self._static.movers(beams, self.pose, stamp)
+        if len(self.movers):
+            beams = without(beams, self.movers)
+            points = voxel_filter(surface_points(beams, self._max_range), SPACING)
         if jumped and not bridged:
             self._local_map.clear()
             return self._keep(beams, points, _LOST_COVARIANCE, after_gap=True)

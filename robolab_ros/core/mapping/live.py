@@ -8,6 +8,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap
 from robolab_ros.core.mapping.slam import Slam, SlamParameters
 from robolab_ros.core.mapping.state import MapperState
+from robolab_ros.core.mapping.static_returns import without
 from robolab_ros.core.scan import Beams
 
 _ARM = 4.0  # m to a typical wall, which turns an error in yaw into a distance
@@ -47,7 +48,7 @@ class LiveMap:
         located = self.slam.located
         pose = self.slam.locate(place)
         if located and place.sharp:
-            self.occupancy.add_scan(beams, pose)
+            self.occupancy.add_scan(without(beams, self.slam.movers), pose)
         if located and place.keyframe == self._next:
             self._drawn_at[self._next], self._next = pose, self._next + 1
         return pose

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from robolab_ros.core.arrays import Ints
 from robolab_ros.core.coordinates import WITHIN_LIMIT
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
@@ -88,7 +89,7 @@ class Slam:
     def add(self, beams: Beams, odometry: Pose | None, stamp: float | None = None) -> Place:
         """Track one more scan. Without odometry, the robot is taken to keep its speed.
 
-        With the scan's `stamp` (s), odometry that no robot can have driven is told from the start.
+        With the scan's `stamp` (s), odometry that no robot can have driven is refused, and `movers` are told.
         """
         if not all(abs(value) <= MAX_COORDINATE for value in odometry or ()):
             raise InputError(f"an odometry pose must be finite and {WITHIN_LIMIT}, not {odometry}")
@@ -97,7 +98,7 @@ class Slam:
         step = (self._odometry or odometry).to(odometry) if odometry else None
         jumped = odometry is not None and stamp is not None and self._jumps.step(stamp, odometry) is None
         self._odometry = odometry or self._odometry
-        keyframe = self._matcher.add(beams, None if jumped else step, jumped)
+        keyframe = self._matcher.add(beams, None if jumped else step, jumped, stamp)
         if self._guess:
             (pose, certain), self._guess = self._guess, None
             self._hint, self._next_search = pose @ self._matcher.pose.inverse(), 1
@@ -109,6 +110,11 @@ class Slam:
         if step and (jumped or self._matcher.denied):
             self.odometry_fault = OdometryFault(step, jumped, not (keyframe and keyframe.after_gap))
         return Place(self._matcher.keyframes - 1, self._matcher.pose, self._matcher.sharp)
+
+    @property
+    def movers(self) -> Ints:
+        """The numbers of the last scan's beams that ended on something that moves."""
+        return self._matcher.movers
 
     @property
     def located(self) -> bool:

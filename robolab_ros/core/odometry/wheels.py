@@ -107,15 +107,10 @@ class WheelOdometry:
             raise InputError(
                 f"wheel speeds must be finite and below {_LARGEST_ANGLE:g}, not {left} and {right}"
             )
-        last, (left_before, right_before) = (
-            self.encoders or Encoders(stamp, 0.0, 0.0),
-            self._speeds or (left, right),
-        )
-        # Silent wheels stop.
-        elapsed, self._speeds = (
-            min(max(stamp - last.stamp, 0.0), _SILENCE),
-            (left, right),
-        )
+        last = self.encoders or Encoders(stamp, 0.0, 0.0)
+        left_before, right_before = self._speeds or (left, right)
+        elapsed = min(max(stamp - last.stamp, 0.0), _SILENCE)  # silent wheels stop
+        self._speeds = left, right
         return self.update(
             stamp,
             last.left + elapsed * (left_before + left) / 2,

@@ -10,6 +10,7 @@ from robolab_ros.core.jit import kernel
 X, Y, RADIUS, PARTLY_HIDDEN, TIME = range(5)  # the columns of a cluster
 _LEG_RADIUS, _STRIDE = 0.15, 0.55  # m; clusters no thicker and no farther apart are one pair of legs
 _LONGEST_DROPOUT = 3  # beams
+_WIDEST_LOSS = 0.3  # rad; the widest run of empty beams that is taken to be lost
 
 
 @kernel
@@ -131,12 +132,20 @@ def share_in_free_space(
 
 @kernel
 def free_space(directions: Floats, ranges: Floats, hit: Mask, no_return: Mask) -> Floats:
-    """Two rows: the beams' rising angles, and how far each is free."""
-    free = np.empty((2, len(ranges)))
+    """Two rows: the beams' rising angles, and how far each is free.
+
+    A few empty beams between two returns may only have been lost, so they vouch for no more than those do.
+    """
+    free, last = np.empty((2, len(ranges))), -1
     for i in range(len(ranges)):
         angle = math.atan2(directions[i, 1], directions[i, 0])
         free[0, i] = angle + math.tau if i and angle < free[0, 0] else angle
         free[1, i] = ranges[i] if hit[i] else 0.9 * ranges[i] if no_return[i] else 0.0
+        if hit[i]:
+            if last >= 0 and free[0, i] - free[0, last] < _WIDEST_LOSS:
+                for lost in range(last + 1, i):
+                    free[1, lost] = min(free[1, lost], ranges[last], ranges[i])
+            last = i
     return free
 
 

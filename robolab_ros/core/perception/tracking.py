@@ -15,6 +15,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.perception._background import Background
 from robolab_ros.core.perception._clusters import associate, find_clusters, free_space, share_in_free_space
 from robolab_ros.core.scan import Beams
 
@@ -23,6 +24,9 @@ _CONTRADICTING = 0.25  # share of a cluster's returns
 _GATE = 0.45  # m from a track's prediction, beside its uncertainty
 _NOISE, _NOISE_PARTLY_HIDDEN = 0.04, 0.2  # m; deviation of a cluster's centre
 _LEAST_TRAVEL = 0.15  # m
+_UNPROVEN = 0.6  # s
+_STANDING = 0.4  # share of a cluster's returns in the background
+_BODY_DEPTH = 0.25  # m that a mover travels before its returns have left a cell
 _MAX_TRACKS, _MAX_SOURCES = 100, 16
 
 
@@ -57,6 +61,7 @@ class Track:
     contradictions: int = 0  # scans in which it has shown itself to move
     confirmed: bool = False
     moved: float = -math.inf  # s; when it last had a mover's speed or contradicted a scan
+    contradicted: float = -math.inf  # s; when it last did that
     start: tuple[float, float] | None = None  # where it was first seen whole
 
     def correct(self, time: float, x: float, y: float, noise: float, acceleration: float) -> None:
@@ -92,6 +97,7 @@ class ObstacleTracker:
         self.settings = settings or TrackerParameters()
         self._tracks: list[Track] = []
         self._views: dict[str, deque[_View]] = {}
+        self._background = Background()
         self._next_id = 0
 
     @property
@@ -134,13 +140,21 @@ class ObstacleTracker:
         view = self._view(beams, pose, stamp)
         contradicts = _contradicting(view, views[0]) if views else np.zeros(len(view.clusters), bool)
         views.append(view)
+        standing = self._standing(beams, view, pose)
+        contradicts &= ~standing
         on_mover = np.zeros(len(view.clusters) + 1, bool)  # the last stands for no cluster
         if self._tracks or contradicts.any():
             clusters, evidence = view.clusters.tolist(), contradicts.tolist()
             for index, track in self._associate(view.clusters, contradicts).items():
-                self._follow(track, clusters[index], evidence[index])
-                on_mover[index] = track.confirmed
+                if not standing[index]:
+                    self._follow(track, clusters[index], evidence[index])
+                    on_mover[index] = track.confirmed
         return on_mover[view.labels]
+
+    def _standing(self, beams: Beams, view: _View, pose: Pose) -> Mask:
+        age, labels = _BODY_DEPTH / self.settings.min_mover_speed, view.labels[beams.hit]
+        shares = self._background.update(beams.points, labels, len(view.clusters), pose, view.stamp, age)
+        return shares >= _STANDING
 
     def _view(self, beams: Beams, pose: Pose, stamp: float) -> _View:
         directions, ranges = (
@@ -185,7 +199,11 @@ class ObstacleTracker:
         speed = math.hypot(track.vx, track.vy)
         if speed > settings.max_mover_speed:
             track.vx, track.vy = (part * settings.max_mover_speed / speed for part in (track.vx, track.vy))
-        if speed >= settings.min_mover_speed if track.confirmed else contradicts:
+        if contradicts:
+            track.contradicted = time
+        # A cluster's centre jitters, so speed alone keeps a mover only for a while.
+        moving = speed >= settings.min_mover_speed and time - track.contradicted <= _UNPROVEN
+        if moving if track.confirmed else contradicts:
             track.moved = time
         if not (track.confirmed or partly_hidden) and track.start and track.contradictions >= 3:
             travelled = math.dist(track.start, (x, y)) >= _LEAST_TRAVEL

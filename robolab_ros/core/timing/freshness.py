@@ -18,7 +18,7 @@ class Freshness:
         self.period = 0.0  # between readings; 0 until there have been two
         self.newest = -math.inf  # when the newest usable reading was complete
         self._stamp = self._arrived = -math.inf
-        self._intervals: deque[float] = deque(maxlen=15)
+        self._intervals: deque[float] = deque(maxlen=31)
         self._ages: deque[float] = deque(maxlen=5)  # of the stamps, on arrival
         self._latencies: deque[float] = deque(maxlen=9)  # from a reading's end until it was used
 

@@ -23,6 +23,7 @@ _TURN_SCALES = np.linspace(0.7, 1.3, 25)  # the true turn over odometry's
 _SCALE_PRIOR = np.log1p(((_TURN_SCALES - 1) / 0.04) ** 2)[:, None]
 _LEAST_SKEW = 0.03  # rad by which a full sweep would bend two scans differently; less shows nothing
 _FARTHEST_PARTNER = 0.7, 0.7, 1.5  # m, rad and s between the scans of a pair
+_STALL = 2.5  # periods without a scan
 _LEAST_RETURNS, _MAX_RETURNS = 40, 360
 _SHAPE_MARGIN = 0.15  # summed cost by which another duration must beat the message's
 _TURN_MARGIN = 3.0  # the same for the offset
@@ -51,7 +52,7 @@ class SweepEstimator:
         self.pairs = 0  # compared so far
         self._recent: deque[_Kept] = deque(maxlen=60)
         self._pair: tuple[Scan, Scan] | None = None  # to be compared
-        self._period, self._compared = 0.0, -math.inf
+        self._period, self._compared, self._stamp = 0.0, -math.inf, math.inf
         self._shape_costs = np.zeros(2 + len(_SHARES_OF_PERIOD))  # by duration
         self._turn_costs = np.zeros((len(_TURN_SCALES), len(_OFFSETS)))
         self._choice = 0  # among the durations; 0 is the message's
@@ -78,8 +79,11 @@ class SweepEstimator:
         self._pair = None
 
     def add(self, scan: Scan, odometry: PoseHistory, period: float) -> None:
+        # Many drivers stamp a scan when it arrives, so one that follows a stall has a doubtful stamp.
+        stalled, self._stamp = scan.stamp - self._stamp > _STALL * period, scan.stamp
         if (
             period
+            and not stalled
             and len(scan.ranges) >= _LEAST_RETURNS
             and odometry.start <= scan.stamp <= odometry.end + 0.1
         ):

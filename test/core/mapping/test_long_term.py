@@ -69,6 +69,17 @@ def test_one_who_walks_beside_the_robot_leaves_no_trail():
     assert [((y < 0) & (x > 1)).any() for x, y in map(np.transpose, trails)] == [True, False]
 
 
+def test_wheels_that_spin_do_not_make_the_furniture_move():
+    room = np.vstack([ROOM, box(1.6, 2.2, 0.15), box(4.2, 2.1, 0.15)])
+    slam, by_odometry, rng, pose = Slam(), StaticReturns(), np.random.default_rng(0), Pose(3, 0.4)
+    movers = np.zeros(2, int)
+    for count in range(20):
+        beams, odometry = scan_of(room, pose, NEATO, rng).beams(), pose.advance(0.08 * count, 0.0)
+        slam.add(beams, odometry, 0.2 * count)
+        movers += len(slam.movers), len(by_odometry.movers(beams, odometry, 0.2 * count))
+    assert movers[0] == 0 < movers[1]
+
+
 def test_returns_from_within_the_footprint_are_dropped():
     cart, pose = Footprint.polygon([(0.2, 0.2), (-0.8, 0.2), (-0.8, -0.2), (0.2, -0.2)]), Pose(4, 0.4)
     scan = scan_of(np.vstack([ROOM, box(3.4, 0.4, 0.05)]), pose)

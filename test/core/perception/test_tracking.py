@@ -59,6 +59,15 @@ def test_nothing_moves_in_a_still_room_however_the_robot_drives():
     assert not any(len(movers) or len(returns) for _, movers, returns in watch(drive, None))
 
 
+def test_a_wall_whose_returns_come_and_go_does_not_move():
+    drive, tracker, movers = Drive([(20, 0.1, 0.2)]), ObstacleTracker(), 0
+    for stamp in drive.stamps(0.2):
+        scan = drive.scan(stamp, noise=0.02)
+        scan.ranges[np.repeat(drive.rng.random(90) < 0.5, 4)] = np.inf
+        movers += tracker.update(scan.beams(), drive.odometry.pose(stamp), stamp).sum()
+    assert movers < 0.01 * 180 * len(drive.stamps(0.2))
+
+
 def test_one_who_stops_becomes_an_obstacle_like_any_other():
     seen = list(watch(Drive([(4.5, 0, 0)]), lambda time: (3.0, 0.8 * min(time, 2) - 0.8)))
     assert len(seen[15][1]) == 1

@@ -1,1 +1,0 @@
-from robolab_ros.nodes._amcl_interfaces import AmclInterfaces as AmclInterfaces

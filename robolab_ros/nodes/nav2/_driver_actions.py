@@ -1,1 +1,0 @@
-from robolab_ros.nodes._driver_actions import offer_driver_interfaces as offer_driver_interfaces

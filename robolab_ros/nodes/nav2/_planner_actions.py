@@ -1,1 +1,0 @@
-from robolab_ros.nodes._planner_actions import offer_planner_interfaces as offer_planner_interfaces
