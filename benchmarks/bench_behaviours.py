@@ -24,7 +24,7 @@ def _row(count):
     )
     theirs = cpu_seconds(lambda: _try_each_degree(points))
     return Row(
-        "Wall following: the way on",
+        "wall following: the next heading",
         f"{count:,} points",
         ours / _CALLS,
         "trying each degree in NumPy",

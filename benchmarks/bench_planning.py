@@ -11,6 +11,8 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,8 @@ from scipy import ndimage
 from _common import Row, cpu_seconds, data_folder, print_table
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.fencing import cut_beams
-from robolab_ros.core.grid import Grid
+from robolab_ros.core.grid import OCCUPIED, Grid
+from robolab_ros.core.planning.patch import plan_with_patch
 from robolab_ros.core.planning.planner import Planner, PlannerParameters, path_length
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.maps import load_map
@@ -99,6 +102,24 @@ def beside_grid_planners(name: str, grid: Grid, count: int) -> Iterator[Row]:
         yield Row("planner: query", size, ours, label, query, lengths, True)
 
 
+def patched(name: str, grid: Grid, count: int = 30) -> Row:
+    """A box of 0.5 m appears halfway along each path; both sides then plan round it."""
+    planner, half = Planner(grid), round(0.25 / grid.resolution)
+    ours, theirs, lengths = [], [], []
+    for query in queries_in(largest_room(planner), count):
+        middle = shapely.LineString(planner.plan(*query)).interpolate(0.5, normalized=True)
+        column, row = grid.to_grid(middle.coords[0]).astype(int)
+        changed = replace(grid, cells=grid.cells.copy())
+        changed.cells[max(row - half, 0) : row + half, max(column - half, 0) : column + half] = OCCUPIED
+        if (path := plan_with_patch(planner, changed, *query)) is not None:
+            ours.append(cpu_seconds(partial(plan_with_patch, planner, changed, *query), 5))
+            theirs.append(cpu_seconds(partial(Planner, changed), 1, False))
+            lengths.append([path_length(path), path_length(Planner(changed).plan(*query))])
+    answers = "{} of {} need no build; mean {:.3f} m; {:.3f} m".format(len(ours), count, *np.mean(lengths, 0))
+    size, seconds = f"{name}, a 0.5 m box", (float(np.median(times)) for times in (ours, theirs))
+    return Row("planner: path after a change", size, next(seconds), "our own build", next(seconds), answers)
+
+
 def beam_cutting(count: int) -> Row:
     """Fences up to 2 m long, strewn over the 20 m square round the lidar."""
     random = np.random.default_rng(0)
@@ -118,10 +139,12 @@ def beam_cutting(count: int) -> Row:
 
 def rows() -> Iterator[Row]:
     yield from map(beam_cutting, (1000, 10_000))
-    if not os.environ.get("ROBOLAB_PEERS"):
-        print("ROBOLAB_PEERS is not set (docs/planning.md): the planner is left out.", file=sys.stderr)
-        return
     depot, yard = (load_map(data_folder() / f"maps/nav2/{name}.yaml") for name in ("depot", "100by100_10"))
+    yield patched("depot", depot)
+    yield patched("100by100_10", yard, 10)
+    if not os.environ.get("ROBOLAB_PEERS"):
+        print("ROBOLAB_PEERS is not set (docs/planning.md): its peers are left out.", file=sys.stderr)
+        return
     yield from beside_visibility_graphs(depot)
     yield from beside_grid_planners("depot", depot, 50)
     yield from beside_grid_planners("100by100_10", yard, 10)

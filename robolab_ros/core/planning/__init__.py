@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
     from robolab_ros.core.planning.methods import PathParameters, PathPlanner, planner_class
     from robolab_ros.core.planning.outline import floor_of_grid, grid_reaching, passable_cells
+    from robolab_ros.core.planning.patch import plan_with_patch
     from robolab_ros.core.planning.planner import Failure, NoPath, Planner, PlannerParameters, path_length
     from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
 else:
@@ -39,5 +40,6 @@ __all__ = [
     "joined_poses",
     "passable_cells",
     "path_length",
+    "plan_with_patch",
     "planner_class",
 ]

@@ -18,7 +18,8 @@ from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import parameter
 from robolab_ros.core.planning.footprint_planner import FootprintPlanner
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
-from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
+from robolab_ros.core.planning.patch import plan_with_patch
+from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
 from robolab_ros.core.planning.textbook.planner import TextbookPlanner
 from robolab_ros.core.plugins import load_plugin
 
@@ -46,11 +47,23 @@ class PathPlanner:
 
     def __init__(self, grid: Grid, parameters: PathParameters, fences: Fences | None = None) -> None:
         self.grid, self.parameters, self.fences = grid, parameters, fences
+        self._earlier: Planner | None = None  # of a map that may differ only in a patch
         round_robot = MarginParameters.pick(vars(parameters))
         self._polygon = None
         if not parameters.body.is_disc and parameters.method == DEFAULT_METHOD:
             self._polygon = FootprintPlanner(grid, parameters.body, round_robot, fences)
         self.disc = self._polygon.open_floor if self._polygon else MarginPlanner(grid, round_robot, fences)
+
+    def with_map(self, grid: Grid) -> "PathPlanner":
+        """The planner for a changed map. It goes on using this one's graph where it can."""
+        planner = PathPlanner(grid, self.parameters, self.fences)
+        planner._earlier = self._widest or self._earlier
+        return planner
+
+    @property
+    def _widest(self) -> Planner | None:
+        """The planner with the whole margin, if it has been built."""
+        return self.disc._planners.get(self.parameters.safety_margin)
 
     @cached_property
     def chosen(self) -> DiscPlanner:
@@ -66,9 +79,22 @@ class PathPlanner:
         start, goal = np.array(start, float)[:2], np.array(goal, float)[:2]
         if self.parameters.method != DEFAULT_METHOD:
             return self._checked_plan(start, goal)
+        if (path := self._patched_plan(start, goal)) is not None:
+            return path
         return (self.disc if self.parameters.safety_margin else self.disc.planner(0.0)).plan(
             start, goal, tolerance
         )
+
+    def _patched_plan(self, start: Floats, goal: Floats) -> Floats | None:
+        """Short hops and long detours are left to the MarginPlanner, which may give up some margin."""
+        settings, distance = self.parameters, math.dist(start, goal)
+        if self._widest:
+            self._earlier = None
+        if self._earlier is None or not distance > 2 * self._earlier.parameters.robot_radius:
+            return None
+        path = plan_with_patch(self._earlier, self.grid, start, goal, settings.safety_margin)
+        longest = settings.max_detour * distance if settings.safety_margin else math.inf
+        return path if path is not None and path_length(path) <= longest else None
 
     def _checked_plan(self, start: Floats, goal: Floats) -> Floats:
         method = self.parameters.method

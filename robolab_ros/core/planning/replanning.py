@@ -42,7 +42,7 @@ class Replanner:
         self.goal: ActiveGoal | None = None
         self.blockages = Blockages()
         self._outdated = False
-        self._built: tuple[Grid, PathPlanner] | None = None
+        self._planner: PathPlanner | None = None
 
     def set_goal(self, pose: Pose, has_heading: bool) -> bool:
         """Take a goal and forget the blockages. False if it only repeats one that is being planned for."""
@@ -97,12 +97,11 @@ class Replanner:
     def planner(self, grid: Grid, fences: Fences, parameters: PathParameters, since: float) -> PathPlanner:
         """A planner with the blockages reported since then. It is the last one, if nothing has changed."""
         grid = self.blockages.drawn_on(grid, since)
-        if self._built:
-            old, planner = self._built
-            if (planner.parameters, planner.fences) == (parameters, fences) and _same_map(old, grid):
-                return planner
-        self._built = grid, PathPlanner(grid, parameters, fences)
-        return self._built[1]
+        if self._planner is None or (self._planner.parameters, self._planner.fences) != (parameters, fences):
+            self._planner = PathPlanner(grid, parameters, fences)
+        elif not _same_map(self._planner.grid, grid):
+            self._planner = self._planner.with_map(grid)
+        return self._planner
 
     def found(self, path: Floats, now: float, slack: float) -> bool:
         """Whether to send this path. The rest of the old one would only make the controller start afresh."""
