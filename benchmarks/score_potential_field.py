@@ -36,4 +36,5 @@ if __name__ == "__main__":
             print(seed, results[-1]["reason"], file=sys.stderr)
         times = [result["sim_time"] for result in results if result["success"]]
         contacts = sum(result["contacts"] for result in results)
-        print(f"| {label} | {len(times)} of {count} | {contacts} | {statistics.median(times or [0]):.0f} s |")
+        median = f"{statistics.median(times):.0f} s " if times else ""
+        print(f"| {label} | {len(times)} of {count} | {contacts} | {median}|")

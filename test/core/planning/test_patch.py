@@ -12,7 +12,6 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.methods import PathParameters, PathPlanner
 from robolab_ros.core.planning.patch import plan_with_patch
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
-from support.planning import free_squares
 
 RADIUS = 0.17
 ROOM = Grid(np.zeros((40, 60), np.int8), 0.1, Pose())
@@ -38,7 +37,9 @@ def test_new_obstacles_are_passed_as_a_new_graph_would(old, new, yaw):
         assert path is None
         return
     assert path_length(path) == pytest.approx(path_length(best), rel=1e-3)
-    assert shapely.LineString(path).distance(free_squares(after).boundary) > RADIUS - 1e-5
+    row, column = np.nonzero(after.occupied)
+    solids = shapely.transform(shapely.box(column, row, column + 1, row + 1), after.to_map)
+    assert shapely.distance(shapely.LineString(path), solids).min() > RADIUS - 1e-5
     assert path[[0, -1]] == pytest.approx(ends)
 
 
