@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import signal
 from collections import Counter
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("ROS_PYTHON_CHECK_FIELDS", "1")  # as Humble's messages always do
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits SIG_IGN
 
 from robolab_ros.core.jit import LOADED
 from robolab_ros.core.precompile import listed_signatures

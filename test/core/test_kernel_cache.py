@@ -30,7 +30,7 @@ def start(tmp_path):
             (tmp_path / folder).mkdir()
             (tmp_path / folder / "caller.py").write_text(CALLER)
             (tmp_path / folder / "callee.py").write_text(CALLEE.format(gain))
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache), "PYTHONPATH": os.pathsep.join(sys.path)}
         command = [sys.executable, "-B", "-c", REPORT]
         return subprocess.Popen(command, cwd=tmp_path / folder, env=environment, stdout=subprocess.PIPE)
 

@@ -121,8 +121,8 @@ def _clear_edges(old: Edges, pairs: Ints, points: Floats, obstacles: Obstacles) 
     starts = np.zeros(len(points) + 2, np.int64)
     for node in range(len(old.starts) - 1):
         starts[node + 2] = old.starts[node + 1] - old.starts[node]
-    for node in pairs.ravel():
-        starts[node + 2] += 1
+    for end in pairs.ravel():
+        starts[end + 2] += 1
     for node in range(1, len(starts)):
         starts[node] += starts[node - 1]
     ends, costs = np.empty(starts[-1], np.int32), np.empty(starts[-1])

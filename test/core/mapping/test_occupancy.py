@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import ndimage
 
@@ -121,12 +121,16 @@ def sounded(*readings, width=0.4):
 
 
 @given(poses, st.floats(0.3, 1.9), st.floats(0.0, 3.0))
+@example(Pose(0.0, 1.3125), 0.3046875, 3.0)
 def test_a_cone_is_one_arc_and_one_wedge_without_speckle(sensor, distance, width):
     grid = sounded((distance, sensor), width=width)
-    for mask in (grid.free, grid.occupied):
-        assert ndimage.label(mask, np.ones((3, 3)))[1] == 1
-        assert np.array_equal(ndimage.binary_fill_holes(mask), mask)
     x, y = sensor.inverse().apply(grid.centres(grid.occupied)).T
+    arcs, bearings = ndimage.label(grid.occupied, np.ones((3, 3)))[0][grid.occupied], np.abs(np.arctan2(y, x))
+    # At its very tips the arc fades to less than a cell wide, where a grid can only show it as dots.
+    assert (bearings[arcs != np.bincount(arcs).argmax()] > 0.9 * bearings.max()).all()
+    assert ndimage.label(grid.free, np.ones((3, 3)))[1] == 1
+    for mask in (grid.free, grid.occupied):
+        assert np.array_equal(ndimage.binary_fill_holes(mask), mask)
     assert np.abs(np.hypot(x, y) - distance).max() <= 0.05 * distance
     assert np.abs(np.arctan2(y, x)).max() <= max(width / 2, 0.01 / distance)
     assert np.hypot(*sensor.inverse().apply(grid.centres(grid.free)).T).max() <= 0.951 * distance

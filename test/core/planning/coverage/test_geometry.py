@@ -11,7 +11,7 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.borders import bucketed
 from robolab_ros.core.planning.coverage import CoverageParameters, CoverageRecord
 from robolab_ros.core.planning.coverage._floor import Floor
-from robolab_ros.core.planning.coverage._line_of_sight import is_clear
+from robolab_ros.core.planning.coverage._line_of_sight import mark_clear
 from robolab_ros.core.planning.coverage._pass_counts import fresh_cells, stamp
 from robolab_ros.core.planning.coverage._raster import inside, under
 from support.floors import two_rooms
@@ -49,9 +49,9 @@ def test_a_leg_is_clear_only_if_it_meets_no_wall(a, b, seed):
     )
     walls[-1, 2] = 61
     leg = shapely.LineString([a, b]) if a != b else shapely.Point(a)
-    assert is_clear(bucketed(walls, 2.0), *a, *b) != leg.intersects(
-        shapely.multilinestrings(walls.reshape(-1, 2, 2))
-    )
+    clear = np.empty(1, bool)
+    mark_clear(bucketed(walls, 2.0), np.array([[*a, *b]], float), clear)
+    assert clear[0] != leg.intersects(shapely.multilinestrings(walls.reshape(-1, 2, 2)))
 
 
 @pytest.fixture(scope="module")
