@@ -55,6 +55,7 @@ class ScanMatcher:
         self.movers: Ints = np.empty(0, np.int64)  # the last scan's beams that ended on something that moves
         self._static = StaticReturns()
         self._extrapolating = False  # there is no odometry
+        self._slipping = False  # the last scan that could be matched contradicted the odometry
         self._mismatched = False  # a scan since the last keyframe fitted nowhere
         self._odometry_turn = 0.0  # rad since the last keyframe
         self._turning = 0.0  # rad for each scan, lately; a scan can be older than its stamp says
@@ -77,6 +78,7 @@ class ScanMatcher:
             self.pose, information, matched = self._match(points, before, step, jumped)
             share = float(matched.mean())
             bridged = share >= self.fit / 2
+            self._slipping = odometry_step is not None and scans_deny(step, before.to(self.pose))
             # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
             self.sharp = not (beams.closed and self._turning > _FAST_TURN and share < 0.95 * self.fit)
             self._mismatched |= self.sharp and not bridged
@@ -107,7 +109,8 @@ class ScanMatcher:
         for quarter in range(4 if poor_fit and jumped else 0):
             around, reach = before @ Pose(yaw=quarter * math.pi / 2), _JUMP_SEARCH
             guesses += correlative_search(points, self._surface.points, around, reach, math.pi / 4, 2)
-        needed = _OVERRULE * best.matched.sum() + _MIN_POINTS
+        # Wheels that have just slipped get no benefit of the doubt.
+        needed = (1.0 if self._slipping else _OVERRULE) * best.matched.sum() + _MIN_POINTS
         for guess in guesses:
             other = point_to_line_icp(points, self._surface, guess, prior / 100)
             # A match that slides out of reach has found the next corridor, not this one.
