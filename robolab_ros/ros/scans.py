@@ -48,7 +48,7 @@ class ScanReader:
         self._node, self._tf, self._callback, self._name = node, tf, callback, topic
         self._lidars: dict[str, _Lidar] = {}
         self.subscription = node.subscribe(LaserScan, topic, self._on_message, SENSOR, timeout=timeout)
-        self._learning = node.every(_LEARNING_DELAY, self._learn)
+        self._learning = node.every(_LEARNING_DELAY, self._learn, wall_clock=True)
         self._learning.cancel()
         node.periodic_tasks.append(self._report)
         node.time_jump_hooks.insert(0, self._on_time_jump)
