@@ -11,7 +11,9 @@ from robolab_ros.ros import convert
 from robolab_ros.ros.lifecycle import ManagedNode
 
 _PERIOD = 0.1  # s between two feedbacks
-_RESULT_KEPT = 10  # s; every status message lists all the goals that are kept
+# s; every status message lists all the goals that are kept. No simulated clock may land on it exactly: rcl's
+# expiry timer would then be due, with nothing to expire, until the next tick, and flood the executor.
+_RESULT_KEPT = 10.000_000_5
 _LONGEST = 2.0**31 - 1  # s that a Duration holds
 
 
