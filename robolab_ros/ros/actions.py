@@ -8,6 +8,7 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.ros import convert
+from robolab_ros.ros._unchecked_poses import unchecked_poses
 from robolab_ros.ros.lifecycle import ManagedNode
 
 _PERIOD = 0.1  # s between two feedbacks
@@ -151,6 +152,10 @@ class Action:
 
 class _DeferredServer(ActionServer):
     """rclpy takes a goal's result from its execute callback, so that is run only when the result is known."""
+
+    def take_data(self) -> Any:
+        with unchecked_poses():
+            return super().take_data()
 
     def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
         pass
