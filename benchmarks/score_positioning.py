@@ -15,7 +15,7 @@ def main(seeds: int = 20, conditions: str = "field") -> None:
         for seed in range(seeds):
             results.append(run_quietly("positioning", Path(folder), seed=seed, conditions=conditions))
             print(f"seed {seed}: {results[-1]['reason']}", file=sys.stderr, flush=True)
-    print(f"{sum(result['success'] for result in results)} of {seeds} succeed")
+    print(f"{sum(result['success'] for result in results)} of {seeds} succeed\n")
     print("| estimate | RMS (cm) | worst in each third (cm) | worst of all (cm) | worst heading (rad) |")
     print("|---|---|---|---|---|")
     for name in results[0]["errors"]:
