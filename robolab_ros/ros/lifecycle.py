@@ -10,6 +10,7 @@ from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.ros._resend import resending
 from robolab_ros.ros.generated_interfaces import find_interface, how_to_get
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared
@@ -50,6 +51,8 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         self._bond: _Bond | None = None
         service = next(service for service in self.services if service.srv_type is ChangeState)
         self._change_state, service.callback = service.callback, self._on_change_state
+        for service in self.services:
+            service.send_response = resending(self, service.send_response)
         if self.managed:
             self._report_inactive(_INACTIVE)
         else:
