@@ -9,7 +9,6 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("ROS_PYTHON_CHECK_FIELDS", "1")  # as Humble's messages always do
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits SIG_IGN
 
 from robolab_ros.core.jit import LOADED
 from robolab_ros.core.precompile import listed_signatures
@@ -19,6 +18,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits SIG_IGN
 
 collect_ignore = (
     [] if importlib.util.find_spec("rclpy") else ["bringup", "ros", "nodes", "scenarios", "webots"]

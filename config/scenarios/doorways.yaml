@@ -6,7 +6,10 @@ time_limit: 900
 rviz: gauntlet
 nodes:
   odometry:
-    parameters: {initial_pose: $start, publish_correction: true}
+    parameters: {initial_pose: $start}
+  mapper:
+    parameters: {slam: true}
   line_extractor: {}
-  doorways: {}
+  doorways:
+    parameters: {odom_frame: map}  # by drifting odometry, a door that it has used looks like a new one
   driver: {}

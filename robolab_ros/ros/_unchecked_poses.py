@@ -1,8 +1,8 @@
 """Takes a nav_msgs/Path from ROS three times as fast, so that its goal is acknowledged in time.
 
 Nav2's behaviour tree waits 20 ms for that. For each pose, ROS's converter builds 14 objects with default
-values and checked fields, up to 60 us in all. It looks their classes up by name each time, so it can be handed
-subclasses that do neither. It sets every field itself.
+values and checked fields, up to 60 us in all. It looks their classes up by name each time, so it can be
+handed subclasses that do neither. It sets every field itself.
 """
 
 import sys

@@ -16,6 +16,7 @@ from robolab_ros.core.control._rollouts import (
     blocked_cells,
     cheapest,
     rollout,
+    route_heading,
 )
 from robolab_ros.core.control._seen_space import entered_points
 from robolab_ros.core.control.controller import ControlInput
@@ -27,7 +28,9 @@ _STEP_ASIDE = 0.5  # m, on top of the robot's radius
 _LONGEST_HORIZON = 6.0  # s
 _NEAR = 3.0  # m, on top of the braking distance, within which it slows down
 _NEGLIGIBLE = 0.02  # s of risk
+_SERIOUS = 0.3  # s of risk
 _HYSTERESIS = 0.15  # s that a new action must gain over the last, or the robot would oscillate
+_COMMITMENT = 0.3  # and this share of its risk: in a near miss, noise in the tracks outweighs any fixed time
 _TURN_COST = 0.3  # s/rad^2; waiting is calmer than turning away
 _RETREAT_COST = 0.5  # s
 _RETREAT_CHECKED = 0.4  # m behind the robot that must have been seen
@@ -58,14 +61,17 @@ class CrowdAvoidance:
         if nearest < _NEAR + state.settings.braking_distance:
             wanted = _no_faster(wanted, top)
         actions = _ACTIONS * (1.0, top, scene.horizon, top)
-        if rollout(actions[0], scene, _NO_GRID, math.inf)[1] < _NEGLIGIBLE:
+        risk = rollout(actions[0], scene, _NO_GRID, math.inf)[1]
+        if risk < _NEGLIGIBLE:
             self._action, self.giving_way = None, False
             return wanted
         self._action = self._choose(actions, scene, state)
         heading, speed = self._action[:2].tolist()
         self.giving_way = speed < top or not math.isnan(heading)
         if math.isnan(heading):
-            return _no_faster(wanted, speed)
+            if risk < _SERIOUS or wanted.forward < 0:
+                return _no_faster(wanted, speed)
+            heading = route_heading(scene)  # as it was simulated: a sharper turn would stall in someone's way
         return Velocity(*action_velocity(wrap_angle(heading - scene.start.yaw), speed, scene.limits))
 
     def _choose(self, actions: Floats, scene: Scene, state: ControlInput) -> Floats:
@@ -77,13 +83,14 @@ class CrowdAvoidance:
             actions = np.vstack([self._action - (0, 0, state.elapsed, 0), actions])
         retreats = actions[:, 1] < 0
         costs = _TURN_COST * np.fmax(wrap_angle(actions[:, 0] - yaw) ** 2, 0.0) + _RETREAT_COST * retreats
-        costs[0] -= _HYSTERESIS * continued
 
         present = float(gaps(state.pose.position[None], state.near)[0])
         clearance = min(settings.robot_radius + 3 * settings.safety_margin, present - scene.cell / 2)
         blocked = blocked_cells(
             state.obstacles, x, y, scene.limits.speed * scene.horizon, scene.cell, clearance
         )
+        if continued:
+            costs[0] -= _HYSTERESIS + _COMMITMENT * rollout(actions[0], scene, blocked, math.inf)[1]
         best = cheapest(actions, costs, scene, blocked)
         if retreats[best] and not self._may_reverse(state):
             actions, costs = actions[~retreats], costs[~retreats]

@@ -15,10 +15,11 @@ from robolab_ros.core.jit import kernel
 _STEPS = 24
 _HEADING_GAIN = 3.0  # 1/s
 _LOOK_AHEAD = 0.6  # s
+_LEAST_AHEAD = 4  # cells
 _SPREAD = 0.08  # m/s by which a prediction grows uncertain
-_SWERVE = 0.3  # s of walking in any direction, before the robot notices that someone has turned
+_SWERVE = 0.5  # s of walking in any direction, before the robot notices that someone has turned
 _REACTION = 0.5  # s of the robot's own approach that add to the wanted gap
-_RIGHT_OF_WAY = 0.6  # s of a person's path ahead that counts as theirs, so that the robot passes behind
+_RIGHT_OF_WAY = 1.0  # s of a person's path ahead that counts as theirs, so that the robot passes behind
 _DISCOUNT = 0.9  # for each step; there is time to react to what is further off
 _INTRUSION_COST = 6.0  # s for each second spent at no gap; it falls with the square of the gap
 _CONTACT_COST = 60.0  # s for each second in contact, and four times that if it drives at them at 1 m/s
@@ -64,7 +65,8 @@ def cheapest(actions: Floats, costs: Floats, scene: Scene, blocked: Mask) -> int
 def rollout(action: Floats, scene: Scene, blocked: Mask, bound: float) -> tuple[float, float]:
     """The time that an action loses, and its risk; inf once the two must pass `bound`."""
     robot, limits, route, people, cell, margin, horizon = scene
-    step, last, ahead = horizon / _STEPS, len(route) - 1, max(int(_LOOK_AHEAD * limits.speed / cell), 4)
+    step, last = horizon / _STEPS, len(route) - 1
+    ahead = max(int(_LOOK_AHEAD * limits.speed / cell), _LEAST_AHEAD)
     nearest, offset, lost, risk, weight, stopped = 0, 0.0, 0.0, 0.0, step, False
     leaves_route = not math.isnan(action[0])
     for count in range(_STEPS):
@@ -92,6 +94,13 @@ def rollout(action: Floats, scene: Scene, blocked: Mask, bound: float) -> tuple[
         risk += weight * _risk(robot, (count + 1) * step, people, margin)
         weight *= _DISCOUNT
     return lost, risk
+
+
+def route_heading(scene: Scene) -> float:
+    """Where a rollout along the route steers at first."""
+    ahead = max(int(_LOOK_AHEAD * scene.limits.speed / scene.cell), _LEAST_AHEAD)
+    x, y = scene.route[min(ahead, len(scene.route) - 1)]
+    return math.atan2(y - scene.start.y, x - scene.start.x)
 
 
 @kernel
