@@ -57,5 +57,5 @@ def _listing(path):
         text = "\n".join(sorted(entry.name for entry in target.iterdir() if entry.name != "__pycache__"))
     else:
         text = target.read_text()
-    head = f"---\nsearch:\n  exclude: true\n---\n# `{path}`\n"
+    head = f"---\nhide: [toc]\nsearch:\n  exclude: true\n---\n# `{path}`\n"
     return f"{head}\n`````{_LANGUAGES.get(target.suffix, 'text')}\n{text}\n`````\n"
