@@ -29,7 +29,7 @@ from robolab_ros.core.scan import Beams, Scan
 _STRAY, _SILENT, _IN_A_WALL = 0.1, 0.5, 0.01  # what is left of a particle's weight
 _RAY_SPACING = 0.2  # rad between the rays that stand for a cone
 _MEMORY = 25  # readings over which the fit is averaged
-_LOST_FIT, _FIRST_FIT, _SURE_FIT, _SURE_WEIGHT = 0.6, 0.7, 0.78, 0.9
+_LOST_FIT, _FIRST_FIT, _SURE_FIT, _SURE_WEIGHT = 0.6, 0.7, 0.85, 0.9
 
 
 class RangeLocalizer:
