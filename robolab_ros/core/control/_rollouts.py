@@ -15,7 +15,6 @@ from robolab_ros.core.jit import kernel
 _STEPS = 24
 _HEADING_GAIN = 3.0  # 1/s
 _LOOK_AHEAD = 0.6  # s
-_LEAST_AHEAD = 4  # cells
 _SPREAD = 0.08  # m/s by which a prediction grows uncertain
 _SWERVE = 0.5  # s of walking in any direction, before the robot notices that someone has turned
 _REACTION = 0.5  # s of the robot's own approach that add to the wanted gap
@@ -65,8 +64,7 @@ def cheapest(actions: Floats, costs: Floats, scene: Scene, blocked: Mask) -> int
 def rollout(action: Floats, scene: Scene, blocked: Mask, bound: float) -> tuple[float, float]:
     """The time that an action loses, and its risk; inf once the two must pass `bound`."""
     robot, limits, route, people, cell, margin, horizon = scene
-    step, last = horizon / _STEPS, len(route) - 1
-    ahead = max(int(_LOOK_AHEAD * limits.speed / cell), _LEAST_AHEAD)
+    step, last, ahead = horizon / _STEPS, len(route) - 1, _cells_ahead(limits.speed, cell)
     nearest, offset, lost, risk, weight, stopped = 0, 0.0, 0.0, 0.0, step, False
     leaves_route = not math.isnan(action[0])
     for count in range(_STEPS):
@@ -98,8 +96,7 @@ def rollout(action: Floats, scene: Scene, blocked: Mask, bound: float) -> tuple[
 
 def route_heading(scene: Scene) -> float:
     """Where a rollout along the route steers at first."""
-    ahead = max(int(_LOOK_AHEAD * scene.limits.speed / scene.cell), _LEAST_AHEAD)
-    x, y = scene.route[min(ahead, len(scene.route) - 1)]
+    x, y = scene.route[min(_cells_ahead(scene.limits.speed, scene.cell), len(scene.route) - 1)]
     return math.atan2(y - scene.start.y, x - scene.start.x)
 
 
@@ -124,6 +121,11 @@ def blocked_cells(obstacles: Floats, x: float, y: float, reach: float, cell: flo
             for near in range(max(math.ceil(column - half), 0), min(math.floor(column + half) + 1, size)):
                 blocked[near_row, near] = True
     return blocked
+
+
+@kernel
+def _cells_ahead(speed: float, cell: float) -> int:
+    return max(int(_LOOK_AHEAD * speed / cell), 4)
 
 
 @kernel

@@ -74,17 +74,19 @@ class ScanMatcher:
         self._turning = max(abs(step.yaw), abs(self._step.yaw), 0.6 * self._turning)
         information: Floats = np.zeros((3, 3))
         self.sharp, self._extrapolating, bridged = True, odometry_step is None, False
-        if min(len(points), len(self._surface.points)) >= _MIN_POINTS:
+        can_match = min(len(points), len(self._surface.points)) >= _MIN_POINTS
+        if can_match:
             self.pose, information, matched = self._match(points, before, step, jumped)
             share = float(matched.mean())
             bridged = share >= self.fit / 2
-            self._slipping = odometry_step is not None and scans_deny(step, before.to(self.pose))
             # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
             self.sharp = not (beams.closed and self._turning > _FAST_TURN and share < 0.95 * self.fit)
             self._mismatched |= self.sharp and not bridged
             self.fit += (0.2 if self.sharp else 0.02) * (share - self.fit) if self.fit else share
         found = before.to(self.pose)
         self.denied = odometry_step is not None and scans_deny(step, found)
+        if can_match:
+            self._slipping = self.denied
         self._odometry_turn += math.nan if self._extrapolating or self.denied else step.yaw
         self._step = Pose() if jumped else found
         # By the matched pose: when the wheels slip, the whole room moves in the odometry's frame.
