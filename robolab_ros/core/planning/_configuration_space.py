@@ -10,10 +10,11 @@ import shapely
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.limits import MAX_VERTICES, check_limit
+from robolab_ros.core.planning._floor import Floor
 from robolab_ros.core.planning._inflation import inflate
 from robolab_ros.core.planning._triangulation import mesh_of_faces
 from robolab_ros.core.planning._visibility_graph import REACH, Place, VisibilityGraph
-from robolab_ros.core.planning.borders import Buckets, border_segments, bucketed, clearances, least_clearance
+from robolab_ros.core.planning.borders import Buckets, bounds, bucketed, clearances, least_clearance
 
 _FINEST_STEP = 2.0**-23  # m; well above the rounding of UTM coordinates
 _POINT_RADIUS = 4.0  # steps; even a point is this wide, so it cannot slip between obstacles that touch
@@ -24,16 +25,15 @@ _MOST_TRIED = 64
 class ConfigurationSpace:
     """Lengths here are in steps of a lattice that spans the floor: 2^28 of them, or a few microns each."""
 
-    def __init__(self, floor: shapely.MultiPolygon, radius: float, arc_step: float) -> None:
-        check_limit(int(shapely.get_num_coordinates(floor)), 2 * MAX_VERTICES, "corners in the map")
-        low, high = np.reshape((0.0,) * 4 if floor.is_empty else floor.bounds, (2, 2))
+    def __init__(self, floor: Floor, radius: float, arc_step: float) -> None:
+        segments, following = floor.borders
+        check_limit(len(segments), 2 * MAX_VERTICES, "corners in the map")
+        low, high = bounds(segments)
         half = max(*(high - low) / 2, _FINEST_STEP * REACH) * 1.001
         self.step = 2.0 ** math.ceil(math.log2(half / REACH))  # m
         self._centre = np.round((low + high) / 2 / self.step) * self.step
         self.radius = radius / self.step
         self._floor = floor
-        shapely.prepare(floor)
-        segments, following = border_segments(floor)
         self._inflation = max(self.radius, _POINT_RADIUS)
         self.walls = bucketed(self.from_map(segments.reshape(-1, 2)).reshape(-1, 4), self._inflation)
         if len(segments) and radius < half:
@@ -56,7 +56,7 @@ class ConfigurationSpace:
         return space if space.is_valid else polygons_of(shapely.union_all(free, grid_size=1.0))
 
     def _on_floor(self, points: Floats) -> Mask:
-        return shapely.intersects_xy(self._floor, *self.to_map(points).T)
+        return self._floor.contains(self.to_map(points))
 
     def from_map(self, points: Floats) -> Floats:
         return (points - self._centre) / self.step

@@ -11,10 +11,17 @@ from collections.abc import Callable
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
-from robolab_ros.core.jit import kernel
+from robolab_ros.core.jit import fast_kernel, kernel
 from robolab_ros.core.planning._noding import noded
 from robolab_ros.core.planning._triangulation import Mesh, mesh_of_faces
-from robolab_ros.core.planning.borders import Buckets, bucket_window, clearances, gather, offset_to
+from robolab_ros.core.planning.borders import (
+    Buckets,
+    box_window,
+    bucket_window,
+    clearances,
+    gather,
+    offset_to,
+)
 
 _ROUNDING = 1.5  # rounding to the lattice moves no point further than this
 
@@ -38,8 +45,9 @@ def inflate(
         return free
 
     # What is left of the curve cuts the plane into faces, each wholly free or wholly covered.
-    exposed = curve[_exposed(walls, curve, radius - _ROUNDING)]
-    return mesh_of_faces(noded(exposed, lambda points: clearances(walls, points, least)[0] >= least), is_free)
+    exposed = curve.compress(_exposed(walls, curve, radius - _ROUNDING), axis=0)
+    pieces = noded(exposed, lambda points: _exposed(walls, np.hstack([points, points]), least))
+    return mesh_of_faces(pieces, is_free)
 
 
 def _offset_curve(
@@ -112,7 +120,8 @@ def _narrow_gaps(
         if turn[corner] <= 0:
             continue
         x, y = segments[corner, 2], segments[corner, 3]
-        first, stop, width = bucket_window(walls, x, y, 2 * outer_radius)
+        left, bottom, right, top = _arc_box(normal[corner], turn[corner], 2 * (outer_radius + _ROUNDING))
+        first, stop, width = box_window(walls, x + left, y + bottom, x + right, y + top)
         for base in range(first, stop, walls.columns):
             for place in range(starts[base], starts[base + width]):
                 dx, dy = offset_to(segments, members[place], x, y)
@@ -124,6 +133,19 @@ def _narrow_gaps(
                     owners.append(corner)
                     angles.append(swept)
     return np.array(owners), np.array(angles)
+
+
+@kernel
+def _arc_box(angle: float, turn: float, radius: float) -> tuple[float, float, float, float]:
+    """Left, bottom, right and top of the sector that runs clockwise from the angle; `turn` is below pi."""
+    ax, ay = radius * math.cos(angle), radius * math.sin(angle)
+    bx, by = radius * math.cos(angle - turn), radius * math.sin(angle - turn)
+    return (
+        -radius if ay < 0 < by else min(ax, bx, 0.0),
+        -radius if bx < 0 < ax else min(ay, by, 0.0),
+        radius if by < 0 < ay else max(ax, bx, 0.0),
+        radius if ax < 0 < bx else max(ay, by, 0.0),
+    )
 
 
 @kernel
@@ -143,7 +165,7 @@ def _exposed(walls: Buckets, curve: Floats, radius: float) -> Mask:
     return exposed
 
 
-@kernel
+@fast_kernel
 def _covering(walls: Buckets, a: tuple[float, float], b: tuple[float, float], radius: float) -> int:
     """A wall that is within the radius of both points, or -1."""
     first, stop, width = bucket_window(walls, a[0], a[1], radius)
@@ -155,7 +177,7 @@ def _covering(walls: Buckets, a: tuple[float, float], b: tuple[float, float], ra
     return -1
 
 
-@kernel
+@fast_kernel
 def _within(segments: Floats, i: int, point: tuple[float, float], radius: float) -> bool:
     dx, dy = offset_to(segments, i, point[0], point[1])
     return dx * dx + dy * dy < radius * radius

@@ -27,7 +27,8 @@ def noded(segments: Floats, keep: Callable[[Floats], Mask]) -> Ints:
 
 
 def _kept(pieces: Ints, keep: Callable[[Floats], Mask]) -> Ints:
-    return pieces[keep((pieces[:, :2] + pieces[:, 2:]) / 2)]
+    ax, ay, bx, by = pieces.T
+    return pieces.compress(keep(np.column_stack([ax + bx, ay + by]) / 2), axis=0)
 
 
 def _cut(segments: Ints) -> Ints:
@@ -37,11 +38,11 @@ def _cut(segments: Ints) -> Ints:
     cuts = _find_cuts(segments, order, *boxes)
     if not len(cuts):
         return segments
-    owner, _, *place = cuts[np.lexsort(cuts.T[1::-1])].T
+    owner, _, *place = cuts.take(np.lexsort(cuts.T[1::-1]), axis=0).T
     pieces = np.repeat(segments, np.bincount(owner, minlength=len(segments)) + 1, axis=0)
     before = owner + np.arange(len(owner))
     pieces[before, 2:] = pieces[before + 1, :2] = np.column_stack(place)
-    return pieces[(pieces[:, 0] != pieces[:, 2]) | (pieces[:, 1] != pieces[:, 3])]
+    return pieces.compress((pieces[:, 0] != pieces[:, 2]) | (pieces[:, 1] != pieces[:, 3]), axis=0)
 
 
 @kernel

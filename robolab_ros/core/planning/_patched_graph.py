@@ -11,21 +11,21 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning._astar import Edges, Links, astar, trace_back
-from robolab_ros.core.planning._triangular_expansion import visible_from
+from robolab_ros.core.planning._triangular_expansion import ALL_ROUND, cone_about, visible_from
 from robolab_ros.core.planning._triangulation import Mesh, locate
 from robolab_ros.core.planning._visibility_graph import REACH, Place, VisibilityGraph
+from robolab_ros.core.planning.borders import bounds
 
 
 class Obstacles(NamedTuple):
     sides: Floats
     radius: float
-    box: tuple[float, float, float, float]  # the centre and half size of all that lies within the radius
+    box: tuple[float, float, float, float]  # left, bottom, right and top of all that lies within the radius
 
     @classmethod
     def of(cls, sides: Floats, radius: float) -> "Obstacles":
-        ends = sides.reshape(-1, 2) if len(sides) else np.zeros((1, 2))
-        low, high = ends.min(axis=0), ends.max(axis=0)
-        return cls(sides, radius, (*((low + high) / 2).tolist(), *((high - low) / 2 + radius).tolist()))
+        low, high = bounds(sides)
+        return cls(sides, radius, (*(low - radius).tolist(), *(high + radius).tolist()))
 
 
 def route(
@@ -48,8 +48,22 @@ def route(
 
 
 @kernel
-def is_clear(obstacles: Obstacles, x: float, y: float, dx: float, dy: float) -> bool:
-    """Whether the leg from (x, y) along (dx, dy) keeps the radius from every side."""
+def is_clear(obstacles: Obstacles, path: Floats) -> bool:
+    """Whether a path (n, 2) keeps the radius from every side."""
+    clear = True
+    for i in range(len(path) - 1):
+        x, y = path[i, 0], path[i, 1]
+        clear &= _is_clear(obstacles, x, y, path[i + 1, 0] - x, path[i + 1, 1] - y)
+    return clear
+
+
+@kernel
+def _is_clear(obstacles: Obstacles, x: float, y: float, dx: float, dy: float) -> bool:
+    """The same for the leg from (x, y) along (dx, dy)."""
+    left, bottom, right, top = obstacles.box
+    aside = dx * (bottom + top - 2 * y) - dy * (left + right - 2 * x)
+    if abs(aside) > abs(dx) * (top - bottom) + abs(dy) * (right - left):
+        return True
     sides, least, length = obstacles.sides, obstacles.radius, math.sqrt(dx * dx + dy * dy)
     for i in range(len(sides)):
         left_a = dx * (sides[i, 1] - y) - dy * (sides[i, 0] - x)
@@ -95,15 +109,23 @@ def _new_edges(mesh: Mesh, corners: Ints, places: Ints, vertices: Floats, graze:
         if places[i, 2] < 0:
             continue
         here = (places[i, 0], places[i, 1], places[i, 2])
-        for node in visible_from(mesh, corners, here, here)[0]:
-            if _grazes(vertices, i, mesh.points[node, 0] - here[0], mesh.points[node, 1] - here[1], graze):
-                pairs.append((first + i, node))
+        along_x, along_y = -vertices[i, 3], vertices[i, 2]
+        views = [ALL_ROUND]  # from the start and the goal, which have no normal
+        if along_x or along_y:
+            views = [cone_about(along_x, along_y, graze), cone_about(-along_x, -along_y, graze)]
+        for view in views:
+            for node in visible_from(mesh, corners, here, here, view)[0]:
+                dx, dy = mesh.points[node, 0] - here[0], mesh.points[node, 1] - here[1]
+                if _grazes(vertices, i, dx, dy, graze):
+                    pairs.append((first + i, node))
         for j in range(i):
             there = (places[j, 0], places[j, 1], places[j, 2])
             dx, dy = there[0] - here[0], there[1] - here[1]
             both = _grazes(vertices, i, dx, dy, graze) and _grazes(vertices, j, dx, dy, graze)
-            if both and there[2] >= 0 and visible_from(mesh, corners, here, there)[1]:
-                pairs.append((first + i, first + j))
+            if both and there[2] >= 0:
+                ray = cone_about(1.0 * dx, 1.0 * dy, 0.0) if dx or dy else ALL_ROUND
+                if visible_from(mesh, corners, here, there, ray)[1]:
+                    pairs.append((first + i, first + j))
     found = np.empty((len(pairs), 2), np.int64)
     for i, (a, b) in enumerate(pairs):
         found[i, 0], found[i, 1] = a, b
@@ -126,25 +148,25 @@ def _clear_edges(old: Edges, pairs: Ints, points: Floats, obstacles: Obstacles) 
     for node in range(1, len(starts)):
         starts[node] += starts[node - 1]
     ends, costs = np.empty(starts[-1], np.int32), np.empty(starts[-1])
-    middle_x, middle_y, half_x, half_y = obstacles.box
+    left, bottom, right, top = obstacles.box
+    beyond = np.empty(len(points), np.uint8)  # a bit for each side of the box (Cohen and Sutherland)
+    for node in range(len(points)):
+        x, y = points[node, 0], points[node, 1]
+        beyond[node] = (x < left) | (x > right) << 1 | (y < bottom) << 2 | (y > top) << 3
     for a in range(len(old.starts) - 1):
         x, y, place = points[a, 0], points[a, 1], starts[a + 1]
         for edge in range(old.starts[a], old.starts[a + 1]):
             b = old.ends[edge]
-            dx, dy = points[b, 0] - x, points[b, 1] - y
-            apart = (
-                (abs(dx * (middle_y - y) - dy * (middle_x - x)) > abs(dx) * half_y + abs(dy) * half_x)
-                | (abs(x + dx / 2 - middle_x) > half_x + abs(dx) / 2)
-                | (abs(y + dy / 2 - middle_y) > half_y + abs(dy) / 2)
+            clear = beyond[a] & beyond[b] > 0 or _is_clear(
+                obstacles, x, y, points[b, 0] - x, points[b, 1] - y
             )
-            ends[place] = b
-            costs[place] = old.costs[edge] if apart or is_clear(obstacles, x, y, dx, dy) else math.inf
+            ends[place], costs[place] = b, old.costs[edge] if clear else math.inf
             place += 1
         starts[a + 1] = place
     for pair in pairs:
         x, y = points[pair[0], 0], points[pair[0], 1]
         dx, dy = points[pair[1], 0] - x, points[pair[1], 1] - y
-        cost = math.sqrt(dx * dx + dy * dy) if is_clear(obstacles, x, y, dx, dy) else math.inf
+        cost = math.sqrt(dx * dx + dy * dy) if _is_clear(obstacles, x, y, dx, dy) else math.inf
         for side in range(2):
             place = starts[pair[side] + 1]
             ends[place], costs[place], starts[pair[side] + 1] = pair[1 - side], cost, place + 1

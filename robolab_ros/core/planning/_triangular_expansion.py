@@ -3,18 +3,24 @@
 The work follows what is in view, not the size of the map. In these meshes a border has no twin.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from robolab_ros.core.arrays import Ints
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.planning._triangulation import Mesh, after, before, turn
+from robolab_ros.core.planning._triangulation import EXTENT, Mesh, after, before, turn
 
 # Only at a convex corner of an obstacle can a shortest path bend. The table `corners` has a row for
 # each point: the border's half-edge that leaves it (-1 if it is concave), and the directions in and out.
 EDGE, _IN_X, _IN_Y, _OUT_X, _OUT_Y = range(5)
 _NONE: Any = np.int64(-1)  # a literal would make Numba compile `_expand` once more for it
+
+Cone = tuple[
+    int, int, int, int
+]  # the directions (x, y) of its right and left sides, which are not part of it
+_EMPTY, ALL_ROUND = (0, 0, 0, 0), (1, 0, 1, 0)
 
 
 @kernel
@@ -50,61 +56,88 @@ def _supports(corners: Ints, point: int, dx: int, dy: int) -> bool:
 
 @kernel
 def _expand(
-    mesh: Mesh, corners: Ints, x: int, y: int, viewpoint: int, target: tuple[int, int, int],
+    mesh: Mesh, corners: Ints, x: int, y: int, target: tuple[int, int, int],
     cones: Ints, waiting: int, seen: Ints,
 ) -> tuple[int, bool]:  # fmt: skip
     """Put the support vertices in view into `seen`. Returns how many they are, and if the target is in view.
 
-    `cones` is a stack of rows: a half-edge and the points on the right and left of the view through it. If
-    the viewpoint is a corner, only lines that graze it and do not lead down are followed.
+    `cones` is a stack of rows: a half-edge, and the `Cone` of the view from (x, y) through it.
     """
     points, origin, twin, _ = mesh
     count, target_seen = 0, False
     while waiting:
         waiting -= 1
-        edge, right, left = cones[waiting, 0], cones[waiting, 1], cones[waiting, 2]
-        while twin[edge] >= 0:
-            edge = twin[edge]
-            rx, ry = points[right, 0] - x, points[right, 1] - y
-            lx, ly = points[left, 0] - x, points[left, 1] - y
-            if viewpoint >= 0 and (
-                max(ry, ly) < 0 or (_faces(corners, viewpoint, rx, ry) & _faces(corners, viewpoint, lx, ly))
-            ):
-                break
-            if edge // 3 == target[2]:
+        edge = twin[cones[waiting, 0]]
+        rx, ry, lx, ly = cones[waiting, 1], cones[waiting, 2], cones[waiting, 3], cones[waiting, 4]
+        while edge >= 0:
+            if 3 * target[2] <= edge < 3 * target[2] + 3:
                 tx, ty = target[0] - x, target[1] - y
                 target_seen |= rx * ty >= ry * tx and lx * ty <= ly * tx
             apex = origin[before(edge)]
             ax, ay = points[apex, 0] - x, points[apex, 1] - y
             if rx * ay <= ry * ax:
-                edge = before(edge)
+                edge = twin[before(edge)]
             elif lx * ay >= ly * ax:
-                edge = after(edge)
+                edge = twin[after(edge)]
             else:  # the apex is in view, and splits the cone
                 seen[count] = apex
                 count += _supports(corners, apex, ax, ay)
-                cones[waiting, 0], cones[waiting, 1], cones[waiting, 2] = before(edge), apex, left
-                waiting += 1
-                edge, left = after(edge), apex
+                _put(cones, waiting, before(edge), (ax, ay, lx, ly))
+                waiting += twin[before(edge)] >= 0
+                edge, lx, ly = twin[after(edge)], ax, ay
     return count, target_seen
 
 
 @kernel
+def _put(cones: Ints, row: int, edge: int, cone: Cone) -> None:
+    cones[row, 0] = edge
+    cones[row, 1], cones[row, 2], cones[row, 3], cones[row, 4] = cone
+
+
+@kernel
+def _through(mesh: Mesh, edge: int, x: int, y: int) -> Cone:
+    points, right, left = mesh.points, mesh.origin[edge], mesh.origin[after(edge)]
+    return points[right, 0] - x, points[right, 1] - y, points[left, 0] - x, points[left, 1] - y
+
+
+@kernel
+def _left_of(cone: Cone, dx: int, dy: int) -> Cone:
+    """The part of a cone that lies to the left of a line along (dx, dy)."""
+    rx, ry, lx, ly = cone
+    if dx * ry > dy * rx:
+        return cone if dx * ly > dy * lx else (rx, ry, -dx, -dy)
+    return (dx, dy, lx, ly) if dx * ly > dy * lx else _EMPTY
+
+
+@kernel
+def cone_about(dx: float, dy: float, sine: float) -> Cone:
+    """The cone round a direction, with a half angle of this sine, and a little more for rounding."""
+    scale = EXTENT / math.sqrt(dx * dx + dy * dy)
+    along, across = scale * math.sqrt(1 - sine * sine), scale * (sine + 2 / EXTENT)
+    return (
+        round(along * dx + across * dy), round(along * dy - across * dx),
+        round(along * dx - across * dy), round(along * dy + across * dx),
+    )  # fmt: skip
+
+
+@kernel
 def visible_from(
-    mesh: Mesh, corners: Ints, place: tuple[int, int, int], target: tuple[int, int, int]
+    mesh: Mesh, corners: Ints, place: tuple[int, int, int], target: tuple[int, int, int], view: Cone
 ) -> tuple[Ints, bool]:
-    """The support vertices seen from a place, and whether the target is. Each is x, y and triangle."""
+    """The support vertices seen from a place, and whether the target is. Each is x, y and triangle.
+
+    It need not look beyond the `view`, which may be `ALL_ROUND`.
+    """
     x, y, triangle = place
-    cones, seen = np.empty((len(corners) + 3, 3), np.int64), np.empty(len(corners) + 3, np.int64)
+    cones, seen = np.empty((len(corners) + 3, 5), np.int64), np.empty(len(corners) + 3, np.int64)
     waiting = 0
     for edge in range(3 * triangle, 3 * triangle + 3):
-        cones[waiting, 0], cones[waiting, 1], cones[waiting, 2] = (
-            edge,
-            mesh.origin[edge],
-            mesh.origin[after(edge)],
-        )
-        waiting += 1
-    count, target_seen = _expand(mesh, corners, x, y, _NONE, target, cones, waiting, seen)
+        cone = _through(mesh, edge, x, y)
+        if view != ALL_ROUND:
+            cone = _left_of(_left_of(cone, view[0], view[1]), -view[2], -view[3])
+        _put(cones, waiting, edge, cone)
+        waiting += cone != _EMPTY
+    count, target_seen = _expand(mesh, corners, x, y, target, cones, waiting, seen)
     for edge in range(3 * triangle, 3 * triangle + 3):
         seen[count] = point = mesh.origin[edge]
         count += _supports(corners, point, mesh.points[point, 0] - x, mesh.points[point, 1] - y)
@@ -118,18 +151,24 @@ def bitangents(mesh: Mesh, corners: Ints, most: int) -> tuple[Ints, Ints]:
     Each is found from its lower end only. It stops early once there are more than `most`.
     """
     points, origin, twin, _ = mesh
-    cones, seen = np.empty((len(points), 3), np.int64), np.empty(2 * len(points), np.int64)
+    cones, seen = np.empty((2 * len(points), 5), np.int64), np.empty(3 * len(points), np.int64)
     starts, pairs = np.zeros(len(points) + 2, np.int64), [(np.int32(0), np.int32(0))][:0]
     for viewpoint in range(len(points)):
         edge, x, y = corners[viewpoint, EDGE], points[viewpoint, 0], points[viewpoint, 1]
         if edge < 0 or len(pairs) > most:
             continue
         seen[0], count, waiting = origin[after(edge)], 1, 0
+        # The lines that graze the corner lie between each of its walls and the other's extension.
+        ahead = cone_about(-1.0 * corners[viewpoint, _IN_X], -1.0 * corners[viewpoint, _IN_Y], 0.0)[2:]
+        behind = cone_about(-1.0 * corners[viewpoint, _OUT_X], -1.0 * corners[viewpoint, _OUT_Y], 0.0)[:2]
         while edge >= 0:  # round the fan of triangles at the corner
-            cones[waiting, 0], cones[waiting, 1] = after(edge), origin[after(edge)]
-            cones[waiting, 2] = seen[count] = origin[before(edge)]
-            edge, waiting, count = twin[before(edge)], waiting + 1, count + 1
-        count += _expand(mesh, corners, x, y, viewpoint, (x, y, _NONE), cones, waiting, seen[count:])[0]
+            rising = _left_of(_through(mesh, after(edge), x, y), 4 * EXTENT, -1)
+            for cone in (_left_of(rising, *ahead), _left_of(rising, *behind)):
+                _put(cones, waiting, after(edge), cone)
+                waiting += cone != _EMPTY
+            seen[count] = origin[before(edge)]
+            edge, count = twin[before(edge)], count + 1
+        count += _expand(mesh, corners, x, y, (x, y, _NONE), cones, waiting, seen[count:])[0]
         for point in seen[:count]:
             dx, dy = points[point, 0] - x, points[point, 1] - y
             upward = dy > 0 or (dy == 0 and dx > 0)

@@ -48,7 +48,7 @@ def _numbered(points: Ints) -> tuple[Ints, Ints]:
     )
     is_first = np.zeros(len(points), bool)
     is_first[first] = True
-    return points[is_first], (np.cumsum(is_first) - 1)[first][inverse]
+    return points.compress(is_first, axis=0), (np.cumsum(is_first) - 1)[first][inverse]
 
 
 @kernel
@@ -105,12 +105,12 @@ def triangulate(points: Ints, borders: Ints) -> tuple[Mesh, Ints]:
 
 @kernel
 def after(edge: int) -> int:
-    return edge - 2 if edge % 3 == 2 else edge + 1
+    return edge + 1 - 3 * (np.uint32(edge) % 3 == 2)  # unsigned, the remainder is quicker
 
 
 @kernel
 def before(edge: int) -> int:
-    return edge + 2 if edge % 3 == 0 else edge - 1
+    return edge - 1 + 3 * (np.uint32(edge) % 3 == 0)
 
 
 @kernel
@@ -132,12 +132,14 @@ def locate(mesh: Mesh, x: int, y: int, triangle: int) -> int:
     points, origin, twin, _ = mesh
     random = 1  # a walk that always tried the sides in one order could go round in circles
     while True:
-        random = random * 75 % 65537
-        for k in range(3):
-            edge = 3 * triangle + (random + k) % 3
-            if side(points, origin[edge], origin[after(edge)], x, y) < 0:
+        random = (random * 69069 + 1) & 0xFFFFFFFF
+        edge = 3 * triangle + (3 * random >> 32)
+        for _ in range(3):
+            following = after(edge)
+            if side(points, origin[edge], origin[following], x, y) < 0:
                 triangle = twin[edge] // 3
                 break
+            edge = following
         else:
             return triangle
 
@@ -165,13 +167,13 @@ def _flip(mesh: Mesh, edge: int) -> None:
 @kernel
 def _in_circle(points: Ints, a: int, b: int, c: int, d: int) -> bool:
     """Whether d is inside the circle through a, b and c, beyond any doubt from rounding."""
-    total = size = 0.0
-    for _ in range(3):
-        term = float((points[a, 0] - points[d, 0]) ** 2 + (points[a, 1] - points[d, 1]) ** 2)
-        term *= turn(points, d, b, c)
-        total, size = total + term, size + abs(term)
-        a, b, c = b, c, a
-    return total > 1e-12 * size
+    ax, ay = points[a, 0] - points[d, 0], points[a, 1] - points[d, 1]
+    bx, by = points[b, 0] - points[d, 0], points[b, 1] - points[d, 1]
+    cx, cy = points[c, 0] - points[d, 0], points[c, 1] - points[d, 1]
+    first = float(ax * ax + ay * ay) * (bx * cy - by * cx)
+    second = float(bx * bx + by * by) * (cx * ay - cy * ax)
+    third = float(cx * cx + cy * cy) * (ax * by - ay * bx)
+    return first + second + third > 1e-12 * (abs(first) + abs(second) + abs(third))
 
 
 @kernel
@@ -179,13 +181,14 @@ def _insert_points(mesh: Mesh, order: Ints) -> None:
     """Split the triangle under each point in three, and flip edges until the mesh is Delaunay again."""
     points, origin, twin, leaving = mesh
     free, triangle = 3, 0
+    unchecked = np.empty(len(origin), np.int64)  # a stack of the sides that face the new point
     for point in order:
         triangle = locate(mesh, points[point, 0], points[point, 1], triangle)
         first = 3 * triangle
         a, b, c = origin[first], origin[first + 1], origin[first + 2]
         _join(twin, free, twin[first + 1])
         _join(twin, free + 3, twin[first + 2])
-        unchecked = [first, free, free + 3]  # the sides that face the new point
+        unchecked[0], unchecked[1], unchecked[2], waiting = first, free, free + 3, 3
         for edge, start, end, beside in (
             (first, a, b, free),
             (free, b, c, free + 3),
@@ -195,13 +198,13 @@ def _insert_points(mesh: Mesh, order: Ints) -> None:
             _join(twin, edge + 1, beside + 2)
         leaving[point] = first + 2
         free += 6
-        while unchecked:
-            edge = unchecked.pop()
+        while waiting:
+            waiting -= 1
+            edge = unchecked[waiting]
             other = twin[edge]
             if other >= 0 and _in_circle(points, origin[edge], origin[other], point, origin[before(other)]):
                 _flip(mesh, edge)
-                unchecked.append(edge)
-                unchecked.append(after(other))
+                unchecked[waiting + 1], waiting = after(other), waiting + 2  # above `edge`, which stays
             elif other >= 0 and turn(points, origin[edge], origin[other], point) == 0:
                 _flip(mesh, edge)
 
@@ -220,10 +223,10 @@ def _towards(mesh: Mesh, a: int, b: int) -> int:
 def _insert_borders(mesh: Mesh, borders: Ints) -> Ints:
     """Flip away the edges that cross each border, taking them in turn (Sloan's method)."""
     points, origin, twin, _ = mesh
+    crossing = [(0, 0)][:0]
     for i in range(len(borders)):
         a, b = borders[i, 0], borders[i, 1]
         edge = after(_towards(mesh, a, b))
-        crossing = [(a, b)][:0]
         while origin[edge] != b:
             if turn(points, a, b, origin[edge]) == 0:
                 raise ValueError("a border runs through a corner")

@@ -11,6 +11,7 @@ from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.limits import check_limit
 from robolab_ros.core.planning._astar import Edges, Links, astar, trace_back
 from robolab_ros.core.planning._triangular_expansion import (
+    ALL_ROUND,
     EDGE,
     bitangents,
     convex_corners,
@@ -43,9 +44,8 @@ class VisibilityGraph:
     def __init__(self, mesh: Mesh, along: Ints) -> None:
         """The half-edges `along` are the borders of the free space, which lies on their left."""
         self._mesh = mesh
-        self.borders: Floats = (
-            mesh.points[mesh.origin[np.column_stack([along, mesh.twin[along]])]].reshape(-1, 4) / 2
-        )
+        border_ends = mesh.origin[np.column_stack([along, mesh.twin[along]])]
+        self.borders: Floats = mesh.points.take(border_ends, axis=0).reshape(-1, 4) / 2
         self._open_mesh = self._mesh._replace(twin=self._mesh.twin.copy())  # walls do not stop `locate`
         self._mesh.twin[along] = -1
         self._components = label_components(self._mesh, along)
@@ -108,7 +108,7 @@ class VisibilityGraph:
 
     def _links(self, place: Place, other: Place, outward: bool) -> tuple[Links, float]:
         """A place's links to the graph, and the cost of the straight line to the other, if that is clear."""
-        nodes, sees_other = visible_from(self._mesh, self._corners, place.in_mesh, other.in_mesh)
+        nodes, sees_other = visible_from(self._mesh, self._corners, place.in_mesh, other.in_mesh, ALL_ROUND)
         if not self._weigh:
             direct = math.dist(place.point, other.point) if sees_other else math.inf
             return Links(nodes, np.hypot(*(self._points[nodes] - place.point).T)), direct

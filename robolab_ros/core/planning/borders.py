@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from robolab_ros.core.arrays import Floats, Ints
-from robolab_ros.core.jit import kernel
+from robolab_ros.core.jit import fast_kernel, kernel
 
 
 class Buckets(NamedTuple):
@@ -40,10 +40,16 @@ def border_segments(area: shapely.Geometry) -> tuple[Floats, Ints]:
     return segments, following
 
 
+def bounds(segments: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest x and y."""
+    x, y = segments.reshape(-1, 2).T if len(segments) else np.zeros((2, 1))
+    return np.array([x.min(), y.min()]), np.array([x.max(), y.max()])  # far quicker than along an axis
+
+
 def bucketed(segments: Floats, least_size: float) -> Buckets:
-    ends = segments.reshape(-1, 2) if len(segments) else np.zeros((1, 2))
-    low, extent = (np.array([f(axis) for axis in ends.T]) for f in (np.min, np.ptp))  # quicker than axis=0
-    size = max(least_size, extent.max() / (2 * math.sqrt(len(ends))))
+    low, high = bounds(segments)
+    extent = high - low
+    size = max(least_size, extent.max() / (2 * math.sqrt(max(2 * len(segments), 1))))
     columns, rows = (extent // size).astype(int) + 2
     segments, left, bottom = np.ascontiguousarray(segments), float(low[0]), float(low[1])
     members, starts = _sort_into_buckets(segments, left, bottom, float(size), int(columns), int(rows))
@@ -77,12 +83,17 @@ def _sort_into_buckets(
 @kernel
 def bucket_window(buckets: Buckets, x: float, y: float, reach: float) -> tuple[int, int, int]:
     """The buckets within reach of a point: the first, one past the first of the last row, and the width."""
-    span = reach / buckets.size + 0.25  # no part of a segment is further than that from one of its samples
-    column, row = (x - buckets.left) / buckets.size, (y - buckets.bottom) / buckets.size
-    left = int(min(max(column - span, 0.0), buckets.columns - 1.0))
-    right = int(min(max(column + span, 0.0), buckets.columns - 1.0)) + 1
-    bottom = int(min(max(row - span, 0.0), buckets.rows - 1.0))
-    top = int(min(max(row + span, 0.0), buckets.rows - 1.0))
+    return box_window(buckets, x - reach, y - reach, x + reach, y + reach)
+
+
+@kernel
+def box_window(buckets: Buckets, x0: float, y0: float, x1: float, y1: float) -> tuple[int, int, int]:
+    """As `bucket_window`, for the box with these lower left and upper right corners."""
+    scale, slack = 1 / buckets.size, 0.25  # no part of a segment is further than that from one of its samples
+    left = int(min(max((x0 - buckets.left) * scale - slack, 0.0), buckets.columns - 1.0))
+    right = int(min(max((x1 - buckets.left) * scale + slack, 0.0), buckets.columns - 1.0)) + 1
+    bottom = int(min(max((y0 - buckets.bottom) * scale - slack, 0.0), buckets.rows - 1.0))
+    top = int(min(max((y1 - buckets.bottom) * scale + slack, 0.0), buckets.rows - 1.0))
     return bottom * buckets.columns + left, top * buckets.columns + left + 1, right - left
 
 
@@ -101,7 +112,7 @@ def gather(buckets: Buckets, x: float, y: float, reach: float) -> Ints:
     return found
 
 
-@kernel
+@fast_kernel
 def offset_to(segments: Floats, i: int, x: float, y: float) -> tuple[float, float]:
     """The vector from a point to the nearest point of segment i."""
     ax, ay = segments[i, 0] - x, segments[i, 1] - y

@@ -56,6 +56,14 @@ def floor_of_grid(grid: Grid, passable: Mask | None = None, tolerance: float = 0
     return shapely.transform(floor, grid.to_map)
 
 
+def borders_of_grid(grid: Grid, passable: Mask) -> tuple[Floats, Ints]:
+    """The borders of the passable cells in the map frame, as `border_segments` gives those of polygons."""
+    padded = _padded(passable)
+    corners, following, _, _ = _follow_borders(padded.view(np.uint8), _most_corners(padded), False)
+    starts = grid.to_map(corners)
+    return np.hstack([starts, starts.take(following, axis=0)]), following
+
+
 def floor_of_polygons(
     obstacles: Iterable[ArrayLike | shapely.Polygon], boundary: ArrayLike | shapely.Polygon | None = None
 ) -> shapely.MultiPolygon:
@@ -87,48 +95,62 @@ def _trace(passable: Mask) -> shapely.MultiPolygon:
     """One polygon for each room of side-by-side cells, in (column, row)."""
     from scipy import ndimage  # slow to import, and not needed until there is a map
 
-    padded = np.pad(passable, 1)
-    # A corner of the border has an odd number of passable cells round it, or two that meet only there.
-    across, along = padded[:, 1:] != padded[:, :-1], padded[1:] != padded[:-1]
-    count = int(np.count_nonzero((across[1:] | across[:-1]) & (along[:, 1:] | along[:, :-1])))
-    check_limit(count, MAX_VERTICES, "corners in the map")
-    if not count:
+    padded = _padded(passable)
+    if not (most := _most_corners(padded)):
         return shapely.MultiPolygon()
-    corners, ring_of_corner, room_of_ring = _follow_borders(ndimage.label(padded)[0], 2 * count)
-    rings = shapely.linearrings(corners.astype(float), indices=ring_of_corner)
+    corners, _, ring_of_corner, room_of_ring = _follow_borders(ndimage.label(padded)[0], most, True)
+    rings = shapely.linearrings(corners, indices=ring_of_corner)
     order = np.argsort(room_of_ring, kind="stable")  # a room's outer border is the first that is met
     return shapely.multipolygons(shapely.polygons(rings[order], indices=room_of_ring[order] - 1))
 
 
+def _padded(passable: Mask) -> Mask:
+    padded = np.zeros(np.add(passable.shape, 2), bool)
+    padded[1:-1, 1:-1] = passable
+    return padded
+
+
+def _most_corners(padded: Mask) -> int:
+    """A corner has an odd number of passable cells round it, or two that meet only there and count twice."""
+    across, along = padded[:, 1:] != padded[:, :-1], padded[1:] != padded[:-1]
+    count = int(np.count_nonzero((across[1:] | across[:-1]) & (along[:, 1:] | along[:, :-1])))
+    check_limit(count, MAX_VERTICES, "corners in the map")
+    return 2 * count
+
+
 @kernel
-def _follow_borders(rooms: Ints, most: int) -> tuple[Ints, Ints, Ints]:
-    """Walk round every border with the room on the left. Returns corners, their rings, the rings' rooms."""
-    corners, ring_of_corner = np.empty((most, 2), np.int64), np.empty(most, np.int64)
-    room_of_ring = np.empty(most, np.int64)
+def _follow_borders(rooms: Ints, most: int, diagonally: bool) -> tuple[Floats, Ints, Ints, Ints]:
+    """Walk round every border with the room on the left; `diagonally` between solid cells that only touch.
+
+    Returns the corners, the one that follows each, their rings, and the rings' rooms.
+    """
+    corners, following = np.empty((most, 2)), np.arange(1, most + 1)
+    ring_of_corner, room_of_ring = np.empty(most, np.int64), np.empty(most, np.int64)
     walked = np.zeros(rooms.shape, np.bool_)  # the cell's lower side
     count = ring = 0
     for first_row in range(1, rooms.shape[0]):
         for first_column in range(rooms.shape[1]):
             room = rooms[first_row, first_column]
-            if not room or rooms[first_row - 1, first_column] or walked[first_row, first_column]:
+            if rooms[first_row - 1, first_column] or not room or walked[first_row, first_column]:
                 continue
-            row, column, dx, dy = first_row, first_column, 1, 0
+            row, column, dx, dy, first = first_row, first_column, 1, 0, count
             while not (dx == 1 and walked[row, column]):
                 walked[row, column] |= dx == 1
                 # The corner ahead of this cell, on the wall's side; less 1 for the padding.
                 x, y = column + (dx + dy + 1) // 2 - 1, row + (dy - dx + 1) // 2 - 1
-                if rooms[row + dy - dx, column + dx + dy] == room:
+                open_ahead = rooms[row + dy, column + dx] == room
+                if rooms[row + dy - dx, column + dx + dy] == room and (open_ahead or diagonally):
                     row, column, dx, dy = row + dy - dx, column + dx + dy, dy, -dx
-                elif rooms[row + dy, column + dx] == room:
+                elif open_ahead:
                     row, column = row + dy, column + dx
                     continue
                 else:
                     dx, dy = -dy, dx
                 corners[count, 0], corners[count, 1], ring_of_corner[count] = x, y, ring
                 count += 1
-            room_of_ring[ring] = room
+            following[count - 1], room_of_ring[ring] = first, room
             ring += 1
-    return corners[:count], ring_of_corner[:count], room_of_ring[:ring]
+    return corners[:count], following[:count], ring_of_corner[:count], room_of_ring[:ring]
 
 
 def _fit_lines(floor: shapely.MultiPolygon, tolerance: float) -> shapely.MultiPolygon:

@@ -22,6 +22,7 @@ from robolab_ros.core.grid import FREE_THRESHOLD, Grid
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning._configuration_space import ConfigurationSpace
+from robolab_ros.core.planning._floor import CellFloor, Floor, PolygonFloor
 from robolab_ros.core.planning._visibility_graph import Place, Tree
 from robolab_ros.core.planning.outline import floor_of_grid, floor_of_polygons, grid_reaching, passable_cells
 
@@ -58,10 +59,13 @@ class PlannerParameters(Parameters):
 
     def floor(self, grid: Grid) -> shapely.MultiPolygon:
         """The grid's passable cells as polygons."""
+        return floor_of_grid(grid, self._passable(grid), self.fit_tolerance)
+
+    def _passable(self, grid: Grid) -> Mask:
         passable = passable_cells(grid, self.free_threshold, self.allow_unknown)
         if not passable.any():
             raise InputError("the map has no free cell")
-        return floor_of_grid(grid, passable, self.fit_tolerance)
+        return passable
 
 
 class _Approach(NamedTuple):
@@ -82,14 +86,13 @@ class Planner:
     ) -> None:
         """`floor` is a map, or the area without obstacles as Shapely polygons."""
         self.parameters, self.fences = parameters or PlannerParameters(), fences or Fences()
-        if not isinstance(floor, Grid) and not floor.is_valid:
-            raise InputError(f"the floor is not a valid polygon: {shapely.is_valid_reason(floor)}")
-        self.floor = self.parameters.floor(floor) if isinstance(floor, Grid) else polygons_of(floor)
         self._grid = floor if isinstance(floor, Grid) else None
-        self.fenced_floor = _fenced(self.floor, self.fences)
-        self._space = ConfigurationSpace(
-            self.fenced_floor, self.parameters.robot_radius, self.parameters.arc_step
-        )
+        self._floor = _as_floor(floor, self.parameters)
+        self._fenced = PolygonFloor(_fenced(self.floor, self.fences)) if self.fences else self._floor
+        self._build()
+
+    def _build(self) -> None:
+        self._space = ConfigurationSpace(self._fenced, self.parameters.robot_radius, self.parameters.arc_step)
         self._graph = self._space.graph
         self._unfenced: tuple[Fences, Planner] | None = None
 
@@ -102,6 +105,16 @@ class Planner:
         boundary: ArrayLike | shapely.Polygon | None = None,
     ) -> "Planner":
         return cls(floor_of_polygons(obstacles, boundary), parameters, fences)
+
+    @property
+    def floor(self) -> shapely.MultiPolygon:
+        """The area without obstacles."""
+        return self._floor.polygons
+
+    @property
+    def fenced_floor(self) -> shapely.MultiPolygon:
+        """What the fences leave of it."""
+        return self._fenced.polygons
 
     @cached_property
     def free_space(self) -> shapely.MultiPolygon:
@@ -154,8 +167,10 @@ class Planner:
 
     def with_radius(self, radius: float) -> "Planner":
         """A planner for another radius on the same map, which is not traced again."""
-        planner = Planner(self.floor, replace(self.parameters, robot_radius=radius), self.fences)
-        planner._grid = self._grid
+        planner = copy.copy(self)
+        planner.parameters = replace(self.parameters, robot_radius=radius)
+        vars(planner).pop("free_space", None)
+        planner._build()
         return planner
 
     def tree(self, start: ArrayLike) -> "PathTree":
@@ -317,6 +332,16 @@ def blaming_ends_off(grid: Grid, start: Floats, goal: Floats) -> Iterator[None]:
 def _is_on(grid: Grid, point: Floats) -> bool:
     place = grid.to_grid(point)
     return bool(((place >= 0) & (place <= grid.cells.shape[::-1])).all())
+
+
+def _as_floor(source: Grid | shapely.Geometry, parameters: PlannerParameters) -> Floor:
+    if not isinstance(source, Grid):
+        if not source.is_valid:
+            raise InputError(f"the floor is not a valid polygon: {shapely.is_valid_reason(source)}")
+        return PolygonFloor(polygons_of(source))
+    if parameters.fit_tolerance:
+        return PolygonFloor(parameters.floor(source))
+    return CellFloor(source, parameters._passable(source))
 
 
 def _fenced(floor: shapely.MultiPolygon, fences: Fences) -> shapely.MultiPolygon:

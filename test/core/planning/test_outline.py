@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.planning.outline import floor_of_grid, passable_cells
+from robolab_ros.core.planning.outline import borders_of_grid, floor_of_grid, passable_cells
 from support.planning import free_squares
 
 grids = arrays(np.int8, (7, 9), elements=st.sampled_from([0, 0, 100]), fill=st.nothing()).map(
@@ -19,6 +19,15 @@ def test_tracing_gives_exactly_the_free_cells(grid):
     floor = floor_of_grid(grid)
     assert floor.is_valid
     assert floor.symmetric_difference(free_squares(grid)).area == 0
+
+
+@given(grids)
+def test_the_borders_are_closed_and_have_the_free_cells_on_their_left(grid):
+    (segments, following), free = borders_of_grid(grid, grid.free), free_squares(grid)
+    ax, ay, bx, by = segments.T
+    assert np.array_equal(segments[:, 2:], segments[following, :2])
+    assert (ax * by - ay * bx).sum() / 2 == free.area
+    assert free.is_empty or shapely.multilinestrings(segments.reshape(-1, 2, 2)).equals(free.boundary)
 
 
 @given(grids, st.floats(0.1, 2.0))
