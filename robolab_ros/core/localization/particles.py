@@ -107,10 +107,19 @@ def offsets(particles: Floats, pose: ArrayLike) -> Floats:
 
 def mean_near(particles: Floats, weights: Floats, centre: Floats, radius: float) -> tuple[Pose, float]:
     """The mean and the total weight of the particles within the radius and 30 degrees of one of them."""
-    differences = offsets(particles, centre)
-    near = weights * (np.hypot(*differences.T[:2]) <= radius) * (np.abs(differences[:, 2]) <= math.pi / 6)
-    x, y, yaw = (centre + near @ differences / near.sum()).tolist()
-    return Pose(x, y, wrap_angle(yaw)), float(near.sum())
+    x, y, yaw, total = _mean_near(particles, weights, centre, float(radius))
+    return Pose(x, y, wrap_angle(yaw)), total
+
+
+@fast_kernel
+def _mean_near(particles: Floats, weights: Floats, centre: Floats, radius: float) -> tuple[float, ...]:
+    x = y = yaw = total = 0.0
+    for i in range(len(particles)):
+        dx, dy, turn = particles[i, 0] - centre[0], particles[i, 1] - centre[1], particles[i, 2] - centre[2]
+        turn -= math.tau * np.rint(turn / math.tau)
+        weight = weights[i] * ((dx * dx + dy * dy <= radius * radius) & (abs(turn) <= math.pi / 6))
+        x, y, yaw, total = x + weight * dx, y + weight * dy, yaw + weight * turn, total + weight
+    return centre[0] + x / total, centre[1] + y / total, centre[2] + yaw / total, total
 
 
 def covariance_about(particles: Floats, pose: Pose, weights: Floats | None = None) -> Floats:

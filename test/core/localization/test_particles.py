@@ -7,7 +7,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.localization._trigonometry import cos_sin
 from robolab_ros.core.localization.distance_field import DistanceField
 from robolab_ros.core.localization.measurement_model import LikelihoodField
-from robolab_ros.core.localization.particles import low_variance_resample, normalised
+from robolab_ros.core.localization.particles import low_variance_resample, mean_near, normalised, offsets
 from support.localizing import ROOMS, draw
 
 
@@ -24,6 +24,18 @@ def test_weights_and_resampling_agree_with_plain_numpy(seed, size, count):
     assert weights == pytest.approx(plain / plain.sum(), rel=1e-5, abs=1e-20)
     picks = np.searchsorted(np.cumsum(weights)[:-1], (np.arange(count) + offset) / count, side="right")
     assert (low_variance_resample(particles, weights, count, offset) == particles[picks]).all()
+
+
+@given(st.integers(0, 10_000), st.floats(-4, 4))
+def test_the_mean_of_a_cluster_leaves_out_the_far_and_the_turned(seed, yaw):
+    rng = np.random.default_rng(seed)
+    particles, weights = rng.normal((3, -2, yaw), 0.5, (50, 3)), rng.random(50)
+    particles[::2, 2] -= 2 * np.pi
+    apart = offsets(particles, particles[0])
+    near = (np.hypot(*apart.T[:2]) <= 0.8) & (np.abs(apart[:, 2]) <= np.radians(30))
+    mean, weight = mean_near(particles, weights, particles[0], 0.8)
+    assert weight == pytest.approx(weights[near].sum())
+    assert weights[near] @ offsets(particles[near], mean) == pytest.approx([0, 0, 0], abs=1e-9)
 
 
 @pytest.mark.parametrize("returns", [1, 4, 7])
