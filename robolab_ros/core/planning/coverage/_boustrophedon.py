@@ -1,120 +1,169 @@
-"""Boustrophedon sweeps over the floor that is left: each region in the direction that suits it."""
+"""Boustrophedon sweeps over the floor that is left: each region in the direction that suits it.
 
+A region is the centres of its cells, row by row from left to right.
+"""
+
+import cmath
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
-from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges
-from robolab_ros.core.planning.coverage._floor import Floor
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning.coverage._lanes import best_lanes
+from robolab_ros.core.planning.coverage._local_search import Prices
+from robolab_ros.core.planning.coverage._pass_counts import RADIUS
+from robolab_ros.core.planning.coverage._plane import Points, as_xy, bounds, centres, dot
+from robolab_ros.core.planning.coverage._union_find import unite
 
-_Lanes = tuple[float, Floats]  # profit, swaths (n, 4)
-_ALONG_ROWS = [[0, 0, 0], [1, 1, 1], [0, 0, 0]]
+_Lanes = tuple[float, Points]  # as from `best_lanes`
+_QUARTER = math.pi / 2
 _SAME_HEADING = math.radians(2.5)
-_BLURS = (3.5,)  # tool radii; the sizes of detail that a region's parts may have
+_LEAST_VOTES = 0.05  # of all; walls in a direction with fewer are not followed
+_BLOCK = 2 * RADIUS  # cells; the side of the squares that each take a direction
+_BLUR = 1.75  # blocks; the size of detail that a region's parts may have
 
 
 class Boustrophedon:
-    """Lays lanes on a floor. `worth` is the driving, in metres, that one square metre covered is worth."""
+    def __init__(self, loops: list[Points], prices: Prices) -> None:
+        self._worth, self._lane_cost = prices.worth, math.pi * prices.turn + 2 * RADIUS
+        self._walls = np.concatenate([np.diff(loop) for loop in loops])
+        middles = np.concatenate([loop[:-1] for loop in loops]) + self._walls / 2
+        self._wall_tree = cKDTree(as_xy(middles), balanced_tree=False)
 
-    def __init__(self, floor: Floor, loops: list[Floats], worth: float) -> None:
-        self._floor, self._tool = floor, floor.tool_radius
-        self._cell_worth = worth * floor.raster.resolution**2
-        self._lane_cost = math.pi * floor.turn_cost + 2 * self._tool
-        self._walls = edges(loops)
-        self._wall_tree = cKDTree((self._walls[:, :2] + self._walls[:, 2:]) / 2)
+    def swaths(self, left: Mask) -> Points:
+        """The ends (n, 2) of swaths over the masked cells, where they pay. They may run through obstacles."""
+        cells = centres(left)
+        regions = self._patches(cells, np.zeros(len(cells), int))
+        return _together([self._region_lanes(region) for region, _ in regions])[1].reshape(-1, 2)
 
-    def swaths(self, left: Mask) -> list[Floats]:
-        """Swaths (2, 2) over the masked cells of the floor's raster, where they pay."""
-        lanes = [self._region_lanes(cells)[1] for cells in self._patches(np.argwhere(left))]
-        return self._floor.clip(np.vstack([np.empty((0, 4)), *lanes]))
+    def _patches(self, cells: Points, kinds: Ints) -> list[tuple[Points, int]]:
+        """The connected patches of cells of one kind that could pay for a swath, each with its kind."""
+        grouped, stops, firsts = _group_patches(cells, kinds)
+        sizes = np.diff(stops, prepend=0)
+        paying = np.flatnonzero(sizes * self._worth > self._lane_cost)
+        return [(grouped[stops[i] - sizes[i] : stops[i]], kinds[firsts[i]]) for i in paying]
 
-    def _patches(self, cells: Ints) -> Iterator[Ints]:
-        """The connected patches among the cells (n, 2) that could pay for a swath."""
-        if not len(cells):
-            return
-        rows, columns = (cells - cells.min(axis=0)).T
-        mask = np.zeros((rows.max() + 1, columns.max() + 1), bool)
-        mask[rows, columns] = True
-        label = ndimage.label(mask)[0][rows, columns]
-        stops = np.cumsum(np.bincount(label))
-        cells = cells[np.argsort(label, kind="stable")]
-        for i in np.flatnonzero(np.diff(stops) * self._cell_worth > self._lane_cost):
-            yield cells[stops[i] : stops[i + 1]]
-
-    def _region_lanes(self, cells: Ints) -> _Lanes:
+    def _region_lanes(self, cells: Points) -> _Lanes:
         """All in one direction, or cut into parts with a direction each: whichever pays more."""
-        points = self._centres(cells)
-        headings = self._headings(points)
-        options = [self._lanes(points, heading) for heading in headings]
-        if min(len(runs) for _, runs in options) > 3:
-            for choice in self._partitions(points, headings):
-                lanes = [(0.0, np.empty((0, 4)))] + [
-                    self._lanes(self._centres(patch), heading)
-                    for i, heading in enumerate(headings)
-                    for patch in self._patches(cells[choice == i])
-                ]
-                options.append((sum(profit for profit, _ in lanes), np.vstack([runs for _, runs in lanes])))
+        headings = self._headings(cells)
+        options = [self._lanes(cells, heading) for heading in headings]
+        if min(len(ends) // 2 for _, ends in options) > 3:
+            parts = self._patches(cells, _partition(cells, headings))
+            options.append(_together([self._lanes(part, headings[i]) for part, i in parts]))
         return max(options, key=lambda lanes: lanes[0])
 
-    def _centres(self, cells: Ints) -> Floats:
-        return self._floor.raster.to_map(cells[:, ::-1] + 0.5)
+    def _lanes(self, cells: Points, heading: float) -> _Lanes:
+        return best_lanes(cells, heading, self._worth, self._lane_cost)
 
-    def _lanes(self, points: Floats, heading: float) -> _Lanes:
-        return best_lanes(points, heading, self._tool, self._cell_worth, self._lane_cost)
-
-    def _headings(self, points: Floats) -> list[float]:
-        """Along and across the walls that are nearest to most of the points, and along the patch itself."""
-        sample = points[:: len(points) // 150 + 1]
-        walls = self._walls[self._wall_tree.query(sample, [1, 2])[1].clip(max=len(self._walls) - 1).ravel()]
-        dx, dy = (walls[:, 2:] - walls[:, :2]).T
-        angles, votes = np.arctan2(dy, dx), np.hypot(dx, dy) ** 2
-        quarter, found = math.pi / 2, []
-        for _ in range(3):
-            histogram = np.bincount((angles % quarter / _SAME_HEADING).astype(int), votes)
-            offsets = (
-                angles - (histogram.argmax() + 0.5) * _SAME_HEADING + quarter / 2
-            ) % quarter - quarter / 2
-            agree = np.abs(offsets) < 1.5 * _SAME_HEADING
-            if not votes[agree].any():
-                break
-            heading = (histogram.argmax() + 0.5) * _SAME_HEADING + np.average(
-                offsets[agree], weights=votes[agree]
-            )
-            found += [heading, heading + quarter]
-            votes = np.where(agree, 0.0, votes)
-        x, y = (sample - sample.mean(axis=0)).T
-        return [*found, math.atan2(2 * x @ y, x @ x - y @ y) / 2]
-
-    def _partitions(self, points: Floats, headings: list[float]) -> Iterator[Ints]:
-        """Ways to give each point the heading in which lanes nearby are longest, so that turns are fewest."""
-        blocks = _binned(points, 2 * self._tool)
-        shape = (blocks[0].max() + 1, blocks[1].max() + 1)
-        block = np.ravel_multi_index(blocks, shape)
-        turns = [
-            np.bincount(block, 1 / self._chords(points, heading), shape[0] * shape[1]).reshape(shape)
-            for heading in headings
-        ]
-        for blur in _BLURS:
-            part = ndimage.gaussian_filter(turns, (0, blur / 2, blur / 2)).argmin(axis=0)[blocks]
-            if part.min() < part.max():
-                yield part
-
-    def _chords(self, points: Floats, heading: float) -> Ints:
-        """For each point, the length in bins of the straight run of floor through it."""
-        bins = _binned(Pose(yaw=-heading).apply(points), self._tool)
-        floor = np.zeros((bins[0].max() + 1, bins[1].max() + 1), bool)
-        floor[bins] = True
-        run = ndimage.label(floor, _ALONG_ROWS)[0]
-        return np.bincount(run.ravel())[run[bins]]
+    def _headings(self, cells: Points) -> list[float]:
+        """Along and across the walls that are nearest to most of the cells, and along the patch itself."""
+        sample = cells[:: len(cells) // 150 + 1]
+        nearest = self._wall_tree.query(as_xy(sample), 2)[1].clip(max=len(self._walls) - 1)
+        found = _main_directions(self._walls[nearest.ravel()])
+        # Squaring doubles the angles, so that opposite offsets add up: their sum gives the principal axis.
+        axis = cmath.phase(np.square(sample - sample.mean()).sum()) / 2
+        is_new = all(abs(_off_square(axis - heading)) > _SAME_HEADING for heading in found)
+        return [heading + turn for heading in found for turn in (0, _QUARTER)] + [axis] * is_new
 
 
-def _binned(points: Floats, size: float) -> tuple[Ints, Ints]:
-    """The row and column of each point on a grid of that size."""
-    x, y = points.T
-    return ((y - y.min()) / size).astype(int), ((x - x.min()) / size).astype(int)
+def _together(lanes: list[_Lanes]) -> _Lanes:
+    return sum(profit for profit, _ in lanes), np.concatenate(
+        [np.empty(0, complex), *(ends for _, ends in lanes)]
+    )
+
+
+def _partition(cells: Points, headings: list[float]) -> Ints:
+    """For each cell, the heading in which lanes nearby are longest, so that turns are fewest."""
+    block, rows, columns = _binned(cells, 1 + 0j, _BLOCK)
+    sample, its_block = cells[::3].copy(), block[::3]
+    turns = [np.bincount(its_block, _turns_per_lane(sample, heading), rows * columns) for heading in headings]
+    blurred = ndimage.gaussian_filter(np.reshape(turns, (-1, rows, columns)), (0, _BLUR, _BLUR))
+    return blurred.argmin(axis=0).ravel()[block]
+
+
+@kernel
+def _turns_per_lane(cells: Points, heading: float) -> Floats:
+    """For each cell, 1 over the length in bins of the straight run of floor through it."""
+    bins, rows, columns = _binned(cells, cmath.rect(1.0, heading), RADIUS)
+    turns, run = np.zeros(rows * columns), 0
+    for each in bins:
+        turns[each] = 1.0
+    for i in range(len(turns)):
+        if turns[i]:
+            run += 1
+        elif run:
+            turns[i - run : i], run = 1 / run, 0
+    return turns[bins]
+
+
+@kernel
+def _binned(cells: Points, along: complex, size: float) -> tuple[Ints, int, int]:
+    """Each cell's bin, and the numbers of rows and columns. Rows run `along`, and end in an empty bin."""
+    low, high = bounds(cells, along)
+    rows, columns = int((high - low).imag / size + 1.001), int((high - low).real / size + 2.001)
+    bins = np.empty(len(cells), np.int64)
+    for i in range(len(cells)):
+        place = (cells[i] * along.conjugate() - low) * (1 / size)
+        bins[i] = int(place.imag) * columns + int(place.real)
+    return bins, rows, columns
+
+
+@kernel
+def _main_directions(walls: Points) -> list[float]:
+    """Up to three headings that many walls run along or square to. Long walls have more votes."""
+    angles, votes, total = np.empty(len(walls)), np.empty(len(walls)), 0.0
+    for i, wall in enumerate(walls):
+        angles[i], votes[i] = math.atan2(wall.imag, wall.real) % _QUARTER, dot(wall, wall)
+        total += votes[i]
+    found = [0.0][:0]
+    for _ in range(3):
+        histogram, peak = np.zeros(int(_QUARTER / _SAME_HEADING) + 2), 0
+        for i in range(len(walls)):
+            slot = int(angles[i] / _SAME_HEADING)
+            histogram[slot] += votes[i]
+            peak = slot if histogram[slot] > histogram[peak] else peak
+        heading, weight, moment = (peak + 0.5) * _SAME_HEADING, 0.0, 0.0
+        for i in range(len(walls)):
+            offset = _off_square(angles[i] - heading)
+            if abs(offset) < 1.5 * _SAME_HEADING:
+                weight, moment, votes[i] = weight + votes[i], moment + votes[i] * offset, 0.0
+        if weight > _LEAST_VOTES * total:
+            found.append(heading + moment / weight)
+    return found
+
+
+@kernel
+def _off_square(angle: float) -> float:
+    """The angle less the nearest multiple of a right angle."""
+    return (angle + _QUARTER / 2) % _QUARTER - _QUARTER / 2
+
+
+@kernel
+def _group_patches(cells: Points, kinds: Ints) -> tuple[Points, Ints, Ints]:
+    """The cells patch by patch, where each patch stops among them, and its first cell's former index."""
+    parent, below = np.arange(len(cells)), 0
+    for i in range(1, len(cells)):
+        if cells[i - 1] == cells[i] - 1 and kinds[i - 1] == kinds[i]:
+            parent[i] = parent[i - 1]
+        under = cells[i] - 1j
+        while (cells[below].imag, cells[below].real) < (under.imag, under.real):
+            below += 1
+        if cells[below] == under and kinds[below] == kinds[i] and parent[below] != parent[i]:
+            unite(parent, below, i)
+    place, firsts = np.zeros(len(cells), np.int64), [0][:0]
+    for i in range(len(cells)):
+        parent[i] = parent[parent[i]]  # a parent comes before its child, so this is the root
+        place[parent[i]] += 1
+        if parent[i] == i:
+            firsts.append(i)
+    grouped, stops, stop = np.empty_like(cells), np.empty(len(firsts), np.int64), 0
+    for patch, first in enumerate(firsts):
+        place[first], stop = stop, stop + place[first]
+        stops[patch] = stop
+    for i in range(len(cells)):
+        grouped[place[parent[i]]] = cells[i]
+        place[parent[i]] += 1
+    return grouped, stops, np.array(firsts)

@@ -2,29 +2,32 @@
 
 import itertools
 import math
+from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
-from robolab_ros.core.arrays import Floats, Ints, Mask
+from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges, without_repeats
+from robolab_ros.core.geometry.segments import spaced_points, without_repeats
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.limits import MAX_COORDINATE
-from robolab_ros.core.planning.borders import bucketed
-from robolab_ros.core.planning.coverage._line_of_sight import mark_clear
-from robolab_ros.core.planning.coverage._local_search import local_search
+from robolab_ros.core.planning.borders import border_segments, bucketed
+from robolab_ros.core.planning.coverage._line_of_sight import are_clear
+from robolab_ros.core.planning.coverage._local_search import Prices, local_search
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
-from robolab_ros.core.planning.coverage._pass_counts import PassCounts
+from robolab_ros.core.planning.coverage._pass_counts import RADIUS, Counts
+from robolab_ros.core.planning.coverage._plane import Points, as_points, as_xy, subdivided
 from robolab_ros.core.planning.coverage._raster import blank_grid, inside, resampled, rings, under
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
 
-_CELLS_PER_RADIUS = 5
 # The raster is turned against the map, so that no lane along a wall can slip between two rows of cells.
 _SKEW = 0.2  # rad
+_CLIP_STEP = 2.0  # cells
 _INSET = 1e-4  # m; paths stay this far inside the free space, so that rounding never puts them outside
 
 
@@ -53,7 +56,8 @@ class Floor:
         shapely.prepare(self.work)
         self.borders = rings(self.work)
         self.raster = _raster_round(self.work, self.tool_radius, grid.origin.yaw + _SKEW)
-        self._walls = bucketed(self._in_cells(edges(rings(self._space))), _CELLS_PER_RADIUS)
+        walls = self.raster.to_grid(border_segments(self._space)[0].reshape(-1, 2))
+        self.walls = bucketed(walls.reshape(-1, 4), RADIUS)  # in cells
         self.core = inside(self.raster, self.work)
         beside = under(self.raster, self.borders, self.tool_radius)
         self.wanted = self.core | beside & self.allowed(self.raster) & resampled(grid.free, grid, self.raster)
@@ -72,43 +76,49 @@ class Floor:
         """The cells of any grid that a tool can touch."""
         return inside(grid, self.work) | under(grid, self.borders, tool_radius)
 
-    def worth(self, effort: float) -> float:
-        """The driving that a square metre is worth, in m, at `effort` times what it takes in the open."""
-        return effort / (2 * self.tool_radius)
+    def prices(self, effort: float) -> Prices:
+        """What a cell covered and a radian are worth, at `effort` times what a cell takes in the open."""
+        return Prices(effort / (2 * RADIUS), self.turn_cost / self.raster.resolution)
 
-    def improved(self, path: Floats, passed: PassCounts, effort: float, steps: tuple[float, ...]) -> Floats:
-        """`local_search` on each stretch that lies inside. The moves in and out stay as they are."""
-        parts = np.split(path, np.flatnonzero(~self.clear(edges([path]))) + 1)
-        # No part crosses a border, so one corner tells its side. Each test costs more on a wider floor.
-        free = self.contains(np.array([part[0] for part in parts])) & [len(part) > 2 for part in parts]
-        settings = self._walls, self.worth(effort), self.turn_cost, steps
-        return np.vstack(
-            [
-                local_search(part, passed, *settings) if ok else part
-                for part, ok in zip(parts, free, strict=True)
-            ]
-        )
+    def improved(self, paths: list[Points], counts: Counts, effort: float, step: float) -> list[Points]:
+        """A pass of `local_search` along each path, with nudges of `step` tool radii."""
+        prices = self.prices(effort)
+        return [
+            local_search(path, counts, self.walls, prices, step * RADIUS) if len(path) > 2 else path
+            for path in paths
+        ]
+
+    def in_cells(self, points: Floats) -> Points:
+        return as_points(self.raster.to_grid(points))
+
+    def in_map(self, places: Points) -> Floats:
+        return self.raster.to_map(as_xy(places))
+
+    def nearest_standing(self, places: Points) -> Points:
+        """Each place, or the nearest point on a border if the robot cannot stand there."""
+        nearest = as_points(self._border_points.data[self._border_points.query(as_xy(places))[1]])
+        return np.where(self.contains(self.in_map(places)), places, nearest)
+
+    @cached_property
+    def _border_points(self) -> cKDTree:
+        points = spaced_points(border_segments(self.work)[0], self.tool_radius)
+        return cKDTree(self.raster.to_grid(points), balanced_tree=False)
 
     def contains(self, points: Floats) -> Mask:
         return shapely.contains_xy(self._space, *points.T)
 
     def clear(self, legs: Floats) -> Mask:
         """Which legs (n, 4) cross no border. One that starts inside stays inside."""
-        clear = np.empty(len(legs), bool)
-        mark_clear(self._walls, self._in_cells(legs), clear)
-        return clear
+        return are_clear(self.walls, self.in_cells(legs[:, :2]), self.in_cells(legs[:, 2:]))
 
-    def clip(self, legs: Floats) -> list[Floats]:
-        """The parts (2, 2) of the legs (n, 4) that the robot can drive."""
-        leg, share = _crossings(legs, edges(self.borders))
-        leg = np.append(leg, np.repeat(np.arange(len(legs)), 2))
-        share = np.append(share, np.tile([0.0, 1.0], len(legs)))
-        order = np.lexsort([share, leg])
-        leg, share = leg[order], share[order]
-        cuts = legs[leg, :2] + share[:, None] * (legs[leg, 2:] - legs[leg, :2])
-        is_scrap = (np.diff(share) < 1) & (np.hypot(*np.diff(cuts, axis=0).T) <= self.tool_radius / 4)
-        parts = np.stack([cuts[:-1], cuts[1:]], axis=1)[(np.diff(leg) == 0) & ~is_scrap]
-        return list(parts[shapely.contains_xy(self.work, *parts.mean(axis=1).T)])
+    def clip(self, legs: Points) -> Points:
+        """The parts (m, 2) of the legs (n, 2) that the robot can drive, to within `_CLIP_STEP`."""
+        steps, leg = subdivided(legs, _CLIP_STEP)
+        clear = np.flatnonzero(are_clear(self.walls, *steps.T.copy()))
+        run = clear - np.arange(len(clear)) + leg[clear]  # the same for steps that follow each other
+        first, last = clear[np.diff(run, prepend=-1) != 0], clear[np.diff(run, append=-1) != 0]
+        parts = np.column_stack([steps[first, 0], steps[last, 1]])
+        return parts[self.contains(self.in_map(parts[:, 0]))]
 
     def route(self, start: Floats, goal: Floats) -> Floats:
         """The shortest connecting move. It leaves the chosen area only if there is no way inside it."""
@@ -140,9 +150,6 @@ class Floor:
         shapely.prepare(space)
         return space
 
-    def _in_cells(self, legs: Floats) -> Floats:
-        return np.ascontiguousarray(self.raster.to_grid(legs.reshape(-1, 2))).reshape(-1, 4)
-
 
 def _planner(grid: Grid, start: Floats, parameters: CoverageParameters, fences: Fences) -> Planner:
     """Part of the margin to a wall lies inside its cells. A fence is exact, so it is thickened to match."""
@@ -161,25 +168,22 @@ def _shrunk(space: shapely.Geometry) -> shapely.MultiPolygon:
     parts = []
     for polygon in shapely.get_parts(space):
         shell, *holes = shapely.polygons(shapely.get_rings(polygon))
-        grown = shapely.union_all([hole.buffer(_INSET, join_style="mitre") for hole in holes])
-        parts.extend(polygons_of(shell.buffer(-_INSET, join_style="mitre").difference(grown)).geoms)
+        shell = shell.buffer(-_INSET, join_style="mitre")
+        holes = shapely.buffer(holes, _INSET, join_style="mitre")
+        borders = shapely.get_rings([shell, *holes])
+        whole = (
+            shapely.Polygon(borders[0], borders[1:]) if isinstance(shell, shapely.Polygon) and shell else None
+        )
+        if not shapely.is_valid(whole):  # a narrow place has closed
+            whole = shell.difference(shapely.union_all(holes))
+        parts.extend(polygons_of(whole).geoms)
     return shapely.MultiPolygon(parts)
-
-
-def _crossings(legs: Floats, walls: Floats) -> tuple[Ints, Floats]:
-    """For each crossing of a leg (n, 4) and a wall (m, 4), the leg and the share of it that comes before."""
-    leg_lines, wall_lines = (shapely.linestrings(each.reshape(-1, 2, 2)) for each in (legs, walls))
-    leg, wall = shapely.STRtree(wall_lines).query(leg_lines, predicate="intersects")
-    normals = (walls[wall, 2:] - walls[wall, :2])[:, ::-1] * (-1, 1)
-    before, after = (((legs[leg, i : i + 2] - walls[wall, :2]) * normals).sum(axis=1) for i in (0, 2))
-    across = before != after
-    return leg[across], (before[across] / (before - after)[across]).clip(0, 1)
 
 
 def _raster_round(shape: shapely.Geometry, tool_radius: float, yaw: float) -> Grid:
     corners = Pose(yaw=-yaw).apply(shapely.get_coordinates(shape))
     low, high = corners.min(axis=0) - 2 * tool_radius, corners.max(axis=0) + 2 * tool_radius
-    cell = tool_radius / _CELLS_PER_RADIUS
+    cell = tool_radius / RADIUS
     columns, rows = (math.ceil(extent / cell) for extent in high - low)
     x, y = Pose(yaw=yaw).apply(low)
     return blank_grid(rows, columns, cell, Pose(x, y, yaw))

@@ -1,78 +1,110 @@
-"""Detours from a path into the gaps that it leaves."""
-
-import math
+"""Detours from a path into the gaps that it leaves. All is in cells of the floor's raster."""
 
 import numpy as np
-import shapely
 from scipy.spatial import cKDTree
 
-from robolab_ros.core.arrays import Floats
-from robolab_ros.core.geometry.segments import edges, spaced_points, without_repeats
+from robolab_ros.core.arrays import Ints
+from robolab_ros.core.jit import kernel
+from robolab_ros.core.planning.borders import Buckets
 from robolab_ros.core.planning.coverage._floor import Floor
-from robolab_ros.core.planning.coverage._pass_counts import PassCounts, fresh_cells
+from robolab_ros.core.planning.coverage._line_of_sight import is_clear
+from robolab_ros.core.planning.coverage._local_search import Prices
+from robolab_ros.core.planning.coverage._pass_counts import (
+    RADIUS,
+    Counts,
+    bare_cells,
+    room_for_cells,
+    stamp_leg,
+)
+from robolab_ros.core.planning.coverage._plane import (
+    Points,
+    as_xy,
+    dot,
+    norm,
+    subdivided,
+    turn_between,
+    unit,
+)
 
-_WIDTHS = (0.0, 0.5, 1.0, 2.0)  # tool radii; half the base of a V, as wide as the walls allow
+_WIDTHS = (2.0, 1.0, 0.5, 0.0)  # tool radii; half the base of a V, as wide as the walls allow
 
 
-def with_detours(floor: Floor, path: Floats, passed: PassCounts, effort: float) -> Floats:
-    """The path with a V to each gap that might pay for it. `passed` is kept up to date."""
-    gaps, areas = _gaps(passed)
-    promising = areas * floor.worth(effort) > floor.turn_cost / 2
-    if not promising.any() or len(path) < 2:
-        return path
-    legs = edges([path])
-    lines = shapely.linestrings(legs.reshape(-1, 2, 2))
-    tips = _within_reach(floor, gaps[promising])
-    tip, leg = shapely.STRtree(lines).query_nearest(shapely.points(tips), all_matches=False)
-    along, detours = _detours(floor, legs[leg], tips[tip])
-    places, worth = passed.in_cells(detours), floor.worth(effort) * passed.cell_area
-    extra = _extra_costs(detours, floor.turn_cost) / 2  # local search saves the rest
-    chosen, taken = [], (-1, 0.0)
-    for i in np.lexsort([along[:, 0], leg]).tolist():
-        if math.isnan(extra[i]) or (leg[i], along[i, 0]) < taken:
-            continue
-        if fresh_cells(passed.counts, places[i], passed.radius) * worth > extra[i]:
-            chosen.append(i)
-            taken = (leg[i], along[i, 1])
-    longer = without_repeats(
-        np.insert(path, np.repeat(leg[chosen] + 1, 3), detours[chosen].reshape(-1, 2), axis=0)
-    )
-    passed.add(path, -1)
-    passed.add(longer)
+def with_detours(floor: Floor, paths: list[Points], counts: Counts, prices: Prices) -> list[Points]:
+    """The paths with a V to each gap that might pay for it. `counts` is kept up to date."""
+    centres, sizes = _gaps(counts, int(2 * RADIUS))
+    tips = floor.nearest_standing(centres[sizes * prices.worth > prices.turn / 2])
+    if not len(tips) or all(len(path) < 2 for path in paths):
+        return paths
+    legs = np.concatenate([np.column_stack([path[:-1], path[1:]]) for path in paths])
+    parts, owner = subdivided(legs, RADIUS)
+    nearest = cKDTree(as_xy(parts[:, 0] + parts[:, 1]) / 2, balanced_tree=False).query(as_xy(tips))[1]
+    tips, leg = tips[np.argsort(nearest)], owner[np.sort(nearest)]
+    longer = []
+    for path in paths:
+        here = (leg >= 0) & (leg < len(path) - 1)
+        longer.append(_add_detours(path, tips[here], leg[here], counts, floor.walls, prices))
+        leg -= len(path) - 1
     return longer
 
 
-def _gaps(passed: PassCounts) -> tuple[Floats, Floats]:
-    """The centre and the area of what is left in each square that is one tool wide."""
-    cells = np.argwhere(passed.left)[:, ::-1]
-    squares = cells // math.ceil(2 * passed.tool_radius / passed.raster.resolution)
-    _, square, counts = np.unique(squares @ [1, 1 << 30], return_inverse=True, return_counts=True)
-    centres = np.column_stack([np.bincount(square, axis + 0.5) / counts for axis in cells.T])
-    return passed.raster.to_map(centres), counts * passed.cell_area
+@kernel
+def _gaps(counts: Counts, side: int) -> tuple[Points, Ints]:
+    """The centre and the number of the cells that are left, in each square of that side which has any."""
+    rows, columns = counts.shape
+    across = columns // side + 1
+    sums = np.zeros((rows // side + 1) * across, np.complex128)
+    sizes = np.zeros(len(sums), np.int64)
+    for row in range(rows):
+        for column in range(columns):
+            if not counts[row, column]:
+                square = row // side * across + column // side
+                sums[square] += complex(column + 0.5, row + 0.5)
+                sizes[square] += 1
+    found = 0
+    for square in range(len(sums)):
+        if sizes[square]:
+            sums[found], sizes[found], found = sums[square] / sizes[square], sizes[square], found + 1
+    return sums[:found], sizes[:found]
 
 
-def _within_reach(floor: Floor, gaps: Floats) -> Floats:
-    """Each gap's centre, or the nearest corner of the free space if the robot cannot stand there."""
-    corners = spaced_points(edges(floor.borders), floor.tool_radius)
-    nearest = corners[cKDTree(corners, balanced_tree=False).query(gaps)[1]]
-    return np.where(floor.contains(gaps)[:, None], gaps, nearest)
+@kernel
+def _add_detours(
+    path: Points, tips: Points, legs: Ints, counts: Counts, walls: Buckets, prices: Prices
+) -> Points:
+    """Each tip comes with the leg that is nearest to it, in their order along the path."""
+    longer, cells = np.empty(len(path) + 3 * len(tips), np.complex128), room_for_cells(counts, RADIUS)
+    longer[0], count, i = path[0], 1, 0
+    for leg in range(len(path) - 1):
+        end = path[leg + 1]
+        while i < len(tips) and legs[i] == leg:
+            start, tip, i = longer[count - 1], tips[i], i + 1
+            leave, rejoin = _base(start, end, tip, walls)
+            extra = norm(tip - leave) + norm(rejoin - tip) - norm(rejoin - leave)
+            extra += 2 * prices.turn * turn_between(unit(tip - leave), unit(rejoin - tip))
+            # Local search will save about half of that.
+            if (
+                leave != tip
+                and bare_cells(counts, (leave, tip, rejoin, rejoin), RADIUS, cells) * prices.worth > extra / 2
+            ):
+                stamp_leg(counts, start, end, -1)
+                for corner in (leave, tip, tip if rejoin == end else rejoin):
+                    if corner != longer[count - 1]:
+                        stamp_leg(counts, longer[count - 1], corner, 1)
+                        longer[count], count = corner, count + 1
+                stamp_leg(counts, longer[count - 1], end, 1)
+        longer[count], count = end, count + 1
+    return longer[:count]
 
 
-def _detours(floor: Floor, legs: Floats, tips: Floats) -> tuple[Floats, Floats]:
-    """How far along its leg each V leaves and rejoins (n, 2), and its corners (n, 3, 2); NaN if none fits."""
-    starts, spans = legs[:, :2], legs[:, 2:] - legs[:, :2]
-    lengths = np.maximum(np.hypot(*spans.T), 1e-12)[:, None]
-    nearest = ((tips - starts) * spans).sum(axis=1, keepdims=True) / lengths
-    along, detours = np.zeros((len(legs), 2)), np.full((len(legs), 3, 2), np.nan)
+@kernel
+def _base(start: complex, end: complex, tip: complex, walls: Buckets) -> tuple[complex, complex]:
+    """Where the widest V that fits leaves a leg and rejoins it; the tip twice if none fits."""
+    along = unit(end - start)
+    foot, length = min(max(dot(tip - start, along), 0.0), norm(end - start)), norm(end - start)
     for width in _WIDTHS:
-        base = np.clip(nearest + np.array([-width, width]) * floor.tool_radius, 0, lengths)
-        leave, rejoin = (starts + spans / lengths * base[:, [end]] for end in (0, 1))
-        fits = floor.clear(np.hstack([tips, leave])) & floor.clear(np.hstack([tips, rejoin]))
-        along[fits], detours[fits] = base[fits], np.stack([leave, tips, rejoin], axis=1)[fits]
-    return along, detours
-
-
-def _extra_costs(detours: Floats, turn_cost: float) -> Floats:
-    out, back, direct = (np.hypot(*(detours[:, a] - detours[:, b]).T) for a, b in ((0, 1), (1, 2), (0, 2)))
-    cosine = (direct**2 - out**2 - back**2) / np.maximum(2 * out * back, 1e-12)
-    return out + back - direct + 2 * turn_cost * np.arccos(np.clip(cosine, -1.0, 1.0))
+        low, high = foot - width * RADIUS, foot + width * RADIUS
+        leave = start if low < 1e-3 else end if low > length - 1e-3 else start + low * along
+        rejoin = start if high < 1e-3 else end if high > length - 1e-3 else start + high * along
+        if is_clear(walls, tip, leave) and is_clear(walls, tip, rejoin):
+            return leave, rejoin
+    return tip, tip

@@ -2,151 +2,185 @@
 
 One measure decides everything: length, plus turning, less the worth of the floor covered. So the same few
 moves straighten a loop along a ragged wall, shorten lanes, round off turns and reach into gaps.
+
+A window slides along the path. Its legs are taken out of the pass counts, and the cells that this leaves
+bare are listed once. Every move is then judged on that list alone. All is in cells of the raster.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats, Ints
-from robolab_ros.core.jit import kernel
+from robolab_ros.core.jit import fast_kernel, kernel
 from robolab_ros.core.planning.borders import Buckets
 from robolab_ros.core.planning.coverage._line_of_sight import is_clear
-from robolab_ros.core.planning.coverage._pass_counts import Counts, PassCounts, fresh_cells, stamp
+from robolab_ros.core.planning.coverage._pass_counts import (
+    BATCH,
+    RADIUS,
+    Cells,
+    Counts,
+    bare_cells,
+    room_for_cells,
+    stamp_leg,
+)
+from robolab_ros.core.planning.coverage._plane import Points, cross, norm, turn_between, unit
 
 _GAIN = 0.01  # cells of driving; a move must gain more
 _MOST_TRIES = 1000  # at one corner, so that rounding cannot keep a pass going
-_MOVES = 9  # at most so many candidates for one window
+_SHORTEST = 1e-6  # cells; a shorter leg has no direction
+_MOVES = 16  # at most so many candidates for one window
+
+# Three legs in a row. A move puts the two inner corners elsewhere; one put on the first corner is dropped.
+_Window = tuple[complex, complex, complex, complex]
 
 
-def local_search(
-    path: Floats, passed: PassCounts, walls: Buckets, worth: float, turn_cost: float, steps: tuple[float, ...]
-) -> Floats:
-    """A better path with the same ends. `passed` has counted the path, and is kept up to date.
+class Prices(NamedTuple):
+    """In cells of driving."""
 
-    `walls` are in the cells of the raster of `passed`; `worth` is in m per m^2, `turn_cost` in m per radian.
-    There is a pass for each of `steps`: how far corners are nudged, in tool radii.
-    """
-    cell = passed.raster.resolution
-    places = np.ascontiguousarray(passed.raster.to_grid(path))
-    radius = passed.tool_radius / cell
-    for step in steps:
-        places = _pass(places, passed.counts, walls, radius, worth * cell, turn_cost / cell, step * radius)
-    return np.vstack([path[:1], passed.raster.to_map(places[1:-1]), path[-1:]])
+    worth: float  # of a cell covered
+    turn: float  # of a radian
 
 
 @kernel
-def turn_between(ux: float, uy: float, vx: float, vy: float) -> float:
-    """The unsigned angle between two vectors; 0 if either has no length."""
-    cross, dot = abs(ux * vy - uy * vx), ux * vx + uy * vy
-    return math.atan2(cross, dot) if cross or dot else 0.0
-
-
-@kernel
-def _pass(
-    path: Floats, counts: Counts, walls: Buckets, radius: float, worth: float, turn_cost: float, step: float
-) -> Floats:
-    """Work along the path in place: corners before `done` are finished, those from `todo` on are waiting."""
-    moves, window = np.empty((_MOVES, 2, 2)), np.empty((6, 2))
-    sizes = np.empty(_MOVES, np.int64)
-    done = todo = 1
-    tries = 0
-    while todo < len(path) - 1:
-        moved = False
-        for size in range(1, min(3, len(path) - todo)):
-            # The window: two corners that stay, `size` that may change, and two more that stay.
-            for i in range(size + 4):
-                source = max(done - 2 + i, 0) if i < 2 else min(todo + i - 2, len(path) - 1)
-                window[i, 0], window[i, 1] = path[source, 0], path[source, 1]
-            count = _propose(window, size, step, moves, sizes)
-            best = _choose(window, size, moves[:count], sizes, counts, walls, radius, worth, turn_cost)
-            if best >= 0:
-                todo += size - sizes[best]
-                for i in range(sizes[best]):
-                    path[todo + i, 0], path[todo + i, 1] = moves[best, i, 0], moves[best, i, 1]
-                moved = True
-                break
+def local_search(path: Points, counts: Counts, walls: Buckets, prices: Prices, step: float) -> Points:
+    """One pass along a path, whose ends stay. `counts` has counted the path, and is kept up to date."""
+    path, last, reach = path.copy(), len(path) - 1, RADIUS + step
+    moves, cells = np.empty((_MOVES, 2), np.complex128), room_for_cells(counts, reach)
+    # Corners before `done` are finished, and those from `todo` on are waiting.
+    done, todo, lifted, tries, bare = 1, 1, 0, 0, 0
+    while todo < last:
+        window = path[done - 1], path[todo], path[todo + 1], path[min(todo + 2, last)]
+        if lifted < min(todo + 2, last) or not tries:
+            while lifted < min(todo + 2, last):
+                stamp_leg(counts, path[lifted], path[lifted + 1], -1)
+                lifted += 1
+            bare = bare_cells(counts, window, reach, cells)
+            for i in range(bare, bare + BATCH):  # padding, which no move can leave bare
+                cells[0, i], cells[1, i] = int(window[0].real), int(window[0].imag)
+        arrival = unit(window[0] - path[max(done - 2, 0)])
+        departure = unit(path[min(todo + 3, last)] - window[3])
+        count = _propose(window, step, moves)
+        a, b = _choose(window, arrival, departure, moves, count, cells, bare, walls, prices)
         tries += 1
-        if not moved or tries > _MOST_TRIES:
-            path[done, 0], path[done, 1] = path[todo, 0], path[todo, 1]
-            done, todo, tries = done + 1, todo + 1, 0
-    if todo < len(path):
-        path[done, 0], path[done, 1] = path[-1, 0], path[-1, 1]
-        done += 1
-    return path[:done]
+        if (a == window[1] and b == window[2]) or tries > _MOST_TRIES:
+            stamp_leg(counts, window[0], window[1], 1)
+            path[done], done, todo, tries = window[1], done + 1, todo + 1, 0
+        else:
+            path[todo], path[todo + 1] = a, b
+            todo += (a == window[0]) + (a == b == window[0] and todo + 1 < last)
+    stamp_leg(counts, path[done - 1], path[last], 1)
+    path[done] = path[last]
+    return path[: done + 1]
 
 
 @kernel
-def _propose(window: Floats, size: int, step: float, moves: Floats, sizes: Ints) -> int:
-    """Fill in what could take the place of the window's middle corners. Returns how many moves there are."""
-    ax, ay, bx, by = window[2, 0], window[2, 1], window[size + 1, 0], window[size + 1, 1]
-    in_x, in_y = _unit(ax - window[1, 0], ay - window[1, 1])
-    out_x, out_y = _unit(window[size + 2, 0] - bx, window[size + 2, 1] - by)
-    sizes[0], count = 0, 1
-    if size == 2:
-        cross = in_x * out_y - in_y * out_x
-        reach = ((bx - ax) * out_y - (by - ay) * out_x) / cross if abs(cross) > 1e-6 else 0.0
-        for x, y in (((ax + bx) / 2, (ay + by) / 2), (ax + reach * in_x, ay + reach * in_y)):
-            moves[count, 0, 0], moves[count, 0, 1], sizes[count] = x, y, 1
-            count += 1
-    if not step:
+def _propose(window: _Window, step: float, moves: Points) -> int:
+    """Fill in where the window's inner corners could go. Returns how many moves there are."""
+    first, a, b, end = window
+    into, between, out = unit(a - first), unit(b - a), unit(end - b)
+    count = _add(moves, 0, first, b)
+    if step:
+        for direction in (1j * unit(into + between), into, between):
+            count = _add(moves, count, a + step * direction, b)
+            count = _add(moves, count, a - step * direction, b)
+    if b == end:  # the end of the path
         return count
-    along_x, along_y = _unit(bx - ax, by - ay) if size == 2 else _unit(in_x + out_x, in_y + out_y)
-    sideways = (-along_y, along_x, -along_y, along_x)
-    for ux, uy, vx, vy in (sideways, (in_x, in_y, -out_x, -out_y), (out_x, out_y, out_x, out_y)):
-        for far in (step, -step):
-            moves[count, 0, 0], moves[count, 0, 1] = ax + far * ux, ay + far * uy
-            moves[count, 1, 0], moves[count, 1, 1] = bx + far * vx, by + far * vy
-            sizes[count] = size
-            count += 1
-    return count - 2 * (size - 1)  # for a pair of corners, the last shift adds little
+    count = _add(moves, count, first, first)
+    count = _add(moves, count, first, (a + b) / 2)
+    if abs(cross(into, out)) > 1e-6:  # where the outer legs would meet
+        count = _add(moves, count, first, a + into * (cross(b - a, out) / cross(into, out)))
+    if step:
+        for shift_a, shift_b in ((1j * between, 1j * between), (into, -out)):
+            count = _add(moves, count, a + step * shift_a, b + step * shift_b)
+            count = _add(moves, count, a - step * shift_a, b - step * shift_b)
+    return count
+
+
+@kernel
+def _add(moves: Points, count: int, a: complex, b: complex) -> int:
+    moves[count, 0], moves[count, 1] = a, b
+    return count + 1
 
 
 @kernel
 def _choose(
-    window: Floats, size: int, moves: Floats, sizes: Ints,
-    counts: Counts, walls: Buckets, radius: float, worth: float, turn_cost: float,
-) -> int:  # fmt: skip
-    """The best move that is clear of the walls, already counted in `counts`; -1 if none pays."""
-    covered = stamp(counts, window[1 : size + 3], radius, -1)
-    least = _cost(window[: size + 4], turn_cost) - worth * covered - _GAIN
-    trial, chosen, best = window.copy(), window[1 : size + 3].copy(), -1
-    for move in range(len(moves)):
-        new = sizes[move]
-        for i in range(new + 2):
-            for axis in range(2):
-                trial[2 + i, axis] = moves[move, i, axis] if i < new else window[size + 2 + i - new, axis]
-        legs = trial[1 : new + 3]
-        if not _drivable(legs, walls):
+    window: _Window, arrival: complex, departure: complex, moves: Points, count: int,
+    cells: Cells, bare: int, walls: Buckets, prices: Prices,
+) -> tuple[complex, complex]:  # fmt: skip
+    """The inner corners after the best move, if any pays. The cheapest tests come first."""
+    first, best_a, best_b, end = window
+    least = _driving(window, arrival, departure, prices.turn)
+    least += prices.worth * _missed(cells, bare, window, bare) - _GAIN
+    for move in range(count):
+        a, b = moves[move, 0], moves[move, 1]
+        trial = first, a, b, end
+        # A corner that makes no difference is dropped.
+        cost = _driving(trial, arrival, departure, prices.turn) - 1.001 * _GAIN * (a == first)
+        if cost >= least:
             continue
-        cost = _cost(trial[: new + 4], turn_cost) - worth * fresh_cells(counts, legs, radius)
-        if cost < least or (new < size and best < 0 and cost < least + 1.001 * _GAIN):
-            least, best, chosen = cost, move, legs.copy()
-    stamp(counts, chosen, radius, 1)
-    return best
+        cost += prices.worth * _missed(cells, bare, trial, int((least - cost) / prices.worth) + 1)
+        if cost >= least:
+            continue
+        is_new, drivable = (a != first, b != first, b != window[2]), True
+        for i in range(3):
+            # A leg of no length would hide the turn that is made on it.
+            if drivable and is_new[i]:
+                drivable = norm(trial[i + 1] - trial[i]) > _SHORTEST and is_clear(
+                    walls, trial[i], trial[i + 1]
+                )
+        if drivable:
+            least, best_a, best_b = cost, a, b
+    return best_a, best_b
 
 
-@kernel
-def _drivable(path: Floats, walls: Buckets) -> bool:
-    for i in range(len(path) - 1):
-        ax, ay, bx, by = path[i, 0], path[i, 1], path[i + 1, 0], path[i + 1, 1]
-        # A leg of no length would hide the turn that is made on it.
-        if abs(bx - ax) + abs(by - ay) < 1e-6 or not is_clear(walls, ax, ay, bx, by):
-            return False
-    return True
+@fast_kernel
+def _driving(window: _Window, heading: complex, departure: complex, turn_cost: float) -> float:
+    length = turning = 0.0
+    for i in range(3):
+        leg = window[i + 1] - window[i]
+        if leg:
+            length, turning = length + norm(leg), turning + turn_between(heading, unit(leg))
+            heading = unit(leg)
+    return length + turn_cost * (turning + turn_between(heading, departure))
 
 
-@kernel
-def _cost(path: Floats, turn_cost: float) -> float:
-    total = ux = uy = 0.0
-    for i in range(len(path) - 1):
-        vx, vy = path[i + 1, 0] - path[i, 0], path[i + 1, 1] - path[i, 1]
-        total += math.sqrt(vx * vx + vy * vy) + turn_cost * turn_between(ux, uy, vx, vy)
-        ux, uy = vx, vy
-    return total
+@fast_kernel
+def _missed(cells: Cells, count: int, window: _Window, most: int) -> int:
+    """How many of the first cells the window's legs leave bare, or any number above `most` if more do."""
+    one, two, three = _leg(window[0], window[1]), _leg(window[1], window[2]), _leg(window[2], window[3])
+    missed, first = np.int32(0), 0
+    while first < count and missed <= most:
+        for i in range(BATCH):
+            x, y = np.float32(cells[0, np.uint64(first + i)]), np.float32(cells[1, np.uint64(first + i)])
+            gap = min(_squared_gap(one, x, y), _squared_gap(two, x, y), _squared_gap(three, x, y))
+            missed = np.int32(missed + (gap > np.float32(RADIUS**2)))
+        first += BATCH
+    return int(missed)
 
 
-@kernel
-def _unit(x: float, y: float) -> tuple[float, float]:
-    length = max(math.sqrt(x * x + y * y), 1e-12)
-    return x / length, y / length
+_Leg = tuple[np.float32, np.float32, np.float32, np.float32, np.float32]
+
+
+@fast_kernel
+def _leg(a: complex, b: complex) -> _Leg:
+    """Its middle, its direction and half its length."""
+    middle, along, single = (
+        (a + b - 1 - 1j) * 0.5,
+        unit(b - a) if norm(b - a) > _SHORTEST else 1 + 0j,
+        np.float32,
+    )
+    return (
+        single(middle.real),
+        single(middle.imag),
+        single(along.real),
+        single(along.imag),
+        single(norm(b - a) / 2),
+    )
+
+
+@fast_kernel
+def _squared_gap(leg: _Leg, x: np.float32, y: np.float32) -> np.float32:
+    middle_x, middle_y, cos, sin, half = leg
+    x, y = x - middle_x, y - middle_y
+    beyond, beside = max(abs(x * cos + y * sin) - half, np.float32(0)), y * cos - x * sin
+    return beyond * beyond + beside * beside

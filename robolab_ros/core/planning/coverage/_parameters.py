@@ -26,7 +26,7 @@ class CoverageParameters(FootprintParameters):
     turn_cost: float = parameter(
         0.9, "Driving that is worth one radian less of turning", "tool radii", 0.0, 20.0
     )
-    refinements: int = parameter(3, "Times that the path is taken apart and ordered anew", "", 0, 100)
+    refinements: int = parameter(0, "Times that the path is taken apart and ordered anew", "", 0, 100)
 
     @property
     def reach(self) -> float:

@@ -1,15 +1,18 @@
 """Shapes as masks on a grid."""
 
+import math
+
 import numpy as np
 import shapely
-from scipy.ndimage import affine_transform
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.limits import MAX_CELLS, check_limit
+from robolab_ros.core.planning.borders import border_segments
 from robolab_ros.core.planning.coverage._pass_counts import mark
+from robolab_ros.core.planning.coverage._plane import as_points
 
 
 def blank_grid(rows: int, columns: int, cell: float, origin: Pose) -> Grid:
@@ -25,15 +28,25 @@ def rings(shape: shapely.Geometry) -> list[Floats]:
 
 def inside(grid: Grid, shape: shapely.Geometry) -> Mask:
     """The cells whose centres are in a shape: those with an odd number of borders to their left."""
-    ax, ay, bx, by = grid.to_grid(edges(rings(shape)).reshape(-1, 2)).reshape(-1, 4).T
-    height, width = grid.cells.shape
-    first, last = np.ceil(np.sort([ay, by], axis=0) - 0.5).clip(0, height).astype(int)
-    edge = np.repeat(np.arange(len(first)), last - first)
-    row = first[edge] + np.arange(len(edge)) - np.searchsorted(edge, edge)
-    x = ax[edge] + (row + 0.5 - ay[edge]) * (bx - ax)[edge] / (by - ay)[edge]
-    crossings = np.zeros((height, width + 1), bool)
-    np.logical_xor.at(crossings, (row, np.ceil(x - 0.5).clip(0, width).astype(int)), True)
-    return np.logical_xor.accumulate(crossings, axis=1)[:, :-1]
+    mask = np.zeros(grid.cells.shape, bool)
+    _fill(mask, grid.to_grid(border_segments(shape)[0].reshape(-1, 2)).reshape(-1, 4))
+    return mask
+
+
+@kernel
+def _fill(mask: Mask, borders: Floats) -> None:
+    height, width = mask.shape
+    for i in range(len(borders)):
+        ax, ay, bx, by = borders[i, 0], borders[i, 1], borders[i, 2], borders[i, 3]
+        for row in range(max(math.ceil(min(ay, by) - 0.5), 0), min(math.ceil(max(ay, by) - 0.5), height)):
+            column = max(math.ceil(ax + (row + 0.5 - ay) * (bx - ax) / (by - ay) - 0.5), 0)
+            if column < width:
+                mask[row, column] ^= True
+    for row in range(height):
+        is_inside = False
+        for column in range(width):
+            is_inside ^= mask[row, column]
+            mask[row, column] = is_inside
 
 
 def under(grid: Grid, paths: list[Floats], radius: float) -> Mask:
@@ -50,6 +63,17 @@ def resampled(mask: Mask, source: Grid, target: Grid) -> Mask:
         target.cells.shape, target.resolution, target.origin,
     ):  # fmt: skip
         return mask
-    corner, right, above = source.to_grid(target.to_map([[0.5, 0.5], [1.5, 0.5], [0.5, 1.5]]))[:, ::-1] - 0.5
-    matrix = np.column_stack([above - corner, right - corner])
-    return affine_transform(mask, matrix, corner, target.cells.shape, order=0, mode="grid-constant")
+    corner, right, above = as_points(source.to_grid(target.to_map([[0.5, 0.5], [1.5, 0.5], [0.5, 1.5]])))
+    result = np.zeros(target.cells.shape, bool)
+    _sample(np.array(mask, bool, order="C"), corner, right - corner, above - corner, result)
+    return result
+
+
+@kernel
+def _sample(mask: Mask, corner: complex, per_column: complex, per_row: complex, result: Mask) -> None:
+    for row in range(len(result)):
+        place = corner + row * per_row
+        for column in range(result.shape[1]):
+            x, y = place.real + column * per_column.real, place.imag + column * per_column.imag
+            if 0 <= x < mask.shape[1] and 0 <= y < mask.shape[0]:
+                result[row, column] = mask[np.uint32(y), np.uint32(x)]

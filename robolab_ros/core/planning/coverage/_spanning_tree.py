@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._parameters import TREE_METHODS
-from robolab_ros.core.planning.coverage._pass_counts import PassCounts
+from robolab_ros.core.planning.coverage._pass_counts import counted, stamp
 from robolab_ros.core.planning.coverage._wall_loops import wall_loops
 from robolab_ros.core.planning.planner import path_length
 
@@ -29,11 +29,12 @@ def tree_path(
     points, graph = np.vstack([points, floor.entry]), [*graph, []]
     root = len(points) - 1
     tree, group = _spanning_forest(graph, points, floor.entry)
-    passed = PassCounts.of(floor.raster, left, floor.tool_radius)
+    counts = counted(left, [])
     rounds: dict[int, Floats] = {}
     cells = cKDTree(points)
-    for loop in wall_loops(floor, goal)[0] if with_loops else ():
-        if passed.add(loop) > 0:
+    for places in wall_loops(floor, goal) if with_loops else ():
+        if stamp(counts, places, 1):
+            loop = floor.in_map(places)
             # A loop hangs on the tree by its corner that is nearest to a cell, and is driven once round.
             loop = np.roll(loop[:-1], -_nearest_corner(floor, loop[:-1], cells), axis=0)
             rounds[len(tree)] = np.vstack([loop, loop[:1]])

@@ -1,90 +1,98 @@
-"""The default method: loops along the walls, sweeps between them, one tour over both, and its refinement."""
+"""The default method: loops along the walls, sweeps between them, one tour over both, and its refinement.
+
+All is in cells of the floor's raster, until the path is handed back.
+"""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from robolab_ros.core.arrays import Floats, Mask
-from robolab_ros.core.geometry.segments import lengths_along, total_turning
+from robolab_ros.core.geometry.segments import total_turning
 from robolab_ros.core.planning.coverage._boustrophedon import Boustrophedon
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._gaps import with_detours
-from robolab_ros.core.planning.coverage._link_costs import find_links
-from robolab_ros.core.planning.coverage._pass_counts import PassCounts
+from robolab_ros.core.planning.coverage._links import driven, find_links
+from robolab_ros.core.planning.coverage._pass_counts import RADIUS, Counts, count_bare, counted
+from robolab_ros.core.planning.coverage._pieces import cut, useful
+from robolab_ros.core.planning.coverage._plane import Points, as_xy, centres
+from robolab_ros.core.planning.coverage._roadmap import build_roadmap
 from robolab_ros.core.planning.coverage._rural_postman import shortest_tour
 from robolab_ros.core.planning.coverage._wall_loops import wall_loops
 from robolab_ros.core.planning.planner import path_length
 
 # An effort is how many times more a patch may cost to cover than the same area of open floor.
-_LOOP_EFFORTS = (100.0, 40.0)
-_LANE_EFFORT = 3.0
+_LOOP_EFFORTS = (50.0,)
+_LANE_EFFORT = 4.0
 _PIECE_EFFORT = 6.0
 _MISSED_EFFORT = 8.0
 _SEARCH_EFFORT = 30.0
 _GAP_EFFORTS = (45.0, 80.0, 200.0, 600.0)
-_PIECE_LENGTH = 1.3  # tool radii
+_COARSE_STEP, _FINE_STEP = 0.4, 0.15  # tool radii, by which local search nudges corners
+_RESERVE = 0.1  # of the floor that may be missed; the inflated walls' rounded corners hide some
+_SIGHT = 3.2 * RADIUS  # cells; the longest road, which is longer than any leg of a piece
+_STATION_PITCH = int(2 * RADIUS)
+
+
+class _Tour(NamedTuple):
+    """Paths within the free space: one, unless a wall parts the chosen area."""
+
+    paths: list[Points]
+    counts: Counts
 
 
 def sweep_path(
     floor: Floor, left: Mask, goal: float, refinements: int, share: Callable[[Floats], float]
 ) -> Floats:
     """A path from the floor's start over the cells that are left, until its `share` of all meets the goal."""
-    loops = wall_loops(floor, goal, _LOOP_EFFORTS)[0]
-    passed = PassCounts.of(floor.raster, left, floor.tool_radius)
-    swaths = _useful_pieces(floor, loops, passed)
-    swaths += Boustrophedon(floor, loops, floor.worth(_LANE_EFFORT)).swaths(passed.left & floor.core)
-    path, passed = _tour(floor, loops, swaths, left)
+    loops, counts = wall_loops(floor, goal, _LOOP_EFFORTS), counted(left, [])
+    useful(cut(loops), counts, floor.prices(_PIECE_EFFORT).worth)
+    swaths = Boustrophedon(loops, floor.prices(_LANE_EFFORT)).swaths((counts == 0) & floor.core)
+    tour = _tour(floor, [*loops, *floor.clip(swaths)], left)
 
     # Ruin and recreate: what only repeats other passes is dropped, and the rest is put in a new order.
-    for done in range(refinements):
-        swaths = _useful_pieces(floor, [path], PassCounts.of(floor.raster, left, floor.tool_radius))
-        tours = (path, passed), _tour(floor, loops, swaths, left, in_order=done > 0)
-        path, passed = min(tours, key=lambda tour: _cost(floor, *tour))
+    latest = tour
+    for _ in range(refinements):
+        latest = _tour(floor, latest.paths, left)
+        tour = min(tour, latest, key=lambda each: _cost(floor, each))
 
+    paths = floor.improved(*tour, _SEARCH_EFFORT, _FINE_STEP)
     for effort in _GAP_EFFORTS:
-        if share(path) >= goal:
+        if share(_joined(floor, paths)) >= goal + _RESERVE * (1 - goal):
             break
-        path = floor.improved(with_detours(floor, path, passed, effort), passed, effort, (0.15,))
-    return path
+        paths = with_detours(floor, paths, tour.counts, floor.prices(effort))
+        paths = floor.improved(paths, tour.counts, effort, _FINE_STEP)
+    return _joined(floor, paths)
 
 
-def _tour(
-    floor: Floor, loops: list[Floats], swaths: list[Floats], left: Mask, in_order: bool = False
-) -> tuple[Floats, PassCounts]:
-    """One path over the swaths, improved by local search, and what it covers."""
-    entries = shortest_tour(find_links(floor, loops, swaths), in_order) if swaths else ()
-    path = floor.join([swaths[end // 2 - 1][:: -1 if end % 2 else 1] for end in entries])
-    passed = PassCounts.of(floor.raster, left, floor.tool_radius)
-    passed.add(path)
-    path = floor.improved(path, passed, _SEARCH_EFFORT, (0.5,))
-    path = with_detours(floor, path, passed, _SEARCH_EFFORT)
-    return floor.improved(path, passed, _SEARCH_EFFORT, (0.25,)), passed
+def _tour(floor: Floor, paths: list[Points], left: Mask) -> _Tour:
+    """A tour over the useful pieces of the paths, improved by local search."""
+    prices = floor.prices(_PIECE_EFFORT)
+    pieces = useful(cut(paths), counted(left, []), prices.worth)
+    if not len(pieces.spans):
+        return _Tour([], counted(left, []))
+    places = np.concatenate([pieces.corners, _stations(floor, left), floor.in_cells(floor.entry[None])])
+    points, node = np.unique(places, return_inverse=True)
+    links = find_links(pieces, build_roadmap(points, floor.walls, _SIGHT, prices.turn), node, node[-1])
+    paths = driven(shortest_tour(links, points[links.ends.node]), pieces, links, points, floor.walls)
+    counts = counted(left, paths)
+    return _Tour(floor.improved(paths, counts, _SEARCH_EFFORT, _COARSE_STEP), counts)
 
 
-def _cost(floor: Floor, path: Floats, passed: PassCounts) -> float:
-    """In metres: the length, the turning, and what it would take to cover the floor that is missed."""
-    missed = np.count_nonzero(passed.left) * passed.cell_area
-    return path_length(path) + floor.turn_cost * total_turning(path) + floor.worth(_MISSED_EFFORT) * missed
+def _stations(floor: Floor, left: Mask) -> Points:
+    """Points that carry the roadmap over floor that is done already, where no pieces lie."""
+    lattice = np.s_[::_STATION_PITCH, ::_STATION_PITCH]
+    middle = 0.5 + 0.5j
+    return (centres(floor.core[lattice] & ~left[lattice]) - middle) * _STATION_PITCH + middle
 
 
-def _useful_pieces(floor: Floor, paths: list[Floats], passed: PassCounts) -> list[Floats]:
-    """The paths in short pieces, so that a tour can leave one anywhere, less those that cover too little.
+def _cost(floor: Floor, tour: _Tour) -> float:
+    """The length, the turning, and what it would take to cover the floor that is missed."""
+    prices, lines = floor.prices(_MISSED_EFFORT), [as_xy(path) for path in tour.paths]
+    driving = sum(path_length(line) + prices.turn * total_turning(line) for line in lines)
+    return driving + prices.worth * count_bare(tour.counts)
 
-    Those that are kept are counted in `passed`.
-    """
-    length, lines = _PIECE_LENGTH * floor.tool_radius, [path for path in paths if len(path) > 1]
-    if not lines:
-        return []
-    corners, line = shapely.get_coordinates(
-        shapely.segmentize([shapely.LineString(each) for each in lines], 2 * length), return_index=True
-    )
-    is_last = np.diff(line, append=-1) != 0
-    cuts = np.flatnonzero(
-        is_last | np.roll(is_last, 1) | (np.diff(lengths_along(corners) // length, prepend=0) > 0)
-    )
-    spans = np.column_stack([cuts[:-1], cuts[1:] + 1])[~is_last[cuts[:-1]]]
-    spans = spans[passed.add_useful(corners, spans, floor.worth(_PIECE_EFFORT))]
-    # The way in from the start, and moves outside a chosen area, are made again by `join`.
-    outside = np.append(0, np.cumsum(~floor.contains(corners)))
-    return [corners[first:stop] for first, stop in spans.tolist() if outside[first] == outside[stop]]
+
+def _joined(floor: Floor, paths: list[Points]) -> Floats:
+    return floor.join([floor.in_map(path) for path in paths])

@@ -2,30 +2,27 @@
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats
 from robolab_ros.core.planning.coverage._floor import Floor
-from robolab_ros.core.planning.coverage._pass_counts import PassCounts
+from robolab_ros.core.planning.coverage._pass_counts import count_bare, counted
+from robolab_ros.core.planning.coverage._plane import Points
 
 _EFFORTS = (100.0, 40.0, 15.0)
 _SHARE_OF_SLACK = 0.75  # of the floor that may be missed, so much may lie along the walls
 
 
-def wall_loops(
-    floor: Floor, goal: float, efforts: tuple[float, ...] = _EFFORTS
-) -> tuple[list[Floats], float]:
-    """The borders of the free space, as straight as the goal allows, and the effort at which they are.
+def wall_loops(floor: Floor, goal: float, efforts: tuple[float, ...] = _EFFORTS) -> list[Points]:
+    """The borders of the free space in cells, as straight as the goal allows.
 
     A border follows every dent in a wall and dips between all table legs, which is mostly turning.
     """
-    passed = PassCounts.of(floor.raster, floor.wanted & ~floor.core, floor.tool_radius)
-    for border in floor.borders:
-        passed.add(border)
+    loops = [floor.in_cells(border) for border in floor.borders]
+    counts = counted(floor.wanted & ~floor.core, loops)
     slack = _SHARE_OF_SLACK * (1 - goal) * np.count_nonzero(floor.wanted)
-    effort = efforts[0]
-    loops = [floor.improved(border, passed, effort, (0.0, 0.0)) for border in floor.borders]
+    for _ in range(2):
+        loops = floor.improved(loops, counts, efforts[0], 0.0)
     for lower in efforts[1:]:
-        straighter = [floor.improved(loop, passed, lower, (0.15,)) for loop in loops]
-        if np.count_nonzero(passed.left) > slack:
+        straighter = floor.improved(loops, counts, lower, 0.15)
+        if count_bare(counts) > slack:
             break
-        loops, effort = straighter, lower
-    return loops, effort
+        loops = straighter
+    return loops
