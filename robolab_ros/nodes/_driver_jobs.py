@@ -39,7 +39,7 @@ class DriverJobs(ManagedNode):
         self.job_count = 0
         self.job_listeners: list[Callable[[Status], None]] = []  # told of each new job and of its end
         self._job, self._job_frame = GoalStatus(), ""
-        self._tf = TfListener(self, eager=True)
+        self._tf = TfListener(self)
         self._status = self.publisher(GoalStatus, "goal_status", LATCHED)
         self.create_service(Trigger, "cancel", self._on_cancel)
 

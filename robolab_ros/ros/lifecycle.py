@@ -120,10 +120,8 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         )
 
     def every(self, period: float, callback: Callable[[], object], *, wall_clock: bool = False) -> Any:
-        def if_active() -> object:  # no parameters: rclpy would pass a TimerInfo to one
-            return callback() if self.active else None
-
-        return super().every(period, callback if wall_clock else if_active, wall_clock=wall_clock)
+        callback = callback if wall_clock else self._if_active(callback)
+        return super().every(period, callback, wall_clock=wall_clock)
 
     def _if_active(self, callback: Callable[..., object]) -> Callable[..., object]:
         return lambda *arguments: callback(*arguments) if self.active else None

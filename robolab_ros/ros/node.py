@@ -1,5 +1,6 @@
 """The base of every node."""
 
+import inspect
 import math
 import threading
 from collections.abc import Callable
@@ -8,7 +9,6 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
-from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_msgs.msg import Header
 
@@ -17,6 +17,7 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.precompile import precompile
 from robolab_ros.formats.robots import load_robot
+from robolab_ros.ros._polling import PollingNode
 from robolab_ros.ros.health import ERROR, Health, Input
 from robolab_ros.ros.parameters import Declared, ParameterStore
 from robolab_ros.ros.qos import RELIABLE
@@ -42,7 +43,7 @@ class _Stepper(Protocol):
     def remove(self, end: Any) -> None: ...
 
 
-class BaseNode(Node):
+class BaseNode(PollingNode):
     """Adds checked parameters, diagnostics, refusal of bad input, and running in step."""
 
     executable: ClassVar[str] = "node"
@@ -56,7 +57,7 @@ class BaseNode(Node):
         self.finished = False  # set it to end the process
         self.closing_hooks: list[Callable[[], None]] = []  # rclpy also destroys a node that failed to start
         precompile()  # before the node shows itself, so that no callback waits for the compiler
-        super().__init__(self.executable, **options)
+        super().__init__(self.executable, may_poll=stepper is None, **options)
         given = {name: p.value for name, p in self._parameter_overrides.items() if p.value is not None}
         self.robot = load_robot(RobotChoice.pick(given).robot)
         defaults = self.robot.defaults_for(self.tuned_as or self.executable)
@@ -109,12 +110,13 @@ class BaseNode(Node):
         step = jump.delta.nanoseconds
         if step < 0:
             self.time_jumped()
-        elif step < self.get_clock().now().nanoseconds:  # else this is the first message on /clock
+        elif step < self.get_clock().now().nanoseconds and not self.polls_time:
+            # Else this is the first message on /clock, or it has run fast since the last poll.
             self.health.problem("clock", f"time jumped {step * 1e-9:.0f} s ahead", seconds=_REFUSAL_SHOWN)
 
     def now(self) -> float:
         """The node's time in seconds."""
-        return self.get_clock().now().nanoseconds * 1e-9
+        return self.get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
 
     def header(self, frame: str, stamp: Any = None) -> Header:
         """A header with a message's stamp, or else with the present time."""
@@ -144,6 +146,7 @@ class BaseNode(Node):
             self.health.inputs.append(source)
 
         def receive(message: Any) -> None:
+            self.catch_up()
             try:
                 if self.guarded(source.topic, callback, message) and watched:
                     source.heard = self.now()
@@ -164,7 +167,13 @@ class BaseNode(Node):
     def every(self, period: float, callback: Callable[[], object], *, wall_clock: bool = False) -> Any:
         """A timer. One on the wall clock keeps going while simulated time stands still."""
         clock = Clock(clock_type=ClockType.STEADY_TIME) if wall_clock and not self.stepper else None
-        return self.create_timer(period, callback, clock=clock)
+
+        def tick() -> object:
+            self.catch_up()
+            return callback()
+
+        tick.__signature__ = inspect.Signature()  # type: ignore[attr-defined]  # rclpy asks at each call
+        return self.create_timer(period, tick, clock=clock)
 
     def in_background(self, work: Callable[[], _Result], then: Callable[[_Result], object]) -> None:
         """Do long work in a thread, and hand its result to `then` among the node's callbacks.

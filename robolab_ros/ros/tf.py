@@ -8,7 +8,6 @@ from typing import Any
 
 from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.serialization import deserialize_message
 from rclpy.time import Time
 
 from robolab_ros.core.errors import InputError
@@ -18,6 +17,7 @@ from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros import convert
+from robolab_ros.ros._cdr import Link, read_transforms, write_transforms
 from robolab_ros.ros.generated_interfaces import load_tf_message
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.qos import LATCHED
@@ -33,6 +33,7 @@ _DYNAMIC = QoSProfile(depth=100)
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _QUEUE_LENGTH = 10
 _MAX_UNREAD = 32  # messages
+_MOST_POLLED = _DYNAMIC.depth // 2  # messages in a second; of many more, ROS would drop some
 _MAX_HISTORIES = 8
 _TIME_JUMP = 3_000_000_000  # ns; a frame's stamps fall back this far only when a recording starts again
 
@@ -41,6 +42,7 @@ class TfListener:
     """Looks transforms up without blocking. A stamp of None, or of zero, asks for the latest.
 
     Unless it is `eager`, messages are decoded when they are needed: several at a time is far cheaper.
+    They do not even wake the node, unless something has lately had to wait for one.
     """
 
     def __init__(self, node: BaseNode, *, eager: bool = False, use_tf2: bool = tf2_ros is not None) -> None:
@@ -51,9 +53,10 @@ class TfListener:
         self._histories: dict[tuple[str, str], PoseHistory] = {}
         self._topic = node.resolve_topic_name("/tf")
         self._unread: list[bytes] = []
-        node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
+        self._heard, self._waited = 0, False  # in this second
+        self._moving = node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
         node.subscribe(TFMessage, "/tf_static", self._on_static, _STATIC, raw=True)
-        node.periodic_tasks.append(self._read)
+        node.periodic_tasks.append(self._each_second)
         node.time_jump_hooks.insert(0, self._clear)
 
     def transform(self, target: str, source: str, stamp: Any = None) -> Transform:
@@ -119,6 +122,9 @@ class TfListener:
         def put(message: Any) -> None:
             self._read()  # first, so that a jump in time is not found halfway through the callback
             queue.put(message)
+            if queue:
+                self._waited = True
+                self._node.set_polled(self._moving, False)
 
         return put
 
@@ -130,6 +136,9 @@ class TfListener:
 
     def _on_moving(self, message: bytes) -> None:
         self._unread.append(message)
+        self._heard += 1
+        if self._node.is_polled(self._moving):
+            return
         if self._eager or any(self._queues) or len(self._unread) >= _MAX_UNREAD:
             self._read()
             self._retry()
@@ -138,7 +147,14 @@ class TfListener:
         for queue in self._queues:
             queue.retry()
 
+    def _each_second(self) -> None:
+        self._read()
+        busy = self._eager or self._waited or any(self._queues) or self._heard > _MOST_POLLED
+        self._node.set_polled(self._moving, not busy and self._heard > 0)
+        self._heard, self._waited = 0, False
+
     def _read(self) -> None:
+        self._node.poll(self._moving)
         if self._unread:
             messages, self._unread = self._unread, []
             for message in messages:
@@ -157,6 +173,7 @@ class TfListener:
                         history.add(stamp * 1e-9, moved.pose)
 
     def _clear(self) -> None:
+        self._node.poll(self._moving)
         self._unread.clear()
         self._tree.clear()
         self._newest.clear()
@@ -171,16 +188,17 @@ class TfPublisher:
         self._node = node
         self._dynamic = node.publisher(TFMessage, "/tf", _DYNAMIC)
         self._static: Any = None
-        self._fixed: dict[str, TransformStamped] = {}
+        self._fixed: dict[str, Link] = {}
 
     def send(self, stamp: Any, links: Mapping[tuple[str, str], Pose | Transform]) -> None:
         """Publish where each (parent, child) is at the stamp."""
-        self._dynamic.publish(TFMessage(transforms=[_link(stamp, *ends, at) for ends, at in links.items()]))
+        time = convert.nanoseconds(stamp)
+        self._dynamic.publish(write_transforms(_link(time, *ends, at) for ends, at in links.items()))
 
     def send_static(self, links: Mapping[tuple[str, str], Pose | Transform]) -> None:
         self._static = self._static or self._node.publisher(TFMessage, "/tf_static", LATCHED)
-        self._fixed |= {ends[1]: _link(convert.to_stamp(0), *ends, at) for ends, at in links.items()}
-        self._static.publish(TFMessage(transforms=list(self._fixed.values())))
+        self._fixed |= {ends[1]: _link(0, *ends, at) for ends, at in links.items()}
+        self._static.publish(write_transforms(self._fixed.values()))
 
 
 class _Queue:
@@ -230,7 +248,10 @@ class _Tf2Tree:
         self._buffer = tf2_ros.Buffer()
 
     def add(self, parent: str, child: str, transform: Transform, stamp: int | None) -> None:
-        link = _link(Time(nanoseconds=max(stamp or 0, 0)).to_msg(), parent, child, transform)
+        link = TransformStamped(child_frame_id=child)
+        link.header.stamp, link.header.frame_id = Time(nanoseconds=max(stamp or 0, 0)).to_msg(), parent
+        place, turn = link.transform.translation, link.transform.rotation
+        (place.x, place.y, place.z), (turn.x, turn.y, turn.z, turn.w) = transform
         (self._buffer.set_transform_static if stamp is None else self._buffer.set_transform)(link, "robolab")
 
     def clear(self) -> None:
@@ -254,20 +275,14 @@ class _Tf2Tree:
 def _decoded(message: bytes) -> list[tuple[str, str, Transform, int]]:
     """Each link's parent, child, transform and stamp (ns)."""
     links = []
-    for link in deserialize_message(message, TFMessage).transforms:
-        parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
+    for stamp, parent, child, values in read_transforms(message):
+        parent, child = parent.lstrip("/"), child.lstrip("/")
         if not parent or not child or parent == child:
             raise InputError(f"a transform needs two frames, not '{parent}' and '{child}'")
-        stamp = convert.nanoseconds(link.header.stamp)
-        links.append((parent, child, convert.from_transform(link.transform), stamp))
+        links.append((parent, child, convert.checked_transform(*values), stamp))
     return links
 
 
-def _link(stamp: Any, parent: str, child: str, at: Pose | Transform) -> TransformStamped:
-    link = TransformStamped(child_frame_id=child)
-    link.header.stamp, link.header.frame_id = stamp, parent
-    place, turn = link.transform.translation, link.transform.rotation
+def _link(stamp: int, parent: str, child: str, at: Pose | Transform) -> Link:
     translation, rotation = Transform.from_pose(at) if isinstance(at, Pose) else at
-    place.x, place.y, place.z = map(float, translation)
-    turn.x, turn.y, turn.z, turn.w = map(float, rotation)
-    return link
+    return Link(stamp, parent, child, (*translation, *rotation))

@@ -15,6 +15,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.timing.command_delay import CommandDelay
 from robolab_ros.core.timing.command_delay import DelayOptions as DelayOptions
 from robolab_ros.core.timing.pose_history import PoseHistory
+from robolab_ros.ros._cdr import write_twist
 from robolab_ros.ros.node import BaseNode
 
 _TYPES = {"twist": Twist, "stamped": TwistStamped}
@@ -95,11 +96,12 @@ class VelocityPublisher:
             self._match()
         if self._publisher is None or self._stops > _STOPS_SENT:
             return
-        message = twist = Twist()
-        twist.linear.x, twist.angular.z = map(float, velocity)
         if self._publisher.msg_type is TwistStamped:
-            message = TwistStamped(header=self._node.header(self._frame), twist=twist)
-        self._publisher.publish(message)
+            message = TwistStamped(header=self._node.header(self._frame))
+            message.twist.linear.x, message.twist.angular.z = map(float, velocity)
+            self._publisher.publish(message)
+        else:
+            self._publisher.publish(write_twist(*velocity))
         if self._odometry is not None:
             now = self._node.now()
             self._configured().sent(now, velocity)

@@ -25,6 +25,7 @@ class GoalParameters(Parameters):
 
 class GoalSenderNode(GoalsNode):
     executable = "goal_sender"
+    wall_clock = True
     settings = Declared(GoalParameters)
 
     def __init__(self, **options: Any) -> None:
