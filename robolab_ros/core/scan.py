@@ -42,7 +42,7 @@ class Beams:
     @property
     def points(self) -> Floats:
         """The returns (m, 2), in order."""
-        return self.ends.compress(self.hit, axis=0)
+        return _returns(self.origin, self.directions, self.ranges, self.hit)
 
     def without(self, mask: Mask) -> "Beams":
         """The same scan, in which the masked beams tell nothing."""
@@ -90,6 +90,11 @@ class Scan:
         """Which readings are distances to something."""
         return self._valid(self.ranges)
 
+    @property
+    def is_blank(self) -> bool:
+        """Every reading is NaN, or there is none."""
+        return np.count_nonzero(np.isnan(self.ranges)) == len(self.ranges)
+
     def beams(self, body_radius: float = 0.0, body: Callable[[Floats], Mask] | None = None) -> Beams:
         """Sort the readings by REP 117, apply the mount, and deskew them if the `motion` is known.
 
@@ -106,7 +111,7 @@ class Scan:
             np.ascontiguousarray(ranges[order]), flatness, origin, directions, limits
         )
         if body is not None:
-            hit[hit] = ~body((origin + directions * ranges[:, None]).compress(hit, axis=0))
+            hit[hit] = ~body(_returns(origin, directions, ranges, hit))
         if (self.motion is None and not any(self.sweep)) or len(ranges) < _LEAST_TO_DESKEW:
             return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed)
         shares = np.arange(len(ranges))[order] / (len(self.ranges) - 1)
@@ -142,6 +147,12 @@ class Scan:
             firsts = ranges[: len(repeats)]
             np.copyto(firsts, repeats, where=self._valid(repeats) & ~self._valid(firsts))
         return ranges[:per_turn], len(ranges) >= per_turn - 1
+
+
+def _returns(origin: Floats, directions: Floats, ranges: Floats, hit: Mask) -> Floats:
+    """As x + iy, which spares NumPy its slow loops over rows of two."""
+    ends = np.ascontiguousarray(directions, float).view(complex)[:, 0] * ranges + complex(*origin.tolist())
+    return ends[hit, None].view(float)
 
 
 @kernel

@@ -19,7 +19,7 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.perception.observations import Observation
+from robolab_ros.core.perception.observations import Coverage, Observation
 from robolab_ros.nodes._driver_actions import offer_driver_interfaces
 from robolab_ros.nodes._driver_jobs import DriverJobs
 from robolab_ros.ros import convert
@@ -159,11 +159,11 @@ class DriverNode(DriverJobs):
             self._timer.cancel()  # an idle node sleeps
             return
         try:
+            silent = self._silent_sensors()
             pose, job_frame, fence_frame = self._locate()
             self._check_localized(elapsed)
             self.driver.place_fences(fence_frame)
             timing = CommandTiming.after(now, self._velocity.delay, self._velocity.safe_delay)
-            silent = self._sources.silent(self.options.scan_timeout)
             self._velocity.send(self.driver.command(pose, elapsed, job_frame, timing, silent))
             self._report_stop(self.driver.waiting_for)
             self.driver.plan_ahead(pose, _PERIOD)
@@ -179,11 +179,15 @@ class DriverNode(DriverJobs):
         else:
             self.health.clear("blind")
 
+    def _silent_sensors(self) -> list[Coverage]:
+        silent = self._sources.silent(self.options.scan_timeout)
+        if silent and (complaint := self._sources.complaint(self.options.scan_timeout)):
+            raise _MustStop(complaint)
+        return silent
+
     def _locate(self) -> tuple[Pose, Pose, Pose]:
         """The robot when a command takes effect, the job's frame and the fences' frame, all in odom."""
         frames, options = self.frames, self.options
-        if complaint := self._sources.complaint(options.scan_timeout):
-            raise _MustStop(complaint)
         self._fresh(frames.base_frame, options.odometry_timeout)
         pose = self._velocity.predicted_pose()
         others = [self._job_frame, self._fence_frame]

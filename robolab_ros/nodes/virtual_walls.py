@@ -128,9 +128,7 @@ class VirtualWallsNode(BaseNode):
             base = self._tf.transform(frame, base_frame, stamp)
             # A frozen scan is refused here: with the fences moving in it, it would look alive downstream.
             scan = self._reader.read(message, base_frame, self.platform.odom_frame)
-            if np.isnan(
-                scan.ranges
-            ).any():  # what the reader took for a faulty beam is passed on all the same
+            if np.count_nonzero(np.isnan(scan.ranges)):  # a beam that was taken for faulty is passed on too
                 scan = replace(scan, ranges=convert.from_scan(message).ranges)
             ranges = cut_beams(scan, fences.segments, base)
         else:

@@ -1,7 +1,6 @@
 """Between messages and the core's types. What comes in is checked here, once for all nodes."""
 
 import array
-import copy
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -133,7 +132,9 @@ def to_scan(scan: Scan, header: Header) -> LaserScan:
 def passed_on(message: LaserScan, ranges: Floats | None = None) -> LaserScan:
     """A scan to publish again, perhaps with other readings. It is checked, and spare NaNs become 0."""
     from_scan(message)
-    scan = copy.copy(message)
+    scan = object.__new__(LaserScan)  # copy.copy takes five times as long
+    for slot in LaserScan.__slots__:
+        setattr(scan, slot, getattr(message, slot))
     scan.ranges = message.ranges if ranges is None else to_ranges(ranges)
     for name in ("angle_max", "time_increment", "scan_time"):
         if math.isnan(getattr(scan, name)):

@@ -184,7 +184,7 @@ class ObstacleSources:
     def _on_scan(self, topic: str, message: LaserScan) -> None:
         pose, frames = self._odometry(message.header.stamp), self._frames()
         scan = self._readers[topic].read(message, frames.base_frame, frames.odom_frame)
-        if np.isnan(scan.ranges).all():
+        if scan.is_blank:
             raise InputError("not one beam of it tells anything")
         source = self._source(topic, message.header.frame_id)
         source.coverage = Coverage.of_scan(scan)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
 from sensor_msgs.msg import LaserScan
 
 from robolab_ros.core.perception.faulty_beams import FaultyBeamFilter
@@ -63,7 +64,7 @@ class ScanReader:
         declared = self._node.parameter_store.groups.get(SweepOptions)
         options: SweepOptions | str = declared if isinstance(declared, SweepOptions) else "auto"
         scan = lidar.timing.correct(scan, lidar.odometry, self._node.now(), options)
-        if len(lidar.odometry) and (lidar.beams.faulty.any() or not self._node.urgent):
+        if len(lidar.odometry) and (not self._node.urgent or np.count_nonzero(lidar.beams.faulty)):
             return lidar.beams.filter(scan, lidar.odometry.pose(scan.stamp))
         lidar.unfiltered = scan
         return scan

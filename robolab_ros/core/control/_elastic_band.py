@@ -57,11 +57,16 @@ def first_nearest(route: Floats, place: Floats, slack: float) -> int:
 
 
 @kernel
+def gap(x: float, y: float, obstacles: Floats) -> float:
+    """The distance to the nearest obstacle; 1 km if there is none."""
+    return _nearest(x, y, obstacles, 0.0, 0.0)[0]
+
+
+@kernel
 def gaps(route: Floats, obstacles: Floats) -> Floats:
-    """The distance from each point to the nearest obstacle; 1 km if there is none."""
     result = np.empty(len(route))
     for i in range(len(route)):
-        result[i] = _nearest(route[i, 0], route[i, 1], obstacles, 0.0, 0.0)[0]
+        result[i] = gap(route[i, 0], route[i, 1], obstacles)
     return result
 
 
@@ -84,7 +89,7 @@ def usable(pushed: Floats, route: Floats, obstacles: Floats, least_gap: float, m
         x, y, before = pushed[i, 0], pushed[i, 1], max(i - 1, 0)
         shift = math.hypot(x - route[i, 0], y - route[i, 1])
         step = math.hypot(x - pushed[before, 0], y - pushed[before, 1])
-        free[i] = max(shift, step) <= most_shift and _nearest(x, y, obstacles, 0.0, 0.0)[0] >= least_gap
+        free[i] = max(shift, step) <= most_shift and gap(x, y, obstacles) >= least_gap
     return free
 
 
@@ -101,12 +106,12 @@ def relax(route: Floats, count: int, obstacles: Floats, wanted: float, preferred
 @kernel
 def _push(point: Floats, obstacles: Floats, wanted: float, preferred: float) -> bool:
     """Move a point away from the nearest obstacle: firmly up to `wanted`, softly up to `preferred`."""
-    gap, away_x, away_y = _nearest(point[0], point[1], obstacles, 0.0, 0.0)
-    if gap >= max(wanted, preferred):
+    nearest, away_x, away_y = _nearest(point[0], point[1], obstacles, 0.0, 0.0)
+    if nearest >= max(wanted, preferred):
         return False
     opposite = _nearest(point[0], point[1], obstacles, away_x, away_y)[0]
-    step = _SOFT_PUSH * (min(opposite, preferred) - gap) if gap < preferred else 0.0
-    step = max(step, min(wanted - gap, (opposite - gap) / 2))
+    step = _SOFT_PUSH * (min(opposite, preferred) - nearest) if nearest < preferred else 0.0
+    step = max(step, min(wanted - nearest, (opposite - nearest) / 2))
     point[0] += step * away_x
     point[1] += step * away_y
     return True

@@ -21,7 +21,8 @@ class Fencing:
     def __init__(self, fences: Fences, frame: Pose = Pose()) -> None:
         self.fences, self.frame = fences, frame
         self._points: Floats = np.empty((0, 2))
-        self._centre: Floats | None = None
+        self._centre: Pose | None = None
+        self._placed: tuple[Pose, Floats] | None = None  # the points in the driver's frame, and for which frame
         self._beyond, self._asked_at = False, Pose()
         self._answer_holds = 0.0  # m from there: as far as the nearest fence
 
@@ -29,13 +30,15 @@ class Fencing:
         """Points along the fences within the window."""
         if not self.fences:
             return self._points
-        place = self.frame.to(pose).position
-        if self._centre is None or math.dist(place, self._centre) > settings.window / 4:
-            self._centre = place
+        place = self.frame.to(pose)
+        if self._centre is None or place.distance_to(self._centre) > settings.window / 4:
+            self._centre, self._placed = place, None
             self._points = _sampled(
-                self.fences.segments, place, 1.25 * settings.window, settings.cell_size / 2
+                self.fences.segments, place.position, 1.25 * settings.window, settings.cell_size / 2
             )
-        return self.frame.apply(self._points)
+        if self._placed is None or self._placed[0] != self.frame:
+            self._placed = self.frame, self.frame.apply(self._points)
+        return self._placed[1]
 
     def wall_points(self, pose: Pose, settings: DriverParameters) -> Floats:
         """Only those along virtual walls, which hold from either side."""

@@ -123,7 +123,7 @@ class LocalPlanner:
         free[: under_body - self._passed] = True
         if pose.distance_to(points[0]) > settings.robot_radius + 2 * settings.path_tolerance:
             self._rejoin = self._index_after(self._passed, settings.robot_radius)
-        elif free.all():
+        elif np.count_nonzero(free) == len(free):
             return LocalPlan(points, last == len(self._plan) - 1)
         else:
             blocked = int(np.argmin(free))

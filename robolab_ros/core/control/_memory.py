@@ -44,27 +44,26 @@ class ObstacleMemory:
         beams, pose, body = observation.beams, observation.pose, settings.body
         self._driven += pose.distance_to(self._pose or pose)
         self._pose = pose
-        empty = not (beams.hit.any() or beams.too_close.any())
+        empty = not (np.count_nonzero(beams.hit) or np.count_nonzero(beams.too_close))
         if not len(beams.ranges) or (empty and observation.kind == "scan"):  # a dead lidar reads the same
             return
         spacing = 0.3 * settings.cell_size
         angles = _rising_angles(beams.directions)
-        at_body = np.zeros(len(self._rows), bool)
+        rows, at_body = self._rows, np.zeros(len(self._rows), bool)
         if pressing:
-            at_body = body.distance(pose.inverse().apply(self._rows[:, :2])) < settings.safety_margin
+            at_body = body.distance(pose.inverse().apply(rows[:, :2])) < settings.safety_margin
+        sensor = np.array(pose @ Pose(*beams.origin.tolist()))
         if observation.kind != "bumper":  # it tells only where it is pressed
-            seen = np.where(beams.hit | beams.no_return, beams.ranges, 0.0)
-            x, y, yaw = map(float, (*pose.apply(beams.origin), pose.yaw))
-            noise, blind = np.where(at_body, -2.5, 2.5) * spacing, float(observation.range_min)
-            _fade(self._rows, x, y, yaw, angles, seen, beams.hit.copy(), beams.closed, blind, noise)
+            seen, blind = beams.ranges * (beams.hit | beams.no_return), float(observation.range_min)
+            _fade(rows, sensor, angles, seen, beams.hit.copy(), beams.closed, blind, at_body, 2.5 * spacing)
 
         marked = beams.hit & ~moving
-        fresh: Floats = _averaged(angles[marked], beams.ranges[marked], spacing) + beams.origin
-        if beams.too_close.any():
-            fresh = np.concatenate([fresh, _at_the_body(beams, body)])
+        fresh = _averaged(angles[marked], beams.ranges[marked], sensor, spacing)
+        if np.count_nonzero(beams.too_close):
+            fresh = np.concatenate([fresh, pose.apply(_at_the_body(beams, body))])
         new_rows = np.empty((len(fresh), 4))
-        new_rows[:, :2], new_rows[:, 2:] = pose.apply(fresh), (1.0, self._driven)
-        rows = np.concatenate([self._rows[at_body], new_rows, self._rows])
+        new_rows[:, :2], new_rows[:, 2], new_rows[:, 3] = fresh, 1.0, self._driven
+        rows = np.concatenate([rows[at_body], new_rows, rows] if pressing else [new_rows, rows])
         oldest = self._driven - _WINDOWS_OF_TRAVEL * settings.window
         self._store(_thinned(rows, float(pose.x), float(pose.y), settings.window, oldest, spacing))
 
@@ -94,14 +93,20 @@ def _rising_angles(directions: Floats) -> Floats:
 @kernel
 def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spacing: float) -> Floats:
     """Of the rows that are still believed, recent and within the window, the first in each voxel."""
-    kept, count, taken = np.empty_like(rows), 0, {0}
-    taken.clear()
+    kept, count = np.empty_like(rows), 0
+    taken = np.full(2 * len(rows) + 1, -1)  # a hash table of voxels, with linear probing
+    side = int(2 * window / spacing) + 3
+    first_column, first_row = math.floor((x - window) / spacing) - 1, math.floor((y - window) / spacing) - 1
     for row in range(len(rows)):
         inside = max(abs(rows[row, 0] - x), abs(rows[row, 1] - y)) < window
         if inside and rows[row, 2] > 0 and rows[row, 3] > oldest:
-            voxel = math.floor(rows[row, 0] / spacing) * 2_654_435_761 + math.floor(rows[row, 1] / spacing)
-            if voxel not in taken:
-                taken.add(voxel)
+            voxel = (math.floor(rows[row, 1] / spacing) - first_row) * side
+            voxel += math.floor(rows[row, 0] / spacing) - first_column
+            slot = voxel * 2_654_435_761 % len(taken)
+            while taken[slot] not in (voxel, -1):
+                slot = slot + 1 if slot + 1 < len(taken) else 0
+            if taken[slot] != voxel:
+                taken[slot] = voxel
                 for column in range(4):
                     kept[count, column] = rows[row, column]
                 count += 1
@@ -111,17 +116,17 @@ def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spa
 @kernel
 def _fade(
     rows: Floats,
-    x: float,
-    y: float,
-    yaw: float,
+    sensor: Floats,
     angles: Floats,
     seen: Floats,
     hit: Mask,
     closed: bool,
     blind: float,
-    noise: Floats,
+    at_body: Mask,
+    noise: float,
 ) -> None:
     """Lower the belief in each point that the beams on both sides of it reach."""
+    x, y, yaw = sensor[0], sensor[1], sensor[2]
     for row in range(len(rows)):
         dx, dy = rows[row, 0] - x, rows[row, 1] - y
         angle = angles[0] + (math.atan2(dy, dx) - yaw - angles[0]) % math.tau
@@ -130,14 +135,14 @@ def _fade(
             continue
         before, after = after - 1, after % len(angles)
         distance, free = math.sqrt(dx * dx + dy * dy), min(seen[before], seen[after])
-        if free and blind <= distance <= free + noise[row]:
+        if free and blind <= distance <= free + (-noise if at_body[row] else noise):
             rows[row, 2] -= 1.0 if hit[before] and hit[after] else _NO_RETURN_DECAY
 
 
 @kernel
-def _averaged(angles: Floats, ranges: Floats, spacing: float) -> Floats:
+def _averaged(angles: Floats, ranges: Floats, sensor: Floats, spacing: float) -> Floats:
     """Returns less than `spacing` apart become their mean, so the nearest things lose the most noise."""
-    points, count, first = np.zeros((len(angles), 2)), 0, 0
+    points, count, first = np.empty((len(angles), 2)), 0, 0
     while first < len(angles):
         last = first + 1
         while (
@@ -146,8 +151,9 @@ def _averaged(angles: Floats, ranges: Floats, spacing: float) -> Floats:
             and abs(ranges[last] - ranges[first]) < 4 * spacing
         ):
             last += 1
+        points[count, 0], points[count, 1] = sensor[0], sensor[1]
         for beam in range(first, last):
-            points[count, 0] += ranges[beam] * math.cos(angles[beam]) / (last - first)
-            points[count, 1] += ranges[beam] * math.sin(angles[beam]) / (last - first)
+            points[count, 0] += ranges[beam] * math.cos(sensor[2] + angles[beam]) / (last - first)
+            points[count, 1] += ranges[beam] * math.sin(sensor[2] + angles[beam]) / (last - first)
         count, first = count + 1, last
     return points[:count]

@@ -42,7 +42,8 @@ class Obstacles:
 
     @property
     def remembered(self) -> Floats:
-        return np.concatenate([_NONE, *[memory.points for memory in self._memories.values()]])
+        parts = [memory.points for memory in self._memories.values()]
+        return parts[0] if len(parts) == 1 else np.concatenate([_NONE, *parts])
 
     def observe(self, observation: Observation, pressing: bool, settings: DriverParameters) -> None:
         source, beams, pose = observation.source, observation.beams, observation.pose
@@ -55,7 +56,7 @@ class Obstacles:
         if observation.kind != "bumper":
             self._newest[source] = observation
             self.seen.observe(source, beams, pose, settings.robot_radius)
-            looks_ahead = bool(beams.directions[:, 0].max(initial=0.0) > _AHEAD)
+            looks_ahead = beams.closed or bool(np.count_nonzero(beams.directions[:, 0] > _AHEAD))
             self._reaches[source] = looks_ahead, observation.range_max + float(beams.origin[0])
         if self.fencing.touched(pose, settings):  # a fenced scan shows the fence, which must not trap it
             fence = around(self.fencing.points(pose, settings), pose.position, settings.window)

@@ -1,12 +1,12 @@
 """The collision check that has the last word on every command: the robot must be able to stop from it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.control._elastic_band import gaps
+from robolab_ros.core.control._elastic_band import gap
 from robolab_ros.core.control._swept_body import arc_is_clear, body_gaps
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
@@ -40,11 +40,8 @@ def safe_command(
     `may_enter(distance, turn)` can refuse the arc to the standstill for a reason of its own.
     """
     least = least_gap(pose, obstacles, settings, padding)
-    shares = (0.95, 0.8, 0.0) if abs(current.forward) > _STANDSTILL * settings.max_speed else (0.0,)
-    slower = [Velocity(current.forward * share, wanted.turn) for share in shares]
-    options = [wanted, *(wanted.scaled(share) for share in (0.7, 0.4, 0.2)), *slower]
     refused = None
-    for option in options:
+    for option in _options(wanted, current, settings):
         command = settings.approach(current, settings.within_speed(option), period)
         if command == STOP:
             return command
@@ -61,7 +58,7 @@ def least_gap(pose: Pose, obstacles: Floats, settings: DriverParameters, padding
     """The gap (m) between the body and the obstacles that a motion from this pose has to keep."""
     body, margin = settings.body, _MARGIN_SHARE * settings.safety_margin + padding
     if body.is_disc:
-        present = gaps(pose.position[None], obstacles)[0] - settings.robot_radius
+        present = gap(float(pose.x), float(pose.y), obstacles) - settings.robot_radius
     else:
         present = body_gaps(np.array([pose], float), body.corners, obstacles, 2 * margin)[0]
     return min(margin, float(present) - _ROUNDING)
@@ -77,9 +74,15 @@ def is_clear(
     if not distance:
         return True
     count = math.ceil(abs(distance) / (0.15 * settings.robot_radius))
-    return bool(
-        gaps(_arc(x, y, yaw, distance, turn, count), obstacles).min() >= settings.robot_radius + least
-    )
+    return _gap_along_arc(x, y, yaw, distance, turn, count, obstacles) >= settings.robot_radius + least
+
+
+def _options(wanted: Velocity, current: Velocity, settings: DriverParameters) -> Iterator[Velocity]:
+    """Best first: the wanted arc at ever less speed, then its turn while braking."""
+    for share in (1.0, 0.7, 0.4, 0.2):
+        yield wanted.scaled(share)
+    for share in (0.95, 0.8, 0.0) if abs(current.forward) > _STANDSTILL * settings.max_speed else (0.0,):
+        yield Velocity(current.forward * share, wanted.turn)
 
 
 def _stopping_arc(command: Velocity, lateness: float, settings: DriverParameters) -> Velocity:
@@ -89,10 +92,12 @@ def _stopping_arc(command: Velocity, lateness: float, settings: DriverParameters
 
 
 @kernel
-def _arc(x: float, y: float, yaw: float, distance: float, turn: float, count: int) -> Floats:
-    points = np.empty((count, 2))
+def _gap_along_arc(
+    x: float, y: float, yaw: float, distance: float, turn: float, count: int, obstacles: Floats
+) -> float:
+    least = math.inf
     for i in range(count):
         length, half = distance * (i + 1) / count, turn * (i + 1) / count / 2
         chord = length * math.sin(half) / half if half else length
-        points[i, 0], points[i, 1] = x + chord * math.cos(yaw + half), y + chord * math.sin(yaw + half)
-    return points
+        least = min(least, gap(x + chord * math.cos(yaw + half), y + chord * math.sin(yaw + half), obstacles))
+    return least

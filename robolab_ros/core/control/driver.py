@@ -189,7 +189,7 @@ class Driver:
     def plan_ahead(self, pose: Pose, period: float) -> None:
         """Optional, after a command has gone out: do the search that would hold the next one up."""
         job = self._navigation
-        if job and not (job.at_goal or self.trespassing(pose)) and job.planner.search_due(period):
+        if job and job.planner.search_due(period) and not (job.at_goal or self.trespassing(pose)):
             job.planner.search(pose, self._obstacles.points(pose, self.settings)[0], self.settings)
 
     def movers(self, time: float) -> Floats:

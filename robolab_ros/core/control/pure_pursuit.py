@@ -31,9 +31,8 @@ def pure_pursuit(
 
     Followed `loosely`, a route is only a means to its end, and turns onto it may be wider and so faster.
     """
-    room = np.maximum(gaps - settings.min_clearance, 0.0)
     least = 0.08 * settings.cell_size
-    leeway = np.maximum(np.minimum(room / 2, settings.path_tolerance), least)
+    room, leeway = _room_and_leeway(gaps, float(settings.min_clearance), least, float(settings.path_tolerance))
     reach = max(speed * _LOOK_AHEAD, 0.5 * settings.robot_radius) + settings.cell_size
     target = _look_ahead_point(route, leeway, pose.x, pose.y, reach, 0.5 * settings.cell_size)
     aim = route[target].tolist()
@@ -44,7 +43,7 @@ def pure_pursuit(
 
     # The arc through the target, or a tighter one if that would swing out further than there is room for.
     widest = settings.path_tolerance * (2 if loosely else 0.5)
-    swing = max(min(float(room[: target + 1].min()) / 2, widest), least)
+    swing = max(min(min(room[: target + 1].tolist()) / 2, widest), least)
     curvature = max(2 * math.sin(abs(bearing)) / max(distance, 1e-6), (1 - math.cos(bearing)) / swing)
     limits = speed_for_room(room, settings)
     braking = _BRAKING_SHARE * settings.max_acceleration
@@ -55,8 +54,25 @@ def pure_pursuit(
 
 def speed_for_room(room: Floats, settings: DriverParameters) -> Floats:
     """The speed limit where the body has that much room (m) beyond its safety margin."""
-    creep = _CREEP * settings.half_width
-    return np.minimum(creep + np.maximum(room, 0.0) / _TIME_TO_CORRECT, settings.max_speed)
+    return _speed_for_room(room, _CREEP * settings.half_width, float(settings.max_speed))
+
+
+@kernel
+def _speed_for_room(room: Floats, creep: float, max_speed: float) -> Floats:
+    speeds = np.empty(len(room))
+    for i in range(len(room)):
+        speeds[i] = min(creep + max(room[i], 0.0) / _TIME_TO_CORRECT, max_speed)
+    return speeds
+
+
+@kernel
+def _room_and_leeway(gaps: Floats, clearance: float, least: float, most: float) -> tuple[Floats, Floats]:
+    """At each point: the room beyond the clearance, and how far the robot may cut a corner there."""
+    room, leeway = np.empty(len(gaps)), np.empty(len(gaps))
+    for i in range(len(gaps)):
+        room[i] = max(gaps[i] - clearance, 0.0)
+        leeway[i] = max(min(room[i] / 2, most), least)
+    return room, leeway
 
 
 @kernel

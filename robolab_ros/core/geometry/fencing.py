@@ -12,6 +12,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import cast_fan, spaced_points
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import FREE, OCCUPIED, Grid
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Scan
 
 _NEAREST = 1e-3  # m; a range of 0 would read as no return
@@ -24,21 +25,44 @@ def cut_beams(scan: Scan, segments: Floats, base: Transform | None = None) -> Fl
     `base` is the base in the segments' frame at the stamp. Without it, `scan.mount` is in that frame.
     """
     sensor = scan.mount if base is None else base @ scan.mount
-    plane = sensor.plane
+    plane, (x, y, _) = sensor.plane, sensor.translation
     if abs(plane[0, 0] * plane[1, 1] - plane[0, 1] * plane[1, 0]) < 0.01:
         raise InputError("the scan's plane is upright, so fences cannot be laid across it")
     # Fences are upright, so this holds for a sensor that is tilted or upside down too.
-    seen = ((segments.reshape(-1, 2) - sensor.translation[:2]) @ np.linalg.inv(plane)).reshape(-1, 4)
-    ranges = np.array(scan.ranges)
-    first, step, reach = float(scan.angle_min), float(scan.angle_increment), float(scan.range_max)
+    seen = _in_plane(np.array(segments, float).reshape(-1, 4), float(x), float(y), plane)
+    ranges, first, step = np.array(scan.ranges, float), float(scan.angle_min), float(scan.angle_increment)
     fans = [(0.0, 0.0, first, step, len(ranges))] if scan.motion is None else _moving_fans(scan, scan.motion)
-    fence = np.concatenate([cast_fan(*fan, seen, reach)[0] for fan in fans])
-    fence = np.maximum(fence, max(scan.range_min, _NEAREST))
-    nearer = (ranges > 0) & (ranges >= scan.range_min * (1 - 1e-6)) & (ranges <= fence)
-    cut = (fence < math.inf) & ~nearer & (ranges != -math.inf)
-    if not np.isnan(ranges).all():  # a dead sensor must not seem to see open floor up to the fences
-        ranges[cut] = fence[cut]
-    return ranges
+    _cut(ranges, np.array(fans), seen, float(scan.range_min), float(scan.range_max))
+    return ranges.astype(scan.ranges.dtype, copy=False)
+
+
+@kernel
+def _in_plane(segments: Floats, x: float, y: float, plane: Floats) -> Floats:
+    """The segments in the frame at (x, y) whose axes are the plane's rows."""
+    ax, ay, bx, by = plane[0, 0], plane[0, 1], plane[1, 0], plane[1, 1]
+    seen, determinant = np.empty_like(segments), ax * by - ay * bx
+    for i in range(len(segments)):
+        for end in (0, 2):
+            dx, dy = segments[i, end] - x, segments[i, end + 1] - y
+            seen[i, end], seen[i, end + 1] = (dx * by - dy * bx) / determinant, (dy * ax - dx * ay) / determinant
+    return seen
+
+
+@kernel
+def _cut(ranges: Floats, fans: Floats, segments: Floats, range_min: float, range_max: float) -> None:
+    alive = False
+    for reading in ranges:
+        alive = alive or not math.isnan(reading)
+    if not alive:  # a dead sensor must not seem to see open floor up to the fences
+        return
+    beam = 0
+    for fan in fans:
+        for length in cast_fan(fan[0], fan[1], fan[2], fan[3], int(fan[4]), segments, range_max)[0]:
+            fence, reading = max(length, range_min, _NEAREST), ranges[beam]
+            nearer = reading > 0 and range_min * (1 - 1e-6) <= reading <= fence
+            if fence < math.inf and not nearer and reading != -math.inf:
+                ranges[beam] = fence
+            beam += 1
 
 
 def _moving_fans(scan: Scan, motion: Floats) -> list[tuple[float, float, float, float, int]]:

@@ -17,16 +17,17 @@ class TransformMissing(LookupError):
 @dataclass
 class _Link:
     parent: str
+    child: str
     stamps: list[int] = field(default_factory=list)  # none if it is static
     transforms: list[Transform] = field(default_factory=list)
 
-    def at(self, stamp: int, child: str) -> Transform:
+    def at(self, stamp: int) -> Transform:
         if not self.stamps:
             return self.transforms[0]
         if not self.stamps[0] <= stamp <= self.stamps[-1]:
             known = f"{self.stamps[0] / 1e9:.3f} to {self.stamps[-1] / 1e9:.3f} s"
             raise TransformMissing(
-                f"{self.parent} -> {child} is known from {known}, not at {stamp / 1e9:.3f} s"
+                f"{self.parent} -> {self.child} is known from {known}, not at {stamp / 1e9:.3f} s"
             )
         after = bisect.bisect_left(self.stamps, stamp)
         if self.stamps[after] == stamp:
@@ -35,12 +36,16 @@ class _Link:
         return self.transforms[after - 1].interpolate(self.transforms[after], share)
 
 
+_Route = tuple[list[_Link], list[_Link]]  # from the target and from the source up to their common ancestor
+
+
 class FrameTree:
     """Interpolates between samples, never extrapolates, and forgets what is `history` seconds old."""
 
     def __init__(self, history: float = 10.0) -> None:
         self._history = round(history * 1e9)
         self._links: dict[str, _Link] = {}
+        self._routes: dict[tuple[str, str], _Route] = {}  # until a link is added or replaced
 
     def add(self, parent: str, child: str, transform: Transform, stamp: int | None = None) -> None:
         """Record where the child is in its parent; without a stamp, for all time."""
@@ -49,10 +54,12 @@ class FrameTree:
         if link is None and len(self._links) >= _MAX_FRAMES:
             raise InputError(f"there are too many frames: the limit is {_MAX_FRAMES:,}")
         if stamp is None:
-            self._links[child] = _Link(parent, [], [transform])
+            self._links[child] = _Link(parent, child, [], [transform])
+            self._routes.clear()
             return
         if link is None or link.parent != parent or not link.stamps:
-            link = self._links[child] = _Link(parent)
+            link = self._links[child] = _Link(parent, child)
+            self._routes.clear()
         place = bisect.bisect_left(link.stamps, stamp)
         if link.stamps[place : place + 1] != [stamp]:  # as in tf2, the first transform with a stamp is kept
             link.stamps.insert(place, stamp)
@@ -65,37 +72,46 @@ class FrameTree:
     def clear(self) -> None:
         """Forget all that moves."""
         self._links = {child: link for child, link in self._links.items() if not link.stamps}
+        self._routes.clear()
 
     def latest(self, target: str, source: str) -> int | None:
         """The newest stamp that every link between the frames has reached; None if all are static."""
         down, up = self._route(target, source)
-        return min(
-            (self._links[name].stamps[-1] for name in down + up if self._links[name].stamps), default=None
-        )
+        stamps = [link.stamps[-1] for link in down + up if link.stamps]
+        return min(stamps) if stamps else None
 
     def lookup(self, target: str, source: str, stamp: int | None = None) -> Transform:
         """Where the source frame is in the target frame; without a stamp, at the latest one."""
         stamp = (self.latest(target, source) or 0) if stamp is None else stamp
         down, up = self._route(target, source)
-        source_in_root = self._chain(up, stamp)
-        return self._chain(down, stamp).inverse() @ source_in_root if down else source_in_root
+        if not down:
+            return _chain(up, stamp)
+        root_in_target = _chain(down, stamp).inverse()
+        return root_in_target @ _chain(up, stamp) if up else root_in_target
 
-    def _chain(self, frames: list[str], stamp: int) -> Transform:
-        result = self._links[frames[0]].at(stamp, frames[0]) if frames else Transform()
-        for frame in frames[1:]:
-            result = self._links[frame].at(stamp, frame) @ result
-        return result
-
-    def _route(self, target: str, source: str) -> tuple[list[str], list[str]]:
-        """The frames from each of the two up to, but without, their nearest common ancestor."""
-        down, up = self._ancestry(target.lstrip("/")), self._ancestry(source.lstrip("/"))
-        for steps, frame in enumerate(up):
-            if frame in down:
-                return down[: down.index(frame)], up[:steps]
-        raise TransformMissing(f"nothing connects '{source}' with '{target}'")
+    def _route(self, target: str, source: str) -> _Route:
+        if (target, source) not in self._routes:
+            if len(self._routes) >= _MAX_FRAMES:
+                self._routes.clear()
+            down, up = self._ancestry(target.lstrip("/")), self._ancestry(source.lstrip("/"))
+            common = next((frame for frame in up if frame in down), None)
+            if common is None:
+                raise TransformMissing(f"nothing connects '{source}' with '{target}'")
+            self._routes[target, source] = (
+                [self._links[frame] for frame in down[: down.index(common)]],
+                [self._links[frame] for frame in up[: up.index(common)]],
+            )
+        return self._routes[target, source]
 
     def _ancestry(self, frame: str) -> list[str]:
         line = [frame]
         while line[-1] in self._links and (parent := self._links[line[-1]].parent) not in line:
             line.append(parent)
         return line
+
+
+def _chain(links: list[_Link], stamp: int) -> Transform:
+    result = links[0].at(stamp) if links else Transform()
+    for link in links[1:]:
+        result = link.at(stamp) @ result
+    return result

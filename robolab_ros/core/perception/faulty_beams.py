@@ -4,12 +4,14 @@ One scan cannot tell a false return from a chair leg: each stands alone between 
 But as the robot moves, the leg stays in its place and the false return stays in its beam.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.scan import Scan
 
 _AGREEMENT = 0.05  # m, and share of the range, within which two readings are of one surface
@@ -38,36 +40,53 @@ class FaultyBeamFilter:
             self.faulty, self._evidence = np.zeros(count, bool), np.zeros(count)
             self._pose, self._lone_points = odometry, np.full((count, 2), np.nan)
         moved = self._pose.to(odometry)
-        if max(np.hypot(moved.x, moved.y), abs(moved.yaw)) >= _BASELINE:
+        if max(math.hypot(moved.x, moved.y), abs(moved.yaw)) >= _BASELINE:
             self._learn(scan, odometry)
-        if not self.faulty.any():
+        if not np.count_nonzero(self.faulty):
             return scan
-        before, own, after = _with_neighbours(scan)
-        false = self.faulty & ~_agree(own, before) & ~_agree(own, after)
-        return replace(scan, ranges=np.where(false, np.nan, scan.ranges))
+        confirmed, _ = _by_neighbours(scan)
+        return replace(scan, ranges=np.where(self.faulty & ~confirmed, np.nan, scan.ranges))
 
     def _learn(self, scan: Scan, odometry: Pose) -> None:
-        before, own, after = _with_neighbours(scan)
-        confirmed = _agree(own, before) | _agree(own, after)
-        lone = scan.returned & _agree(before, after) & ~confirmed
-        points, angles = np.full((len(own), 2), np.nan), scan.angles[lone]
-        seen = own[lone, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-        points[lone] = odometry.apply(seen @ scan.mount.plane + scan.mount.translation[:2])
-        shift = np.hypot(*(points - self._lone_points).T)
-        wandered = shift > _AGREEMENT + 2 * own * abs(scan.angle_increment)
-        surprise = -np.log(max(lone.mean(), _RAREST))
-        change = surprise * wandered - _GOOD_READING * (confirmed & scan.returned)
-        self._evidence = np.clip(self._evidence + change, 0.0, _MOST_EVIDENCE)
-        self.faulty = (self._evidence >= _FAULTY_AT) | (self.faulty & (self._evidence > 0))
+        confirmed, lone = _by_neighbours(scan)
+        points, beams = np.full((len(lone), 2), np.nan), lone.nonzero()[0]
+        change = -_GOOD_READING * (confirmed & scan.returned)
+        if len(beams):
+            ranges, angles = scan.ranges[beams, None], scan.angles[beams]
+            seen = ranges * np.column_stack([np.cos(angles), np.sin(angles)])
+            points[beams] = odometry.apply(seen @ scan.mount.plane + scan.mount.translation[:2])
+            shift = np.hypot(*(points[beams] - self._lone_points[beams]).T)
+            wandered = shift > _AGREEMENT + 2 * ranges[:, 0] * abs(scan.angle_increment)
+            change[beams] = -math.log(max(len(beams) / len(lone), _RAREST)) * wandered
+        _add_evidence(self._evidence, self.faulty, change)
         self._pose, self._lone_points = odometry, points
 
 
-def _with_neighbours(scan: Scan) -> tuple[Floats, Floats, Floats]:
-    """The ranges before, at and after each beam. No return counts as the longest range; the ends confirm."""
-    farthest = np.where(scan.ranges >= 0, min(scan.range_max, 1e3), np.nan)
-    padded = np.pad(np.where(scan.returned, scan.ranges, farthest), 1, mode="edge")
-    return padded[:-2], padded[1:-1], padded[2:]
+def _by_neighbours(scan: Scan) -> tuple[Mask, Mask]:
+    """The readings that a neighbour confirms, and the returns that stand alone between two that agree."""
+    return _compare(np.array(scan.ranges, float), scan.returned, float(min(scan.range_max, 1e3)))
 
 
-def _agree(first: Floats, second: Floats) -> Mask:
-    return np.abs(first - second) <= _AGREEMENT * (1 + np.minimum(first, second))
+@kernel
+def _compare(ranges: Floats, returned: Mask, farthest: float) -> tuple[Mask, Mask]:
+    """No return counts as the longest range, and the beams at the ends confirm themselves."""
+    for i in range(len(ranges)):
+        ranges[i] = ranges[i] if returned[i] else farthest if ranges[i] >= 0 else math.nan
+    confirmed, lone = np.empty_like(returned), np.empty_like(returned)
+    for i in range(len(ranges)):
+        before, after = ranges[max(i - 1, 0)], ranges[min(i + 1, len(ranges) - 1)]
+        confirmed[i] = _agree(ranges[i], before) or _agree(ranges[i], after)
+        lone[i] = returned[i] and _agree(before, after) and not confirmed[i]
+    return confirmed, lone
+
+
+@kernel
+def _agree(first: float, second: float) -> bool:
+    return abs(first - second) <= _AGREEMENT * (1 + min(first, second))
+
+
+@kernel
+def _add_evidence(evidence: Floats, faulty: Mask, change: Floats) -> None:
+    for i in range(len(evidence)):
+        evidence[i] = min(max(evidence[i] + change[i], 0.0), _MOST_EVIDENCE)
+        faulty[i] = evidence[i] >= _FAULTY_AT or (faulty[i] and evidence[i] > 0)

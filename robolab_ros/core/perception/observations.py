@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -38,15 +39,20 @@ class Coverage(NamedTuple):
 
     @classmethod
     def of_scan(cls, scan: Scan) -> "Coverage":
-        span = scan.angle_increment * (len(scan.ranges) - 1)
-        middle = scan.mount @ Transform.from_pose(Pose(yaw=scan.angle_min + span / 2))
-        return cls(middle.pose, abs(span) + 2 * abs(scan.angle_increment), scan.range_max)
+        return _coverage(scan.mount, scan.angle_min, scan.angle_increment, len(scan.ranges), scan.range_max)
 
     def contains(self, points: Floats) -> Mask:
         """Which points (..., 2) of the base frame lie in the sector."""
         x, y = points[..., 0] - self.sensor.x, points[..., 1] - self.sensor.y
         aside = np.abs(wrap_angle(np.arctan2(y, x) - self.sensor.yaw))
         return (aside <= self.width / 2) & (np.hypot(x, y) <= self.reach)
+
+
+@lru_cache(maxsize=64)
+def _coverage(mount: Transform, first: float, step: float, count: int, reach: float) -> Coverage:
+    span = step * (count - 1)
+    middle = mount @ Transform.from_pose(Pose(yaw=first + span / 2))
+    return Coverage(middle.pose, abs(span) + 2 * abs(step), reach)
 
 
 def cone_scan(distance: float, width: float, range_min: float, range_max: float, mount: Transform) -> Scan:

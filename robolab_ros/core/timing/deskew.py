@@ -1,15 +1,17 @@
 """Deskewing: a spinning lidar takes its beams one after another, and the robot moves meanwhile."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.timing.pose_history import PoseHistory
 
 _SHARES = np.linspace(-0.5, 0.5, 9)  # of the sweep; the base's pose is interpolated between these
-_NEGLIGIBLE = np.array([1e-3, 1e-3, 3e-4])  # m, m, rad
-_ODOMETRY_JUMP = np.array([0.5, 0.5, 0.25])  # m, m, rad in an eighth of a sweep: no robot moves so
+_NEGLIGIBLE = 1e-3, 1e-3, 3e-4  # m, m, rad
+_ODOMETRY_JUMP = 0.5, 0.5, 0.25  # m, m, rad in an eighth of a sweep: no robot moves so
 
 
 class SweepTiming(NamedTuple):
@@ -43,14 +45,33 @@ def sweep_motion(odometry: PoseHistory, stamp: float, timing: SweepTiming) -> Fl
     """
     if timing == (0.0, 0.0) or not odometry.start - 1.0 <= stamp <= odometry.end + 1.0:
         return None
-    poses = odometry.at(np.append(timing.times(stamp), stamp))
-    motion = relative_poses(poses[:-1], poses[-1])
-    reach = np.abs(motion).max(axis=0)
-    jumped = (np.abs(motion[1:] - motion[:-1]) > _ODOMETRY_JUMP).any() or (reach > 8 * _ODOMETRY_JUMP).any()
-    return None if jumped or (reach < _NEGLIGIBLE).all() else motion
+    poses = odometry.at([*timing.times(stamp).tolist(), stamp])
+    motion = _relative_poses(poses[:-1], poses[-1])
+    return motion if _is_worth_correcting(motion) else None
 
 
 def relative_poses(poses: Floats, reference: Floats) -> Floats:
     """Poses (k, 3) as seen from the reference (3,)."""
-    cos, sin = np.cos(reference[2]), np.sin(reference[2])
-    return (poses - reference) @ np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
+    return _relative_poses(np.array(poses, float, order="C"), np.array(reference, float))
+
+
+@kernel
+def _relative_poses(poses: Floats, reference: Floats) -> Floats:
+    cos, sin, seen = math.cos(reference[2]), math.sin(reference[2]), np.empty_like(poses)
+    for i in range(len(poses)):
+        dx, dy = poses[i, 0] - reference[0], poses[i, 1] - reference[1]
+        seen[i, 0], seen[i, 1], seen[i, 2] = cos * dx + sin * dy, cos * dy - sin * dx, poses[i, 2] - reference[2]
+    return seen
+
+
+@kernel
+def _is_worth_correcting(motion: Floats) -> bool:
+    """The base has moved, and its odometry has not jumped."""
+    moved = False
+    for i in range(len(motion)):
+        for axis in range(3):
+            reach, step = abs(motion[i, axis]), abs(motion[i, axis] - motion[max(i - 1, 0), axis])
+            if step > _ODOMETRY_JUMP[axis] or reach > 8 * _ODOMETRY_JUMP[axis]:
+                return False
+            moved = moved or reach >= _NEGLIGIBLE[axis]
+    return moved

@@ -16,15 +16,12 @@ class Freshness:
 
     def __init__(self) -> None:
         self.period = 0.0  # between readings; 0 until there have been two
+        self.latency = 0.0  # the median of the last few
         self.newest = -math.inf  # when the newest usable reading was complete
         self._stamp = self._arrived = -math.inf
         self._intervals: deque[float] = deque(maxlen=31)
         self._ages: deque[float] = deque(maxlen=5)  # of the stamps, on arrival
         self._latencies: deque[float] = deque(maxlen=9)  # from a reading's end until it was used
-
-    @property
-    def latency(self) -> float:
-        return median_high(self._latencies) if self._latencies else 0.0
 
     @property
     def clock_offset(self) -> float:
@@ -49,6 +46,7 @@ class Freshness:
         if completed - now < _CLOCK_OFFSET and min(completed, now) > self.newest:
             self.newest = min(completed, now)
             self._latencies.append(now - self.newest)
+            self.latency = median_high(self._latencies)
 
     def allowed_age(self, timeout: float = 0.0) -> float:
         """Of the newest reading. A timeout of 0 asks for one that suits the period and the latency."""

@@ -82,7 +82,7 @@ class LidarTiming:
             self.sweep = SweepTiming(options.sweep_time, options.clock_offset + abs(options.sweep_time) / 2)
         else:
             self.sweep = stated_timing(scan, period) if deskew == "message" else SweepTiming()
-        if scan.ranges.size and not (scan.ranges != scan.ranges).all():
+        if not scan.is_blank:
             end = self.sweep.end if deskew != "off" else stated_timing(scan, period).end
             self.freshness.used((scan.stamp or now) + end, now)
         return self._deskewed(scan, odometry, scan.stamp)

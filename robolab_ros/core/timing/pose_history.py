@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.jit import kernel
 
 _EXTRAPOLATION = 0.3  # s past the newest pose; from then on the base is taken to stand
 _VELOCITY_WINDOW = 0.06  # s; long enough to average out single encoder steps
@@ -45,43 +46,22 @@ class PoseHistory:
         """Poses may come out of order. As in tf2, the first with a stamp is kept."""
         if self._count == self._columns.shape[1]:
             self._make_room()
-        columns, count = self._columns, self._count
-        place = count if time > self.end else int(self.times.searchsorted(time))
-        if place < count and columns[0, place] == time:
-            return
-        neighbour = float(columns[3, max(place - 1, 0)]) if count else pose.yaw
-        if place < count:
-            columns[:, place + 1 : count + 1] = columns[:, place:count].copy()
-        columns[:, place] = time, pose.x, pose.y, neighbour + wrap_angle(pose.yaw - neighbour)
-        self._count += 1
+        self._count = _insert(self._columns, self._count, float(time), *map(float, pose))
 
     def at(self, times: ArrayLike) -> Floats:
         """x, y and an unwrapped yaw (..., 3): interpolated, and for a short while extrapolated."""
-        times = np.asarray(times, float)
-        poses = self._interpolated(times)
-        end = self.end
-        if self._count > 1 and times.max() > end:
-            window = min(_VELOCITY_WINDOW, end - self.start)
-            earlier, last = self._interpolated(np.array([end - window, end]))
-            poses += np.clip(times - end, 0.0, _EXTRAPOLATION)[..., None] * ((last - earlier) / window)
-        return poses
+        self._check_not_empty()
+        times = np.array(times, float)
+        return _poses_at(self._columns, self._count, times.ravel()).reshape(*times.shape, 3)
 
     def pose(self, time: float) -> Pose:
-        after = int(self.times.searchsorted(time))
-        if 0 < after < self._count:  # the usual case, without NumPy's overhead
-            (start, *first), (end, *second) = self._columns[:, after - 1 : after + 1].T.tolist()
-            x, y, yaw = (
-                a + (b - a) * (time - start) / (end - start) for a, b in zip(first, second, strict=True)
-            )
-        else:
-            x, y, yaw = self.at([time])[0].tolist()
+        self._check_not_empty()
+        x, y, yaw = _pose_at(self._columns, self._count, float(time))
         return Pose(x, y, wrap_angle(yaw))
 
-    def _interpolated(self, times: Floats) -> Floats:
-        columns, poses = self._columns[:, : self._count], np.empty((*times.shape, 3))
-        for axis in range(3):
-            poses[..., axis] = np.interp(times, columns[0], columns[axis + 1])
-        return poses
+    def _check_not_empty(self) -> None:
+        if not self._count:
+            raise ValueError("the history holds no pose")
 
     def _make_room(self) -> None:
         recent = self._count - int(self.times.searchsorted(self.end - self._duration))
@@ -89,3 +69,57 @@ class PoseHistory:
         columns = np.empty((4, max(2 * kept, _CAPACITY)))
         columns[:, :kept] = self._columns[:, self._count - kept : self._count]
         self._columns, self._count = columns, kept
+
+
+@kernel
+def _insert(columns: Floats, count: int, time: float, x: float, y: float, yaw: float) -> int:
+    """Returns the new count."""
+    place = count
+    while place and columns[0, place - 1] > time:
+        place -= 1
+    if place and columns[0, place - 1] == time:
+        return count
+    neighbour = columns[3, max(place - 1, 0)] if count else yaw
+    for row in range(4):
+        for later in range(count, place, -1):
+            columns[row, later] = columns[row, later - 1]
+    columns[0, place], columns[1, place], columns[2, place] = time, x, y
+    columns[3, place] = neighbour + ((yaw - neighbour + math.pi) % math.tau - math.pi)
+    return count + 1
+
+
+@kernel
+def _poses_at(columns: Floats, count: int, times: Floats) -> Floats:
+    poses = np.empty((len(times), 3))
+    for i in range(len(times)):
+        poses[i, 0], poses[i, 1], poses[i, 2] = _pose_at(columns, count, times[i])
+    return poses
+
+
+@kernel
+def _pose_at(columns: Floats, count: int, time: float) -> tuple[float, float, float]:
+    x, y, yaw = _interpolated(columns, count, time)
+    end = columns[0, count - 1]
+    if count < 2 or not time > end:
+        return x, y, yaw
+    window = min(_VELOCITY_WINDOW, end - columns[0, 0])
+    before, share = _interpolated(columns, count, end - window), min(time - end, _EXTRAPOLATION) / window
+    return x + share * (x - before[0]), y + share * (y - before[1]), yaw + share * (yaw - before[2])
+
+
+@kernel
+def _interpolated(columns: Floats, count: int, time: float) -> tuple[float, float, float]:
+    """Before the first pose and after the last, that pose."""
+    before, after = 0, count - 1
+    if time <= columns[0, before] or time >= columns[0, after]:
+        end = before if time <= columns[0, before] else after
+        return columns[1, end], columns[2, end], columns[3, end]
+    while after - before > 1:
+        middle = (before + after) // 2
+        before, after = (middle, after) if columns[0, middle] <= time else (before, middle)
+    share = (time - columns[0, before]) / (columns[0, after] - columns[0, before])
+    return (
+        columns[1, before] + share * (columns[1, after] - columns[1, before]),
+        columns[2, before] + share * (columns[2, after] - columns[2, before]),
+        columns[3, before] + share * (columns[3, after] - columns[3, before]),
+    )
