@@ -188,11 +188,10 @@ class DriverNode(DriverJobs):
     def _locate(self) -> tuple[Pose, Pose, Pose]:
         """The robot when a command takes effect, the job's frame and the fences' frame, all in odom."""
         frames, options = self.frames, self.options
-        self._fresh(frames.base_frame, options.odometry_timeout)
-        pose = self._velocity.predicted_pose()
-        others = [self._job_frame, self._fence_frame]
-        poses = {frame: self._fresh(frame, options.correction_timeout) for frame in set(others) if frame}
-        return pose, poses.get(others[0], Pose()), poses.get(others[1], Pose())
+        self._check_age(frames.base_frame, options.odometry_timeout)
+        job_frame = self._placed(self._job_frame)
+        fence_frame = job_frame if self._fence_frame == self._job_frame else self._placed(self._fence_frame)
+        return self._velocity.predicted_pose(), job_frame, fence_frame
 
     def _check_localized(self, elapsed: float) -> None:
         fenced, step = self._fence_frame == self.frames.map_frame, abs(self.driver.velocity.forward) * elapsed
@@ -201,17 +200,20 @@ class DriverNode(DriverJobs):
         ):
             raise _MustStop("the robot is not localized, so give its pose on initialpose")
 
-    def _fresh(self, frame: str, timeout: float) -> Pose:
-        if frame == self.frames.odom_frame:
+    def _placed(self, frame: str) -> Pose:
+        if not frame:
             return Pose()
-        pose, age = self._tf.latest(self.frames.odom_frame, frame)
+        self._check_age(frame, self.options.correction_timeout)
+        return self._tf.pose(self.frames.odom_frame, frame)
+
+    def _check_age(self, frame: str, timeout: float) -> None:
+        age = self._tf.age(self.frames.odom_frame, frame)
         if age > timeout:
             raise _MustStop(f"the transform between {self.frames.odom_frame} and {frame} has stopped")
         if frame == self.frames.base_frame and age < -timeout:  # it would hide the newer ones behind it
             raise _MustStop(
                 f"the newest transform between {self.frames.odom_frame} and {frame} is from the future"
             )
-        return pose
 
     def _each_second(self) -> None:
         try:

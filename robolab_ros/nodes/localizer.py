@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
-from rclpy.duration import Duration
-from rclpy.time import Time
 from sensor_msgs.msg import LaserScan, Range
 from std_msgs.msg import Bool, Float32
 from std_srvs.srv import Empty
@@ -68,6 +66,7 @@ class LocalizerNode(ManagedNode):
         self._cloud_shown = -math.inf, -1  # its time and update
         self._tf, self._tf_out = TfListener(self), TfPublisher(self)
         self._pose_out = self.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+        self._estimate = PoseWithCovarianceStamped()
         self._cloud_out = self.publisher(PoseArray, "particles")
         self._amcl = AmclInterfaces(self, self._on_initial_pose)
         self._fit_out = self.publisher(Float32, "scan_fit")
@@ -213,18 +212,20 @@ class LocalizerNode(ManagedNode):
     def _publish(self, stamp: Any, pose: Pose, odometry: Pose) -> None:
         options = self.options
         if options.tf_broadcast:
-            valid_until = (Time.from_msg(stamp) + Duration(seconds=options.transform_tolerance)).to_msg()
+            valid_until = convert.later(stamp, options.transform_tolerance)
             self._tf_out.send(
                 valid_until, {(options.global_frame_id, options.odom_frame_id): pose @ odometry.inverse()}
             )
-        message = PoseWithCovarianceStamped(header=self.header(options.global_frame_id, stamp))
+        message = self._estimate  # filling one is cheaper than making one
+        message.header.stamp, message.header.frame_id = stamp, options.global_frame_id
         convert.to_pose(pose, message.pose.pose)
         message.pose.covariance = convert.to_covariance(self._filter.covariance)
         self._pose_out.publish(message)
 
     def _report(self) -> None:
         fit, localized = float(self._filter.fit), bool(self._filter.localized)
-        self._fit_out.publish(Float32(data=fit))
+        if self._fit_out.get_subscription_count():
+            self._fit_out.publish(Float32(data=fit))
         self._localized_out.publish(Bool(data=localized))
         self.health.values.update(scan_fit=round(fit, 2), updates=self._filter.updates)
         self.health.activity = "localized"

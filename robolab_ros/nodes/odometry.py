@@ -16,6 +16,7 @@ from robolab_ros.core.odometry.kalman_filter import CorrectionParameters, Fix, P
 from robolab_ros.core.odometry.wheels import Encoders, OdometryParameters, WheelOdometry
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros import convert
+from robolab_ros.ros.cdr import Joints, read_joints
 from robolab_ros.ros.fixes import from_fix, to_estimate
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.parameters import Declared, Frames
@@ -78,7 +79,7 @@ class OdometryNode(BaseNode):
         self._tf = TfPublisher(self)
         self._publisher = self.publisher(Odometry, "odom")
         self._corrected = self.publisher(PoseWithCovarianceStamped, "corrected_pose")
-        self.subscribe(JointState, "joint_states", self._on_joints, SENSOR, timeout=_SILENCE)
+        self.subscribe(JointState, "joint_states", self._on_joints, SENSOR, timeout=_SILENCE, raw=True)
         self.subscribe(PoseWithCovarianceStamped, "pose_fix", self._on_pose, SENSOR)
         self.subscribe(PointStamped, "position_fix", self._on_position, SENSOR)
         self.subscribe(Vector3Stamped, "compass_fix", self._on_compass, SENSOR)
@@ -90,15 +91,17 @@ class OdometryNode(BaseNode):
         self._stamp = self._heard = -math.inf
         self._correction.forget_stamps()
 
-    def _on_joints(self, message: JointState) -> None:
+    def _on_joints(self, message: bytes) -> None:
+        joints = read_joints(message)
         try:
-            left, right, are_speeds = _wheels(message, self.options)
+            left, right, are_speeds = _wheels(joints, self.options)
         except InputError:
-            if message.name and self.now() - self._heard < _SILENCE:
+            if joints.names and self.now() - self._heard < _SILENCE:
                 return  # other joints share the topic
             raise
         self._heard = self.now()
-        stamp = message.header.stamp if convert.seconds(message.header.stamp) else self.header("").stamp
+        stamp = self._message.header.stamp
+        stamp.sec, stamp.nanosec = divmod(joints.stamp or self.get_clock().now().nanoseconds, 1_000_000_000)
         time, odometry = convert.seconds(stamp), self._odometry
         if time < self._stamp - _RESTART:
             self.time_jumped()
@@ -186,9 +189,9 @@ class OdometryNode(BaseNode):
         return True
 
 
-def _wheels(message: JointState, options: OdometryOptions) -> tuple[float, float, bool]:
+def _wheels(joints: Joints, options: OdometryOptions) -> tuple[float, float, bool]:
     """The left and the right wheel's angle, or their speeds if there are no angles; and which it is."""
-    names, angles, speeds = list(message.name), message.position, message.velocity
+    _, names, angles, speeds = joints
     if len(names) != (len(angles) or len(speeds)):
         raise InputError(
             f"{len(names)} joints came with {len(angles)} positions and {len(speeds)} velocities"

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.time_source import TimeSource
 from rosgraph_msgs.msg import Clock
 
-from robolab_ros.ros._cdr import read_clock
+from robolab_ros.ros.cdr import read_clock
 
 
 class PollingNode(Node):
@@ -44,40 +44,46 @@ class PollingNode(Node):
         """Hand the callback all that has come. A subscription that is not polled has had that already."""
         if subscription in self._polled:
             for _ in range(subscription.qos_profile.depth):  # a fast publisher must not keep it here
-                if (taken := subscription.handle.take_message(subscription.msg_type, subscription.raw)) is None:
+                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+                if taken is None:
                     break
                 subscription.callback(taken[0])
 
-    def catch_up(self) -> None:
-        """For the start of a callback: only here does polled time jump back, never halfway through one."""
-        if self._simulated_time:
-            self._simulated_time.update(may_jump_back=True)
-
     @property
-    def polls_time(self) -> bool:
+    def _polls_time(self) -> bool:
         return self._simulated_time is not None and self._simulated_time.subscription in self._polled
 
+    def now(self) -> float:
+        """The node's time in seconds."""
+        time = self._simulated_time
+        if time is not None and time.subscription in self._polled:
+            return time.update() * 1e-9
+        return super().get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
+
     def get_clock(self) -> Any:
-        if self._simulated_time:
-            self._simulated_time.update(may_jump_back=False)
+        if self._simulated_time is not None and self._polls_time:
+            self._simulated_time.update(sets_clock=True)
         return super().get_clock()
 
+    def _catch_up(self) -> None:
+        """For the start of a callback: only here does polled time jump back, never halfway through one."""
+        if self._simulated_time is not None and self._polls_time:
+            self._simulated_time.update(may_jump_back=True)
+
     def create_timer(self, *arguments: Any, **options: Any) -> Any:
-        timer = super().create_timer(*arguments, **options)
-        if options.get("clock") in (None, super().get_clock()):
+        if options.get("clock") in (None, self.get_clock()):
             self._has_ros_timer = True
-            if self._simulated_time:
+            if self._simulated_time is not None:
                 self.set_polled(self._simulated_time.subscription, False)
-        return timer
+        return super().create_timer(*arguments, **options)
 
     def create_subscription(self, *arguments: Any, **options: Any) -> Any:
         callback = arguments[2] if len(arguments) > 2 else None
         if not (self._may_poll and isinstance(getattr(callback, "__self__", None), TimeSource)):
             return super().create_subscription(*arguments, **options)
-        time = _SimulatedTime(self, arguments[2])
+        time = self._simulated_time = _SimulatedTime(self, arguments[2])
         time.subscription = super().create_subscription(*arguments[:2], time.take, *arguments[3:], raw=True)
         self.set_polled(time.subscription, not self._has_ros_timer)
-        self._simulated_time = time
         return time.subscription
 
     def destroy_subscription(self, subscription: Any) -> bool:
@@ -86,26 +92,36 @@ class PollingNode(Node):
 
 
 class _SimulatedTime:
-    """Stands between `/clock` and rclpy's time source."""
+    """Stands between `/clock` and rclpy's clock, which is slow to set. Times are in nanoseconds."""
 
-    def __init__(self, node: PollingNode, set_time: Callable[[Clock], None]) -> None:
+    def __init__(self, node: PollingNode, set_clock: Callable[[Clock], None]) -> None:
         self.subscription: Any = None
-        self._node, self._set_time = node, set_time
-        self._heard = self._set = 0, 0  # seconds and nanoseconds
+        self._node, self._set_clock = node, set_clock
+        self._heard = self._now = self._on_clock = 0
         self._message = Clock()
         self._updating = threading.Lock()  # a jump's callback asks for the time, and other threads may
 
     def take(self, message: bytes) -> None:
         self._heard = read_clock(message)
-        self.update(may_jump_back=True)  # it does nothing within a poll
+        if not self._node.is_polled(self.subscription):
+            self._set(self._heard)
 
-    def update(self, may_jump_back: bool) -> None:
-        if not self._updating.acquire(blocking=False):
-            return
-        try:
-            self._node.poll(self.subscription)
-            if self._heard > self._set or (may_jump_back and self._heard != self._set):
-                self._message.clock.sec, self._message.clock.nanosec = self._set = self._heard
-                self._set_time(self._message)
-        finally:
-            self._updating.release()
+    def update(self, *, sets_clock: bool = False, may_jump_back: bool = False) -> int:
+        if self._updating.acquire(blocking=False):
+            try:
+                self._node.poll(self.subscription)
+                self._now = max(self._now, self._heard)
+                if may_jump_back and self._heard < self._now:
+                    self._set(self._now)  # so that the clock sees the jump
+                    self._set(self._heard)
+                elif sets_clock:
+                    self._set(self._now)
+            finally:
+                self._updating.release()
+        return self._now
+
+    def _set(self, time: int) -> None:
+        if time != self._on_clock:
+            self._now = self._on_clock = time
+            self._message.clock.sec, self._message.clock.nanosec = divmod(time, 1_000_000_000)
+            self._set_clock(self._message)

@@ -42,6 +42,12 @@ def to_stamp(time: float) -> Time:
     return Time(sec=whole + carry, nanosec=rest)
 
 
+def later(stamp: Time, duration: float) -> Time:
+    """So many seconds after the stamp."""
+    whole, rest = divmod(nanoseconds(stamp) + int(duration * 1e9), 1_000_000_000)
+    return Time(sec=whole, nanosec=rest)
+
+
 def from_point(point: Any) -> tuple[float, float]:
     if not (abs(point.x) <= MAX_COORDINATE and abs(point.y) <= MAX_COORDINATE):
         check_coordinates((point.x, point.y), "a position")

@@ -110,13 +110,9 @@ class BaseNode(PollingNode):
         step = jump.delta.nanoseconds
         if step < 0:
             self.time_jumped()
-        elif step < self.get_clock().now().nanoseconds and not self.polls_time:
+        elif step < self.get_clock().now().nanoseconds and not self._polls_time:
             # Else this is the first message on /clock, or it has run fast since the last poll.
             self.health.problem("clock", f"time jumped {step * 1e-9:.0f} s ahead", seconds=_REFUSAL_SHOWN)
-
-    def now(self) -> float:
-        """The node's time in seconds."""
-        return self.get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
 
     def header(self, frame: str, stamp: Any = None) -> Header:
         """A header with a message's stamp, or else with the present time."""
@@ -146,7 +142,7 @@ class BaseNode(PollingNode):
             self.health.inputs.append(source)
 
         def receive(message: Any) -> None:
-            self.catch_up()
+            self._catch_up()
             try:
                 if self.guarded(source.topic, callback, message) and watched:
                     source.heard = self.now()
@@ -169,7 +165,7 @@ class BaseNode(PollingNode):
         clock = Clock(clock_type=ClockType.STEADY_TIME) if wall_clock and not self.stepper else None
 
         def tick() -> object:
-            self.catch_up()
+            self._catch_up()
             return callback()
 
         tick.__signature__ = inspect.Signature()  # type: ignore[attr-defined]  # rclpy asks at each call

@@ -17,7 +17,7 @@ from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros import convert
-from robolab_ros.ros._cdr import Link, read_transforms, write_transforms
+from robolab_ros.ros.cdr import Link, read_transforms, write_transforms
 from robolab_ros.ros.generated_interfaces import load_tf_message
 from robolab_ros.ros.node import BaseNode
 from robolab_ros.ros.qos import LATCHED
@@ -71,10 +71,14 @@ class TfListener:
 
     def latest(self, target: str, source: str) -> tuple[Pose, float]:
         """The newest pose and its age in seconds, which is 0 for a static one."""
+        age = self.age(target, source)  # first, so that the pose is no older than that
+        return self.pose(target, source), age
+
+    def age(self, target: str, source: str) -> float:
+        """Of the newest transform, in seconds; 0 for a static one."""
         self._read()
-        stamp = self._tree.latest(target, source)
-        pose = Pose() if target == source else self._tree.lookup(target, source, stamp).pose
-        return pose, 0.0 if stamp is None else self._node.now() - stamp * 1e-9
+        stamp = None if target == source else self._tree.latest(target, source)
+        return 0.0 if stamp is None else self._node.now() - stamp * 1e-9
 
     def connects(self, target: str, source: str) -> bool:
         """Whether the frames have been related at any time."""

@@ -15,7 +15,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.timing.command_delay import CommandDelay
 from robolab_ros.core.timing.command_delay import DelayOptions as DelayOptions
 from robolab_ros.core.timing.pose_history import PoseHistory
-from robolab_ros.ros._cdr import write_twist
+from robolab_ros.ros.cdr import write_twist
 from robolab_ros.ros.node import BaseNode
 
 _TYPES = {"twist": Twist, "stamped": TwistStamped}

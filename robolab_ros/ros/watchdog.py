@@ -3,7 +3,7 @@
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile
 
-from robolab_ros.ros._cdr import read_reporters
+from robolab_ros.ros.cdr import read_reporters
 from robolab_ros.ros.node import BaseNode
 
 _PATIENCE = 3  # s without a report

@@ -22,7 +22,7 @@ class Fencing:
         self.fences, self.frame = fences, frame
         self._points: Floats = np.empty((0, 2))
         self._centre: Pose | None = None
-        self._placed: tuple[Pose, Floats] | None = None  # the points in the driver's frame, and for which frame
+        self._placed: tuple[Pose, Floats] | None = None  # a `frame`, and the points moved by it
         self._beyond, self._asked_at = False, Pose()
         self._answer_holds = 0.0  # m from there: as far as the nearest fence
 

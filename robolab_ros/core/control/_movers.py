@@ -33,6 +33,7 @@ class Movers:
         self._known: set[int] = set()
         self._last_seen: dict[int, _Mover] = {}
         self._hidden: list[_Mover] = []  # dropped by the tracker, but not seen to have gone
+        self._untracked: Observation | None = None
 
     @property
     def returns(self) -> Floats:
@@ -48,8 +49,12 @@ class Movers:
     def observe(self, observation: Observation, enabled: bool) -> Mask:
         """Which of its beams end on a mover."""
         source, beams, pose = observation.source, observation.beams, observation.pose
+        self.catch_up()
         self._returns.pop(source, None)
         if not enabled or observation.kind != "scan" or len(beams.ranges) < _LEAST_BEAMS:
+            return np.zeros(len(beams.ranges), bool)
+        if self._tracker.is_idle and not (self._last_seen or self._hidden):
+            self._untracked = observation  # one scan confirms nobody, so the command need not wait for it
             return np.zeros(len(beams.ranges), bool)
         moving = self._tracker.update(beams, pose, observation.stamp, source)
         self._follow_hidden(observation)
@@ -58,6 +63,12 @@ class Movers:
                 beams.origin + beams.directions[moving] * beams.ranges[moving, None]
             )
         return moving
+
+    def catch_up(self) -> None:
+        """Show the tracker the scan that `observe` has kept back, if there is one."""
+        seen, self._untracked = self._untracked, None
+        if seen is not None:
+            self._tracker.update(seen.beams, seen.pose, seen.stamp, seen.source)
 
     def new_trails(self) -> list[tuple[Floats, float]]:
         """For each mover that is new since the last call: the places that it just passed, and its radius."""

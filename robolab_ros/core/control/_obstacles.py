@@ -1,6 +1,7 @@
 """All that the driver keeps clear of, as points: what its sensors saw, fences, and gaps found too narrow."""
 
 import math
+import operator
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class Obstacles:
     def __init__(self) -> None:
         self.fencing, self.seen, self.movers = Fencing(Fences()), SeenSpace(), Movers()
         self.too_narrow = _NONE  # gaps that looked wide enough and were not
+        self._parts, self._everything = (_NONE, _NONE, _NONE), _NONE
         self._memories: dict[str, ObstacleMemory] = {}
         self._bumped: dict[str, float] = {}  # when each bumper was last pressed
         self._newest: dict[str, Observation] = {}
@@ -69,7 +71,10 @@ class Obstacles:
         """
         fencing, remembered, body = self.fencing, self.remembered, settings.body
         fences = (fencing.wall_points if fencing.trespassing(pose) else fencing.points)(pose, settings)
-        everything = np.concatenate([remembered, fences, self.too_narrow])
+        parts = remembered, fences, self.too_narrow
+        if not all(map(operator.is_, parts, self._parts)):  # most commands come between two scans
+            self._parts, self._everything = parts, np.concatenate(parts)
+        everything = self._everything
         solid = everything[: len(remembered) + len(fences)]
         if (
             len(fences)

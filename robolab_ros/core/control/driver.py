@@ -187,7 +187,8 @@ class Driver:
         return self.velocity
 
     def plan_ahead(self, pose: Pose, period: float) -> None:
-        """Optional, after a command has gone out: do the search that would hold the next one up."""
+        """Optional, after a command has gone out: do the work that would hold the next one up."""
+        self._obstacles.movers.catch_up()
         job = self._navigation
         if job and job.planner.search_due(period) and not (job.at_goal or self.trespassing(pose)):
             job.planner.search(pose, self._obstacles.points(pose, self.settings)[0], self.settings)

@@ -32,7 +32,9 @@ def pure_pursuit(
     Followed `loosely`, a route is only a means to its end, and turns onto it may be wider and so faster.
     """
     least = 0.08 * settings.cell_size
-    room, leeway = _room_and_leeway(gaps, float(settings.min_clearance), least, float(settings.path_tolerance))
+    room, leeway = _room_and_leeway(
+        gaps, float(settings.min_clearance), least, float(settings.path_tolerance)
+    )
     reach = max(speed * _LOOK_AHEAD, 0.5 * settings.robot_radius) + settings.cell_size
     target = _look_ahead_point(route, leeway, pose.x, pose.y, reach, 0.5 * settings.cell_size)
     aim = route[target].tolist()

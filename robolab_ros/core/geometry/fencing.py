@@ -44,7 +44,8 @@ def _in_plane(segments: Floats, x: float, y: float, plane: Floats) -> Floats:
     for i in range(len(segments)):
         for end in (0, 2):
             dx, dy = segments[i, end] - x, segments[i, end + 1] - y
-            seen[i, end], seen[i, end + 1] = (dx * by - dy * bx) / determinant, (dy * ax - dx * ay) / determinant
+            seen[i, end] = (dx * by - dy * bx) / determinant
+            seen[i, end + 1] = (dy * ax - dx * ay) / determinant
     return seen
 
 

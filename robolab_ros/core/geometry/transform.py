@@ -48,8 +48,8 @@ class Transform(NamedTuple):
     @property
     def pose(self) -> Pose:
         """The view from above: the position, and where the x axis points."""
-        x, y, _ = _rotate(self.rotation, (1.0, 0.0, 0.0))
-        return Pose(self.translation[0], self.translation[1], math.atan2(y, x))
+        (x, y, _), (i, j, k, w) = self
+        return Pose(x, y, math.atan2(2 * (w * k + i * j), 1 - 2 * (j * j + k * k)))
 
     @property
     def plane(self) -> Floats:

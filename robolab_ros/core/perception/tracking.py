@@ -105,6 +105,11 @@ class ObstacleTracker:
         """The movers, as of their last measurement."""
         return [track for track in self._tracks if track.confirmed]
 
+    @property
+    def is_idle(self) -> bool:
+        """It has no track, not even a tentative one."""
+        return not self._tracks
+
     def tracks_at(self, time: float) -> list[Track]:
         """The movers that were seen recently enough to be predicted for that time."""
         return [track for track in self.tracks if abs(time - track.time) <= self.settings.track_timeout + 0.5]

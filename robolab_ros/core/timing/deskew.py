@@ -60,7 +60,8 @@ def _relative_poses(poses: Floats, reference: Floats) -> Floats:
     cos, sin, seen = math.cos(reference[2]), math.sin(reference[2]), np.empty_like(poses)
     for i in range(len(poses)):
         dx, dy = poses[i, 0] - reference[0], poses[i, 1] - reference[1]
-        seen[i, 0], seen[i, 1], seen[i, 2] = cos * dx + sin * dy, cos * dy - sin * dx, poses[i, 2] - reference[2]
+        seen[i, 0], seen[i, 1] = cos * dx + sin * dy, cos * dy - sin * dx
+        seen[i, 2] = poses[i, 2] - reference[2]
     return seen
 
 

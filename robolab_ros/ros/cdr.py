@@ -5,8 +5,7 @@ The format is ROS 2's own: CDR, in which each number is aligned to its size.
 """
 
 import struct
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from robolab_ros.core.errors import InputError
@@ -24,9 +23,18 @@ class Link(NamedTuple):
     values: tuple[float, ...]  # the translation's x, y, z, then the rotation's x, y, z, w
 
 
-def read_clock(message: bytes) -> tuple[int, int]:
-    """The seconds and nanoseconds of a rosgraph_msgs/Clock."""
-    return _Reader(message).numbers("iI", 4)
+class Joints(NamedTuple):
+    """A sensor_msgs/JointState, without the efforts."""
+
+    stamp: int  # ns
+    names: list[str]
+    positions: tuple[float, ...]
+    velocities: tuple[float, ...]
+
+
+def read_clock(message: bytes) -> int:
+    """A rosgraph_msgs/Clock, in nanoseconds."""
+    return _Reader(message).stamp()
 
 
 def read_transforms(message: bytes) -> list[Link]:
@@ -36,6 +44,13 @@ def read_transforms(message: bytes) -> list[Link]:
         Link(reader.stamp(), reader.string(), reader.string(), reader.numbers("7d", 8))
         for _ in range(reader.count())
     ]
+
+
+def read_joints(message: bytes) -> Joints:
+    reader = _Reader(message)
+    stamp, _ = reader.stamp(), reader.string()
+    names = [reader.string() for _ in range(reader.count())]
+    return Joints(stamp, names, reader.doubles(), reader.doubles())
 
 
 def read_reporters(message: bytes) -> list[tuple[str, str]]:
@@ -52,11 +67,20 @@ def read_reporters(message: bytes) -> list[tuple[str, str]]:
     return reporters
 
 
+def write_diagnostics(
+    stamp: int, name: str, hardware_id: str, level: bytes, message: str, values: Mapping[str, str]
+) -> bytes:
+    """A diagnostic_msgs/DiagnosticArray with one status."""
+    data = _stamp(stamp) + _string("") + struct.pack("<I4s", 1, level)
+    data += _string(name) + _string(message) + _string(hardware_id) + struct.pack("<I", len(values))
+    return _LITTLE_ENDIAN + data + b"".join(_string(key) + _string(value) for key, value in values.items())
+
+
 def write_transforms(links: Iterable[Link]) -> bytes:
     links = list(links)
     data = struct.pack("<I", len(links))
     for stamp, parent, child, values in links:
-        data += struct.pack("<iI", *divmod(stamp, 1_000_000_000)) + _string(parent) + _string(child)
+        data += _stamp(stamp) + _string(parent) + _string(child)
         data += bytes(-len(data) % 8) + struct.pack("<7d", *values)
     return _LITTLE_ENDIAN + data
 
@@ -66,13 +90,14 @@ def write_twist(forward: float, turn: float) -> bytes:
     return _LITTLE_ENDIAN + struct.pack("<6d", forward, 0.0, 0.0, 0.0, 0.0, turn)
 
 
+def _stamp(nanoseconds: int) -> bytes:
+    return struct.pack("<iI", *divmod(nanoseconds, 1_000_000_000))
+
+
 def _string(text: str) -> bytes:
     """Padded for a four-byte number to follow."""
-    data = text.encode() + b"\0"
+    data = text.partition("\0")[0].encode(errors="replace") + b"\0"
     return struct.pack("<I", len(data)) + data + bytes(-len(data) % 4)
-
-
-_layout = cache(struct.Struct)
 
 
 class _Reader:
@@ -81,14 +106,18 @@ class _Reader:
         self._order = "<" if message[1:2] == _LITTLE_ENDIAN[1:2] else ">"
 
     def numbers(self, kinds: str, alignment: int) -> Any:
-        layout, start = _layout(self._order + kinds), self._at + (_HEADER - self._at) % alignment
-        self._at = start + layout.size
+        layout, start = self._order + kinds, self._at + (_HEADER - self._at) % alignment
+        self._at = start + struct.calcsize(layout)
         if self._at > len(self._data):
             raise InputError("the message is cut short")
-        return layout.unpack_from(self._data, start)
+        return struct.unpack_from(layout, self._data, start)
 
     def count(self) -> int:
         return self.numbers("I", 4)[0]
+
+    def doubles(self) -> tuple[float, ...]:
+        count = self.count()
+        return self.numbers(f"{count}d", 8) if count else ()  # none need no alignment
 
     def stamp(self) -> int:
         seconds, nanoseconds = self.numbers("iI", 4)
