@@ -68,7 +68,7 @@ class DriverNode(DriverJobs):
         self._fence_frame = ""
         self.stopped_because = ""  # what it lacks to drive on: a scan, a transform or its place on the map
         self._lost_limit, self._scanned_from = LostLimit(), Pose()
-        self._commanded = self._scan_commanded = -math.inf
+        self._commanded = self._scan_commanded = self._scan_due = -math.inf
         self._velocity = VelocityPublisher(
             self,
             self.command_type,
@@ -87,7 +87,7 @@ class DriverNode(DriverJobs):
         self.subscribe(Path, "plan", self._tf.message_filter("plan", self._on_plan))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
-        self._timer = self.every(_PERIOD, self._drive)
+        self._timer = self.every(_PERIOD, self._tick)
         self.every(1.0, self._each_second)
         NodeWatchdog(self)
         offer_driver_interfaces(self)
@@ -103,7 +103,7 @@ class DriverNode(DriverJobs):
             )
 
     def on_time_jump(self) -> None:
-        self._commanded = self._scan_commanded = -math.inf
+        self._commanded = self._scan_commanded = self._scan_due = -math.inf
         self._job.goal_info.stamp = convert.to_stamp(self.now())
         self.driver.forget()
         self._velocity.send(self.driver.halt())
@@ -115,9 +115,13 @@ class DriverNode(DriverJobs):
         self.driver.take(observation)
         self._scanned_from, now = observation.pose, self.now()
         if self.driver.status is Status.DRIVING and now - self._scan_commanded >= _PERIOD / 2:
-            self._scan_commanded = now
+            self._scan_commanded, self._scan_due = now, 2 * now - self._scan_commanded
             self._drive()
             self._timer.reset()
+
+    def _tick(self) -> None:
+        if abs(self.now() - self._scan_due) > _PERIOD / 4:  # else the scan is about to bring a better command
+            self._drive()
 
     def _on_real_scan(self, message: LaserScan) -> None:
         """It shares the memory of the same lidar's fenced scan."""

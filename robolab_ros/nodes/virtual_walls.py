@@ -76,7 +76,7 @@ class VirtualWallsNode(BaseNode):
         self._masked: object = None
         self._draft: list[tuple[float, float]] = []
         self._draft_frame = ""
-        self._tf = TfListener(self, eager=True)
+        self._tf = TfListener(self)
         self._scans = self.publisher(LaserScan, "scan_fenced")
         self._fences = self.publisher(MarkerArray, "fences", LATCHED)
         self._mask = self.publisher(OccupancyGrid, "keepout_mask", LATCHED)

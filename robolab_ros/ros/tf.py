@@ -42,7 +42,7 @@ class TfListener:
     """Looks transforms up without blocking. A stamp of None, or of zero, asks for the latest.
 
     Unless it is `eager`, messages are decoded when they are needed: several at a time is far cheaper.
-    They do not even wake the node, unless something has lately had to wait for one.
+    They do not even wake the node, unless something is waiting for one.
     """
 
     def __init__(self, node: BaseNode, *, eager: bool = False, use_tf2: bool = tf2_ros is not None) -> None:
@@ -53,7 +53,7 @@ class TfListener:
         self._histories: dict[tuple[str, str], PoseHistory] = {}
         self._topic = node.resolve_topic_name("/tf")
         self._unread: list[bytes] = []
-        self._heard, self._waited = 0, False  # in this second
+        self._heard, self._is_sparse = 0, False  # messages in this second; whether the last had few
         self._moving = node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
         node.subscribe(TFMessage, "/tf_static", self._on_static, _STATIC, raw=True)
         node.periodic_tasks.append(self._each_second)
@@ -126,9 +126,7 @@ class TfListener:
         def put(message: Any) -> None:
             self._read()  # first, so that a jump in time is not found halfway through the callback
             queue.put(message)
-            if queue:
-                self._waited = True
-                self._node.set_polled(self._moving, False)
+            self._choose_polling()
 
         return put
 
@@ -150,12 +148,15 @@ class TfListener:
     def _retry(self) -> None:
         for queue in self._queues:
             queue.retry()
+        self._choose_polling()
+
+    def _choose_polling(self) -> None:
+        self._node.set_polled(self._moving, self._is_sparse and not (self._eager or any(self._queues)))
 
     def _each_second(self) -> None:
         self._read()
-        busy = self._eager or self._waited or any(self._queues) or self._heard > _MOST_POLLED
-        self._node.set_polled(self._moving, not busy and self._heard > 0)
-        self._heard, self._waited = 0, False
+        self._heard, self._is_sparse = 0, 0 < self._heard <= _MOST_POLLED
+        self._choose_polling()
 
     def _read(self) -> None:
         self._node.poll(self._moving)
