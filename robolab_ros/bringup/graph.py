@@ -6,12 +6,11 @@ from typing import Any, TypeVar
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
-from rclpy.signals import SignalHandlerOptions
 
 from robolab_ros.bringup.stack import uniform
 from robolab_ros.bringup.stepper import Stepper
 from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.spinning import make_executor, spin_until
+from robolab_ros.ros.spinning import make_executor, spin_until, start_ros
 
 _Node = TypeVar("_Node", bound=BaseNode)
 _LAST_CALLBACKS = 30
@@ -33,7 +32,7 @@ class Graph:
     def __init__(self, *, in_step: bool, log_level: str = "info") -> None:
         self.nodes: list[BaseNode] = []
         self._context = rclpy.Context()
-        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        start_ros([], self._context)
         self._log_level = rclpy.logging.get_logging_severity_from_string(log_level)
         self._stepper = Stepper() if in_step else None
         self._executor = (SingleThreadedExecutor if in_step else make_executor)(context=self._context)

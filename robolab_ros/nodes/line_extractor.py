@@ -34,6 +34,7 @@ class ExtractorParameters(Parameters):
 
 class LineExtractorNode(BaseNode):
     executable = "line_extractor"
+    polls_time = True
     extractor = Declared(ExtractorParameters)
     lines = Declared(LineParameters)
     passages = Declared(OpeningParameters)

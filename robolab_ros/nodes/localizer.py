@@ -43,6 +43,7 @@ _MOST_SHOWN = 2000  # particles
 
 class LocalizerNode(ManagedNode):
     executable = "localizer"
+    polls_time = True
     urgent = False
     options = Declared(LocalizerOptions)
     settings = Declared(LocalizerParameters)

@@ -33,6 +33,7 @@ class MapServerOptions(Parameters):
 
 class MapServerNode(ManagedNode):
     executable = "map_server"
+    polls_time = True
     urgent = False
     options = Declared(MapServerOptions)
 

@@ -62,6 +62,7 @@ class OdometryOptions(Parameters):
 
 class OdometryNode(BaseNode):
     executable = "odometry"
+    polls_time = True
     wheels = Declared(OdometryParameters)
     options = Declared(OdometryOptions)
     fixes = Declared(CorrectionParameters)

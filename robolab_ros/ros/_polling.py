@@ -6,7 +6,7 @@ than most nodes have work.
 
 import threading
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 from rclpy.node import Node
 from rclpy.time_source import TimeSource
@@ -16,7 +16,9 @@ from robolab_ros.ros.cdr import read_clock
 
 
 class PollingNode(Node):
-    """Simulated time is polled too, until the node makes a timer that runs on it."""
+    # True polls simulated time, until the node makes a timer that runs on it. It must then ask
+    # `now` or `get_clock` for the time, and keep no clock.
+    polls_time: ClassVar[bool] = False
 
     def __init__(self, name: str, *, may_poll: bool, **options: Any) -> None:
         self._may_poll = may_poll
@@ -50,7 +52,7 @@ class PollingNode(Node):
                 subscription.callback(taken[0])
 
     @property
-    def _polls_time(self) -> bool:
+    def _time_is_polled(self) -> bool:
         return self._simulated_time is not None and self._simulated_time.subscription in self._polled
 
     def now(self) -> float:
@@ -61,13 +63,13 @@ class PollingNode(Node):
         return super().get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
 
     def get_clock(self) -> Any:
-        if self._simulated_time is not None and self._polls_time:
+        if self._simulated_time is not None and self._time_is_polled:
             self._simulated_time.update(sets_clock=True)
         return super().get_clock()
 
     def _catch_up(self) -> None:
         """For the start of a callback: only here does polled time jump back, never halfway through one."""
-        if self._simulated_time is not None and self._polls_time:
+        if self._simulated_time is not None and self._time_is_polled:
             self._simulated_time.update(may_jump_back=True)
 
     def create_timer(self, *arguments: Any, **options: Any) -> Any:
@@ -79,11 +81,12 @@ class PollingNode(Node):
 
     def create_subscription(self, *arguments: Any, **options: Any) -> Any:
         callback = arguments[2] if len(arguments) > 2 else None
-        if not (self._may_poll and isinstance(getattr(callback, "__self__", None), TimeSource)):
+        is_clock = isinstance(getattr(callback, "__self__", None), TimeSource)
+        if not (is_clock and self._may_poll):
             return super().create_subscription(*arguments, **options)
         time = self._simulated_time = _SimulatedTime(self, arguments[2])
         time.subscription = super().create_subscription(*arguments[:2], time.take, *arguments[3:], raw=True)
-        self.set_polled(time.subscription, not self._has_ros_timer)
+        self.set_polled(time.subscription, self.polls_time and not self._has_ros_timer)
         return time.subscription
 
     def destroy_subscription(self, subscription: Any) -> bool:

@@ -19,12 +19,11 @@ class GoalsNode(BaseNode):
     urgent = False
     frames = Declared(Frames)
     period = 0.2  # s
-    wall_clock = False  # True spares a node that only waits from being woken by /clock
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.goals, self.state = GoalClient(self), StatePublisher(self)
-        self._thinking = self.every(self.period, self._tick, wall_clock=self.wall_clock)
+        self._thinking = self.every(self.period, self._tick, wall_clock=self.polls_time)
         NodeWatchdog(self)
 
     def tick(self) -> None:

@@ -10,11 +10,11 @@ from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
 from robolab_ros.formats.recordings.inspection import Endpoint, Inspection
+from robolab_ros.ros.spinning import start_ros
 from robolab_ros.ros.tf import TFMessage
 
 _TYPES = {
@@ -86,7 +86,7 @@ class RobotListener:
 def listen_to_robot(seconds: float) -> Inspection:
     """On the ROS domain that the environment names."""
     context = rclpy.Context()
-    rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
+    start_ros([], context)
     try:
         node = Node(
             "robolab_robot_check", context=context, start_parameter_services=False, enable_rosout=False

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -17,8 +18,21 @@ from rclpy.signals import SignalHandlerOptions
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.precompile import precompile
 
+_PROFILES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 _FLUSH_TIME = 0.1  # s for a last message to leave before its publisher goes
 _SWITCH_INTERVAL = 0.0005  # s; a callback waits this long for a background job, at each call into ROS
+
+
+def start_ros(args: list[str] | None = None, context: Any = None) -> None:
+    """`rclpy.init`, without its signal handlers, and with our profile for Fast DDS unless the user has one.
+
+    By default Fast DDS 3 looks up the type of each remote endpoint before it matches it. When a stack
+    starts, those requests overflow the sockets, and an endpoint whose answer is lost is never matched.
+    """
+    has_own = any(map(os.environ.get, _PROFILES)) or Path("DEFAULT_FASTDDS_PROFILES.xml").exists()
+    if not has_own:
+        os.environ[_PROFILES[0]] = str(Path(__file__).with_name("fastdds.xml"))
+    rclpy.init(args=args, context=context, signal_handler_options=SignalHandlerOptions.NO)
 
 
 def make_executor(context: Any = None) -> Any:
@@ -54,7 +68,7 @@ def run_node(node_class: Any, args: list[str] | None = None) -> None:
         _lower_priority()
     precompile(status_if_interrupted=0)
     with stop_requests() as stop:
-        rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
+        start_ros(args)
         try:
             node = node_class()
             executor = make_executor()

@@ -25,7 +25,7 @@ class GoalParameters(Parameters):
 
 class GoalSenderNode(GoalsNode):
     executable = "goal_sender"
-    wall_clock = True
+    polls_time = True
     settings = Declared(GoalParameters)
 
     def __init__(self, **options: Any) -> None:

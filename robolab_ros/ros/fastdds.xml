@@ -1,0 +1,16 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Read by Fast DDS 3 unless you have a profile of your own: see start_ros in spinning.py. -->
+<profiles xmlns="http://www.eprosima.com">
+  <participant profile_name="robolab_ros" is_default_profile="true">
+    <rtps>
+      <propertiesPolicy>
+        <properties>
+          <property>
+            <name>fastdds.type_propagation</name>
+            <value>disabled</value>
+          </property>
+        </properties>
+      </propertiesPolicy>
+    </rtps>
+  </participant>
+</profiles>
