@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import LaserScan
 
 from robolab_ros.bringup.graph import Graph
@@ -57,7 +58,8 @@ def watch(node, last, spoilt):
     """Note what the node publishes. In a scan's readings NaN is no fault: it means no reading (REP 117)."""
     for publisher in node.publishers:
 
-        def publish(message, topic=publisher.topic_name, send=publisher.publish):
+        def publish(message, topic=publisher.topic_name, send=publisher.publish, kind=publisher.msg_type):
+            message = deserialize_message(message, kind) if isinstance(message, bytes) else message
             last[topic] = message
             fields = set(nan_fields(message)) - ({"ranges"} if isinstance(message, LaserScan) else set())
             spoilt.extend(f"{node.get_name()} published NaN in {field} on {topic}" for field in fields)
