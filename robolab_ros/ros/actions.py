@@ -53,6 +53,7 @@ class Action:
         )
         self._timer: Any = None
         node.actions.append(self)
+        node.closing_hooks.append(self._server.destroy)
         node.time_jump_hooks.append(self._restart_clock)
         if not node.stepper:
             self._status_topic = f"{node.resolve_topic_name(self.name)}/_action/status"

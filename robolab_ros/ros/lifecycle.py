@@ -77,6 +77,12 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
             action.abort("UNKNOWN", "the node has ended")
         return bool(self.actions)
 
+    def destroy_node(self) -> None:
+        super().destroy_node()
+        # rclpy leaves it to the garbage collector, and until then the node lingers in its ROS domain.
+        if hasattr(self, "_state_machine"):  # not if the node failed to start
+            self._state_machine.destroy_when_not_in_use()
+
     def on_activate(self, state: Any) -> Any:
         self.active = True
         self.health.clear("lifecycle")

@@ -214,8 +214,8 @@ class BaseNode(PollingNode):
         return subscription
 
     def destroy_node(self) -> None:
-        for hook in self.closing_hooks:
-            hook()
+        while self.closing_hooks:
+            self.closing_hooks.pop(0)()
         super().destroy_node()
 
     def destroy_publisher(self, publisher: Any) -> bool:

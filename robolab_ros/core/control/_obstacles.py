@@ -31,7 +31,8 @@ class Obstacles:
     def __init__(self) -> None:
         self.fencing, self.seen, self.movers = Fencing(Fences()), SeenSpace(), Movers()
         self.too_narrow = _NONE  # gaps that looked wide enough and were not
-        self._parts, self._everything = (_NONE, _NONE, _NONE), _NONE
+        self._parts: tuple[Floats, ...] = (_NONE,) * 3  # those of the last `points`
+        self._everything: Floats = _NONE
         self._memories: dict[str, ObstacleMemory] = {}
         self._bumped: dict[str, float] = {}  # when each bumper was last pressed
         self._newest: dict[str, Observation] = {}
