@@ -78,7 +78,7 @@ def _together(lanes: list[_Lanes]) -> _Lanes:
 def _partition(cells: Points, headings: list[float]) -> Ints:
     """For each cell, the heading in which lanes nearby are longest, so that turns are fewest."""
     block, rows, columns = _binned(cells, 1 + 0j, _BLOCK)
-    sample, its_block = cells[::3].copy(), block[::3]
+    sample, its_block = cells[::3].copy(), block[::3]  # still several for each bin
     turns = [np.bincount(its_block, _turns_per_lane(sample, heading), rows * columns) for heading in headings]
     blurred = ndimage.gaussian_filter(np.reshape(turns, (-1, rows, columns)), (0, _BLUR, _BLUR))
     return blurred.argmin(axis=0).ravel()[block]
@@ -144,6 +144,7 @@ def _off_square(angle: float) -> float:
 @kernel
 def _group_patches(cells: Points, kinds: Ints) -> tuple[Points, Ints, Ints]:
     """The cells patch by patch, where each patch stops among them, and its first cell's former index."""
+    # Each cell is united with its neighbours to the left and below. A counting sort by roots follows.
     parent, below = np.arange(len(cells)), 0
     for i in range(1, len(cells)):
         if cells[i - 1] == cells[i] - 1 and kinds[i - 1] == kinds[i]:

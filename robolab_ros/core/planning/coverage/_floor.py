@@ -114,7 +114,7 @@ class Floor:
     def clip(self, legs: Points) -> Points:
         """The parts (m, 2) of the legs (n, 2) that the robot can drive, to within `_CLIP_STEP`."""
         steps, leg = subdivided(legs, _CLIP_STEP)
-        clear = np.flatnonzero(are_clear(self.walls, *steps.T.copy()))
+        clear = np.flatnonzero(are_clear(self.walls, steps[:, 0].copy(), steps[:, 1].copy()))
         run = clear - np.arange(len(clear)) + leg[clear]  # the same for steps that follow each other
         first, last = clear[np.diff(run, prepend=-1) != 0], clear[np.diff(run, append=-1) != 0]
         parts = np.column_stack([steps[first, 0], steps[last, 1]])
@@ -170,10 +170,9 @@ def _shrunk(space: shapely.Geometry) -> shapely.MultiPolygon:
         shell, *holes = shapely.polygons(shapely.get_rings(polygon))
         shell = shell.buffer(-_INSET, join_style="mitre")
         holes = shapely.buffer(holes, _INSET, join_style="mitre")
-        borders = shapely.get_rings([shell, *holes])
-        whole = (
-            shapely.Polygon(borders[0], borders[1:]) if isinstance(shell, shapely.Polygon) and shell else None
-        )
+        whole = None
+        if isinstance(shell, shapely.Polygon) and not shell.is_empty:
+            whole = shapely.Polygon(shell.exterior, shapely.get_rings(holes))
         if not shapely.is_valid(whole):  # a narrow place has closed
             whole = shell.difference(shapely.union_all(holes))
         parts.extend(polygons_of(whole).geoms)

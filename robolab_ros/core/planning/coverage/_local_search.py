@@ -46,7 +46,8 @@ def local_search(path: Points, counts: Counts, walls: Buckets, prices: Prices, s
     """One pass along a path, whose ends stay. `counts` has counted the path, and is kept up to date."""
     path, last, reach = path.copy(), len(path) - 1, RADIUS + step
     moves, cells = np.empty((_MOVES, 2), np.complex128), room_for_cells(counts, reach)
-    # Corners before `done` are finished, and those from `todo` on are waiting.
+    # Corners before `done` are finished, and those from `todo` on are waiting. The legs between
+    # corners `done - 1` and `lifted` are out of the counts.
     done, todo, lifted, tries, bare = 1, 1, 0, 0, 0
     while todo < last:
         window = path[done - 1], path[todo], path[todo + 1], path[min(todo + 2, last)]
@@ -123,11 +124,10 @@ def _choose(
             continue
         is_new, drivable = (a != first, b != first, b != window[2]), True
         for i in range(3):
-            # A leg of no length would hide the turn that is made on it.
             if drivable and is_new[i]:
-                drivable = norm(trial[i + 1] - trial[i]) > _SHORTEST and is_clear(
-                    walls, trial[i], trial[i + 1]
-                )
+                p, q = trial[i], trial[i + 1]
+                # A leg of no length would hide the turn that is made on it.
+                drivable = norm(q - p) > _SHORTEST and is_clear(walls, p, q)
         if drivable:
             least, best_a, best_b = cost, a, b
     return best_a, best_b
@@ -135,6 +135,7 @@ def _choose(
 
 @fast_kernel
 def _driving(window: _Window, heading: complex, departure: complex, turn_cost: float) -> float:
+    """The cost of the window's legs and turns, between a heading on arrival and one on departure."""
     length = turning = 0.0
     for i in range(3):
         leg = window[i + 1] - window[i]
@@ -158,24 +159,16 @@ def _missed(cells: Cells, count: int, window: _Window, most: int) -> int:
     return int(missed)
 
 
-_Leg = tuple[np.float32, np.float32, np.float32, np.float32, np.float32]
+_Leg = tuple[np.float32, np.float32, np.float32, np.float32, np.float32]  # eight fit in a vector register
 
 
 @fast_kernel
 def _leg(a: complex, b: complex) -> _Leg:
     """Its middle, its direction and half its length."""
-    middle, along, single = (
-        (a + b - 1 - 1j) * 0.5,
-        unit(b - a) if norm(b - a) > _SHORTEST else 1 + 0j,
-        np.float32,
-    )
-    return (
-        single(middle.real),
-        single(middle.imag),
-        single(along.real),
-        single(along.imag),
-        single(norm(b - a) / 2),
-    )
+    middle, length = (a + b - 1 - 1j) * 0.5, norm(b - a)  # a cell's index is half less than its centre
+    along = unit(b - a) if length > _SHORTEST else 1 + 0j
+    x, y = np.float32(middle.real), np.float32(middle.imag)
+    return x, y, np.float32(along.real), np.float32(along.imag), np.float32(length / 2)
 
 
 @fast_kernel

@@ -12,7 +12,7 @@ from robolab_ros.core.planning.coverage._plane import Points, as_points, unit
 
 Counts = NDArray[np.int16]
 Cells = NDArray[np.int32]  # (2, n): their columns and their rows
-BATCH = 32
+BATCH = 32  # listed cells are read so many at a time, so a list has that much room to spare
 RADIUS = 5.0  # cells; the raster is laid so that this is the tool's
 
 

@@ -9,7 +9,7 @@ from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning.coverage._pass_counts import RADIUS, Counts, stamp
 from robolab_ros.core.planning.coverage._plane import Points, norm
 
-PIECE_LENGTH = 0.9  # tool radii; no leg of a piece is longer than twice this
+PIECE_LENGTH = 0.9 * RADIUS  # cells; no leg of a piece is longer than twice this
 
 
 class Pieces(NamedTuple):
@@ -19,11 +19,14 @@ class Pieces(NamedTuple):
 
 def cut(paths: list[Points]) -> Pieces:
     firsts = np.cumsum([0, *map(len, paths)])
-    return Pieces(*_cut(np.concatenate([np.empty(0, complex), *paths]), firsts, PIECE_LENGTH * RADIUS))
+    return Pieces(*_cut(np.concatenate([np.empty(0, complex), *paths]), firsts, PIECE_LENGTH))
 
 
 def useful(pieces: Pieces, counts: Counts, worth: float) -> Pieces:
-    """Those that cover enough by themselves for their length. They are added to the counts."""
+    """Those that cover enough by themselves for their length. They are added to the counts.
+
+    A piece that its neighbours' round ends nearly cover is dropped too: a link will mostly take its place.
+    """
     return pieces._replace(spans=pieces.spans[_stamp_useful(*pieces, counts, worth)])
 
 

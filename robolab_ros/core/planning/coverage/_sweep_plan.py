@@ -4,17 +4,17 @@ All is in cells of the floor's raster, until the path is handed back.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.segments import total_turning
 from robolab_ros.core.planning.coverage._boustrophedon import Boustrophedon
+from robolab_ros.core.planning.coverage._chamfers import chamfered
 from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._gaps import with_detours
 from robolab_ros.core.planning.coverage._links import driven, find_links
-from robolab_ros.core.planning.coverage._pass_counts import RADIUS, Counts, count_bare, counted
+from robolab_ros.core.planning.coverage._pass_counts import RADIUS, count_bare, counted
 from robolab_ros.core.planning.coverage._pieces import cut, useful
 from robolab_ros.core.planning.coverage._plane import Points, as_xy, centres
 from robolab_ros.core.planning.coverage._roadmap import build_roadmap
@@ -24,22 +24,20 @@ from robolab_ros.core.planning.planner import path_length
 
 # An effort is how many times more a patch may cost to cover than the same area of open floor.
 _LOOP_EFFORTS = (50.0,)
-_LANE_EFFORT = 4.0
+_LANE_EFFORT = 4.6
 _PIECE_EFFORT = 6.0
 _MISSED_EFFORT = 8.0
 _SEARCH_EFFORT = 30.0
-_GAP_EFFORTS = (45.0, 80.0, 200.0, 600.0)
+_GAP_EFFORTS = (30.0, 45.0, 80.0, 200.0, 600.0)
 _COARSE_STEP, _FINE_STEP = 0.4, 0.15  # tool radii, by which local search nudges corners
-_RESERVE = 0.1  # of the floor that may be missed; the inflated walls' rounded corners hide some
+# Of the floor that may be missed, so much is covered too while it comes cheap. That makes up for the cells
+# in nooks which count as out of reach only because walls are inflated with tangents instead of arcs.
+_RESERVE = 0.2
 _SIGHT = 3.2 * RADIUS  # cells; the longest road, which is longer than any leg of a piece
 _STATION_PITCH = int(2 * RADIUS)
 
 
-class _Tour(NamedTuple):
-    """Paths within the free space: one, unless a wall parts the chosen area."""
-
-    paths: list[Points]
-    counts: Counts
+_Tour = list[Points]  # paths within the free space: one, unless a wall parts the chosen area
 
 
 def sweep_path(
@@ -54,16 +52,10 @@ def sweep_path(
     # Ruin and recreate: what only repeats other passes is dropped, and the rest is put in a new order.
     latest = tour
     for _ in range(refinements):
-        latest = _tour(floor, latest.paths, left)
-        tour = min(tour, latest, key=lambda each: _cost(floor, each))
+        latest = _tour(floor, latest, left)
+        tour = min(tour, latest, key=lambda each: _cost(floor, each, left))
 
-    paths = floor.improved(*tour, _SEARCH_EFFORT, _FINE_STEP)
-    for effort in _GAP_EFFORTS:
-        if share(_joined(floor, paths)) >= goal + _RESERVE * (1 - goal):
-            break
-        paths = with_detours(floor, paths, tour.counts, floor.prices(effort))
-        paths = floor.improved(paths, tour.counts, effort, _FINE_STEP)
-    return _joined(floor, paths)
+    return _finished(floor, tour, left, goal, share)
 
 
 def _tour(floor: Floor, paths: list[Points], left: Mask) -> _Tour:
@@ -71,13 +63,12 @@ def _tour(floor: Floor, paths: list[Points], left: Mask) -> _Tour:
     prices = floor.prices(_PIECE_EFFORT)
     pieces = useful(cut(paths), counted(left, []), prices.worth)
     if not len(pieces.spans):
-        return _Tour([], counted(left, []))
+        return []
     places = np.concatenate([pieces.corners, _stations(floor, left), floor.in_cells(floor.entry[None])])
     points, node = np.unique(places, return_inverse=True)
     links = find_links(pieces, build_roadmap(points, floor.walls, _SIGHT, prices.turn), node, node[-1])
-    paths = driven(shortest_tour(links, points[links.ends.node]), pieces, links, points, floor.walls)
-    counts = counted(left, paths)
-    return _Tour(floor.improved(paths, counts, _SEARCH_EFFORT, _COARSE_STEP), counts)
+    tour = driven(shortest_tour(links, points[links.ends.node]), pieces, links, points, floor.walls)
+    return floor.improved(tour, counted(left, tour), _SEARCH_EFFORT, _COARSE_STEP)
 
 
 def _stations(floor: Floor, left: Mask) -> Points:
@@ -87,12 +78,30 @@ def _stations(floor: Floor, left: Mask) -> Points:
     return (centres(floor.core[lattice] & ~left[lattice]) - middle) * _STATION_PITCH + middle
 
 
-def _cost(floor: Floor, tour: _Tour) -> float:
+def _cost(floor: Floor, tour: _Tour, left: Mask) -> float:
     """The length, the turning, and what it would take to cover the floor that is missed."""
-    prices, lines = floor.prices(_MISSED_EFFORT), [as_xy(path) for path in tour.paths]
+    prices, lines = floor.prices(_MISSED_EFFORT), [as_xy(path) for path in tour]
     driving = sum(path_length(line) + prices.turn * total_turning(line) for line in lines)
-    return driving + prices.worth * count_bare(tour.counts)
+    return driving + prices.worth * count_bare(counted(left, tour))
 
 
-def _joined(floor: Floor, paths: list[Points]) -> Floats:
-    return floor.join([floor.in_map(path) for path in paths])
+def _finished(floor: Floor, tour: _Tour, left: Mask, goal: float, share: Callable[[Floats], float]) -> Floats:
+    """The tour with its turns rounded off, and with detours at ever more effort until it meets the goal."""
+
+    def is_enough(path: Floats, effort: float) -> bool:
+        return share(path) >= goal + _RESERVE * (1 - goal) * _GAP_EFFORTS[0] / effort
+
+    enough = is_enough(path := _joined(floor, tour), _GAP_EFFORTS[0])
+    tour = [chamfered(each, floor.walls) for each in tour]
+    counts = counted(left, tour)
+    for effort in _GAP_EFFORTS:
+        if not enough:
+            tour = with_detours(floor, tour, counts, floor.prices(effort))
+        tour = floor.improved(tour, counts, effort, _FINE_STEP)
+        if enough := is_enough(path := _joined(floor, tour), effort):
+            break
+    return path
+
+
+def _joined(floor: Floor, tour: _Tour) -> Floats:
+    return floor.join([floor.in_map(path) for path in tour])

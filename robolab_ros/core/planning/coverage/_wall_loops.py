@@ -18,8 +18,7 @@ def wall_loops(floor: Floor, goal: float, efforts: tuple[float, ...] = _EFFORTS)
     loops = [floor.in_cells(border) for border in floor.borders]
     counts = counted(floor.wanted & ~floor.core, loops)
     slack = _SHARE_OF_SLACK * (1 - goal) * np.count_nonzero(floor.wanted)
-    for _ in range(2):
-        loops = floor.improved(loops, counts, efforts[0], 0.0)
+    loops = floor.improved(loops, counts, efforts[0], 0.0)
     for lower in efforts[1:]:
         straighter = floor.improved(loops, counts, lower, 0.15)
         if count_bare(counts) > slack:

@@ -12,6 +12,7 @@ from robolab_ros.core.geometry.segments import total_turning
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.planning.borders import bucketed
 from robolab_ros.core.planning.coverage import CoverageParameters, plan_coverage
+from robolab_ros.core.planning.coverage._chamfers import chamfered
 from robolab_ros.core.planning.coverage._links import driven, find_links
 from robolab_ros.core.planning.coverage._local_search import Prices, local_search
 from robolab_ros.core.planning.coverage._pass_counts import RADIUS, count_bare, counted
@@ -88,7 +89,7 @@ def test_pieces_are_short_and_make_up_their_paths(seed):
     corners, spans = cut(paths)
     pieces = [corners[first : last + 1] for first, last in spans]
     assert sum(map(length, pieces)) == pytest.approx(sum(map(length, paths)))
-    assert max(np.abs(np.diff(piece)).max() for piece in pieces) <= 2 * PIECE_LENGTH * RADIUS
+    assert max(np.abs(np.diff(piece)).max() for piece in pieces) <= 2 * PIECE_LENGTH
 
 
 def test_of_two_passes_over_one_strip_only_one_is_useful():
@@ -116,6 +117,14 @@ def test_local_search_straightens_a_path_but_not_through_a_wall():
     better = as_xy(local_search(path, counted(~FLOOR, [path]), PARTITIONED, Prices(1.0, 4.5), 1.0))
     assert len(better) <= 4 and total_turning(better) < np.pi and path_length(better) < 0.9 * length(path)
     assert not shapely.LineString(better).intersects(PARTITION)
+
+
+def test_a_corner_is_cut_unless_a_wall_is_in_the_way():
+    assert chamfered(np.array([5 + 5j, 20 + 5j, 20 + 20j]), PARTITIONED)[1:-1] == pytest.approx(
+        [18 + 5j, 20 + 7j]
+    )
+    round_the_end = np.array([20 + 30j, 30 + 45.5j, 40 + 30j])
+    assert (chamfered(round_the_end, PARTITIONED) == round_the_end).all()
 
 
 @settings(max_examples=25)
