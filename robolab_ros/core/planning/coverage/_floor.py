@@ -23,7 +23,7 @@ from robolab_ros.core.planning.coverage._parameters import CoverageParameters
 from robolab_ros.core.planning.coverage._pass_counts import RADIUS, Counts
 from robolab_ros.core.planning.coverage._plane import Points, as_points, as_xy, subdivided
 from robolab_ros.core.planning.coverage._raster import blank_grid, inside, resampled, rings, under
-from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters
+from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
 
 # The raster is turned against the map, so that no lane along a wall can slip between two rows of cells.
 _SKEW = 0.2  # rad
@@ -128,6 +128,10 @@ class Floor:
             except NoPath:
                 pass
         return _off_the_borders(self._planners[0].plan(start, goal))
+
+    def way_round(self, ends: Points) -> float:
+        """The length of the `route` between two places, all in cells."""
+        return path_length(self.route(*self.in_map(ends))) / self.raster.resolution
 
     def join(self, pieces: list[Floats]) -> Floats:
         """One path from the start through the pieces, in their order."""

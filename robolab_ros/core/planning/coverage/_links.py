@@ -83,18 +83,29 @@ def _nearest_ends(ends: Ends, roads: Roadmap, labels: Labels) -> tuple[Ints, Flo
         first_at[ends.node[end]], next_at[end] = end, first_at[ends.node[end]]
     near, near_cost = np.full((count, _NEAR), -1), np.full((count, _NEAR), np.inf)
     for source in range(START, count):
-        for i in range(explore(roads, labels, ends.node[source], ends.outward[source], -1, np.inf, _SETTLED)):
-            end = first_at[labels.reached[i]]
-            while end >= 0:
-                cost, rank = labelled_cost(ends, labels, roads.turn_cost, end), _NEAR - 1
-                if cost < near_cost[source, rank] and end != source:  # an insertion sort
-                    while rank and cost < near_cost[source, rank - 1]:
-                        near[source, rank] = near[source, rank - 1]
-                        near_cost[source, rank] = near_cost[source, rank - 1]
-                        rank -= 1
-                    near[source, rank], near_cost[source, rank] = end, cost
-                end = next_at[end]
+        most = _SETTLED
+        while near[source, -1] < 0 and most < 4 * len(labels.cost) + _SETTLED:  # further, where ends are few
+            near[source], near_cost[source] = -1, np.inf
+            for i in range(explore(roads, labels, ends.node[source], ends.outward[source], -1, np.inf, most)):
+                end = first_at[labels.reached[i]]
+                while end >= 0:
+                    if end // 2 != source // 2:
+                        _rank(near, near_cost, source, end, labelled_cost(ends, labels, roads.turn_cost, end))
+                    end = next_at[end]
+            most *= 4
     return near, near_cost
+
+
+@kernel
+def _rank(near: Ints, near_cost: Floats, source: int, end: int, cost: float) -> None:
+    """A step of an insertion sort: put a link among the source's cheapest, if it is one of them."""
+    rank = _NEAR
+    while rank and cost < near_cost[source, rank - 1]:
+        if rank < _NEAR:
+            near[source, rank], near_cost[source, rank] = near[source, rank - 1], near_cost[source, rank - 1]
+        rank -= 1
+    if rank < _NEAR:
+        near[source, rank], near_cost[source, rank] = end, cost
 
 
 @kernel

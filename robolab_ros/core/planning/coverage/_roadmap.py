@@ -1,6 +1,7 @@
 """A roadmap over points of the floor, and Dijkstra's algorithm on it with a price on turns."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.planning.borders import Buckets
 from robolab_ros.core.planning.coverage._line_of_sight import are_clear
-from robolab_ros.core.planning.coverage._plane import Points, as_xy, norm
+from robolab_ros.core.planning.coverage._plane import Points, as_xy
 
 
 class Roadmap(NamedTuple):
@@ -36,11 +37,19 @@ class Labels(NamedTuple):
         return cls(np.full(nodes, np.inf), np.zeros(nodes), np.full(nodes, -1), np.full(nodes + 1, -1))
 
 
-def build_roadmap(points: Points, walls: Buckets, sight: float, turn_cost: float) -> Roadmap:
-    """Join the points within sight of each other. Parts that this leaves are bridged, even through a wall."""
+def build_roadmap(
+    points: Points, walls: Buckets, sight: float, turn_cost: float, way_round: Callable[[Points], float]
+) -> Roadmap:
+    """Join the points within sight of each other, and bridge the parts that this leaves.
+
+    A bridge may run through a wall, so its length is that of the `way_round` between its two ends.
+    """
     pairs = cKDTree(as_xy(points), balanced_tree=False).query_pairs(sight, output_type="ndarray")
     pairs = pairs[are_clear(walls, points[pairs[:, 0]], points[pairs[:, 1]])]
-    return Roadmap(*_roads(points, np.vstack([pairs, *_bridges(as_xy(points), pairs)])), turn_cost)
+    bridges = _bridges(as_xy(points), pairs)
+    straight = np.abs(points[pairs[:, 0]] - points[pairs[:, 1]])
+    lengths = np.append(straight, [way_round(points[bridge]) for bridge in bridges])
+    return Roadmap(*_roads(points, np.vstack([pairs, *bridges]), lengths), turn_cost)
 
 
 def _bridges(points: Floats, pairs: Ints) -> list[Ints]:
@@ -61,7 +70,7 @@ def _bridges(points: Floats, pairs: Ints) -> list[Ints]:
 
 
 @kernel
-def _roads(points: Points, pairs: Ints) -> tuple[Ints, Ints, Floats, Floats]:
+def _roads(points: Points, pairs: Ints, lengths: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     """A road each way for every pair, in the order of the nodes that they leave: a counting sort."""
     first = np.zeros(len(points) + 1, np.int64)
     for i in range(len(pairs)):
@@ -76,7 +85,7 @@ def _roads(points: Points, pairs: Ints) -> tuple[Ints, Ints, Floats, Floats]:
         angle = math.atan2(leg.imag, leg.real)
         for one, other, direction in ((a, b, angle), (b, a, opposite(angle))):
             first[one] -= 1
-            to[first[one]], length[first[one]], heading[first[one]] = other, norm(leg), direction
+            to[first[one]], length[first[one]], heading[first[one]] = other, lengths[i], direction
     return first, to, length, heading
 
 

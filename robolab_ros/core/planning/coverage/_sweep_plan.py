@@ -66,7 +66,8 @@ def _tour(floor: Floor, paths: list[Points], left: Mask) -> _Tour:
         return []
     places = np.concatenate([pieces.corners, _stations(floor, left), floor.in_cells(floor.entry[None])])
     points, node = np.unique(places, return_inverse=True)
-    links = find_links(pieces, build_roadmap(points, floor.walls, _SIGHT, prices.turn), node, node[-1])
+    roads = build_roadmap(points, floor.walls, _SIGHT, prices.turn, floor.way_round)
+    links = find_links(pieces, roads, node, node[-1])
     tour = driven(shortest_tour(links, points[links.ends.node]), pieces, links, points, floor.walls)
     return floor.improved(tour, counted(left, tour), _SEARCH_EFFORT, _COARSE_STEP)
 

@@ -42,13 +42,13 @@ def length(path):
 def toured(ends, walls, sight):
     """The path over straight pieces between the ends, two by two, from the last."""
     pieces = Pieces(ends[:-1], np.arange(len(ends) - 1).reshape(-1, 2))
-    links = find_links(pieces, build_roadmap(ends, walls, sight, 0.0), np.arange(len(ends)), len(ends) - 1)
+    links = find_links(pieces, build_roadmap(ends, walls, sight, 0.0, length), np.arange(len(ends)), len(ends) - 1)
     return driven(shortest_tour(links, ends[links.ends.node]), pieces, links, ends, walls)
 
 
 @given(seeds, st.floats(3, 30))
 def test_the_roadmap_is_connected_and_searched_as_scipy_does(seed, sight):
-    roads, labels = build_roadmap(scattered(seed, 40), PARTITIONED, sight, 0.0), Labels.blank(40)
+    roads, labels = build_roadmap(scattered(seed, 40), PARTITIONED, sight, 0.0, length), Labels.blank(40)
     expected = dijkstra(csr_matrix((roads.length, roads.to, roads.first_road), (40, 40)))
     for start in (0, 7):
         assert explore(roads, labels, start, 0.0, -1, np.inf, 40) == 40
