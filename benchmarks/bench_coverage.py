@@ -9,6 +9,7 @@ import numpy as np
 from _common import Row, data_folder, print_table
 from robolab_ros.core.grid import FREE, Grid
 from robolab_ros.core.planning.coverage import CoverageParameters, plan_coverage
+from robolab_ros.core.precompile import precompile
 from robolab_ros.formats.maps import load_map
 
 START = (8.49, 17.44)
@@ -33,15 +34,16 @@ def timed(grid: Grid, parameters: CoverageParameters) -> tuple[float, str]:
 def rows() -> Iterator[Row]:
     office = load_map(data_folder() / "coverage/office_a_furnitures.yaml")
     ours, tree = (CoverageParameters(robot_radius=0.31, method=method) for method in ("sweeps", "tree_loops"))
-    quick = replace(ours, refinements=0)
+    refined = replace(ours, refinements=3)
+    precompile()  # as a node does: the small room below does not call every kernel
     for method in ours, tree:
         plan_coverage(Grid(np.zeros((60, 60), np.int8), 0.05), (1, 1), method)
-    for grid, methods in ((office, (ours, quick)), (tiled(office, 2, 5), (quick,))):
+    for grid, methods in ((office, (ours, refined)), (tiled(office, 2, 5), (ours,))):
         theirs, their_answer = timed(grid, tree)
         for method in methods:
             size = f"office, {grid.free.sum() * grid.resolution**2:,.0f} m^2 free"
             seconds, answer = timed(grid, method)
-            name = f"coverage path, {method.refinements} refinements"
+            name = "coverage path" if method is ours else f"the same with {method.refinements} refinements"
             yield Row(name, size, seconds, "the course's spanning tree", theirs, f"{answer}; {their_answer}")
 
 

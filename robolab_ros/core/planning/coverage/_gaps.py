@@ -29,10 +29,18 @@ from robolab_ros.core.planning.coverage._plane import (
 _WIDTHS = (2.0, 1.0, 0.5, 0.0)  # tool radii; half the base of a V, as wide as the walls allow
 
 
-def with_detours(floor: Floor, paths: list[Points], counts: Counts, prices: Prices) -> list[Points]:
-    """The paths with a V to each gap that might pay for it. `counts` is kept up to date."""
+def with_detours(
+    floor: Floor, paths: list[Points], counts: Counts, prices: Prices, most: float
+) -> list[Points]:
+    """The paths with a V to each gap that might pay for it, of the largest that hold `most` cells in all.
+
+    `counts` is kept up to date.
+    """
     centres, sizes = _gaps(counts, int(2 * RADIUS))
-    tips = floor.nearest_standing(centres[sizes * prices.worth > prices.turn / 2])
+    largest = np.argsort(-sizes, kind="stable")
+    centres, sizes = centres[largest], sizes[largest]
+    promising = (np.cumsum(sizes) - sizes < most) & (sizes * prices.worth > prices.turn / 2)
+    tips = floor.nearest_standing(centres[promising])
     if not len(tips) or all(len(path) < 2 for path in paths):
         return paths
     legs = np.concatenate([np.column_stack([path[:-1], path[1:]]) for path in paths])

@@ -62,10 +62,8 @@ def known_cost(near: Ints, near_cost: Floats, a: int, b: int) -> float:
 @kernel
 def explore_from(links: Links, end: int, goal: int, most_cost: float) -> None:
     """Label the roadmap from an end, as far as a node or a cost."""
-    ends = links.ends
-    explore(
-        links.roads, links.labels, ends.node[end], ends.outward[end], goal, most_cost, len(links.labels.cost)
-    )
+    node, heading = links.ends.node[end], links.ends.outward[end]
+    explore(links.roads, links.labels, node, heading, goal, most_cost, len(links.labels.cost))
 
 
 @kernel
@@ -119,10 +117,8 @@ def _drive(entries: Ints, pieces: Pieces, links: Links, points: Points, walls: B
             while on_the_way != node[end]:
                 path.append(points[on_the_way])
                 on_the_way = parent[on_the_way]
-        side, sense = end % 2, 1 - 2 * (end % 2)
-        for corner in range(
-            pieces.spans[end // 2 - 1, side], pieces.spans[end // 2 - 1, 1 - side] + sense, sense
-        ):
+        piece, side, sense = end // 2 - 1, end % 2, 1 - 2 * (end % 2)
+        for corner in range(pieces.spans[piece, side], pieces.spans[piece, 1 - side] + sense, sense):
             path.append(pieces.corners[corner])
         last = end ^ 1
     return np.array(path)

@@ -1,7 +1,8 @@
 """The order and direction in which to drive pieces: a rural postman's tour.
 
 A tour pairs every end with a `mate`, so that pieces and links form one cycle. First the ends are paired
-cheaply, whatever cycles that makes. Then the cycles are spliced. The other end of a piece is `end ^ 1`.
+cheaply, whatever cycles that makes. Then the cycles are spliced, and the links round the splices are
+improved. The other end of a piece is `end ^ 1`.
 """
 
 import numpy as np
@@ -9,18 +10,49 @@ from scipy.spatial import cKDTree
 
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.planning.coverage._links import START, Links, known_cost
-from robolab_ros.core.planning.coverage._matching import cheap_matching
-from robolab_ros.core.planning.coverage._plane import Points, as_xy
+from robolab_ros.core.planning.coverage._exchanges import exchange_links
+from robolab_ros.core.planning.coverage._links import FINISH, START, Links, known_cost
+from robolab_ros.core.planning.coverage._plane import Points, as_xy, norm
 from robolab_ros.core.planning.coverage._union_find import unite
 
 
 def shortest_tour(links: Links, places: Points) -> Ints:
     """The end at which each piece is entered, in the order of driving. `places` is where the ends lie."""
-    mate = cheap_matching(links, places)
+    mate = _greedy_matching(links, places)
+    exchange_links(links, places, mate, np.ones(len(mate), bool), one_cycle=False)
+    matched = mate.copy()
     while _splice_cycles(links, places, mate):
         pass
+    exchange_links(links, places, mate, mate != matched, one_cycle=True)
     return _entries(mate)
+
+
+def _greedy_matching(links: Links, places: Points) -> Ints:
+    mate = np.full(len(places), -1)
+    # Most ends are each other's first choice, which leaves few links to sort.
+    first = links.near[:, 0]
+    mutual = (first >= 0) & (first[first] == np.arange(len(first)))
+    mate[mutual] = first[mutual]
+    ends, ranks = np.nonzero((links.near >= 0) & ~mutual[links.near] & ~mutual[:, None])
+    cheapest = np.argsort(links.near_cost[ends, ranks], kind="stable")
+    _pair_greedily(mate, ends[cheapest], links.near[ends, ranks][cheapest], places)
+    return mate
+
+
+@kernel
+def _pair_greedily(mate: Ints, ends: Ints, others: Ints, places: Points) -> None:
+    """Take each link whose ends are still single. Those that stay so are paired as the crow flies."""
+    for i in range(len(ends)):
+        if mate[ends[i]] < 0 and mate[others[i]] < 0:
+            mate[ends[i]], mate[others[i]] = others[i], ends[i]
+    single = [end for end in range(len(mate) - 1, FINISH, -1) if mate[end] < 0]
+    for end in single:
+        best, partner = np.inf, FINISH  # which takes the end that nobody wanted
+        if mate[end] < 0:
+            for other in single:
+                if other != end and mate[other] < 0 and norm(places[other] - places[end]) < best:
+                    best, partner = norm(places[other] - places[end]), other
+            mate[end], mate[partner] = partner, end
 
 
 def _splice_cycles(links: Links, places: Points, mate: Ints) -> bool:

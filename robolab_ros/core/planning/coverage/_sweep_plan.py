@@ -29,13 +29,13 @@ _PIECE_EFFORT = 6.0
 _MISSED_EFFORT = 8.0
 _SEARCH_EFFORT = 30.0
 _GAP_EFFORTS = (30.0, 45.0, 80.0, 200.0, 600.0)
+_GAPS_TRIED = 4.0  # times the floor that the goal still lacks, as most of a gap stays
 _COARSE_STEP, _FINE_STEP = 0.4, 0.15  # tool radii, by which local search nudges corners
 # Of the floor that may be missed, so much is covered too while it comes cheap. That makes up for the cells
 # in nooks which count as out of reach only because walls are inflated with tangents instead of arcs.
 _RESERVE = 0.2
 _SIGHT = 3.2 * RADIUS  # cells; the longest road, which is longer than any leg of a piece
 _STATION_PITCH = int(2 * RADIUS)
-
 
 _Tour = list[Points]  # paths within the free space: one, unless a wall parts the chosen area
 
@@ -89,17 +89,17 @@ def _cost(floor: Floor, tour: _Tour, left: Mask) -> float:
 def _finished(floor: Floor, tour: _Tour, left: Mask, goal: float, share: Callable[[Floats], float]) -> Floats:
     """The tour with its turns rounded off, and with detours at ever more effort until it meets the goal."""
 
-    def is_enough(path: Floats, effort: float) -> bool:
-        return share(path) >= goal + _RESERVE * (1 - goal) * _GAP_EFFORTS[0] / effort
+    def shortfall(path: Floats, effort: float) -> float:
+        return goal + _RESERVE * (1 - goal) * _GAP_EFFORTS[0] / effort - share(path)
 
-    enough = is_enough(path := _joined(floor, tour), _GAP_EFFORTS[0])
+    short = shortfall(path := _joined(floor, tour), _GAP_EFFORTS[0])
     tour = [chamfered(each, floor.walls) for each in tour]
-    counts = counted(left, tour)
+    counts, cells = counted(left, tour), np.count_nonzero(floor.wanted)
     for effort in _GAP_EFFORTS:
-        if not enough:
-            tour = with_detours(floor, tour, counts, floor.prices(effort))
+        if short > 0:
+            tour = with_detours(floor, tour, counts, floor.prices(effort), _GAPS_TRIED * short * cells)
         tour = floor.improved(tour, counts, effort, _FINE_STEP)
-        if enough := is_enough(path := _joined(floor, tour), effort):
+        if (short := shortfall(path := _joined(floor, tour), effort)) <= 0:
             break
     return path
 

@@ -42,7 +42,9 @@ def length(path):
 def toured(ends, walls, sight):
     """The path over straight pieces between the ends, two by two, from the last."""
     pieces = Pieces(ends[:-1], np.arange(len(ends) - 1).reshape(-1, 2))
-    links = find_links(pieces, build_roadmap(ends, walls, sight, 0.0, length), np.arange(len(ends)), len(ends) - 1)
+    links = find_links(
+        pieces, build_roadmap(ends, walls, sight, 0.0, length), np.arange(len(ends)), len(ends) - 1
+    )
     return driven(shortest_tour(links, ends[links.ends.node]), pieces, links, ends, walls)
 
 
@@ -80,7 +82,7 @@ def test_tours_are_nearly_as_short_as_any():
         )
         [path] = toured(ends, OPEN, 100.0)
         excess.append(length(path) / shortest - 1)
-    assert min(excess) > -1e-9 and np.mean(excess) < 0.03
+    assert min(excess) > -1e-9 and np.mean(excess) < 0.02
 
 
 @given(seeds)
@@ -138,6 +140,14 @@ def test_no_plan_comes_too_near_the_clutter(seed, radius, goal, refinements):
     )
     plan = plan_coverage(grid, (0.4, 0.4), parameters)
     assert shapely.LineString(plan.path).distance(solid(grid)) >= radius and plan.share > 0.97
+
+
+def test_the_parts_of_an_area_are_visited_once_each():
+    cells = np.zeros((100, 120), np.int8)
+    cells[:80, 38:40] = cells[:80, 78:80] = 100  # three bays, open at the top
+    plan = plan_coverage(Grid(cells, 0.05), (0.5, 0.5), area=[[0, 0], [6, 0], [6, 1], [0, 1]])
+    bays = np.digitize(plan.path[:, 0], [1.95, 3.95])
+    assert (np.diff(bays) >= 0).all() and plan.share > 0.98
 
 
 def test_refinements_shorten_the_path_on_the_whole():

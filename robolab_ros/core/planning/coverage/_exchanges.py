@@ -1,4 +1,4 @@
-"""A cheap perfect matching of the pieces' ends: each gets a `mate`, to which it is linked."""
+"""Exchanges of links that make a matching of the ends cheaper. Each end is linked to its `mate`."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,18 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.planning.coverage._links import FINISH, Links, explore_from, known_cost, labelled_cost
+from robolab_ros.core.planning.coverage._links import (
+    FINISH,
+    START,
+    Links,
+    explore_from,
+    known_cost,
+    labelled_cost,
+)
 from robolab_ros.core.planning.coverage._plane import Points, norm
 
 _GAIN = 0.01  # cells; an exchange must gain more
-_STRAY = 2.0  # times the first link's cost; how far beyond what its gain would pay for a chain may lead
+_STRAY = 2.0  # times the first link's cost; a chain that leads further than this and its gain is given up
 _MOST_STEPS = 10_000  # in one search, so that its time does not grow with the floor
 
 
@@ -24,38 +31,17 @@ class _Steps(NamedTuple):
     best_gain: Floats  # for each end, of any step that leaves it loose
 
 
-def cheap_matching(links: Links, places: Points) -> Ints:
-    """Each end's mate. `places` is where the ends lie."""
-    mate = np.full(len(places), -1)
-    # Most ends are each other's first choice, which leaves few links to sort.
-    first = links.near[:, 0]
-    mutual = (first >= 0) & (first[first] == np.arange(len(first)))
-    mate[mutual] = first[mutual]
-    ends, ranks = np.nonzero((links.near >= 0) & ~mutual[links.near] & ~mutual[:, None])
-    cheapest = np.argsort(links.near_cost[ends, ranks], kind="stable")
-    _pair_greedily(mate, ends[cheapest], links.near[ends, ranks][cheapest], places)
+def exchange_links(links: Links, places: Points, mate: Ints, waiting: Mask, one_cycle: bool) -> None:
+    """Better the links at the `waiting` ends, and those that this changes, until no exchange gains.
+
+    `places` is where the ends lie. With `one_cycle`, the matching is a tour, and stays one.
+    """
     loose, parent = np.zeros((2, _MOST_STEPS), int)
     steps = _Steps(loose, parent, np.zeros(_MOST_STEPS), np.zeros(_MOST_STEPS), np.zeros(len(mate)))
-    paid, waiting = _link_costs(links, mate), np.ones(len(mate), bool)
+    paid, order = _link_costs(links, mate), np.zeros(len(mate) if one_cycle else 0, int)
     while len(due := np.flatnonzero(waiting)):
-        _exchange_links(links, mate, paid, due[np.argsort(paid[due], kind="stable")], waiting, steps, places)
-    return mate
-
-
-@kernel
-def _pair_greedily(mate: Ints, ends: Ints, others: Ints, places: Points) -> None:
-    """Take each link whose ends are still single. Those that stay so are paired as the crow flies."""
-    for i in range(len(ends)):
-        if mate[ends[i]] < 0 and mate[others[i]] < 0:
-            mate[ends[i]], mate[others[i]] = others[i], ends[i]
-    single = [end for end in range(len(mate) - 1, FINISH, -1) if mate[end] < 0]
-    for end in single:
-        best, partner = np.inf, FINISH  # which takes the end that nobody wanted
-        if mate[end] < 0:
-            for other in single:
-                if other != end and mate[other] < 0 and norm(places[other] - places[end]) < best:
-                    best, partner = norm(places[other] - places[end]), other
-            mate[end], mate[partner] = partner, end
+        due = due[np.argsort(paid[due], kind="stable")]
+        _exchange_links(links, mate, paid, due, waiting, steps, places, order)
 
 
 @kernel
@@ -75,26 +61,31 @@ def _link_costs(links: Links, mate: Ints) -> Floats:
 
 @kernel
 def _exchange_links(
-    links: Links, mate: Ints, paid: Floats, due: Ints, waiting: Mask, steps: _Steps, places: Points
-) -> None:
+    links: Links, mate: Ints, paid: Floats, due: Ints, waiting: Mask,
+    steps: _Steps, places: Points, order: Ints,
+) -> None:  # fmt: skip
     """Try to better the link at each end that is due. The ends whose links change are `waiting` again."""
+    _number(mate, order)
     for end in due:
         waiting[end] = False
         if paid[end] - links.near_cost[end, 0] <= _GAIN:
             continue
-        single = mate[end]
-        step, cost = _find_chain(links, mate, paid, end, steps, places)
+        single = mate[end]  # the chain is relinked from its far end
+        step, cost = _find_chain(links, mate, paid, end, steps, places, order)
+        if step < 0:
+            continue
         while step >= 0:
             loose = steps.loose[step]
             following = mate[loose]
             mate[loose], mate[single], paid[loose], paid[single] = single, loose, cost, cost
             waiting[loose] = waiting[single] = True
             single, cost, step = following, steps.cost[step], steps.parent[step]
+        _number(mate, order)
 
 
 @kernel
 def _find_chain(
-    links: Links, mate: Ints, paid: Floats, end: int, steps: _Steps, places: Points
+    links: Links, mate: Ints, paid: Floats, end: int, steps: _Steps, places: Points, order: Ints
 ) -> tuple[int, float]:
     """Cut a link, join the loose end to a near one, cut that one's link... until closing the chain gains.
 
@@ -120,12 +111,12 @@ def _find_chain(
             steps.gain[count] = steps.best_gain[freed] = gain
             count += 1
             closing = 0.0 if is_free else labelled_cost(links.ends, links.labels, turn_cost, freed)
-            if gain - closing > _GAIN:
+            if gain - closing > _GAIN and (not len(order) or _stays_one_cycle(steps, count - 1, mate, order)):
                 found = True
                 break
         step += 1
-    for step in range(count):
-        steps.best_gain[steps.loose[step]] = 0.0
+    for i in range(count):
+        steps.best_gain[steps.loose[i]] = 0.0
     return count - 1 if found else -1, closing
 
 
@@ -135,3 +126,31 @@ def _has_cut(steps: _Steps, step: int, a: int, b: int) -> bool:
     while step >= 0 and steps.loose[step] != a and steps.loose[step] != b:
         step = steps.parent[step]
     return step >= 0
+
+
+@kernel
+def _number(mate: Ints, order: Ints) -> None:
+    """Number the ends along the tour, so that link i runs from 2i to 2i + 1. Or `order` is empty."""
+    end = START
+    for i in range(0, len(order), 2):
+        order[end], order[mate[end]], end = i, i + 1, mate[end] ^ 1
+
+
+@kernel
+def _stays_one_cycle(steps: _Steps, step: int, mate: Ints, order: Ints) -> bool:
+    """Walk the new tour from cut to cut, and see whether it meets every cut before it closes."""
+    cuts = [0][:0]  # the new links join 1 to 2, 3 to 4, and the last to 0
+    while step >= 0:
+        cuts.append(order[steps.loose[step]])
+        cuts.append(order[mate[steps.loose[step]]])
+        step = steps.parent[step]
+    at, met, size = 0, 0, len(cuts)
+    while at or not met:
+        at = (at + 1 if at % 2 else at - 1) % size
+        sense, nearest, following = 1 if cuts[at] % 2 else -1, len(order), at  # away from the cut link
+        for i in range(size):
+            distance = (sense * (cuts[i] - cuts[at])) % len(order)
+            if 0 < distance < nearest:
+                nearest, following = distance, i
+        at, met = following, met + 2
+    return met == size
