@@ -18,6 +18,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
+from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 
@@ -49,9 +50,11 @@ def cache_for(dispatcher: Any) -> Any:
     class Cache(FunctionCache):
         _impl_class = type("Files", (CompileResultCacheImpl,), {"_locator_classes": [Locator]})
 
-        def load_overload(self, *arguments: Any) -> Any:
+        def load_overload(self, signature: Any, context: Any) -> Any:
             try:
-                return super().load_overload(*arguments)
+                # Numba would first import all that it can compile, which takes half a second.
+                rtsys.initialize(context)
+                return self._load_overload(signature, context)
             except Exception:  # a damaged file, as after a power cut: compile again
                 with suppress(OSError):
                     self.flush()

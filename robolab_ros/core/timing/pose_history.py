@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robolab_ros.core._bisection import count_up_to
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import kernel
@@ -74,9 +75,7 @@ class PoseHistory:
 @kernel
 def _insert(columns: Floats, count: int, time: float, x: float, y: float, yaw: float) -> int:
     """Returns the new count."""
-    place = count
-    while place and columns[0, place - 1] > time:
-        place -= 1
+    place = count_up_to(columns[0, :count], time)
     if place and columns[0, place - 1] == time:
         return count
     neighbour = columns[3, max(place - 1, 0)] if count else yaw
@@ -110,13 +109,11 @@ def _pose_at(columns: Floats, count: int, time: float) -> tuple[float, float, fl
 @kernel
 def _interpolated(columns: Floats, count: int, time: float) -> tuple[float, float, float]:
     """Before the first pose and after the last, that pose."""
-    before, after = 0, count - 1
-    if time <= columns[0, before] or time >= columns[0, after]:
-        end = before if time <= columns[0, before] else after
+    after = count_up_to(columns[0, :count], time)
+    before = after - 1
+    if after in (0, count):
+        end = max(before, 0)
         return columns[1, end], columns[2, end], columns[3, end]
-    while after - before > 1:
-        middle = (before + after) // 2
-        before, after = (middle, after) if columns[0, middle] <= time else (before, middle)
     share = (time - columns[0, before]) / (columns[0, after] - columns[0, before])
     return (
         columns[1, before] + share * (columns[1, after] - columns[1, before]),
