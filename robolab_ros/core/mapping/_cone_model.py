@@ -13,6 +13,7 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.jit import kernel
 
 _BLUR = 0.3  # no sigma is smaller, or a narrow beam would slip between the cells' centres
+_ROUNDING = 1e-4  # log-odds that may be left where evidence was taken out again
 _SECTORS = 9  # directions in which the first known wall is sought
 _NO_ECHO = 0.25  # the weight of silence, as a share of a miss: sound glances off a slanting wall
 
@@ -20,7 +21,7 @@ _NO_ECHO = 0.25  # the weight of silence, as a share of a miss: sound glances of
 @kernel
 def draw_cone(
     log_odds: Floats,
-    apex: Floats,
+    apex: tuple[float, float],
     heading: float,
     width: float,
     distance: float,
@@ -35,13 +36,13 @@ def draw_cone(
     cos, sin = math.cos(heading), math.sin(heading)
     sigma = max(distance * error / 3, _BLUR)
     if not echo:
-        distance = _first_wall(log_odds, apex, cos, sin, distance)
+        distance = first_wall(log_odds, apex, cos, sin, distance)
         hit_odds, miss_odds = 0.0, miss_odds * _NO_ECHO
     reach = distance + 3 * sigma if echo else distance
     visible = np.full(_SECTORS, reach)
     for sector in range(_SECTORS if glancing else 0):
         angle = heading + width * (sector / (_SECTORS - 1) - 0.5)
-        visible[sector] = _first_wall(log_odds, apex, math.cos(angle), math.sin(angle), reach) + 1
+        visible[sector] = first_wall(log_odds, apex, math.cos(angle), math.sin(angle), reach) + 1
     aside = reach * math.sin(width / 2) + 3 * _BLUR
     bottom, top = _span(apex[1], sin, reach, aside)
     left, right = _span(apex[0], cos, reach, aside)
@@ -62,12 +63,6 @@ def draw_cone(
             log_odds[row, column] = min(max(log_odds[row, column] + change, -limit), limit)
 
 
-def meets_wall(log_odds: Floats, apex: Floats, heading: float, width: float, reach: float) -> bool:
-    """Whether the cone's axis or one of its edges does."""
-    angles = (heading - width / 2, heading, heading + width / 2)
-    return any(_first_wall(log_odds, apex, math.cos(a), math.sin(a), reach) < reach for a in angles)
-
-
 @kernel
 def _span(apex: float, axis: float, reach: float, aside: float) -> tuple[int, int]:
     """The cells along x or y that the cone can touch; `axis` is that part of its direction."""
@@ -76,9 +71,9 @@ def _span(apex: float, axis: float, reach: float, aside: float) -> tuple[int, in
 
 
 @kernel
-def _first_wall(log_odds: Floats, apex: Floats, cos: float, sin: float, reach: float) -> float:
+def first_wall(log_odds: Floats, apex: tuple[float, float], cos: float, sin: float, reach: float) -> float:
     """How far the axis runs to a known wall. Silence says nothing about that wall, or what is behind it."""
     for step in range(int(2 * reach)):
-        if log_odds[int(apex[1] + sin * step / 2), int(apex[0] + cos * step / 2)] > 0:
+        if log_odds[int(apex[1] + sin * step / 2), int(apex[0] + cos * step / 2)] > _ROUNDING:
             return step / 2
     return reach

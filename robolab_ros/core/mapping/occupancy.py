@@ -12,8 +12,9 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from robolab_ros.core.limits import MAX_CELLS, MAX_COORDINATE
-from robolab_ros.core.mapping._cone_model import draw_cone, meets_wall
+from robolab_ros.core.mapping._cone_model import draw_cone
 from robolab_ros.core.mapping._lidar_model import draw_scan
+from robolab_ros.core.mapping._sonar_model import SUPPORT, Echo, Echoes
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.scan import Beams
 
@@ -24,7 +25,8 @@ _LONE_RAY = 0.15  # m, and share of the range, by which a false ray overshoots t
 _DECIDED = 0.05  # log-odds nearer to 0 than this leave a cell unknown
 _CLAMPED = 1.25  # times its minimum; a sonar's reading below this may be that minimum with noise
 _SONAR_SILENCE = 0.15  # the share of its reach that a silent sonar clears
-_NARROW_ARC = 3.0  # cells; a sonar's echo came from one place, so a longer arc shares its evidence out
+_SONAR_NOISE = 0.12  # the least sigma of a sonar's reading, as a share of its minimum
+_SONAR_HIT, _SONAR_GUESS = 1 / 2, 1 / 6  # of a hit, for each cell of an echo's piece; the same at the minimum
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ class OccupancyMap:
         self._log_odds = np.zeros((0, 0), np.float32)
         self._scratch = np.zeros((0, 0), np.uint8)  # all 0 between scans
         self._corner = np.zeros(2, np.int64)  # the column and row, in the map frame, of cell [0, 0]
+        self._echoes: Echoes | None = None
         if start:
             if start.resolution != self.parameters.resolution:
                 raise InputError(
@@ -112,30 +115,40 @@ class OccupancyMap:
             return
         reach = min(reading.max_range, p.max_range)
         echo, distance = reading.distance < reach * (1 - 1e-6), min(reading.distance, reach)
-        apex = self._make_room(sensor.position, distance * (1 + p.range_error))
-        cone = float(sensor.yaw), float(reading.field_of_view)
-        cells, hit, miss = distance / p.resolution, p.hit_log_odds, p.miss_log_odds
-        if reading.sonar and not echo:
-            cells *= _SONAR_SILENCE
-        elif reading.too_close:
-            # Unless a known wall explains it, guess halfway.
-            if meets_wall(self._log_odds, apex, *cone, cells):
-                return
-            cells, miss = cells / 2, 0.0
         if reading.sonar:
-            hit /= min(max(cells * reading.field_of_view / _NARROW_ARC, 1.0), hit / (1.5 * _DECIDED))
-        draw_cone(
-            self._log_odds,
-            apex,
-            *cone,
-            cells,
-            p.range_error,
-            echo,
-            hit,
-            miss,
-            p.max_log_odds,
-            bool(reading.sonar),
+            self._add_sonar(reading, sensor, distance, echo)
+        else:
+            apex = self._make_room(sensor.position, distance * (1 + p.range_error))
+            self._draw_cone(reading, sensor, apex, distance / p.resolution, echo, p.hit_log_odds)
+
+    def _add_sonar(self, reading: RangeReading, sensor: Pose, distance: float, echo: bool) -> None:
+        p = self.parameters
+        sigma = max(distance * p.range_error / 3, _SONAR_NOISE * reading.min_range, p.resolution / 3)
+        nearest, farthest, weight = max(distance - 2.5 * sigma, 0.0), distance + 2.5 * sigma, _SONAR_HIT
+        apex = self._make_room(sensor.position, farthest + SUPPORT * p.resolution)
+        under_sensor = int(apex[1]), int(apex[0])  # no wall is where the robot has been
+        self._log_odds[under_sensor] = max(self._log_odds[under_sensor] - p.hit_log_odds, -p.max_log_odds)
+        if not echo:
+            self._draw_cone(reading, sensor, apex, _SONAR_SILENCE * distance / p.resolution, echo, 0.0)
+            return
+        if reading.too_close:  # it may be anywhere nearer; if nothing tells where, about halfway
+            nearest, farthest, sigma, weight = 0.0, distance, reading.min_range / 2, _SONAR_GUESS
+        else:
+            self._draw_cone(reading, sensor, apex, nearest / p.resolution + 1, echo, 0.0)
+        x, y, nearest, farthest, sigma = np.array([*sensor[:2], nearest, farthest, sigma]) / p.resolution
+        heard = Echo(
+            x, y, sensor.yaw, reading.field_of_view, nearest, farthest, sigma, weight * p.hit_log_odds
         )
+        self._echoes = self._echoes or Echoes()
+        self._echoes.add(heard, self._log_odds, self._corner, p.hit_log_odds, p.max_log_odds)
+
+    def _draw_cone(
+        self, reading: RangeReading, sensor: Pose, apex: Floats, cells: float, echo: bool, hit: float
+    ) -> None:
+        p = self.parameters
+        cone = (float(apex[0]), float(apex[1])), float(sensor.yaw), float(reading.field_of_view), float(cells)
+        evidence = bool(echo), hit, p.miss_log_odds, p.max_log_odds
+        draw_cone(self._log_odds, *cone, p.range_error, *evidence, bool(reading.sonar))
 
     def grid(self) -> Grid | None:
         """The map so far as FREE, OCCUPIED and UNKNOWN, cut to what is known; None while nothing is."""

@@ -152,9 +152,9 @@ def test_no_echo_clears_but_leaves_a_known_wall():
 def test_a_sonar_at_its_minimum_leaves_no_wall_behind_a_known_one():
     occupancy = OccupancyMap(MapParameters(resolution=0.01))
     occupancy.add_range(RangeReading(1.0, 0.4, 0.25, 2.0, sonar=True), HERE)
-    before = occupancy.grid().cells
     occupancy.add_range(RangeReading(0.26, 0.4, 0.25, 2.0, sonar=True), HERE @ Pose(0.9, 0.0))
-    assert np.array_equal(occupancy.grid().cells, before)
+    grid = occupancy.grid()
+    assert HERE.inverse().apply(grid.centres(grid.occupied))[:, 0] == pytest.approx(1.0, abs=0.015)
 
 
 @pytest.mark.parametrize(("distance", "cells"), [(0.26, [-1, 100, -1, -1]), (math.inf, [0, 0, 0, -1])])
@@ -183,6 +183,32 @@ def test_a_lone_false_ray_does_not_erase_a_wall(beam):
 def test_one_reading_cannot_stretch_the_grid_far():
     with pytest.raises(InputError, match="a gap of"):
         mapped((scan_of(ROOM, HERE), HERE), (scan_of(ROOM, HERE), Pose(200, 200)))
+
+
+def sonar(distance):
+    return RangeReading(distance, 0.4, 0.25, 2.0, sonar=True)
+
+
+@pytest.mark.parametrize("gap", [0.05, 0.2])
+def test_echoes_from_too_near_to_measure_continue_the_wall_that_others_found(gap):
+    """The wall is at y = 0.01, and is measured only at its two ends."""
+    far = [(sonar(0.5), Pose(x, 0.51, -math.pi / 2)) for x in np.r_[0:0.2:0.01, 0.4:0.6:0.01]]
+    near = [(sonar(0.25), Pose(x, 0.01 + gap, -math.pi / 2)) for x in np.arange(0, 0.6, 0.01)]
+    occupancy = OccupancyMap(MapParameters(0.02, hit_log_odds=6, max_log_odds=300))
+    for reading, sensor in far + near:
+        occupancy.add_range(reading, sensor)
+    grid = occupancy.grid()
+    x, y = grid.centres(grid.occupied).T
+    assert np.mean(np.abs(y - 0.01) < 0.05) > 0.9
+    assert np.diff(np.unique(x)).max() < 0.03 and np.ptp(x) > 0.55
+
+
+def test_a_sonar_that_stood_before_a_door_for_long_sees_it_open():
+    occupancy = OccupancyMap()
+    for distance in [1.0] * 5000 + [1.8] * 200:
+        occupancy.add_range(sonar(distance), Pose(0, 0.025))
+    grid = occupancy.grid()
+    assert grid.centres(grid.occupied)[:, 0] == pytest.approx(1.8, abs=0.1)
 
 
 def test_a_sonar_draws_nothing_behind_a_known_wall():
