@@ -93,10 +93,11 @@ def _find_chain(
     only from the best chain to each end. Returns the last step, or -1, and the cost of the closing link.
     """
     anchor, near, near_cost, turn_cost = mate[end], links.near, links.near_cost, links.roads.turn_cost
-    explore_from(links, anchor, -1, paid[end])
+    # A long link is dear to explore, so the search does not settle for its first small gain.
+    patience = explore_from(links, anchor, -1, paid[end]) - 50
     steps.loose[0], steps.parent[0], steps.gain[0] = end, -1, paid[end]
-    step, count, found, closing = 0, 1, False, 0.0
-    while step < count < len(steps.loose) - near.shape[1] and not found:
+    step, count, best, best_profit, best_closing = 0, 1, -1, _GAIN, 0.0
+    while step < count < len(steps.loose) - near.shape[1] and (best < 0 or count < patience):
         loose = steps.loose[step]
         for rank in range(near.shape[1] if steps.gain[step] >= steps.best_gain[loose] else 0):
             other, left = near[loose, rank], steps.gain[step] - near_cost[loose, rank]
@@ -109,15 +110,14 @@ def _find_chain(
                 continue
             steps.loose[count], steps.parent[count], steps.cost[count] = freed, step, near_cost[loose, rank]
             steps.gain[count] = steps.best_gain[freed] = gain
-            count += 1
             closing = 0.0 if is_free else labelled_cost(links.ends, links.labels, turn_cost, freed)
-            if gain - closing > _GAIN and (not len(order) or _stays_one_cycle(steps, count - 1, mate, order)):
-                found = True
-                break
+            if gain - closing > best_profit and (not len(order) or _stays_one_cycle(steps, count, mate, order)):
+                best, best_profit, best_closing = count, gain - closing, closing
+            count += 1
         step += 1
     for i in range(count):
         steps.best_gain[steps.loose[i]] = 0.0
-    return count - 1 if found else -1, closing
+    return best, best_closing
 
 
 @kernel

@@ -60,10 +60,10 @@ def known_cost(near: Ints, near_cost: Floats, a: int, b: int) -> float:
 
 
 @kernel
-def explore_from(links: Links, end: int, goal: int, most_cost: float) -> None:
-    """Label the roadmap from an end, as far as a node or a cost."""
+def explore_from(links: Links, end: int, goal: int, most_cost: float) -> int:
+    """`explore` from an end, as far as a node or a cost."""
     node, heading = links.ends.node[end], links.ends.outward[end]
-    explore(links.roads, links.labels, node, heading, goal, most_cost, len(links.labels.cost))
+    return explore(links.roads, links.labels, node, heading, goal, most_cost, len(links.labels.cost))
 
 
 @kernel
