@@ -18,6 +18,8 @@ from robolab_ros.core.planning.coverage._plane import Points, norm
 
 _GAIN = 0.01  # cells; an exchange must gain more
 _STRAY = 2.0  # times the first link's cost; a chain that leads further than this and its gain is given up
+_LAG = 40.0  # cells; and so is one that, if closed now, would gain this much less than the best
+_FEW_NODES = 50  # of the roadmap; exploring so many is no dearer than a search
 _MOST_STEPS = 10_000  # in one search, so that its time does not grow with the floor
 
 
@@ -94,7 +96,7 @@ def _find_chain(
     """
     anchor, near, near_cost, turn_cost = mate[end], links.near, links.near_cost, links.roads.turn_cost
     # A long link is dear to explore, so the search does not settle for its first small gain.
-    patience = explore_from(links, anchor, -1, paid[end]) - 50
+    patience = explore_from(links, anchor, -1, paid[end]) - _FEW_NODES
     steps.loose[0], steps.parent[0], steps.gain[0] = end, -1, paid[end]
     step, count, best, best_profit, best_closing = 0, 1, -1, _GAIN, 0.0
     while step < count < len(steps.loose) - near.shape[1] and (best < 0 or count < patience):
@@ -108,10 +110,14 @@ def _find_chain(
             strays = not is_free and norm(places[freed] - places[anchor]) > gain + _STRAY * paid[end]
             if strays or gain <= steps.best_gain[freed] + _GAIN or _has_cut(steps, step, other, freed):
                 continue
+            closing = 0.0 if is_free else labelled_cost(links.ends, links.labels, turn_cost, freed)
+            if closing < np.inf and gain - closing < best_profit - _LAG:
+                continue
             steps.loose[count], steps.parent[count], steps.cost[count] = freed, step, near_cost[loose, rank]
             steps.gain[count] = steps.best_gain[freed] = gain
-            closing = 0.0 if is_free else labelled_cost(links.ends, links.labels, turn_cost, freed)
-            if gain - closing > best_profit and (not len(order) or _stays_one_cycle(steps, count, mate, order)):
+            if gain - closing > best_profit and (
+                not len(order) or _stays_one_cycle(steps, count, mate, order)
+            ):
                 best, best_profit, best_closing = count, gain - closing, closing
             count += 1
         step += 1
