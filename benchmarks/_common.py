@@ -25,11 +25,11 @@ class Row:
     real_peer: bool = False  # it is what a user would pick instead
 
     def __str__(self) -> str:
-        cells = [self.algorithm, self.size, _time(self.ours), self.peer, _time(self.theirs)]
+        cells = [self.algorithm, self.size, duration(self.ours), self.peer, duration(self.theirs)]
         return f"| {' | '.join(cells)} | {self.theirs / self.ours:,.1f} | {self.quality} |"
 
 
-def _time(seconds: float) -> str:
+def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
 
 

@@ -31,8 +31,11 @@ def read_text(path: Path, max_bytes: int) -> str:
     if "\0" in str(path):
         raise InputError("a file's name cannot hold a NUL character")
     with path.open("rb") as file:
-        data = b"" if path.stat().st_size > max_bytes else file.read(max_bytes + 1)
-    if max(len(data), path.stat().st_size) > max_bytes:
+        size = path.stat().st_size
+        data = b"" if size > max_bytes else file.read(size + 1)  # `read` reserves all that it is asked for
+        if size < len(data):  # a pipe
+            data += file.read(max_bytes + 1 - len(data))
+    if max(len(data), size) > max_bytes:
         raise InputError(f"the file is too large: the limit is {max_bytes // 1_000_000} MB")
     try:
         text = data.decode(_encoding(data))
