@@ -174,6 +174,14 @@ def cpu(seconds: float = 20.0) -> Figures:
     yield "the goto stack, driving", f"{sum(shares.values()):.1f}% ({_listed(shares)})", "10%"
     yield "its simulator", f"{simulator:.1f}%", ""
     with live() as run:
+        simulated, *others = nodes_of("goto", map="flat", fences="flat_rug")
+        run.processes["container"] = subprocess.Popen(container_command(others, ""))
+        run.start(simulated)
+        run.wait_for(lambda: run.said.get("driver") == "driving")
+        run.spin(2.0)
+        together = run.shares(seconds)["container"]
+    yield "the same stack in one process", f"{together:.1f}%", "10%"
+    with live() as run:
         run.start(*describe_stack(Request("goto", map="flat", simulated=False)).nodes)
         run.wait_for(lambda: run.said.keys() >= run.processes.keys())
         run.spin(4.0)
