@@ -30,7 +30,7 @@ nodes:
 
   triangulation:
     executable: beacons
-    parameters: {red: $red, green: $green, blue: $blue}
+    parameters: {red: $red, green: $green, blue: $blue, between_fixes: true}
     remap: {pose_fix: triangulation/fix}
   triangulation_odometry:
     executable: odometry
@@ -40,13 +40,22 @@ nodes:
   trilateration:
     executable: beacons
     parameters: {red: $red, green: $green, blue: $blue, beacon_radius: $beacon_radius, method: trilateration,
-                 with_heading: true}
+                 with_heading: true, between_fixes: true}
     remap: {pose_fix: trilateration/fix}
   trilateration_odometry:
     executable: odometry
     parameters: *passenger
     remap: {pose_fix: trilateration/fix, corrected_pose: trilateration/pose, odom: trilateration/odom}
 
+  # The outer ground sensors meet a border that runs beside the route sooner than the middle one.
+  floor_grid_left:
+    executable: floor_grid
+    parameters: {cell_size: $cell_size, sensor: gs0}
+    remap: {pose_fix: floor_grid/fix, corrected_pose: floor_grid/pose, cell_pose: floor_grid/left_cell}
+  floor_grid_right:
+    executable: floor_grid
+    parameters: {cell_size: $cell_size, sensor: gs2}
+    remap: {pose_fix: floor_grid/fix, corrected_pose: floor_grid/pose, cell_pose: floor_grid/right_cell}
   floor_grid:
     parameters: {cell_size: $cell_size}
     remap: {pose_fix: floor_grid/fix, corrected_pose: floor_grid/pose}

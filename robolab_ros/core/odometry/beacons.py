@@ -20,6 +20,8 @@ COLOURS = ("red", "green", "blue")
 _ENOUGH = 5  # sightings of a beacon that stays in view
 _SCALE_DEVIATION = 0.02  # of odometry's turns, before the beacons have shown any
 _SIGHTING_DEVIATION = 0.005  # rad
+_SWERVE = 0.05  # deviation of odometry's position, for each metre since a fix
+_NEW_VIEW = 0.3  # rad
 _ROUNDS = 30
 _SETTLED = 1e-9  # rad
 
@@ -44,6 +46,9 @@ class BeaconParameters(Parameters):
     max_age: float = parameter(15.0, "So are older ones", "s", 0.1, 3600.0)
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
     with_heading: bool = parameter(False, "Trilateration: add the heading that the bearings give from there")
+    between_fixes: bool = parameter(
+        False, "After a fix, give the heading from any one beacon that is in view"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -70,6 +75,14 @@ class _Kept(NamedTuple):
     turned: float  # rad that odometry has counted in all
 
 
+class _Known(NamedTuple):
+    """Where the last fix, and the headings since, have put the robot."""
+
+    fix: Fix
+    base: Pose  # in the odom frame, at the fix
+    odom_in_map: Pose
+
+
 class BeaconSurvey:
     """Gathers sightings until it has all three beacons. Odometry ties them together as the robot moves."""
 
@@ -81,6 +94,9 @@ class BeaconSurvey:
         )
         self._scale_weight = _SCALE_DEVIATION**-2
         self._turned, self._yaw = 0.0, 0.0
+        self._known: _Known | None = None
+        self._images = 0  # with a beacon in them, since the last fix of any kind
+        self._turned_at_fix = 0.0
 
     @property
     def missing(self) -> list[str]:
@@ -102,15 +118,38 @@ class BeaconSurvey:
             if colour in sightings:
                 kept.append(_Kept(stamp, base, sightings[colour], self._turned))
         if self.missing or any(len(self._kept[colour]) < _ENOUGH for colour in sightings):
-            return None
+            return self._heading(stamp, base, sightings) if settings.between_fixes else None
         seen = [list(self._kept[colour]) for colour in COLOURS]
         for kept in self._kept.values():
             kept.clear()
         self._learn_turn_scale(seen, base, self._solve(seen, base)[0])
         pose, covariance = self._solve(seen, base)
+        self._known, self._images = _Known(Fix(stamp, pose, covariance), base, pose @ base.inverse()), 0
+        self._turned_at_fix = self._turned
         if settings.method == "triangulation" or settings.with_heading:
             return Fix(stamp, pose, covariance)
         return Fix.position(stamp, pose.position, covariance[:2, :2])
+
+    def _heading(self, stamp: float, base: Pose, sightings: Mapping[str, Sighting]) -> Fix | None:
+        """Wheels lose the heading long before the place, and from a known place one beacon tells it.
+
+        Such fixes share that place's error, so it takes a few images or a turn to give another.
+        """
+        settings, known = self.parameters, self._known
+        if not (known and sightings) or abs(stamp - known.fix.stamp) > settings.max_age:
+            return None
+        self._images += 1
+        if self._images < _ENOUGH and abs(self._turned - self._turned_at_fix) < _NEW_VIEW:
+            return None
+        self._images, self._turned_at_fix = 0, self._turned
+        colour, sighting = next(iter(sightings.items()))
+        ray, place = known.odom_in_map @ sighting.ray, getattr(settings, colour)
+        pose = known.odom_in_map @ base @ Pose(yaw=ray.bearing_to(place))
+        self._known = known._replace(odom_in_map=pose @ base.inverse())
+        aside = known.fix.covariance[:2, :2].trace() / 2 + (_SWERVE * base.distance_to(known.base)) ** 2
+        return Fix.heading(
+            stamp, pose.yaw, settings.bearing_deviation**2 + aside / ray.distance_to(place) ** 2
+        )
 
     def _ray(self, kept: _Kept, base: Pose) -> Pose:
         """A sighting's ray in the frame of the base as it is now."""

@@ -27,6 +27,24 @@ def first_fix(start, advance=0.0, pause=0.1, radius=0.05, turn_scale=1.0, **para
     return None, truth
 
 
+def test_after_a_fix_one_beacon_tells_the_turn_that_the_wheels_missed():
+    survey, fixes = BeaconSurvey(BeaconParameters(**PLACES, between_fixes=True)), []
+
+    def look(stamp, truth, missed=0.0):
+        odometry = MAP_IN_ODOM @ truth @ Pose(yaw=-missed)
+        bearings = {colour: truth.bearing_to(place) for colour, place in PLACES.items()}
+        seen = {c: Sighting(odometry @ Pose(yaw=b), 0.1) for c, b in bearings.items() if abs(b) < 0.4}
+        return survey.look(stamp, odometry, seen)
+
+    while not any(fixes):
+        fixes.append(look(0.0, Pose(0.3, 0.2, 0.1 * len(fixes))))
+    assert fixes[-1].told == [0, 1, 2]
+    facing = Pose(0.3, 0.2, Pose(0.3, 0.2).bearing_to(PLACES["red"]))
+    (fix,) = filter(None, [look(1.0, facing, missed=0.15) for _ in range(5)])
+    assert fix.told == [2] and fix.pose.yaw == pytest.approx(facing.yaw, abs=1e-3)
+    assert not any(look(20.0, facing) for _ in range(10))  # the place is too old by now
+
+
 @pytest.mark.parametrize("yaw", np.arange(0, 6.3, 0.9))
 @pytest.mark.parametrize("advance", [0.0, 0.02])
 def test_a_turning_robot_finds_its_pose(yaw, advance):
