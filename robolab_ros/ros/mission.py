@@ -42,7 +42,7 @@ class GoalsNode(BaseNode):
     def _tick(self) -> None:
         if self.goals.cancelled:
             self.finish(False, "cancelled")
-        elif not self.health.missing_inputs():
+        elif self.now() and not self.health.missing_inputs():  # without the time, an old status seems new
             self.tick()
 
 

@@ -3,13 +3,14 @@
 import time
 
 import pytest
-from geometry_msgs.msg import PointStamped
+from geometry_msgs.msg import PointStamped, PoseStamped
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Empty
 
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.nodes.missions.goal_sender import GoalSenderNode
 from robolab_ros.ros import convert
 from robolab_ros.ros.tf import TfListener, TfPublisher
 from support.bench import Probe
@@ -70,6 +71,16 @@ def test_time_jumps_back_before_a_callback_and_never_within_one(graph):
     until(lambda: 2 in events, lambda: (tell(2), knock.publish(Empty()), graph.serve(0.01)))
     assert events[events.index(2) - 1] == "jump"
     assert events.count("jump") == 1
+
+
+def test_a_goal_is_not_sent_before_the_time_is_known(graph):
+    goals, turns, tell = [], [], clock_of(graph)
+    sender = graph.add(GoalSenderNode, {"use_sim_time": True, "goal": [1.0, 2.0]})
+    sender.subscribe(PoseStamped, "goal_pose", goals.append)
+    sender.every(sender.period, lambda: turns.append(1), wall_clock=True)
+    until(lambda: len(turns) > 2, lambda: graph.serve(0.01))
+    until(lambda: goals, lambda: (tell(7), graph.serve(0.01)))
+    assert goals[0].header.stamp.sec == 7
 
 
 def test_tf_wakes_a_node_only_while_a_message_waits_for_it(graph):
