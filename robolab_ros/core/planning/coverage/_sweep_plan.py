@@ -88,18 +88,14 @@ def _cost(floor: Floor, tour: _Tour, left: Mask) -> float:
 
 def _finished(floor: Floor, tour: _Tour, left: Mask, goal: float, share: Callable[[Floats], float]) -> Floats:
     """The tour with its turns rounded off, and with detours at ever more effort until it meets the goal."""
-
-    def shortfall(path: Floats, effort: float) -> float:
-        return goal + _RESERVE * (1 - goal) * _GAP_EFFORTS[0] / effort - share(path)
-
-    short = shortfall(path := _joined(floor, tour), _GAP_EFFORTS[0])
-    tour = [chamfered(each, floor.walls) for each in tour]
-    counts, cells = counted(left, tour), np.count_nonzero(floor.wanted)
+    tour = [chamfered(path, floor.walls) for path in tour]
+    counts, short = counted(left, tour), 1.0  # the cheapest detours are made whatever the goal
     for effort in _GAP_EFFORTS:
-        if short > 0:
-            tour = with_detours(floor, tour, counts, floor.prices(effort), _GAPS_TRIED * short * cells)
+        most = _GAPS_TRIED * short * np.count_nonzero(floor.wanted)
+        tour = with_detours(floor, tour, counts, floor.prices(effort), most)
         tour = floor.improved(tour, counts, effort, _FINE_STEP)
-        if (short := shortfall(path := _joined(floor, tour), effort)) <= 0:
+        path, reserve = _joined(floor, tour), _RESERVE * _GAP_EFFORTS[0] / effort
+        if (short := goal + reserve * (1 - goal) - share(path)) <= 0:
             break
     return path
 
