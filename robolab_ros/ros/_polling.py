@@ -58,9 +58,9 @@ class PollingNode(Node):
     def now(self) -> float:
         """The node's time in seconds."""
         time = self._simulated_time
-        if time is not None and time.subscription in self._polled:
-            return time.update() * 1e-9
-        return super().get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
+        if time is None:
+            return super().get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
+        return (time.update() if time.subscription in self._polled else time.now) * 1e-9
 
     def get_clock(self) -> Any:
         if self._simulated_time is not None and self._time_is_polled:
@@ -91,6 +91,8 @@ class PollingNode(Node):
 
     def destroy_subscription(self, subscription: Any) -> bool:
         self._polled.discard(subscription)
+        if self._simulated_time is not None and subscription is self._simulated_time.subscription:
+            self._simulated_time = None
         return super().destroy_subscription(subscription)
 
 
@@ -100,7 +102,7 @@ class _SimulatedTime:
     def __init__(self, node: PollingNode, set_clock: Callable[[Clock], None]) -> None:
         self.subscription: Any = None
         self._node, self._set_clock = node, set_clock
-        self._heard = self._now = self._on_clock = 0
+        self._heard = self.now = self._on_clock = 0
         self._message = Clock()
         self._updating = threading.Lock()  # a jump's callback asks for the time, and other threads may
 
@@ -113,18 +115,18 @@ class _SimulatedTime:
         if self._updating.acquire(blocking=False):
             try:
                 self._node.poll(self.subscription)
-                self._now = max(self._now, self._heard)
-                if may_jump_back and self._heard < self._now:
-                    self._set(self._now)  # so that the clock sees the jump
+                self.now = max(self.now, self._heard)
+                if may_jump_back and self._heard < self.now:
+                    self._set(self.now)  # so that the clock sees the jump
                     self._set(self._heard)
                 elif sets_clock:
-                    self._set(self._now)
+                    self._set(self.now)
             finally:
                 self._updating.release()
-        return self._now
+        return self.now
 
     def _set(self, time: int) -> None:
         if time != self._on_clock:
-            self._now = self._on_clock = time
+            self.now = self._on_clock = time
             self._message.clock.sec, self._message.clock.nanosec = divmod(time, 1_000_000_000)
             self._set_clock(self._message)

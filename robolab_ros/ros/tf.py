@@ -54,7 +54,7 @@ class TfListener:
         self._topic = node.resolve_topic_name("/tf")
         self._unread: list[bytes] = []
         self._heard, self._is_sparse = 0, False  # messages in this second; whether the last had few
-        self._moving = node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
+        self._moving = node.create_subscription(TFMessage, "/tf", self._on_moving, _DYNAMIC, raw=True)
         node.subscribe(TFMessage, "/tf_static", self._on_static, _STATIC, raw=True)
         node.periodic_tasks.append(self._each_second)
         node.time_jump_hooks.insert(0, self._clear)
@@ -172,10 +172,11 @@ class TfListener:
             self._tree.add(parent, child, transform, stamp)
             self._newest[child] = max(stamp, self._newest.get(child, stamp))
             for (odom, base), history in self._histories.items():
-                if parent == odom:
+                if (parent, child) == (odom, base):
+                    history.add(stamp * 1e-9, transform.pose)
+                elif parent == odom:
                     with suppress(TransformMissing):
-                        moved = transform if child == base else self._tree.lookup(odom, base, stamp)
-                        history.add(stamp * 1e-9, moved.pose)
+                        history.add(stamp * 1e-9, self._tree.lookup(odom, base, stamp).pose)
 
     def _clear(self) -> None:
         self._node.poll(self._moving)
