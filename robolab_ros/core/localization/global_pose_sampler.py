@@ -113,7 +113,7 @@ def _best_headings(table: Ints, offsets: Ints, free: Mask) -> tuple[Ints, Ints]:
     for start in range(0, len(free), _BLOCK):
         wanted, score, best = free[start : start + _BLOCK], scores[start:], headings[start:]
         total = np.empty(len(wanted), np.uint8)
-        for heading in range(len(offsets) if wanted.any() else 0):
+        for heading in range(len(offsets) if _any(wanted) else 0):
             total[:] = 0
             at = start + offsets[heading]
             for k in range(0, len(at), 4):
@@ -125,3 +125,12 @@ def _best_headings(table: Ints, offsets: Ints, free: Mask) -> tuple[Ints, Ints]:
                 score[i] = total[i] if better else score[i]
                 best[i] = np.uint8(heading) if better else best[i]
     return scores, headings
+
+
+@kernel
+def _any(mask: Mask) -> bool:
+    """With NumPy's, loading the kernel would import SciPy."""
+    count = 0
+    for value in mask:
+        count += value
+    return count > 0

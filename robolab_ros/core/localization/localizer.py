@@ -113,7 +113,7 @@ class Localizer:
     def update(self, scan: Scan, odometry: Pose) -> Pose | None:
         """Take a scan and the odometry pose at its stamp, and return the pose."""
         check_pose(odometry, "odometry")
-        odometry, other_steps = self._without_jumps(scan.stamp, odometry)
+        odometry, other_steps = self._without_jumps(scan.stamp, Pose(*map(float, odometry)))
         observation = Observation(scan.beams(self._parameters.robot_radius), self._parameters)
         if len(observation) < _FEWEST_RETURNS:
             if self._best:

@@ -45,7 +45,10 @@ def normalised(log_weights: Floats) -> Floats:
         for _ in range(10):
             weight *= weight
         weights[i] = weight
-    weights *= 1 / weights.sum()
+    total = 0.0
+    for weight in weights:  # with NumPy's sum, loading the kernel would import SciPy
+        total += weight
+    weights *= 1 / total
     return weights
 
 

@@ -1,15 +1,13 @@
-"""What has no peer, at ten times its usual size beside the usual: a ratio of 0.1 is linear growth."""
+"""The cases of `growth.py` that plan, map or localize."""
 
 import math
 import sys
 import tempfile
-import tracemalloc
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from _common import Row, cpu_seconds, print_table
 from robolab_ros.core.calibration.calibration import Calibrator
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import FREE, OCCUPIED, Grid
@@ -38,11 +36,13 @@ def rooms(count):
 
 
 def footprint_path(scale):
+    """The footprint planner's build and first path"""
     grid, goal = rooms(4 * scale), (20 * scale - 2.5, 2.5, 0)
     return f"{4 * scale - 1} narrow doors", lambda: FootprintPlanner(grid, CART).plan((2.5, 2.5, 0), goal)
 
 
 def hybrid_astar(scale):
+    """Hybrid A* over a whole floor"""
     grid, search, length = rooms(2 * scale), HybridAStar(CART), 10 * scale
     walls, window = grid.centres(grid.occupied), (0, 0, length, 5)
 
@@ -61,6 +61,8 @@ def drive(scale):
 
 
 def calibration(scale):
+    """Calibration"""
+
     def work():
         calibrator, history = Calibrator(), PoseHistory(math.inf)
         for scan, odometry, _ in drive(scale):
@@ -82,6 +84,7 @@ def mapped(scale):
 
 
 def stored_state(scale):
+    """Saving and restoring SLAM's state"""
     live = mapped(scale)
 
     def work():
@@ -93,6 +96,7 @@ def stored_state(scale):
 
 
 def resumed_slam(scale):
+    """SLAM, 20 scans after a restart"""
     state = mapped(scale).state()
 
     def work():
@@ -105,6 +109,7 @@ def resumed_slam(scale):
 
 
 def global_localization(scale):
+    """The localizer's set-up, and 10 scans without a pose"""
     grid = rooms(10 * scale)
 
     def work():
@@ -116,6 +121,7 @@ def global_localization(scale):
 
 
 def sonar_map(scale):
+    """Sonar mapping"""
     distances = np.random.default_rng(0).normal(0.6, 0.03, 1000 * scale).tolist()
 
     def work():
@@ -128,29 +134,12 @@ def sonar_map(scale):
     return f"{len(distances):,} echoes", work
 
 
-def megabytes(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def rows():
-    for name, case in (
-        ("footprint planner: build and first path", footprint_path),
-        ("Hybrid A* over a whole floor", hybrid_astar),
-        ("calibration", calibration),
-        ("SLAM's state: save, load and restore", stored_state),
-        ("SLAM: 20 scans after a restart", resumed_slam),
-        ("localizer: set-up and 10 scans without a pose", global_localization),
-        ("sonar mapping", sonar_map),
-    ):
-        (usual, small), (size, large) = case(1), case(10)
-        theirs, ours = cpu_seconds(small, 3), cpu_seconds(large, 1, False)
-        memory = f"peak {megabytes(large):.1f} MB; {megabytes(small):.1f} MB"
-        yield Row(name, size, ours, f"itself, on {usual}", theirs, memory)
-
-
-if __name__ == "__main__":
-    print_table(rows())
+CASES = (
+    footprint_path,
+    hybrid_astar,
+    calibration,
+    stored_state,
+    resumed_slam,
+    global_localization,
+    sonar_map,
+)
