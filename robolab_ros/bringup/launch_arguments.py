@@ -39,7 +39,7 @@ _FOR_SCENARIOS: Arguments = {
     "fences": ("", "Fence file to keep to"),
     "out": ("", "Folder for the results; runs/SCENARIO if empty"),
     "without": ("", "Nodes to leave out, such as 'odometry' where the base has its own"),
-    "compose": ("false", "Run virtual_walls and driver in one process, for less delay", *_BOOLEANS),
+    "compose": ("false", "Run virtual_walls and driver in one process", *_BOOLEANS),
 }
 _FILLED_IN = ("scenario", "options", "wait_for")  # the referee's and the simulator's, by the stack
 _FILE_ARGUMENTS = {"map_server": ("map", "yaml_filename"), "virtual_walls": ("fences", "fences_file")}
