@@ -37,12 +37,12 @@ class Beams:
     @property
     def ends(self) -> Floats:
         """Where every beam ends (n, 2)."""
-        return self.origin + self.directions * self.ranges[:, None]
+        return _ends(self.origin, self.directions, self.ranges)
 
     @property
     def points(self) -> Floats:
         """The returns (m, 2), in order."""
-        return _returns(self.origin, self.directions, self.ranges, self.hit)
+        return self.ends.compress(self.hit, axis=0)
 
     def without(self, mask: Mask) -> "Beams":
         """The same scan, in which the masked beams tell nothing."""
@@ -111,7 +111,7 @@ class Scan:
             np.ascontiguousarray(ranges[order]), flatness, origin, directions, limits
         )
         if body is not None:
-            hit[hit] = ~body(_returns(origin, directions, ranges, hit))
+            hit[hit] = ~body(_ends(origin, directions, ranges).compress(hit, axis=0))
         if (self.motion is None and not any(self.sweep)) or len(ranges) < _LEAST_TO_DESKEW:
             return Beams(origin, directions.copy(), ranges, hit, no_return, too_close, closed)
         shares = np.arange(len(ranges))[order] / (len(self.ranges) - 1)
@@ -149,10 +149,10 @@ class Scan:
         return ranges[:per_turn], len(ranges) >= per_turn - 1
 
 
-def _returns(origin: Floats, directions: Floats, ranges: Floats, hit: Mask) -> Floats:
+def _ends(origin: Floats, directions: Floats, ranges: Floats) -> Floats:
     """As x + iy, which spares NumPy its slow loops over rows of two."""
     ends = np.ascontiguousarray(directions, float).view(complex)[:, 0] * ranges + complex(*origin.tolist())
-    return ends[hit, None].view(float)
+    return ends[:, None].view(float)
 
 
 @kernel

@@ -52,25 +52,27 @@ class PollingNode(Node):
                 subscription.callback(taken[0])
 
     @property
-    def _time_is_polled(self) -> bool:
-        return self._simulated_time is not None and self._simulated_time.subscription in self._polled
+    def _polled_time(self) -> "_SimulatedTime | None":
+        time = self._simulated_time
+        return time if time and time.subscription in self._polled else None
 
     def now(self) -> float:
         """The node's time in seconds."""
-        time = self._simulated_time
-        if time is None:
-            return super().get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
-        return (time.update() if time.subscription in self._polled else time.now) * 1e-9
+        if time := self._polled_time:
+            return time.update() * 1e-9
+        if self._simulated_time:
+            return self._simulated_time.now * 1e-9
+        return super().get_clock().handle.get_now().nanoseconds * 1e-9  # without making a Time
 
     def get_clock(self) -> Any:
-        if self._simulated_time is not None and self._time_is_polled:
-            self._simulated_time.update(sets_clock=True)
+        if time := self._polled_time:
+            time.update(sets_clock=True)
         return super().get_clock()
 
     def _catch_up(self) -> None:
         """For the start of a callback: only here does polled time jump back, never halfway through one."""
-        if self._simulated_time is not None and self._time_is_polled:
-            self._simulated_time.update(may_jump_back=True)
+        if time := self._polled_time:
+            time.update(may_jump_back=True)
 
     def create_timer(self, *arguments: Any, **options: Any) -> Any:
         if options.get("clock") in (None, self.get_clock()):

@@ -17,7 +17,7 @@ from robolab_ros.ros.parameters import Declared
 from robolab_ros.ros.qos import RELIABLE
 
 _INACTIVE = "inactive until a lifecycle manager activates it"
-_ALWAYS_HEARD = ("/tf", "diagnostics", "initialpose")
+_ALWAYS_HEARD = ("diagnostics", "initialpose")
 _HEARTBEAT_TIMEOUT = 4.0  # s; only for the other end's information
 
 

@@ -110,7 +110,7 @@ class BaseNode(PollingNode):
         step = jump.delta.nanoseconds
         if step < 0:
             self.time_jumped()
-        elif step < self.get_clock().now().nanoseconds and not self._time_is_polled:
+        elif step < self.get_clock().now().nanoseconds and not self._polled_time:
             # Else this is the first message on /clock, or it has run fast since the last poll.
             self.health.problem("clock", f"time jumped {step * 1e-9:.0f} s ahead", seconds=_REFUSAL_SHOWN)
 

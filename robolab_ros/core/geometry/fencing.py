@@ -32,7 +32,8 @@ def cut_beams(scan: Scan, segments: Floats, base: Transform | None = None) -> Fl
     seen = _in_plane(np.array(segments, float).reshape(-1, 4), float(x), float(y), plane)
     ranges, first, step = np.array(scan.ranges, float), float(scan.angle_min), float(scan.angle_increment)
     fans = [(0.0, 0.0, first, step, len(ranges))] if scan.motion is None else _moving_fans(scan, scan.motion)
-    _cut(ranges, np.array(fans), seen, float(scan.range_min), float(scan.range_max))
+    if not scan.is_blank:  # a dead sensor must not seem to see open floor up to the fences
+        _cut(ranges, np.array(fans), seen, float(scan.range_min), float(scan.range_max))
     return ranges.astype(scan.ranges.dtype, copy=False)
 
 
@@ -51,11 +52,6 @@ def _in_plane(segments: Floats, x: float, y: float, plane: Floats) -> Floats:
 
 @kernel
 def _cut(ranges: Floats, fans: Floats, segments: Floats, range_min: float, range_max: float) -> None:
-    alive = False
-    for reading in ranges:
-        alive = alive or not math.isnan(reading)
-    if not alive:  # a dead sensor must not seem to see open floor up to the fences
-        return
     beam = 0
     for fan in fans:
         for length in cast_fan(fan[0], fan[1], fan[2], fan[3], int(fan[4]), segments, range_max)[0]:

@@ -27,7 +27,7 @@ class BackEnd:
         self.map = SubmapGraph()
         self._steps, self._closer = SubmapSteps(), LoopCloser(self.map, max_loop_error)
         self._check = ConsistencyCheck(self.map)
-        self._last: Submap | None = None  # of this session
+        self._last: Submap | None = None  # not one from a stored state
         self._last_return = -_AWAY  # the keyframe at which an old place was last recognised
         self._pruned_at = 0  # submaps that the last pruning left
         self.matches = 0

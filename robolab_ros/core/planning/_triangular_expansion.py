@@ -17,9 +17,8 @@ from robolab_ros.core.planning._triangulation import EXTENT, Mesh, after, before
 EDGE, _IN_X, _IN_Y, _OUT_X, _OUT_Y = range(5)
 _NONE: Any = np.int64(-1)  # a literal would make Numba compile `_expand` once more for it
 
-Cone = tuple[
-    int, int, int, int
-]  # the directions (x, y) of its right and left sides, which are not part of it
+# The directions (x, y) of its right and left sides, which are not part of it.
+Cone = tuple[int, int, int, int]
 _EMPTY, ALL_ROUND = (0, 0, 0, 0), (1, 0, 1, 0)
 
 

@@ -46,29 +46,29 @@ def local_search(path: Points, counts: Counts, walls: Buckets, prices: Prices, s
     """One pass along a path, whose ends stay. `counts` has counted the path, and is kept up to date."""
     path, last, reach = path.copy(), len(path) - 1, RADIUS + step
     moves, cells = np.empty((_MOVES, 2), np.complex128), room_for_cells(counts, reach)
-    # Corners before `done` are finished, and those from `todo` on are waiting. The legs between
+    # Corners before `done` are finished, and those from `ahead` on are waiting. The legs between
     # corners `done - 1` and `lifted` are out of the counts.
-    done, todo, lifted, tries, bare = 1, 1, 0, 0, 0
-    while todo < last:
-        window = path[done - 1], path[todo], path[todo + 1], path[min(todo + 2, last)]
-        if lifted < min(todo + 2, last) or not tries:
-            while lifted < min(todo + 2, last):
+    done, ahead, lifted, tries, bare = 1, 1, 0, 0, 0
+    while ahead < last:
+        window = path[done - 1], path[ahead], path[ahead + 1], path[min(ahead + 2, last)]
+        if lifted < min(ahead + 2, last) or not tries:
+            while lifted < min(ahead + 2, last):
                 stamp_leg(counts, path[lifted], path[lifted + 1], -1)
                 lifted += 1
             bare = bare_cells(counts, window, reach, cells)
             for i in range(bare, bare + BATCH):  # padding, which no move can leave bare
                 cells[0, i], cells[1, i] = int(window[0].real), int(window[0].imag)
         arrival = unit(window[0] - path[max(done - 2, 0)])
-        departure = unit(path[min(todo + 3, last)] - window[3])
+        departure = unit(path[min(ahead + 3, last)] - window[3])
         count = _propose(window, step, moves)
         a, b = _choose(window, arrival, departure, moves, count, cells, bare, walls, prices)
         tries += 1
         if (a == window[1] and b == window[2]) or tries > _MOST_TRIES:
             stamp_leg(counts, window[0], window[1], 1)
-            path[done], done, todo, tries = window[1], done + 1, todo + 1, 0
+            path[done], done, ahead, tries = window[1], done + 1, ahead + 1, 0
         else:
-            path[todo], path[todo + 1] = a, b
-            todo += (a == window[0]) + (a == b == window[0] and todo + 1 < last)
+            path[ahead], path[ahead + 1] = a, b
+            ahead += (a == window[0]) + (a == b == window[0] and ahead + 1 < last)
     stamp_leg(counts, path[done - 1], path[last], 1)
     path[done] = path[last]
     return path[: done + 1]
