@@ -56,7 +56,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={PACKAGE: ["py.typed", "core/kernel_signatures.txt", "ros/fastdds.xml", "view/page/*"]},
+    package_data={PACKAGE: ["py.typed", "core/kernel_signatures.txt", "ros/base/fastdds.xml", "view/page/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),

@@ -33,7 +33,7 @@ from robolab_ros.formats.recordings.inspection import inspect_bag
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
 from robolab_ros.gazebo.export import gazebo_world
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.sim.conditions import FIELD
 from robolab_ros.sim.simulation import Simulation
 from robolab_ros.view.layers import LAYERS

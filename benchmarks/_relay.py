@@ -4,7 +4,7 @@ from typing import Any
 
 from sensor_msgs.msg import LaserScan
 
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.qos import SENSOR
 
 

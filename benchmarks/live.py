@@ -32,7 +32,7 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.runner import end_processes, run_scenario, start_process
 from robolab_ros.bringup.stack import NodeDescription, Request, describe_stack
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
 
 Figures = Iterator[tuple[str, str, str]]  # what, the figure, its target
 _PATIENCE = 120.0  # s for the nodes to come up

@@ -32,10 +32,10 @@ from robolab_ros.bringup.runner import end_processes, start_process
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.shipped import find_file
-from robolab_ros.ros import convert
-from robolab_ros.ros.generated_interfaces import build_nav2_interfaces, find_interface
+from robolab_ros.ros.base.spinning import make_executor, spin_until, stop_requests
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.generated_interfaces import build_nav2_interfaces, find_interface
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.spinning import make_executor, spin_until, stop_requests
 
 ACTIONS = {
     "floor": "NavigateToPose",

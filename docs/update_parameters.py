@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from robolab_ros.nodes import executables, node_class
-from robolab_ros.ros.parameters import declared_specs
+from robolab_ros.ros.base.parameters import declared_specs
 
 PAGES = Path(__file__).parent / "nodes"
 _TABLE = re.compile(r"(<!-- parameters -->\n).*?(<!-- /parameters -->)", re.DOTALL)

@@ -2,7 +2,7 @@
 
 from robolab_ros.core.behaviours.machine import StateMachine
 from robolab_ros.core.odometry.kinematics import Velocity
-from robolab_ros.ros.nearby import NearbyNode
+from robolab_ros.ros.behaviours.nearby import NearbyNode
 
 
 class Bounce(StateMachine):

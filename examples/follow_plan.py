@@ -10,7 +10,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Path
 
 from robolab_ros.core.geometry.frames import TransformMissing
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 

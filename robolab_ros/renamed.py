@@ -13,6 +13,13 @@ _NODE_FOLDERS = {
     "sensing": "beacons floor_grid range_scan",
     "simulation": "referee simulator",
 }
+_ROS_FOLDERS = {
+    "base": "health lifecycle mapper_store node parameters resume spinning watchdog",
+    "behaviours": "behaviour mission nearby route_behaviour",
+    "driving": "actions goals velocity",
+    "messages": "convert fences fixes generated_interfaces images openings plans sensors",
+    "sensing": "obstacle_sources range_sources robot_listener scans",
+}
 
 MODULES = {
     "cli.launching": "bringup.launching",
@@ -28,7 +35,7 @@ MODULES = {
     "nodes.misleader": "nodes.simulation.kidnapper",
     "referee.floor": "drawing.covered_floor",
     "referee.report": "drawing.report",
-    "ros.errand": "ros.route_behaviour",
+    "ros.errand": "ros.behaviours.route_behaviour",
     "ros.exploring": "core.behaviours.exploration",
     "ros.graph": "bringup.graph",
     "ros.isolation": "bringup.isolation",
@@ -36,9 +43,10 @@ MODULES = {
     "ros.stepper": "bringup.stepper",
     "webots.launching": "bringup.webots",
     **{
-        f"nodes.{node}": f"nodes.{folder}.{node}"
-        for folder, nodes in _NODE_FOLDERS.items()
-        for node in nodes.split()
+        f"{package}.{module}": f"{package}.{folder}.{module}"
+        for package, folders in {"nodes": _NODE_FOLDERS, "ros": _ROS_FOLDERS}.items()
+        for folder, modules in folders.items()
+        for module in modules.split()
     },
 }
 
@@ -54,7 +62,7 @@ NAMES = {
     "drawing.report:draw_grid": "drawing.grid:draw_grid",
     "nodes.simulation.kidnapper:MisleaderNode": "KidnapperNode",
     "nodes.simulation.kidnapper:MisleaderParameters": "KidnapperParameters",
-    "ros.route_behaviour:ErrandNode": "RouteBehaviourNode",
+    "ros.behaviours.route_behaviour:ErrandNode": "RouteBehaviourNode",
 }
 
 # Methods and attributes. A subclass may also override the old name.
@@ -68,9 +76,9 @@ MEMBERS = {
     "core.control.parameters:DriverParameters.preferred": "preferred_clearance",
     "core.mapping.pose_graph:Edge.doubtful": "is_loop_closure",
     "referee.rules:Rule.draw": "drawing.overlays:draw_overlay",
-    "ros.behaviour:BehaviourNode.gait": "limits",
-    "ros.nearby:NearbyNode.whereabouts": "pose_and_obstacles",
-    "ros.node:BaseNode.chores": "periodic_tasks",
+    "ros.behaviours.behaviour:BehaviourNode.gait": "limits",
+    "ros.behaviours.nearby:NearbyNode.whereabouts": "pose_and_obstacles",
+    "ros.base.node:BaseNode.chores": "periodic_tasks",
     "ros.tf:TfListener.patient": "message_filter",
 }
 

@@ -13,7 +13,7 @@ from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.formats.text import blame
 from robolab_ros.nodes import node_class
-from robolab_ros.ros.spinning import stop_requests
+from robolab_ros.ros.base.spinning import stop_requests
 
 
 def container_command(nodes: Sequence[NodeDescription], namespace: str, params_file: str = "") -> list[str]:

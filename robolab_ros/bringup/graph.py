@@ -9,8 +9,8 @@ from rclpy.parameter import Parameter
 
 from robolab_ros.bringup.stack import uniform
 from robolab_ros.bringup.stepper import Stepper
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.spinning import make_executor, spin_until, start_ros
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.spinning import make_executor, spin_until, start_ros
 
 _Node = TypeVar("_Node", bound=BaseNode)
 _LAST_CALLBACKS = 30

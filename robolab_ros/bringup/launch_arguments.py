@@ -14,7 +14,7 @@ from robolab_ros.formats.scenarios import NodeEntry, Scenario, load_scenario
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.text import blame
 from robolab_ros.nodes import node_class
-from robolab_ros.ros.parameters import declared_specs
+from robolab_ros.ros.base.parameters import declared_specs
 from robolab_ros.sim.conditions import CONDITIONS
 
 Arguments = dict[str, tuple[str, ...]]  # name: (default, description, *choices)

@@ -21,7 +21,7 @@ from robolab_ros.formats.scenarios import Scenario, load_scenario
 from robolab_ros.formats.shipped import find_file, share_folder, shipped_names
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.nodes import node_class
-from robolab_ros.ros.parameters import declared_specs
+from robolab_ros.ros.base.parameters import declared_specs
 
 _CONFIGURED = (
     "map_server",

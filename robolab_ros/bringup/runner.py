@@ -22,8 +22,8 @@ from robolab_ros.formats.text import blame
 from robolab_ros.nodes import node_class
 from robolab_ros.nodes.simulation.referee import OUTPUTS
 from robolab_ros.referee.recorder import check_replaceable
-from robolab_ros.ros.parameters import declared_specs
-from robolab_ros.ros.spinning import stop_requests
+from robolab_ros.ros.base.parameters import declared_specs
+from robolab_ros.ros.base.spinning import stop_requests
 
 Mode = Literal["in_step", "real_time", "processes"]
 _STEPS_BETWEEN_SERVING = 40

@@ -11,7 +11,7 @@ from robolab_ros.bringup.live_view import showing
 from robolab_ros.bringup.runner import add_node, end_processes, start_process
 from robolab_ros.bringup.stack import Stack
 from robolab_ros.core.errors import InputError, JobFailed
-from robolab_ros.ros.spinning import stop_requests
+from robolab_ros.ros.base.spinning import stop_requests
 
 _RESPAWN_DELAY = 2.0  # s from one start of a node to the next, at least
 

@@ -93,7 +93,7 @@ def _ros() -> Iterator[_Finding]:
 
 
 def _tf2_msgs() -> Iterator[_Finding]:
-    from robolab_ros.ros.generated_interfaces import cache_folder
+    from robolab_ros.ros.messages.generated_interfaces import cache_folder
 
     if cache_folder().is_dir():
         yield _Finding("tf2_msgs", f"built in {cache_folder()}", "")

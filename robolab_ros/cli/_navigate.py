@@ -65,7 +65,7 @@ def command(
         if value not in known:
             raise InputError(f"{option} cannot be '{value}': {suggest(value, known)}")
     need_ros("navigating")
-    from robolab_ros.ros.generated_interfaces import build_nav2_interfaces
+    from robolab_ros.ros.messages.generated_interfaces import build_nav2_interfaces
 
     if prepare:
         build_nav2_interfaces()

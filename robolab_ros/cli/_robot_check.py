@@ -21,7 +21,7 @@ def check_robot(bag: Path | None, seconds: float, out: Path | None) -> bool:
         raise InputError(f"{out}: it exists, and a draft must not replace what you have measured")
     if bag is None:
         need_ros("listening to a robot")
-        from robolab_ros.ros.robot_listener import listen_to_robot
+        from robolab_ros.ros.sensing.robot_listener import listen_to_robot
 
         domain = os.environ.get("ROS_DOMAIN_ID", "0")
         print(f"Listening for {seconds:g} s on ROS domain {domain}. No command is sent.\n", flush=True)

@@ -26,7 +26,7 @@ def command(
     need_ros("the live view")
     from robolab_ros.bringup.graph import Graph
     from robolab_ros.bringup.live_view import showing
-    from robolab_ros.ros.spinning import stop_requests
+    from robolab_ros.ros.base.spinning import stop_requests
 
     runs = [] if os.environ.get("ROS_DOMAIN_ID") else domains_in_use()
     if len(runs) > 1:

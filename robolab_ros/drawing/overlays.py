@@ -31,7 +31,7 @@ from robolab_ros.referee.rules.range_localization import RangeLocalization
 from robolab_ros.referee.rules.range_mapping import RangeMapping
 from robolab_ros.referee.rules.wander import Wander
 from robolab_ros.referee.rules.waypoints import Waypoints
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 
 @singledispatch

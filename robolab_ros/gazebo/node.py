@@ -8,7 +8,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.text import blame
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.gazebo.simulation import SIMULATED_SENSORS, GazeboSimulation
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.simulated import SimulatedRobotNode
 
 

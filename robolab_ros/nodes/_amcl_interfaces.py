@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from robolab_ros.ros.lifecycle import ManagedNode
+from robolab_ros.ros.base.lifecycle import ManagedNode
 
 
 class AmclInterfaces:

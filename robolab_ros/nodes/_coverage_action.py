@@ -8,8 +8,8 @@ from geometry_msgs.msg import PoseStamped
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
-from robolab_ros.ros import convert
-from robolab_ros.ros.actions import Action, poses_of, to_duration
+from robolab_ros.ros.driving.actions import Action, poses_of, to_duration
+from robolab_ros.ros.messages import convert
 
 if TYPE_CHECKING:
     from robolab_ros.nodes.coverage_planner import CoveragePlannerNode

@@ -8,8 +8,8 @@ from std_msgs.msg import String
 from robolab_ros.core.control.driver import Status
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.limits import MAX_COORDINATE
-from robolab_ros.ros import convert
-from robolab_ros.ros.actions import Action, to_duration
+from robolab_ros.ros.driving.actions import Action, to_duration
+from robolab_ros.ros.messages import convert
 
 if TYPE_CHECKING:
     from robolab_ros.nodes.driver import DriverNode

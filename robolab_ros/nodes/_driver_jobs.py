@@ -13,10 +13,10 @@ from std_srvs.srv import Trigger
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control.driver import Driver, Status
 from robolab_ros.core.control.parameters import DriverParameters
-from robolab_ros.ros import convert
-from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.lifecycle import ManagedNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.health import ERROR
+from robolab_ros.ros.base.lifecycle import ManagedNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 

@@ -10,8 +10,8 @@ from sensor_msgs.msg import PointCloud2
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.planning.planner import NoPath
-from robolab_ros.ros import convert
-from robolab_ros.ros.actions import Action, NotReady, poses_of, to_duration
+from robolab_ros.ros.driving.actions import Action, NotReady, poses_of, to_duration
+from robolab_ros.ros.messages import convert
 
 if TYPE_CHECKING:
     from robolab_ros.nodes.planner import PlannerNode

@@ -26,12 +26,12 @@ from robolab_ros.core.planning.coverage.mission import Mission
 from robolab_ros.core.planning.coverage.plan import chosen_area
 from robolab_ros.formats.coverage import load_covered, save_covered
 from robolab_ros.nodes._coverage_action import CoverArea
-from robolab_ros.ros import convert
-from robolab_ros.ros.behaviour import StatePublisher
-from robolab_ros.ros.fences import fences_from_markers
-from robolab_ros.ros.lifecycle import ManagedNode
-from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.plans import PoseSpacing
+from robolab_ros.ros.base.lifecycle import ManagedNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.behaviour import StatePublisher
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_from_markers
+from robolab_ros.ros.messages.plans import PoseSpacing
 from robolab_ros.ros.qos import LATCHED, STATUSES
 from robolab_ros.ros.tf import TfListener
 

@@ -22,14 +22,14 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.observations import Coverage, Observation
 from robolab_ros.nodes._driver_actions import offer_driver_interfaces
 from robolab_ros.nodes._driver_jobs import DriverJobs
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_from_markers
-from robolab_ros.ros.obstacle_sources import ObstacleSources, SourceOptions
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.base.watchdog import NodeWatchdog
+from robolab_ros.ros.driving.velocity import CommandType, DelayOptions, VelocityPublisher
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_from_markers
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.scans import SweepOptions
-from robolab_ros.ros.velocity import CommandType, DelayOptions, VelocityPublisher
-from robolab_ros.ros.watchdog import NodeWatchdog
+from robolab_ros.ros.sensing.obstacle_sources import ObstacleSources, SourceOptions
+from robolab_ros.ros.sensing.scans import SweepOptions
 
 _PERIOD = 0.05  # s
 

@@ -14,11 +14,11 @@ from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.lines import LineParameters, Shapes, extract_shapes
 from robolab_ros.core.perception.openings import Opening, OpeningParameters, find_openings
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.openings import to_openings
-from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.openings import to_openings
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener
 
 _ARROW = np.array([(0.0, -0.5), (0.25, 0.0), (0.0, 0.5)])  # in widths of the opening

@@ -27,13 +27,13 @@ from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
 from robolab_ros.nodes._amcl_interfaces import AmclInterfaces
-from robolab_ros.ros import convert
-from robolab_ros.ros.lifecycle import ManagedNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.lifecycle import ManagedNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.base.resume import ResumeFile
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.range_sources import range_sources
-from robolab_ros.ros.resume import ResumeFile
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.sensing.range_sources import range_sources
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 3.0  # s

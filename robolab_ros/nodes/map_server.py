@@ -12,9 +12,9 @@ from nav_msgs.srv import GetMap, LoadMap
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.maps import load_map, map_files
-from robolab_ros.ros import convert
-from robolab_ros.ros.lifecycle import ManagedNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.lifecycle import ManagedNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 
 

@@ -26,14 +26,14 @@ from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Beams
 from robolab_ros.formats.maps import save_map, saved_files
 from robolab_ros.formats.text import blame
-from robolab_ros.ros import convert
-from robolab_ros.ros.lifecycle import ManagedNode
-from robolab_ros.ros.mapper_store import LastFix, MapperStore
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.lifecycle import ManagedNode
+from robolab_ros.ros.base.mapper_store import LastFix, MapperStore
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.base.resume import ResumeFile
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.range_sources import range_sources
-from robolab_ros.ros.resume import ResumeFile
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.sensing.range_sources import range_sources
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 2.0  # s without a reading that diagnostics mention

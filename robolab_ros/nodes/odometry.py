@@ -15,13 +15,13 @@ from robolab_ros.core.odometry.drift import DriftLearner
 from robolab_ros.core.odometry.kalman_filter import CorrectionParameters, Fix, PoseKalmanFilter, Sample
 from robolab_ros.core.odometry.wheels import Encoders, OdometryParameters, WheelOdometry
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros import convert
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.base.resume import ResumeFile
 from robolab_ros.ros.cdr import Joints, read_joints
-from robolab_ros.ros.fixes import from_fix, to_estimate
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fixes import from_fix, to_estimate
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.resume import ResumeFile
 from robolab_ros.ros.tf import TfPublisher
 
 _RESTART = 1.0  # s; stamps that fall back further have started again, the others are only late

@@ -28,12 +28,12 @@ from robolab_ros.core.planning.outline import grid_reaching, passable_cells
 from robolab_ros.core.planning.planner import NoPath, blaming_ends_off, path_length
 from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
 from robolab_ros.nodes._planner_actions import offer_planner_interfaces
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_from_markers
-from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.lifecycle import ManagedNode
-from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.plans import PoseSpacing
+from robolab_ros.ros.base.health import ERROR
+from robolab_ros.ros.base.lifecycle import ManagedNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_from_markers
+from robolab_ros.ros.messages.plans import PoseSpacing
 from robolab_ros.ros.qos import LATCHED, STATUSES
 from robolab_ros.ros.tf import TfListener
 

@@ -27,13 +27,13 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.fences import load_framed_fences, save_fences
 from robolab_ros.formats.output import check_outputs
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_to_markers
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.base.resume import ResumeFile
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_to_markers
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.resume import ResumeFile
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener
 
 _MOVED = 0.02  # m; fences in several frames are published again once those have drifted this far apart

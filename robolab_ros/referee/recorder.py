@@ -13,7 +13,7 @@ from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
 
 _OURS = "recorded_by"  # a key in the bag's metadata: only such a bag is replaced
 _DEPTH = 200

@@ -18,14 +18,14 @@ from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
 from robolab_ros.formats.urdf import body_urdf
-from robolab_ros.ros import convert
-from robolab_ros.ros.health import FOUND
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.health import FOUND
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.driving.velocity import CommandType, command_class, from_command
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.sensors import SENSOR_MESSAGES, beside, camera_info
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.sensors import SENSOR_MESSAGES, beside, camera_info
 from robolab_ros.ros.tf import TfPublisher
-from robolab_ros.ros.velocity import CommandType, command_class, from_command
 from robolab_ros.sim.conditions import CONDITIONS, Conditions
 from robolab_ros.sim.network import Network
 

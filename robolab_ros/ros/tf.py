@@ -16,10 +16,10 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.pose_history import PoseHistory
-from robolab_ros.ros import convert
+from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.cdr import Link, read_transforms, write_transforms
-from robolab_ros.ros.generated_interfaces import load_tf_message
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.generated_interfaces import load_tf_message
 from robolab_ros.ros.qos import LATCHED
 
 try:

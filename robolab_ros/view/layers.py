@@ -16,8 +16,8 @@ from visualization_msgs.msg import MarkerArray
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.walker import Walker
 from robolab_ros.core.world import World
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_from_markers
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_from_markers
 from robolab_ros.ros.qos import LATCHED, RELIABLE, SENSOR
 
 _MOST_POINTS = 2000

@@ -18,9 +18,9 @@ from robolab_ros.core.geometry.fences import KINDS, Fences
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.walker import Walker
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.tf import TfListener
 from robolab_ros.view.layers import LAYERS, walkers_layer
 from robolab_ros.view.server import Board

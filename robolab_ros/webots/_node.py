@@ -8,7 +8,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.world import World
 from robolab_ros.formats.worlds import load_world
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.simulated import SimulatedRobotNode
 from robolab_ros.webots._devices import Device, PanMotor, Wheels
 from robolab_ros.webots._supervisor import Supervisor

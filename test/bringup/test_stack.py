@@ -4,7 +4,7 @@ from robolab_ros.bringup.stack import Request, describe_stack, parse_settings
 from robolab_ros.core.errors import InputError
 from robolab_ros.formats.shipped import shipped_names
 from robolab_ros.nodes import node_class
-from robolab_ros.ros.parameters import declared_specs
+from robolab_ros.ros.base.parameters import declared_specs
 
 
 def nodes(scenario, **inputs):

@@ -11,7 +11,7 @@ from std_msgs.msg import String
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.nodes import node_class
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 
 

@@ -13,8 +13,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, spaced_points
 from robolab_ros.core.grid import Grid
 from robolab_ros.nodes.coverage_planner import CoveragePlannerNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_to_markers
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_to_markers
 from robolab_ros.ros.qos import LATCHED
 
 ROOM = Grid(np.zeros((40, 60), np.int8), 0.05)  # 3 m x 2 m

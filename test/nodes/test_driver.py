@@ -13,10 +13,10 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes.driver import DriverNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_to_markers
+from robolab_ros.ros.driving.velocity import from_command
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_to_markers
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.velocity import from_command
 
 
 class Rig:

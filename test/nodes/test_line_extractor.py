@@ -8,8 +8,8 @@ from visualization_msgs.msg import MarkerArray
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.openings import Kind
 from robolab_ros.nodes.line_extractor import LineExtractorNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.openings import from_openings
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.openings import from_openings
 from support.rooms import box, look
 
 MOUNT = Pose(-0.084, 0.0, math.pi)

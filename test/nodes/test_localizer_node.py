@@ -11,7 +11,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
 from robolab_ros.nodes.localizer import LocalizerNode
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TFMessage
 from support.localizing import ROOMS, draw, sense

@@ -8,7 +8,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.formats.maps import save_map
 from robolab_ros.nodes.map_server import MapServerNode
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 
 

@@ -13,7 +13,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges
 from robolab_ros.formats.maps import load_map
 from robolab_ros.nodes.mapper import MapperNode
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 from support.mapping import NEATO, ROOM, ROOM_LAP, distances_to, drive, restarted, scan_of

@@ -4,7 +4,7 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker, MarkerArray
 
 from robolab_ros.nodes.sensing.obstacle_tracker import ObstacleTrackerNode
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from support.sweeping import Drive
 
 

@@ -14,8 +14,8 @@ from robolab_ros.bringup.runner import start_process
 from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.nodes.odometry import OdometryNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.fixes import to_estimate
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fixes import to_estimate
 from robolab_ros.ros.tf import TfListener
 from support.bench import Bench, Probe
 

@@ -17,8 +17,8 @@ from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.nodes.planner import PlannerNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_to_markers
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_to_markers
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfPublisher
 from support.bench import Probe

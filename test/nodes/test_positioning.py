@@ -14,9 +14,9 @@ from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.nodes.sensing.beacons import BeaconsNode
 from robolab_ros.nodes.sensing.floor_grid import FloorGridNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.fixes import from_fix, to_estimate
-from robolab_ros.ros.sensors import SENSOR_MESSAGES, camera_info
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fixes import from_fix, to_estimate
+from robolab_ros.ros.messages.sensors import SENSOR_MESSAGES, camera_info
 from robolab_ros.sim.simulation import Simulation
 
 WORLD, EPUCK = load_world("beacon_yard"), load_robot("epuck")

@@ -7,7 +7,7 @@ from sensor_msgs.msg import LaserScan, Range
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.nodes.sensing.range_scan import RangeScanNode
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 RING = [f"ps{index}" for index in range(8)]
 

@@ -12,7 +12,7 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.perception.blobs import find_blobs
 from robolab_ros.nodes.simulation.simulator import SimulatorNode
-from robolab_ros.ros.images import from_image
+from robolab_ros.ros.messages.images import from_image
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 from support.bench import Probe

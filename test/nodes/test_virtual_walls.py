@@ -14,8 +14,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.fences import load_fences, save_fences
 from robolab_ros.nodes.virtual_walls import VirtualWallsNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_from_markers
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_from_markers
 from robolab_ros.ros.qos import LATCHED
 from support.sweeping import Drive
 

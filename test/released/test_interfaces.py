@@ -107,8 +107,8 @@ def test_a_users_node_may_declare_a_gait(bench):
     from robolab_ros.core.behaviours.gait import Gait
 
     from robolab_ros.core.behaviours.machine import Idle
-    from robolab_ros.ros.nearby import NearbyNode
-    from robolab_ros.ros.parameters import Declared
+    from robolab_ros.ros.base.parameters import Declared
+    from robolab_ros.ros.behaviours.nearby import NearbyNode
 
     class Own(NearbyNode):
         gait = Declared(Gait)

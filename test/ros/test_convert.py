@@ -11,7 +11,7 @@ from std_msgs.msg import Header
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 
 def over_the_wire(message):

@@ -6,7 +6,7 @@ from sensor_msgs.msg import Image
 from std_msgs.msg import Header
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.ros.images import from_image, to_image
+from robolab_ros.ros.messages.images import from_image, to_image
 
 RGBA = np.random.default_rng(0).integers(0, 256, (5, 7, 4), np.uint8)
 

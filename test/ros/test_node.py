@@ -11,8 +11,8 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import domains_in_use, private_domain
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.qos import LATCHED, SENSOR
 
 

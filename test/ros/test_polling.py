@@ -11,7 +11,7 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.nodes.missions.goal_sender import GoalSenderNode
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.tf import TfListener, TfPublisher
 from support.bench import Probe
 

@@ -2,8 +2,8 @@ import warnings
 
 import pytest
 
-from robolab_ros.ros._resend import resending
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base._resend import resending
+from robolab_ros.ros.base.node import BaseNode
 
 
 class Server(BaseNode):

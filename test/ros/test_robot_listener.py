@@ -14,8 +14,8 @@ from robolab_ros.core.scan import Scan
 from robolab_ros.formats.recordings.findings import PROBLEM, findings
 from robolab_ros.formats.recordings.robot_draft import draft_robot_file
 from robolab_ros.formats.robots import load_robot
-from robolab_ros.ros import convert
-from robolab_ros.ros.robot_listener import RobotListener
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.sensing.robot_listener import RobotListener
 from robolab_ros.ros.tf import TfPublisher
 from support.bench import Probe
 

@@ -12,11 +12,11 @@ from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.scan import Scan
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.obstacle_sources import ObstacleSources, SourceOptions
-from robolab_ros.ros.parameters import Declared, Frames
-from robolab_ros.ros.scans import SweepOptions
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.sensing.obstacle_sources import ObstacleSources, SourceOptions
+from robolab_ros.ros.sensing.scans import SweepOptions
 from robolab_ros.ros.tf import TfListener
 from support.hostile import spoilers
 from support.sweeping import ROOM, Drive, distance_to

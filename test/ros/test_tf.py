@@ -7,7 +7,7 @@ from geometry_msgs.msg import PointStamped
 
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.tf import TfListener, TfPublisher
 from support.bench import Probe
 

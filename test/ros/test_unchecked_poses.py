@@ -3,8 +3,8 @@ from nav_msgs.msg import Path
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
 
-from robolab_ros.ros import convert
-from robolab_ros.ros._unchecked_poses import unchecked_poses
+from robolab_ros.ros.driving._unchecked_poses import unchecked_poses
+from robolab_ros.ros.messages import convert
 
 
 def test_a_path_is_the_same_and_later_messages_are_plain_again():

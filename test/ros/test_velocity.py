@@ -8,7 +8,7 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.nodes.simulation.simulator import SimulatorNode
-from robolab_ros.ros.velocity import CommandType, VelocityPublisher
+from robolab_ros.ros.driving.velocity import CommandType, VelocityPublisher
 from support.bench import Probe
 
 

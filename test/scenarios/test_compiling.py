@@ -19,7 +19,7 @@ import sys
 from robolab_ros.bringup.runner import run_scenario
 from robolab_ros.bringup.stack import Request
 from robolab_ros.core.jit import LOADED
-from robolab_ros.ros import node
+from robolab_ros.ros.base import node
 
 ahead, precompile = [], node.precompile
 

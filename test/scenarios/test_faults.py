@@ -4,7 +4,7 @@ from visualization_msgs.msg import Marker
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.tf import TfPublisher
 from support.faults import FAULTS, GOALS, Course, Fault, shortcomings
 

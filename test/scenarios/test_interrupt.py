@@ -16,7 +16,7 @@ from rosbags.highlevel import AnyReader
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.odometry.kinematics import STOP
-from robolab_ros.ros.velocity import from_command
+from robolab_ros.ros.driving.velocity import from_command
 from support.bench import Probe
 
 _HUNG = 600  # s; only a hang takes this long

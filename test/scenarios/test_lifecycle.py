@@ -17,8 +17,8 @@ from robolab_ros.bringup.isolation import local_domain
 from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.nodes.planner import PlannerNode
-from robolab_ros.ros import generated_interfaces
-from robolab_ros.ros.generated_interfaces import cache_folder, find_interface
+from robolab_ros.ros.messages import generated_interfaces
+from robolab_ros.ros.messages.generated_interfaces import cache_folder, find_interface
 from robolab_ros.ros.qos import LATCHED
 from support.nav2 import ABORTED, PATIENCE, SUCCEEDED, Client, client_of, nav2, place
 from support.nav2_hashes import HASHES

@@ -19,7 +19,7 @@ from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.formats.maps import save_map
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED, STATUSES
 from support.nav2 import ABORTED, CANCELED, SUCCEEDED, client_of, nav2, place
 

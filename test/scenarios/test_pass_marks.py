@@ -30,7 +30,7 @@ from robolab_ros.formats.worlds import load_world
 from robolab_ros.referee.rules import rule_class
 from robolab_ros.referee.rules.positioning import ESTIMATES
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 
 class Trial:

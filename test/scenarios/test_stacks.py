@@ -20,7 +20,7 @@ from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.runner import add_node, end_processes
 from robolab_ros.bringup.stack import NodeDescription, Request, describe_stack
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TFMessage
 from support.stacks import PATIENCE, Outsider, ip, start_on_host, two_hosts

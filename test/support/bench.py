@@ -4,8 +4,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import RELIABLE
 from robolab_ros.ros.tf import TfPublisher
 

@@ -19,8 +19,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from robolab_ros.bringup.runner import add_node
 from robolab_ros.bringup.stack import Request, describe_stack
 from robolab_ros.formats.shipped import share_folder
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener, TFMessage
 

@@ -14,9 +14,9 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.runner import add_node
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros import convert
-from robolab_ros.ros.actions import filled
-from robolab_ros.ros.generated_interfaces import build_nav2_interfaces, find_interface
+from robolab_ros.ros.driving.actions import filled
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.generated_interfaces import build_nav2_interfaces, find_interface
 from robolab_ros.ros.qos import RELIABLE
 from support.bench import Probe
 

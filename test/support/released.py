@@ -73,7 +73,7 @@ def command_options(command):
 
 def node_parameters(executable):
     from robolab_ros.nodes import node_class
-    from robolab_ros.ros.parameters import declared_specs
+    from robolab_ros.ros.base.parameters import declared_specs
 
     return declared_specs(node_class(executable))
 

@@ -14,8 +14,8 @@ from sensor_msgs.msg import JointState
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.runner import add_node, end_processes, start_process
 from robolab_ros.bringup.stack import Request, describe_stack
-from robolab_ros.ros import convert
-from robolab_ros.ros.spinning import stop_requests
+from robolab_ros.ros.base.spinning import stop_requests
+from robolab_ros.ros.messages import convert
 
 PATIENCE = 300.0  # s; only a hang takes this long
 

@@ -25,8 +25,8 @@ from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.nodes.simulation.simulator import SimulatorNode
+from robolab_ros.ros.messages.sensors import SENSOR_MESSAGES
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.sensors import SENSOR_MESSAGES
 from robolab_ros.sim.simulation import Simulation
 from robolab_ros.webots.export import webots_world
 from robolab_ros.webots.plugin import Plugin

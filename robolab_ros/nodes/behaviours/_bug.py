@@ -10,8 +10,8 @@ from robolab_ros.core.behaviours.machine import Idle
 from robolab_ros.core.behaviours.nearby import PoseAndObstacles
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from robolab_ros.core.behaviours.avoid import Avoid, AvoidParameters
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
 
 
 class AvoidNode(NearbyNode):

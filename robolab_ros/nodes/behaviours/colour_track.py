@@ -7,10 +7,10 @@ from sensor_msgs.msg import Image
 
 from robolab_ros.core.behaviours.colour_track import ColourTrack, ColourTrackParameters, Sighting, locate
 from robolab_ros.core.perception.blobs import BlobParameters, find_blobs
-from robolab_ros.ros.behaviour import SILENCE
-from robolab_ros.ros.images import from_image
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.behaviour import SILENCE
+from robolab_ros.ros.behaviours.nearby import NearbyNode
+from robolab_ros.ros.messages.images import from_image
 from robolab_ros.ros.qos import SENSOR
 
 

@@ -10,9 +10,9 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.bucket import BucketFinder, BucketParameters
 from robolab_ros.core.behaviours.gradient_descent import DescentParameters, GradientDescent, Surroundings
 from robolab_ros.core.errors import InputError
-from robolab_ros.ros import convert
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import SENSOR
 
 _LONGEST_LINE = 100.0  # m

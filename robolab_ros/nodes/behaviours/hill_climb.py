@@ -7,9 +7,9 @@ from sensor_msgs.msg import Imu
 
 from robolab_ros.core.behaviours.hill_climb import HillClimb, HillClimbParameters, RunningAverage, Slope
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros.behaviour import SILENCE
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.behaviour import SILENCE
+from robolab_ros.ros.behaviours.nearby import NearbyNode
 from robolab_ros.ros.qos import SENSOR
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from sensor_msgs.msg import Illuminance
 
 from robolab_ros.core.behaviours.homing import TAXES, HomingParameters, Light
-from robolab_ros.ros import convert
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
+from robolab_ros.ros.messages import convert
 
 
 class HomingNode(NearbyNode):

@@ -5,10 +5,10 @@ from typing import Any
 from sensor_msgs.msg import Range
 
 from robolab_ros.core.behaviours.line_follow import Floor, LineFollow, LineFollowParameters, front_row
-from robolab_ros.ros import convert
-from robolab_ros.ros.behaviour import SILENCE
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.behaviour import SILENCE
+from robolab_ros.ros.behaviours.nearby import NearbyNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import SENSOR
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from robolab_ros.core.behaviours.scout import Findings, Scout, ScoutParameters
-from robolab_ros.ros.goals import GoalClient
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
+from robolab_ros.ros.driving.goals import GoalClient
 
 
 class ScoutNode(NearbyNode):

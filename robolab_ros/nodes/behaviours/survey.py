@@ -4,8 +4,8 @@ from typing import Any
 
 from robolab_ros.core.behaviours.nearby import PoseAndObstacles
 from robolab_ros.core.behaviours.survey import Survey, SurveyParameters
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
 
 
 class SurveyNode(NearbyNode):

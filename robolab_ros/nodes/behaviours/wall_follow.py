@@ -4,8 +4,8 @@ from typing import Any
 
 from robolab_ros.core.behaviours.motion_limits import SIDES
 from robolab_ros.core.behaviours.wall_follow import WallFollow, WallFollowParameters
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
 
 
 class WallFollowNode(NearbyNode):

@@ -7,9 +7,9 @@ from nav_msgs.msg import Path
 from robolab_ros.core.behaviours.machine import Idle
 from robolab_ros.core.behaviours.nearby import PoseAndObstacles
 from robolab_ros.core.behaviours.waypoints import WaypointParameters, Waypoints
-from robolab_ros.ros import convert
-from robolab_ros.ros.nearby import NearbyNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.nearby import NearbyNode
+from robolab_ros.ros.messages import convert
 
 
 class WaypointsNode(NearbyNode):

@@ -8,11 +8,11 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.openings import Opening
-from robolab_ros.ros import convert
-from robolab_ros.ros.openings import from_openings
+from robolab_ros.ros.behaviours.route_behaviour import RouteBehaviourNode
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.openings import from_openings
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.route_behaviour import RouteBehaviourNode
-from robolab_ros.ros.scans import ScanReader
+from robolab_ros.ros.sensing.scans import ScanReader
 
 _SILENCE = 2.0  # s
 _MOST_WAITING = 10

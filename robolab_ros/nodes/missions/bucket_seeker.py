@@ -8,11 +8,11 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 from robolab_ros.core.behaviours.bucket import BucketParameters
 from robolab_ros.core.behaviours.bucket_search import BucketSearch
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros import convert
-from robolab_ros.ros.mission import MissionNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.mission import MissionNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 
 
 class BucketSeekerNode(MissionNode):

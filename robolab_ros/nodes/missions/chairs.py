@@ -22,14 +22,14 @@ from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.blobs import BlobParameters
 from robolab_ros.core.perception.chairs import Tags, find_tags, without_chair
-from robolab_ros.ros import convert
-from robolab_ros.ros.behaviour import SILENCE, BehaviourNode
-from robolab_ros.ros.goals import GoalClient
-from robolab_ros.ros.images import from_image
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.behaviour import SILENCE, BehaviourNode
+from robolab_ros.ros.driving.goals import GoalClient
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.images import from_image
+from robolab_ros.ros.messages.sensors import beside
 from robolab_ros.ros.qos import LATCHED, SENSOR
-from robolab_ros.ros.scans import ScanReader, SweepOptions
-from robolab_ros.ros.sensors import beside
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 
 
 @dataclass(frozen=True)

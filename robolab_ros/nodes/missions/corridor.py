@@ -8,8 +8,8 @@ from robolab_ros.core.behaviours.corridor import CorridorParameters, CorridorVie
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.openings import Opening
 from robolab_ros.nodes.missions._openings import OpeningsNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages import convert
 
 
 class CorridorNode(OpeningsNode):

@@ -9,9 +9,9 @@ from robolab_ros.core.behaviours.exploration import Exploration
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros import convert
-from robolab_ros.ros.mission import MissionNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.mission import MissionNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 
 _LAST_LOOK = 3.0  # s without a frontier, so that the map can catch up

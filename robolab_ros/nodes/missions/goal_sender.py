@@ -5,8 +5,8 @@ from typing import Any
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros.mission import GoalsNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.mission import GoalsNode
 
 _PAUSE = 1.0  # s before another try
 _WAITING_PERIOD = 0.5  # s; once the goal is out, there is no hurry

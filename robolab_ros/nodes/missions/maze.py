@@ -5,10 +5,10 @@ from typing import Any
 from nav_msgs.msg import OccupancyGrid
 
 from robolab_ros.core.behaviours.maze import MazeParameters, MazeView, SolveMaze
-from robolab_ros.ros import convert
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.route_behaviour import RouteBehaviourNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.route_behaviour import RouteBehaviourNode
 
 
 class MazeNode(RouteBehaviourNode):

@@ -12,10 +12,10 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros import convert
-from robolab_ros.ros.fences import fences_from_markers
-from robolab_ros.ros.mission import MissionNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.mission import MissionNode
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fences import fences_from_markers
 from robolab_ros.ros.qos import LATCHED
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from geometry_msgs.msg import PoseStamped
 
 from robolab_ros.core.navigation.navigator import Error, Failure, State, Task
-from robolab_ros.ros import convert
-from robolab_ros.ros.actions import Action, filled, poses_of, to_duration
+from robolab_ros.ros.driving.actions import Action, filled, poses_of, to_duration
+from robolab_ros.ros.messages import convert
 
 if TYPE_CHECKING:
     from robolab_ros.nodes.nav2.navigator import NavigatorNode

@@ -14,14 +14,14 @@ from std_srvs.srv import Trigger
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.navigation.sections import split_path
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros import convert
-from robolab_ros.ros.actions import filled
-from robolab_ros.ros.generated_interfaces import find_interface, how_to_get
-from robolab_ros.ros.goal_status import StatusPublisher
-from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.plans import PoseSpacing
+from robolab_ros.ros.base.health import ERROR
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.driving.actions import filled
+from robolab_ros.ros.driving.goal_status import StatusPublisher
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.generated_interfaces import find_interface, how_to_get
+from robolab_ros.ros.messages.plans import PoseSpacing
 
 
 @dataclass(frozen=True)

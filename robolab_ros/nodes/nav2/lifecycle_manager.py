@@ -10,10 +10,10 @@ from std_srvs.srv import Trigger
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros.generated_interfaces import find_interface, how_to_get
-from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.health import ERROR
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages.generated_interfaces import find_interface, how_to_get
 
 _UNCONFIGURED, _INACTIVE, _ACTIVE, _FINALIZED = (
     State.PRIMARY_STATE_UNCONFIGURED,

@@ -25,10 +25,10 @@ from robolab_ros.core.navigation.navigator import (
 )
 from robolab_ros.nodes.nav2._navigator_actions import FollowWaypoints, NavigateThroughPoses, NavigateToPose
 from robolab_ros.nodes.planner import PlannerNode
-from robolab_ros.ros import convert
-from robolab_ros.ros.goal_status import StatusPublisher
-from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.health import ERROR
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.driving.goal_status import StatusPublisher
+from robolab_ros.ros.messages import convert
 
 _PERIOD = 0.1  # s
 _STALE = 3.0  # s; an older pose is not known

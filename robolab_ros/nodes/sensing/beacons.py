@@ -11,11 +11,11 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.odometry.beacons import COLOURS, BeaconParameters, BeaconSurvey, Sighting
 from robolab_ros.core.perception.blobs import Blob, BlobParameters, find_blobs
-from robolab_ros.ros import convert
-from robolab_ros.ros.fixes import to_estimate
-from robolab_ros.ros.images import from_image
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fixes import to_estimate
+from robolab_ros.ros.messages.images import from_image
 from robolab_ros.ros.qos import SENSOR
 from robolab_ros.ros.tf import TfListener
 

@@ -12,10 +12,10 @@ from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.floor_grid import CellCounter, FloorGridParameters, Glance, border_fix
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros import convert
-from robolab_ros.ros.fixes import to_estimate
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.fixes import to_estimate
 from robolab_ros.ros.qos import SENSOR
 
 _SILENCE = 1.0  # s

@@ -11,10 +11,10 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.segments import edges
 from robolab_ros.core.perception.tracking import ObstacleTracker, TrackerParameters
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener
 
 _RIM = Footprint.disc(1.0).outline()[::4]

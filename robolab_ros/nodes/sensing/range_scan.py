@@ -11,11 +11,11 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.range_ring import Echo, RingParameters, ring_scan
 from robolab_ros.core.robot import Sensor
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.range_sources import range_sources
+from robolab_ros.ros.sensing.range_sources import range_sources
 from robolab_ros.ros.tf import TfListener
 
 

@@ -28,10 +28,10 @@ from robolab_ros.formats.worlds import load_world
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Verdict, rule_class
 from robolab_ros.referee.run import Run, Track
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
-from robolab_ros.ros.sensors import SENSOR_MESSAGES
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.sensors import SENSOR_MESSAGES
 from robolab_ros.ros.tf import TFMessage
 
 OUTPUTS = ("result.json", "truth.tum", "report.png")

@@ -6,7 +6,7 @@ from typing import Any
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.text import blame
 from robolab_ros.formats.worlds import load_world
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.simulated import SimulatedRobotNode
 from robolab_ros.sim.simulation import Simulation
 

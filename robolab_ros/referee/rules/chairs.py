@@ -10,8 +10,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
-from robolab_ros.ros.sensors import beside
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.sensors import beside
 
 TOLERANCE = 0.15  # m
 

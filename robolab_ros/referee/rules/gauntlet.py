@@ -12,7 +12,7 @@ from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._driving import complaints
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 _WIDEST_GAP = 0.10  # m between body and bucket
 _USUAL_RADIUS = 0.13  # m; without a goal, the bucket is the circle nearest this size

@@ -8,7 +8,7 @@ from robolab_ros.core.control.textbook_potential import LogPotential
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules.gauntlet import Gauntlet
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 
 class GauntletPotentialField(Gauntlet):

@@ -16,7 +16,7 @@ from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._driving import HEADING_TOLERANCE, goal_tolerance
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 _MOST_CLOUDS = 200
 

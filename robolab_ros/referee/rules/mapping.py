@@ -9,7 +9,7 @@ from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._walls import wall_scores
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 _NEAR = 0.6  # radii between a mapped wall and a true one: 10 cm for a Neato, however coarse the map
 _NEAR_CELLS = 2.0  # the same, for a fine map

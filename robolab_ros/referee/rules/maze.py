@@ -13,7 +13,7 @@ from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.rules._floor import reachable, solids
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 _NEAR = 1.5  # radii from the goal
 _LONGEST = 1.1  # times the shortest route

@@ -13,7 +13,7 @@ from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Verdict
 from robolab_ros.referee.rules.waypoints import Waypoints
 from robolab_ros.referee.run import Run, Track
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 # Each is published on NAME/pose.
 ESTIMATES = ("gps_and_compass", "gps_only", "compass_only", "triangulation", "trilateration", "floor_grid")

@@ -10,7 +10,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.referee.recorder import Recorder
 from robolab_ros.referee.rules import Rule, Verdict
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 _NEAR, _ALIGNED = 1.0, 0.2  # radii, rad
 _HELD = 3.0  # s for which it must be sure and right

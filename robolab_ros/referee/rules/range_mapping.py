@@ -12,7 +12,7 @@ from robolab_ros.referee.rules._floor import reachable
 from robolab_ros.referee.rules._walls import wall_scores
 from robolab_ros.referee.rules.goto import Goto
 from robolab_ros.referee.run import Run
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 _NEAR = 0.75  # radii between a mapped wall and a true one: about the margin that a planner keeps
 _ENOUGH = 0.9  # a map to plan on misses, and invents, no more than a tenth of the walls and the floor

@@ -3,8 +3,8 @@
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile
 
+from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.cdr import read_reporters
-from robolab_ros.ros.node import BaseNode
 
 _PATIENCE = 3  # s without a report
 _MEMORY = 30  # s after which a silent node is taken to have been ended on purpose

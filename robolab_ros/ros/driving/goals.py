@@ -6,8 +6,8 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 
 _RESEND_AFTER = 2.0  # s without an answer

@@ -14,7 +14,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
 from robolab_ros.formats.recordings.inspection import Endpoint, Inspection
-from robolab_ros.ros.spinning import start_ros
+from robolab_ros.ros.base.spinning import start_ros
 from robolab_ros.ros.tf import TFMessage
 
 _TYPES = {

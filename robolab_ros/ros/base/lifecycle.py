@@ -10,10 +10,10 @@ from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros._resend import resending
-from robolab_ros.ros.generated_interfaces import find_interface, how_to_get
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base._resend import resending
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages.generated_interfaces import find_interface, how_to_get
 from robolab_ros.ros.qos import RELIABLE
 
 _INACTIVE = "inactive until a lifecycle manager activates it"

@@ -7,9 +7,9 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.frames import TransformMissing
-from robolab_ros.ros import convert
-from robolab_ros.ros._unchecked_poses import unchecked_poses
-from robolab_ros.ros.lifecycle import ManagedNode
+from robolab_ros.ros.base.lifecycle import ManagedNode
+from robolab_ros.ros.driving._unchecked_poses import unchecked_poses
+from robolab_ros.ros.messages import convert
 
 _PERIOD = 0.1  # s between two feedbacks
 # s; every status message lists all the goals that are kept. No simulated clock may land on it exactly: rcl's

@@ -12,8 +12,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping.state import MapperState
 from robolab_ros.formats.mapper_state import load_state, save_state
 from robolab_ros.formats.output import check_outputs
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.resume import ResumeFile
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.resume import ResumeFile
 
 
 class LastFix(NamedTuple):

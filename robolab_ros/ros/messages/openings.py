@@ -7,7 +7,7 @@ from std_msgs.msg import Header
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.openings import Kind, Opening
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 
 def to_openings(openings: list[Opening], header: Header) -> PointCloud2:

@@ -7,7 +7,7 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kalman_filter import Fix
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 
 def from_fix(message: PoseWithCovarianceStamped, map_frame: str) -> Fix:

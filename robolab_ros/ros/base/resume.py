@@ -11,7 +11,7 @@ from typing import Any
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.formats.output import write_json
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
 
 _PUBLISHERS = 8  # the most that are remembered
 _MARK = 16  # bytes for each

@@ -9,8 +9,8 @@ from std_msgs.msg import Bool, Header
 
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
-from robolab_ros.ros import convert
-from robolab_ros.ros.images import to_image
+from robolab_ros.ros.messages import convert
+from robolab_ros.ros.messages.images import to_image
 
 
 class SensorMessage(NamedTuple):

@@ -5,12 +5,12 @@ from typing import Any
 from robolab_ros.core.behaviours.machine import DONE, FAILED
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros.behaviour import StatePublisher
-from robolab_ros.ros.goals import GoalClient
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.base.watchdog import NodeWatchdog
+from robolab_ros.ros.behaviours.behaviour import StatePublisher
+from robolab_ros.ros.driving.goals import GoalClient
 from robolab_ros.ros.tf import TfListener
-from robolab_ros.ros.watchdog import NodeWatchdog
 
 
 class GoalsNode(BaseNode):

@@ -14,7 +14,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, spaced_points, without_repeats
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning.planner import path_length
-from robolab_ros.ros import convert
+from robolab_ros.ros.messages import convert
 
 _MOST_POSES = 100_000
 

@@ -15,11 +15,11 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
-from robolab_ros.ros import convert
-from robolab_ros.ros.behaviour import SILENCE, BehaviourNode
-from robolab_ros.ros.parameters import Declared
+from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.behaviours.behaviour import SILENCE, BehaviourNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.scans import ScanReader, SweepOptions
+from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from nav_msgs.msg import Path
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.route_behaviour import RouteBehaviour, RouteStatus
-from robolab_ros.ros import convert
-from robolab_ros.ros.behaviour import StatePublisher
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.behaviours.behaviour import StatePublisher
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 

@@ -21,11 +21,11 @@ from robolab_ros.core.perception.self_filter import SelfFilter
 from robolab_ros.core.robot import Robot, Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.freshness import Freshness
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Frames
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Frames
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.scans import ScanReader
+from robolab_ros.ros.sensing.scans import ScanReader
 from robolab_ros.ros.tf import TfListener
 
 _HEADROOM = 0.1  # m

@@ -16,12 +16,12 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.timing.pose_history import PoseHistory
-from robolab_ros.ros.health import ERROR
-from robolab_ros.ros.node import BaseNode
-from robolab_ros.ros.parameters import Declared, Frames
+from robolab_ros.ros.base.health import ERROR
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.base.parameters import Declared, Frames
+from robolab_ros.ros.driving.velocity import CommandType, DelayOptions, VelocityPublisher
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.tf import TfListener
-from robolab_ros.ros.velocity import CommandType, DelayOptions, VelocityPublisher
 
 SILENCE = 0.4  # s without a reading or a pose, after which the robot stops
 

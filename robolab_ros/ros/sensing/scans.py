@@ -11,8 +11,8 @@ from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.lidar_timing import LidarTiming
 from robolab_ros.core.timing.lidar_timing import SweepOptions as SweepOptions
 from robolab_ros.core.timing.pose_history import PoseHistory
-from robolab_ros.ros import convert
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import SENSOR
 from robolab_ros.ros.tf import TfListener
 

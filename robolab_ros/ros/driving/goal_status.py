@@ -5,7 +5,7 @@ import uuid
 import numpy as np
 from action_msgs.msg import GoalStatus
 
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.qos import LATCHED
 
 

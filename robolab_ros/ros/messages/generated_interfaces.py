@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.ros._interface_sources import interface_files
+from robolab_ros.ros.messages._interface_sources import interface_files
 
 NAV2_PACKAGES = ("nav2_msgs", "bond")
 _KILTED_RCLPY = 9  # major version

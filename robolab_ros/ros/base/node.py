@@ -17,11 +17,11 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.precompile import precompile
 from robolab_ros.formats.robots import load_robot
-from robolab_ros.ros._polling import PollingNode
-from robolab_ros.ros.health import ERROR, Health, Input
-from robolab_ros.ros.parameters import Declared, ParameterStore
+from robolab_ros.ros.base._polling import PollingNode
+from robolab_ros.ros.base.health import ERROR, Health, Input
+from robolab_ros.ros.base.parameters import Declared, ParameterStore
+from robolab_ros.ros.base.spinning import run_node
 from robolab_ros.ros.qos import RELIABLE
-from robolab_ros.ros.spinning import run_node
 
 _Result = TypeVar("_Result")
 _REFUSAL_SHOWN = 5  # s

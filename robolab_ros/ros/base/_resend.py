@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from robolab_ros.ros.node import BaseNode
+from robolab_ros.ros.base.node import BaseNode
 
 _PERIOD = 0.3  # s; each try can block for 0.1 s
 _TRIES = 15

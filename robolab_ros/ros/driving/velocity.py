@@ -15,8 +15,8 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.timing.command_delay import CommandDelay
 from robolab_ros.core.timing.command_delay import DelayOptions as DelayOptions
 from robolab_ros.core.timing.pose_history import PoseHistory
+from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.cdr import write_twist
-from robolab_ros.ros.node import BaseNode
 
 _TYPES = {"twist": Twist, "stamped": TwistStamped}
 _STOPS_SENT = 3  # then silence, which leaves the topic to a joystick or another node

@@ -1,0 +1,3 @@
+"""The base classes of behaviours and missions."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Getting a robot to move: jobs, actions and `cmd_vel`."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Subscriptions to a robot's sensors."""
+
+__all__: list[str] = []
