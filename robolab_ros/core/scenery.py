@@ -159,3 +159,14 @@ class Tip:
     end: float
     roll: float = 0.0  # rad; left side up. Pi is on its back
     pitch: float = 0.0  # rad; nose down
+
+
+@dataclass(frozen=True, eq=False)
+class Door:
+    """A wall that is there only at times. It does not shut on the robot, but waits until that has passed."""
+
+    ends: Floats  # (2, 2)
+    shut: tuple[tuple[float, float], ...]  # from and until when (s)
+
+    def is_due_shut(self, time: float) -> bool:
+        return any(start <= time < end for start, end in self.shut)

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.chair import CHAIR_RADIUS
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.faults import Fault
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.grid import OCCUPIED_THRESHOLD, Grid
-from robolab_ros.core.scenery import COLOURS, Beacon, Colour, Floor, Light, Terrain, Tip
+from robolab_ros.core.scenery import COLOURS, Beacon, Colour, Door, Floor, Light, Terrain, Tip
 from robolab_ros.core.walker import Walker
 
 TOUCHING = 0.002  # m; a gap this small is a contact
@@ -41,6 +42,8 @@ class World:
     tips: tuple[Tip, ...] = ()
     chairs: tuple[Pose, ...] = ()  # where they start
     walkers: tuple[Walker, ...] = ()
+    doors: tuple[Door, ...] = ()
+    faults: tuple[Fault, ...] = ()
 
     @cached_property
     def segments(self) -> Floats:
@@ -82,6 +85,12 @@ class World:
     @cached_property
     def _segment_tree(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.linestrings(self.segments.reshape(-1, 2, 2)))
+
+    def check_portable(self, simulator: str) -> None:
+        """Refuse what only the built-in simulator has."""
+        for what in ("doors", "faults"):
+            if getattr(self, what):
+                raise InputError(f"the {simulator} export has no {what}; the built-in simulator does")
 
     def check_start(self, radius: float | Footprint) -> None:
         """Refuse a start at which a robot of that radius or footprint would be in something solid."""

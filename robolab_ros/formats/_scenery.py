@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from robolab_ros.core.errors import InputError, suggest
+from robolab_ros.core.faults import FAULT_TYPES, FOR_EVER, Fault
 from robolab_ros.core.scenery import (
     Beacon,
     Colour,
+    Door,
     Floor,
     Hill,
     Light,
@@ -34,6 +36,8 @@ KEYS = (
     "slope",
     "hills",
     "tips",
+    "doors",
+    "faults",
 )
 
 
@@ -74,6 +78,8 @@ def read_scenery(document: dict[str, Any]) -> dict[str, Any]:
         "walkers": _walkers(document.get("walkers")),
         "terrain": _terrain(document),
         "tips": _tips(document.get("tips")),
+        "doors": _doors(document.get("doors")),
+        "faults": _faults(document.get("faults")),
     }
 
 
@@ -156,3 +162,30 @@ def _tips(items: Any) -> tuple[Tip, ...]:
         angles = (tip.number(name, 0.0, -6.3, 6.3) for name in ("roll", "pitch"))
         tips.append(Tip(start, tip.number("end", low=start), *angles))
     return tuple(tips)
+
+
+def _doors(items: Any) -> tuple[Door, ...]:
+    doors = []
+    for door in _entries(items, "doors", ["between", "shut"], []):
+        ends = door.points("between", 2)
+        if len(ends) > 2:
+            raise InputError(f"{door.place}.between must be two points, not {len(ends)}")
+        shut = []
+        for period in _entries(door.values["shut"], f"{door.place}.shut", [], ["start", "end"]):
+            start = period.number("start", low=0)
+            shut.append((start, period.number("end", FOR_EVER, start, FOR_EVER)))
+        doors.append(Door(ends, tuple(shut)))
+    return tuple(doors)
+
+
+def _faults(items: Any) -> tuple[Fault, ...]:
+    faults = []
+    for index, item in enumerate(_yaml.sequence(items, "faults")):
+        place = f"faults[{index}]"
+        kind = _yaml.text(_yaml.mapping(item, place, required=["type"])["type"], f"{place}.type")
+        if kind not in FAULT_TYPES:
+            raise InputError(f"{place}.type cannot be '{kind}': {suggest(kind, FAULT_TYPES)}")
+        _yaml.mapping(item, place, ["type", *(spec.name for spec in FAULT_TYPES[kind].specs())])
+        with blame(place):
+            faults.append(FAULT_TYPES[kind].pick(item))
+    return tuple(faults)

@@ -16,7 +16,7 @@ from robolab_ros.formats.text import blame
 
 _KEYS = ("version", "extends", "robot", "walls", "polygons", "circles", "map", "chairs", *_scenery.KEYS)
 _SOLIDS = ("walls", "polygons", "circles")
-_LISTS = (*_SOLIDS, "chairs", "lights", "beacons", "walkers", "hills", "tips")
+_LISTS = (*_SOLIDS, "chairs", "lights", "beacons", "walkers", "hills", "tips", "doors", "faults")
 
 
 def load_world(name: str | Path) -> World:

@@ -79,6 +79,7 @@ def check_exportable(world: World, robot: Robot) -> None:
     for what, present in (("slopes", world.terrain), ("chairs", world.chairs), ("tips", world.tips)):
         if present:
             raise InputError(f"the Gazebo export has no {what}; the built-in simulator and Webots do")
+    world.check_portable("Gazebo")
 
 
 def bridge_config(robot: Robot) -> str:

@@ -1,17 +1,21 @@
 """A simulated differential-drive base, with the faults that make odometry drift."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.faults import Carried, Fault, Pushed, active
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.robot import Base
 from robolab_ros.core.world import TOUCHING
+from robolab_ros.sim.base_faults import respond
 from robolab_ros.sim.conditions import IDEAL, Conditions
 from robolab_ros.sim.wheels import draw_true_wheels
+
+_PUSHED_CLEAR = 0.02  # m; a push ends this far from what is in its way
 
 
 class Drive:
@@ -24,8 +28,10 @@ class Drive:
         gap: Callable[[Pose], float],
         rng: np.random.Generator,
         conditions: Conditions = IDEAL,
+        faults: Sequence[Fault] = (),
     ) -> None:
-        self.base, self.pose = base, pose
+        self.base, self.pose, self.faults = base, pose, faults
+        self._time = 0.0
         self.velocity = STOP  # of the wheels, as their controller holds it
         self.acceleration = 0.0  # m/s^2 forward, over the last step
         self.lifted = False  # the wheels spin in the air
@@ -62,13 +68,16 @@ class Drive:
         speed = self.velocity.forward
         for _ in range(parts):
             self._roll(duration / parts)
+            self._displace(duration / parts)
+            self._time = round(self._time + duration / parts, 9)
         self.acceleration = (self.velocity.forward - speed) / duration if parts else 0.0
 
     def _roll(self, duration: float) -> None:
         silent = self._command_age >= self.base.command_timeout - 1e-9
         self._command_age += duration
         before = self.velocity
-        self.velocity = self.base.approach(before, STOP if silent else self._command, duration)
+        wanted = STOP if silent else self._command
+        self.velocity = respond(self.base, self.faults, self._time, before, wanted, duration)
         if before == self.velocity == STOP:
             return
         arc = Velocity(before.forward + self.velocity.forward, before.turn + self.velocity.turn).scaled(
@@ -77,13 +86,32 @@ class Drive:
         rolled = np.array(arc.wheels(self.base.wheel_separation))
         slip = self._slip * np.sqrt(np.abs(rolled)) * self._rng.standard_normal(2)
         left, right = (rolled * self._wheel_scales + slip).tolist()
-        share = 1.0 if self.lifted else self._move(*Velocity.from_wheels(left, right, self._separation))
+        in_the_air = self.lifted or active(self.faults, Carried, self._time)
+        share = 1.0 if in_the_air else self._move(*Velocity.from_wheels(left, right, self._separation))
         if share < 1 and not self.round:
             rolled, self.velocity = share * rolled, STOP
         elif share < 1:  # the wheels stall, but a round body can still turn
             rolled -= (1 - share) * arc.forward
             self.velocity = Velocity(0.0, self.velocity.turn)
         self._wheel_angles += rolled / self.base.wheel_radius
+
+    def _displace(self, duration: float) -> None:
+        """What hands do to the robot. They do not push it into things."""
+        for fault in self.faults:
+            span = min(self._time + duration, fault.end) - max(self._time, fault.start)
+            if span > 0 and isinstance(fault, Carried):
+                self.pose = self.pose.interpolate(
+                    fault.place, span / (fault.end - max(self._time, fault.start))
+                )
+                self.touching = False
+            elif span > 0 and isinstance(fault, Pushed):
+                way = np.array([fault.x, fault.y, fault.yaw]) * span / (fault.end - fault.start)
+                parts = math.ceil(math.hypot(*way[:2]) / self._longest_move) or 1
+                for _ in range(parts):
+                    x, y, yaw = np.add(self.pose, way / parts).tolist()
+                    pose = Pose(x, y, wrap_angle(yaw))
+                    if self._gap(pose) >= min(self._gap(self.pose), _PUSHED_CLEAR):
+                        self.pose = pose
 
     def _move(self, distance: float, turn: float) -> float:
         """Go along the arc as far as there is room, and return that share of the distance."""

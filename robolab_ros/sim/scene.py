@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 
 from robolab_ros.core import chair
 from robolab_ros.core.arrays import Floats
@@ -14,6 +15,7 @@ from robolab_ros.core.world import World, gap_to_circles
 
 _Post = tuple[float, ...]
 _WALKER_COLOUR = (0.5, 0.5, 0.5)
+_DOOR_WAITS = 0.05  # m; a door stays open while the robot is this near
 _TAGS = (chair.MIDDLE_TAG, 0.0, 0.0), (chair.LEG_TAG, -chair.LEG_CIRCLE, 0.0)
 
 
@@ -28,6 +30,9 @@ class Scene:
             for index, circle in enumerate(world.circles)
         ]
         self.chairs = list(world.chairs)
+        self.shut = [False] * len(world.doors)
+        self.segment_colours = world.segment_colours
+        self._doors = shapely.linestrings(np.reshape([door.ends for door in world.doors], (-1, 2, 2)))
         self._held: tuple[int, Pose] | None = None  # which chair, and where it is in the base frame
         self.arrange(0.0)
 
@@ -40,6 +45,17 @@ class Scene:
             for circle in walker.circles(time).tolist()
         ]
         self._set_posts()
+
+    def move_doors(self, time: float, base: Pose, body: Footprint) -> None:
+        shut = [
+            door.is_due_shut(time) and (was_shut or body.gap(base, leaf) > _DOOR_WAITS)
+            for door, leaf, was_shut in zip(self.world.doors, self._doors, self.shut, strict=True)
+        ]
+        if shut != self.shut:
+            self.shut = shut
+            leaves = shapely.get_coordinates(self._doors[shut]).reshape(-1, 4)
+            self.segments = np.vstack([self.world.segments, leaves])
+            self.segment_colours = np.vstack([self.world.segment_colours, *[COLOURS["grey"]] * len(leaves)])
 
     def advance(self, time: float, base: Pose) -> None:
         """Put all that moves where it is at that time, with the robot at that pose."""
@@ -72,6 +88,8 @@ class Scene:
             gap = self.nearest(base.x, base.y)[0] - body.circumscribed_radius
         else:
             gap = min(self.world.gap_to_segments(base, body), gap_to_circles(base, body, self._on_the_floor))
+            if any(self.shut):
+                gap = min(gap, body.gap(base, self._doors[self.shut]) or -1e-6)
         if self._held:
             for x, y, size, *_ in _frame(base @ self._held[1]):
                 gap = min(gap, self._nearest(x, y, self._in_a_chairs_way)[0] - size)
@@ -126,7 +144,7 @@ class Scene:
     def red(self, owner: int) -> float:
         """How well a surface returns infrared."""
         count = len(self.segments)
-        return float(self.world.segment_colours[owner, 0] if owner < count else self.posts[owner - count, 5])
+        return float(self.segment_colours[owner, 0] if owner < count else self.posts[owner - count, 5])
 
 
 def _frame(pose: Pose) -> list[_Post]:

@@ -2,11 +2,13 @@
 
 import bisect
 import zlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.faults import Carried
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Robot, Sensor
 from robolab_ros.core.scan import Scan
@@ -31,10 +33,20 @@ class Simulation:
 
     def __init__(self, world: World, robot: Robot, seed: int = 0, conditions: Conditions = IDEAL) -> None:
         world.check_start(robot.footprint)
+        for fault in world.faults:
+            if isinstance(fault, Carried):
+                try:
+                    replace(world, start=fault.place).check_start(robot.footprint)
+                except InputError:
+                    raise InputError(
+                        f"the robot does not fit where it is carried: ({fault.x:g}, {fault.y:g})"
+                    ) from None
         self.world, self.robot, self.seed, self.conditions = world, robot, seed, conditions
         self.time = 0.0
         self.scene = Scene(world)
-        self.drive = Drive(robot.base, world.start, self._gap, np.random.default_rng(seed), conditions)
+        self.scene.move_doors(0.0, world.start, robot.footprint)
+        rng = np.random.default_rng(seed)
+        self.drive = Drive(robot.base, world.start, self._gap, rng, conditions, world.faults)
         self._meeting = [False] * len(world.walkers)
         # A stream of noise for each sensor, so that reading one does not change another.
         self._noise = {
@@ -54,6 +66,7 @@ class Simulation:
         """Advance, and return the sensors whose turn it is to report."""
         if self.scene.moving:
             self.scene.arrange(self.time + duration)
+        self.scene.move_doors(self.time, self.drive.pose, self.robot.footprint)
         self.drive.lifted = self._tip is not None
         self.drive.round = self.robot.footprint.is_disc and not self.scene.carrying
         self.drive.step(duration)

@@ -28,6 +28,7 @@ _CREAM = (1.0, 0.93, 0.85)
 
 def webots_world(world: World, robot: Robot, seed: int = 0) -> str:
     world.check_start(robot.footprint)
+    world.check_portable("Webots")
     check_limit(len(world.segments), _MAX_WALLS, "walls for Webots")
     model, (low, high) = model_of(robot), _extent(world, robot)
     protos = filter(None, [model.proto, *model.extensions.values()])
