@@ -63,6 +63,7 @@ setup(
         *shared_files(),
     ],
     install_requires=[
+        "filelock>=3.6",
         "lz4",
         "matplotlib>=3.5",
         "numba>=0.57",

@@ -1,10 +1,10 @@
 """Compiled kernels on disk, named by their content.
 
 Numba's own cache lies beside the source and goes by the file. This one serves a read-only install and any
-copy of the code alike, and is not fooled when a kernel that is called from another file changes.
+copy of the code alike, and is not fooled when a kernel that is called from another file changes. Each
+kernel has a folder with a checksum: Numba runs whatever machine code it finds, and a power cut leaves holes.
 """
 
-import fcntl
 import hashlib
 import os
 import sys
@@ -17,8 +17,8 @@ from typing import Any
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
-from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 
@@ -29,6 +29,9 @@ def cache_folder() -> Path:
 
 
 def cache_for(dispatcher: Any) -> Any:
+    folder = _folder_of(dispatcher)
+    checksum_file = folder / "checksum"
+
     class Locator:
         _py_file = dispatcher.py_func.__code__.co_filename
 
@@ -37,10 +40,10 @@ def cache_for(dispatcher: Any) -> Any:
             return cls()
 
         def ensure_cache_path(self) -> None:
-            cache_folder().mkdir(parents=True, exist_ok=True)
+            folder.mkdir(parents=True, exist_ok=True)
 
         def get_cache_path(self) -> str:
-            return str(cache_folder())
+            return str(folder)
 
         def get_disambiguator(self) -> str:
             return _fingerprint(dispatcher)
@@ -50,19 +53,22 @@ def cache_for(dispatcher: Any) -> Any:
     class Cache(FunctionCache):
         _impl_class = type("Files", (CompileResultCacheImpl,), {"_locator_classes": [Locator]})
 
-        def load_overload(self, signature: Any, context: Any) -> Any:
+        def load_overload(self, *arguments: Any) -> Any:
+            with suppress(Exception):  # a whole file fails too, if it names a class that has since moved
+                if checksum_file.read_bytes() == _checksum(folder):
+                    return super().load_overload(*arguments)
             try:
-                # Numba would first import all that it can compile, which takes half a second.
-                rtsys.initialize(context)
-                return self._load_overload(signature, context)
-            except Exception:  # a damaged file, as after a power cut: compile again
-                with suppress(OSError):
-                    self.flush()
-                return None
+                for file in _cache_files(folder):
+                    file.unlink()
+            except OSError:
+                self.disable()
+            return None
 
         def save_overload(self, *arguments: Any) -> None:
             with suppress(OSError):  # a full or read-only disk only costs the next start its time
                 super().save_overload(*arguments)
+                if self._enabled:
+                    checksum_file.write_bytes(_checksum(folder))
 
     return Cache(dispatcher.py_func) if Path(Locator._py_file).is_file() else NullCache()
 
@@ -72,10 +78,22 @@ def only_compiler(dispatcher: Any) -> Iterator[None]:
     """Of several processes that need a kernel at once, one compiles it and the others load the result."""
     with ExitStack() as stack:
         with suppress(OSError):
-            cache_folder().mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context((cache_folder() / f"{_fingerprint(dispatcher)}.lock").open("a"))
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            _folder_of(dispatcher).mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(_folder_of(dispatcher) / "lock"))
         yield
+
+
+def _folder_of(dispatcher: Any) -> Path:
+    return cache_folder() / _fingerprint(dispatcher)
+
+
+def _cache_files(folder: Path) -> list[Path]:
+    """Numba's index, and the machine code for each set of argument types."""
+    return sorted(folder.glob("*.nb[ci]"))
+
+
+def _checksum(folder: Path) -> bytes:
+    return hashlib.sha256(b"".join(file.read_bytes() for file in _cache_files(folder))).digest()
 
 
 @cache

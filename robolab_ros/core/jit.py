@@ -10,11 +10,10 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from robolab_ros.core._kernel_cache import cache_folder as cache_folder
 from robolab_ros.core._kernel_cache import cache_for, only_compiler
-from robolab_ros.core.precompile import RECORDING, signature_line
+from robolab_ros.core._signatures import RECORDING, signature_line
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-KERNELS: dict[str, Any] = {}  # those of the modules imported so far, by "module:function"
 LOADED: list[str] = []  # the signatures that Python has needed so far, in order
 _under_way: list[str] = []  # a kernel's callees are compiled within it
 
@@ -48,7 +47,7 @@ def _compiled(function: Any, fastmath: bool) -> Any:
             finally:
                 _under_way.pop()
 
-    dispatcher.compile, KERNELS[name] = compile_once, dispatcher
+    dispatcher.compile = compile_once
     return dispatcher
 
 

@@ -4,10 +4,8 @@ Numba compiles for the argument types of a call. `kernel_signatures.txt` lists t
 `make kernels` writes it from a run of the tests.
 """
 
-import ast
 import importlib
 import os
-import signal
 import sys
 import threading
 from collections.abc import Iterable
@@ -15,8 +13,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from robolab_ros.core._signatures import RECORDING, argument_types
+from robolab_ros.core.signals import on_stop_signal
+
 SIGNATURES = Path(__file__).with_name("kernel_signatures.txt")
-RECORDING = "ROBOLAB_RECORD_KERNELS"  # names a file that each process adds its signatures to
 _done: set[str] = set()
 
 
@@ -42,16 +42,11 @@ def precompile(status_if_interrupted: int = 130) -> None:
         except Exception as error:
             failures.append(error)
 
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = [signal.signal(number, lambda *_: os._exit(status_if_interrupted)) for number in numbers]
-    try:
+    with on_stop_signal(lambda: os._exit(status_if_interrupted)):
         worker = threading.Thread(target=work, daemon=True)
         worker.start()
         while worker.is_alive():
             worker.join(0.1)
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
     if failures:
         raise failures[0]
 
@@ -63,56 +58,17 @@ def compile_module(module: str) -> int:
 
 
 def _compile(lines: Iterable[str], quiet: bool = False) -> int:
-    from robolab_ros.core.jit import KERNELS
-
     compiled = 0
     for line in lines:
         name, _, arguments = line.partition(" ")
-        if (dispatcher := KERNELS.get(name)) is not None:  # it is not, with NUMBA_DISABLE_JIT
+        module, function = name.split(":")
+        dispatcher: Any = getattr(sys.modules[module], function, None)
+        if hasattr(dispatcher, "compile"):  # it is a plain function with NUMBA_DISABLE_JIT
             misses = sum(dispatcher.stats.cache_misses.values())
-            dispatcher.compile(tuple(map(_to_type, ast.literal_eval(arguments))))
+            dispatcher.compile(argument_types(arguments))
             compiled += sum(dispatcher.stats.cache_misses.values()) - misses
             if compiled and not quiet:
                 quiet = True
                 print("robolab: compiling, once; `robolab compile` does it all beforehand", file=sys.stderr)
         _done.add(line)
     return compiled
-
-
-def signature_line(name: str, argument_types: Iterable[Any]) -> str:
-    return f"{name} {[_from_type(each) for each in argument_types]!r}"
-
-
-def _from_type(kind: Any) -> Any:
-    """An array is 'float64 2C': its element, its dimensions and its layout. A tuple is a list."""
-    from numba import types
-
-    if isinstance(kind, types.Array):
-        return f"{kind.dtype} {kind.ndim}{kind.layout}{'' if kind.mutable else ' readonly'}"
-    if isinstance(kind, types.BaseNamedTuple):
-        owner = kind.instance_class
-        return {f"{owner.__module__}:{owner.__name__}": [_from_type(each) for each in kind]}
-    if isinstance(kind, types.BaseTuple):
-        return [_from_type(each) for each in kind]
-    if isinstance(kind, types.Omitted):
-        return {"default": kind.value}
-    return str(kind)
-
-
-def _to_type(written: Any) -> Any:
-    from numba import typeof, types
-
-    if isinstance(written, list):
-        return types.BaseTuple.from_types([_to_type(each) for each in written])
-    if isinstance(written, dict):
-        ((key, value),) = written.items()
-        if key == "default":
-            return types.Omitted(value)
-        module, name = key.split(":")
-        owner = getattr(importlib.import_module(module), name)
-        return types.BaseTuple.from_types([_to_type(each) for each in value], owner)
-    if written.startswith("NumPyRandomGenerator"):
-        return typeof(importlib.import_module("numpy.random").default_rng(0))
-    element, *array = written.split()
-    scalar = getattr(types, "boolean" if element == "bool" else element)
-    return types.Array(scalar, int(array[0][:-1]), array[0][-1], readonly=len(array) > 1) if array else scalar

@@ -47,9 +47,16 @@ def test_copies_that_start_at_once_compile_once_and_a_changed_callee_compiles_ag
     assert said(start("c", 4)) == "8 compiled"
     assert {file.name for file in (tmp_path / "a").iterdir()} == {"caller.py", "callee.py"}
 
-    for file in (tmp_path / "cache").rglob("*.nb[ci]"):
-        file.write_bytes(b"")
+
+def test_damaged_files_are_compiled_again_and_replaced(start, tmp_path):
     assert said(start("a", 3)) == "6 compiled"
+    for pattern, first, count in [("*.nbc", 4096, 4096), ("*.nbi", 100, 16), ("checksum", 0, 32)]:
+        for path in (tmp_path / "cache").rglob(pattern):
+            with path.open("r+b") as file:  # zeros, as a power cut leaves
+                file.seek(first)
+                file.write(bytes(count))
+        assert said(start("a", 3)) == "6 compiled", pattern
+    assert said(start("a", 3)) == "6 loaded"
 
 
 def test_it_runs_where_nothing_can_be_written(start, tmp_path):

@@ -52,7 +52,7 @@ def test_no_node_imports_an_algorithm_after_it_has_started():
         for statement in ast.walk(function)
         if isinstance(statement, ast.ImportFrom) and statement.module.startswith("robolab_ros.core")
     ]
-    assert late == [("precompile.py", "robolab_ros.core.jit")]
+    assert late == []
 
 
 def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._bisection import count_up_to
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.footprint import Footprint
@@ -131,7 +130,7 @@ def _fade(
     for row in range(len(rows)):
         dx, dy = rows[row, 0] - x, rows[row, 1] - y
         angle = angles[0] + (math.atan2(dy, dx) - yaw - angles[0]) % math.tau
-        after = count_up_to(angles, angle)
+        after = np.searchsorted(angles, angle, side="right")
         if after == len(angles) and not closed:
             continue
         before, after = after - 1, after % len(angles)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from robolab_ros.core._bisection import count_up_to
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.jit import kernel
 
@@ -118,7 +117,7 @@ def share_in_free_space(
         x = sensor[0] + ranges[i] * (cos * directions[i, 0] - sin * directions[i, 1])
         y = sensor[1] + ranges[i] * (sin * directions[i, 0] + cos * directions[i, 1])
         angle = angles[0] + (math.atan2(y, x) - angles[0]) % math.tau
-        first = last = count_up_to(angles, angle - slack) - 1
+        first = last = np.searchsorted(angles, angle - slack, side="right") - 1
         while last < len(angles) and (last < 0 or angles[last] < angle + slack):
             last += 1
         if first >= 0 and last < len(angles):

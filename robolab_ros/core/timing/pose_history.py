@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robolab_ros.core._bisection import count_up_to
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import kernel
@@ -75,7 +74,7 @@ class PoseHistory:
 @kernel
 def _insert(columns: Floats, count: int, time: float, x: float, y: float, yaw: float) -> int:
     """Returns the new count."""
-    place = count_up_to(columns[0, :count], time)
+    place = int(np.searchsorted(columns[0, :count], time, side="right"))
     if place and columns[0, place - 1] == time:
         return count
     neighbour = columns[3, max(place - 1, 0)] if count else yaw
@@ -109,7 +108,7 @@ def _pose_at(columns: Floats, count: int, time: float) -> tuple[float, float, fl
 @kernel
 def _interpolated(columns: Floats, count: int, time: float) -> tuple[float, float, float]:
     """Before the first pose and after the last, that pose."""
-    after = count_up_to(columns[0, :count], time)
+    after = int(np.searchsorted(columns[0, :count], time, side="right"))
     before = after - 1
     if after in (0, count):
         end = max(before, 0)

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import sys
 import threading
 import time
@@ -17,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.precompile import precompile
+from robolab_ros.core.signals import on_stop_signal
 
 _PROFILES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 _FLUSH_TIME = 0.1  # s for a last message to leave before its publisher goes
@@ -48,13 +48,8 @@ def make_executor(context: Any = None) -> Any:
 def stop_requests() -> Iterator[threading.Event]:
     """An event that Ctrl-C and SIGTERM set. rclpy's handler would end publishing before the robot stops."""
     requested = threading.Event()
-    signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = [signal.signal(number, lambda *_: requested.set()) for number in signals]
-    try:
+    with on_stop_signal(requested.set):
         yield requested
-    finally:
-        for number, handler in zip(signals, before, strict=True):
-            signal.signal(number, handler)
 
 
 def spin_until(executor: Any, done: Callable[[], bool]) -> None:
