@@ -1,14 +1,19 @@
 """What Nav2's controller server, behavior server and local costmap offer, on the driver."""
 
 import math
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String
 
 from robolab_ros.core.control.driver import Status
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.limits import MAX_COORDINATE
-from robolab_ros.ros.driving.actions import Action, to_duration
+from robolab_ros.nodes.nav2.path_feedback import PathFeedback
+from robolab_ros.nodes.nav2.plugin_lists import CONTROLLER_PLUGINS, declare_plugin_lists
+from robolab_ros.ros.driving.actions import Action, filled, to_duration
 from robolab_ros.ros.messages import convert
 
 if TYPE_CHECKING:
@@ -27,9 +32,10 @@ def offer_driver_interfaces(node: "DriverNode") -> None:
 
     def clear(_: Any, response: Any) -> Any:
         node.clear_obstacles()
-        return response
+        return filled(type(response), success=True)
 
     node.job_listeners.append(explain)
+    declare_plugin_lists(node, CONTROLLER_PLUGINS)
     for action in (_FollowPath, _Spin, _BackUp, _DriveOnHeading, _Wait):
         action(node)
     node.deactivation_hooks += [node.cancel, node.on_stop]
@@ -106,6 +112,12 @@ class _FollowPath(_Job):
         if self.node.driver.status is not Status.DRIVING:
             self._standing_since = self.node.now()
         self.node.follow_path(goal.path)
+        self._feedback = PathFeedback(self.kind.Feedback, goal.path, self._robot_pose)
+
+    def _robot_pose(self) -> PoseStamped:
+        frame = self.node._job_frame
+        pose = self.node._tf.pose(frame, self.node.frames.base_frame)
+        return PoseStamped(header=self.node.header(frame), pose=convert.to_pose(pose))
 
     def report(self) -> None:
         """A tree sends a new path each second, and each restarts the driver's own check of progress."""
@@ -115,7 +127,8 @@ class _FollowPath(_Job):
         if now - self._standing_since > self.node.settings.patience + _TURNING_TIME:
             self.abort(self.gave_up, f"no movement for {now - self._standing_since:.0f} s")
             return
-        self.feedback(distance_to_goal=float(driver.remaining), speed=abs(float(driver.velocity.forward)))
+        with suppress(TransformMissing):
+            self.feedback(**self._feedback.fields(driver.remaining, driver.velocity.forward))
 
 
 class _Spin(_Job):

@@ -10,7 +10,9 @@ from sensor_msgs.msg import PointCloud2
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.planning.planner import NoPath
-from robolab_ros.ros.driving.actions import Action, NotReady, poses_of, to_duration
+from robolab_ros.nodes.nav2.path_validity import offer_path_validity
+from robolab_ros.nodes.nav2.plugin_lists import PLANNER_PLUGINS, declare_plugin_lists
+from robolab_ros.ros.driving.actions import Action, NotReady, filled, poses_of, to_duration
 from robolab_ros.ros.messages import convert
 
 if TYPE_CHECKING:
@@ -23,7 +25,7 @@ def offer_planner_interfaces(node: "PlannerNode") -> None:
     def clear(_: Any, response: Any) -> Any:
         node.replanner.blockages.clear()
         node.replanner.invalidate()
-        return response
+        return filled(type(response), success=True)
 
     def withdraw() -> None:
         if node.path is not None:
@@ -31,6 +33,8 @@ def offer_planner_interfaces(node: "PlannerNode") -> None:
         node.drop_goal()
 
     node.deactivation_hooks.append(withdraw)
+    declare_plugin_lists(node, PLANNER_PLUGINS)
+    offer_path_validity(node, node.current_planner, node.robot_pose)
     for action in (_ComputePathToPose, _ComputePathThroughPoses, _SmoothPath):
         action(node)
     if kind := node.nav2_interface("srv/ClearEntireCostmap"):
@@ -47,7 +51,7 @@ class _ComputePathToPose(Action):
         self._destination: tuple[float, float] | None = None
 
     def start(self, goal: Any) -> None:
-        self._search(goal, [goal.goal])
+        self._search(goal, [*getattr(goal, "viapoints", []), goal.goal])  # Lyrical has via points
 
     def _search(self, request: Any, goals: list[PoseStamped]) -> None:
         if not self.node.map_frame:

@@ -188,6 +188,12 @@ class PlannerNode(ManagedNode):
     def robot_pose(self) -> Pose:
         return self.tf.pose(self.map_frame, self.planning.base_frame)
 
+    def current_planner(self) -> PathPlanner:
+        """With the map, the fences and the blockages as they are now."""
+        if self._map is None:
+            raise JobFailed("there is no map yet")
+        return self._planner(self._map)
+
     def _planner(self, grid: Grid, *ends: Pose) -> PathPlanner:
         """The planner for things as they are now. It builds nothing until it is asked for a path."""
         settings = self.settings

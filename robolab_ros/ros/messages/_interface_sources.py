@@ -83,7 +83,9 @@ def _poses(kilted: bool) -> str:
 def _planner(kilted: bool) -> dict[str, list[str]]:
     start = f"{_POSE} start; string planner_id; bool use_start"
     result = f"{_PATH} path; {_DURATION} planning_time; {_ERROR}"
+    options = kilted * "uint8 max_cost 254; bool consider_unknown_as_obstacle false"
     return {
+        "srv/IsPathValid": [f"{_PATH} path; {options}", "bool is_valid; int32[] invalid_pose_indices"],
         "action/ComputePathToPose": [f"{_POSE} goal; {start}", _codes(200, _PLANNER_ERRORS) + result, ""],
         "action/ComputePathThroughPoses": [
             f"{_poses(kilted)} goals; {start}",
