@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from robolab_ros.core.errors import InputError, suggest
+from robolab_ros.core.faults import ClockSkew, NodeFault
 from robolab_ros.core.robot import Robot
 from robolab_ros.core.world import World
 from robolab_ros.formats.fences import load_fences
@@ -133,6 +134,9 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
     namespace = check_namespace(request.namespace)
     remap = {**(_OWN_TOPICS if namespace and request.simulated else {}), **request.remap}
     nodes = _adjusted(nodes, request, str(robot_file.resolve()), remap)
+    if request.simulated:
+        with blame(request.world or scenario.world):
+            nodes = _with_skewed_clocks(nodes, world)
     files += [scenario.path, robot_file, *world_files(world_file)]
     return Stack(scenario, world, robot, out, tuple(files), namespace, remap, tuple(nodes))
 
@@ -149,6 +153,15 @@ def _simulator(request: Request, world: World, robot: Robot) -> str:
         check_exportable(world, robot)
         find_gazebo()
     return SIMULATORS[sim]
+
+
+def _with_skewed_clocks(nodes: list[NodeDescription], world: World) -> list[NodeDescription]:
+    names = [node.name for node in nodes if node.name not in ("simulator", "referee")]
+    for fault in world.faults:
+        if isinstance(fault, NodeFault) and fault.node not in names:
+            raise InputError(f"a fault cannot strike the node '{fault.node}': {suggest(fault.node, names)}")
+    clocks = {fault.node: {"/clock": fault.topic} for fault in world.faults if isinstance(fault, ClockSkew)}
+    return [replace(node, remap={**node.remap, **clocks.get(node.name, {})}) for node in nodes]
 
 
 def _with_current_names(request: Request, scenario: Scenario) -> Request:

@@ -79,6 +79,41 @@ class Carried(_Displaced):
         return Pose(self.x, self.y, self.yaw)
 
 
+@dataclass(frozen=True)
+class CoveredLidar(Fault):
+    bearing: float = parameter(0.0, "Middle of the covered sector, in the base frame", "rad", -7.0, 7.0)
+    width: float = parameter(1.0, "Of that sector", "rad", 0.0, 6.2832)
+    reading: str = parameter("nan", "What its beams read", choices=("nan", "zero", "inf"))
+
+
+@dataclass(frozen=True)
+class TiltedLidar(Fault):
+    """Its beams meet the floor on one side, and pass over the walls on the other. TF does not know."""
+
+    roll: float = parameter(0.0, "Left side up", "rad", -1.0, 1.0)
+    pitch: float = parameter(0.0, "Front down", "rad", -1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class NodeFault(Fault):
+    node: str = parameter("driver", "The node's name in the stack")
+
+
+@dataclass(frozen=True)
+class ClockSkew(NodeFault):
+    offset: float = parameter(0.0, "How far the node's clock is ahead of the others'", "s", -3600.0, 3600.0)
+
+    @property
+    def topic(self) -> str:
+        """On which the simulator gives that node its time."""
+        return f"skewed_clock/{self.node}"
+
+
+@dataclass(frozen=True)
+class Restart(NodeFault):
+    """The node is killed at `start`, and started again at `end`."""
+
+
 FAULT_TYPES: dict[str, type[Fault]] = {
     "deadband": Deadband,
     "lag": Lag,
@@ -87,6 +122,10 @@ FAULT_TYPES: dict[str, type[Fault]] = {
     "held": Held,
     "pushed": Pushed,
     "carried": Carried,
+    "covered_lidar": CoveredLidar,
+    "tilted_lidar": TiltedLidar,
+    "clock_skew": ClockSkew,
+    "restart": Restart,
 }
 
 _Kind = TypeVar("_Kind", bound=Fault)

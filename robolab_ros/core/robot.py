@@ -57,6 +57,8 @@ SENSOR_TYPES: dict[str, type[Parameters]] = {
     "accelerometer": sensors.Accelerometer,
     "compass": sensors.Compass,
     "gps": sensors.Gps,
+    "gyro": sensors.Gyro,
+    "depth_camera": sensors.DepthCamera,
 }
 
 
@@ -73,7 +75,7 @@ class Sensor:
 
     @property
     def mount(self) -> Transform:
-        return Transform.from_pose(self.pose, self.height)
+        return Transform.from_pose(self.pose, self.height, pitch=getattr(self.settings, "pitch", 0.0))
 
 
 @dataclass(frozen=True)

@@ -170,3 +170,24 @@ class Door:
 
     def is_due_shut(self, time: float) -> bool:
         return any(start <= time < end for start, end in self.shut)
+
+
+SURFACES = ("matt", "glass", "black")  # light returns from the first, passes the second and ends in the third
+
+
+@dataclass(frozen=True, eq=False)
+class Object:
+    """A solid with a height and a surface, so that a sensor may miss it. Two corners make a pane."""
+
+    corners: Floats  # (n, 2)
+    bottom: float  # m above the floor
+    top: float
+    surface: str = "matt"
+
+    @cached_property
+    def segments(self) -> Floats:
+        return edges([self.corners], closed=len(self.corners) > 2)
+
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        return (shapely.Polygon if len(self.corners) > 2 else shapely.LineString)(self.corners)

@@ -130,3 +130,27 @@ class Compass(Parameters):
 @dataclass(frozen=True)
 class Gps(Parameters):
     noise: float = parameter(0.005, "Deviation along each axis", "m", 0.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Gyro(Parameters):
+    noise: float = parameter(0.005, "Deviation of the turn rate", "rad/s", 0.0, 10.0)
+    bias: float = parameter(0.01, "Deviation of its offset, drawn once a run", "rad/s", 0.0, 10.0)
+
+
+@dataclass(frozen=True)
+class DepthCamera(Parameters):
+    columns: int = parameter(80, "Width of the image", "pixels", 2, 1024)
+    rows: int = parameter(60, "Height of the image", "pixels", 1, 1024)
+    field_of_view: float = parameter(1.5, "From the left edge to the right", "rad", 0.01, 3.0)
+    pitch: float = parameter(0.0, "How far it looks down", "rad", -0.7, 0.7)
+    range_min: float = parameter(0.2, "A pixel with less depth has none", "m", 0.0)
+    range_max: float = parameter(5.0, "Nor has one with more", "m", 0.01, 100.0)
+    noise: float = parameter(0.004, "Deviation of a depth of 1 m; it grows with the square", "m", 0.0, 1.0)
+    dropouts: float = parameter(0.01, "Share of pixels that have no depth", "", 0.0, 1.0)
+    false_pixels: float = parameter(0.0002, "Share of pixels with a depth at random", "", 0.0, 1.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.range_min >= self.range_max:
+            raise InputError(f"range_max must lie above range_min, which is {self.range_min:g} m")

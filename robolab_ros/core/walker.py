@@ -34,14 +34,18 @@ class Walker:
 
     def circles(self, time: float) -> Floats:
         """What a sensor sees, as rows of x, y and radius: the body, or the left and the right leg."""
-        pose, radius = self.pose(time), self.radius
-        if not self.legs:
-            return np.array([[pose.x, pose.y, radius]])
-        swing = _LEG_SWING * math.sin(math.tau * self.speed * time / (_STRIDE * radius))
-        legs = pose.apply(radius * np.array([[swing, _LEG_ASIDE], [-swing, -_LEG_ASIDE]]))
-        return np.column_stack([legs, [_LEG_RADIUS * radius] * 2])
+        return seen_circles(self.pose(time), self.radius, self.legs, self.speed * time)
 
     @cached_property
     def _loop(self) -> tuple[Floats, Floats]:
         loop = np.vstack([self.route, self.route[:1]])
         return loop, np.append(0.0, np.cumsum(np.hypot(*np.diff(loop, axis=0).T)))
+
+
+def seen_circles(pose: Pose, radius: float, legs: bool, walked: float) -> Floats:
+    """Someone's body, or their two legs as they stand after walking that far (m)."""
+    if not legs:
+        return np.array([[pose.x, pose.y, radius]])
+    swing = _LEG_SWING * math.sin(math.tau * walked / (_STRIDE * radius))
+    places = pose.apply(radius * np.array([[swing, _LEG_ASIDE], [-swing, -_LEG_ASIDE]]))
+    return np.column_stack([places, [_LEG_RADIUS * radius] * 2])

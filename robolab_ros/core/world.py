@@ -17,7 +17,8 @@ from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.grid import OCCUPIED_THRESHOLD, Grid
-from robolab_ros.core.scenery import COLOURS, Beacon, Colour, Door, Floor, Light, Terrain, Tip
+from robolab_ros.core.person import Person
+from robolab_ros.core.scenery import COLOURS, Beacon, Colour, Door, Floor, Light, Object, Terrain, Tip
 from robolab_ros.core.walker import Walker
 
 TOUCHING = 0.002  # m; a gap this small is a contact
@@ -44,6 +45,8 @@ class World:
     walkers: tuple[Walker, ...] = ()
     doors: tuple[Door, ...] = ()
     faults: tuple[Fault, ...] = ()
+    objects: tuple[Object, ...] = ()
+    people: tuple[Person, ...] = ()
 
     @cached_property
     def segments(self) -> Floats:
@@ -88,7 +91,7 @@ class World:
 
     def check_portable(self, simulator: str) -> None:
         """Refuse what only the built-in simulator has."""
-        for what in ("doors", "faults"):
+        for what in ("doors", "faults", "objects", "people"):
             if getattr(self, what):
                 raise InputError(f"the {simulator} export has no {what}; the built-in simulator does")
 
@@ -98,6 +101,7 @@ class World:
         x, y, _ = self.start
         buried = any(shapely.contains_xy(shapely.Polygon(corners), x, y) for corners in self.polygons)
         buried |= self.map is not None and bool(self.map.values_at([x, y]) >= OCCUPIED_THRESHOLD)
+        buried |= any(not thing.bottom and not body.gap(self.start, thing.shape) for thing in self.objects)
         to_beacons = [self.start.distance_to(beacon.position()) - beacon.radius for beacon in self.beacons]
         to_chairs = [self.start.distance_to(chair) - CHAIR_RADIUS for chair in self.chairs]
         # Without the kernel, so that a bad start is refused before anything is compiled.

@@ -12,7 +12,12 @@ from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.text import blame
 
 _SENSOR_KEYS = ("type", "topic", "frame", "pose", "height", "rate")
-_TOPIC_ENDINGS = {"camera": "/image_color", "compass": "/north_vector", "gripper": "/holding"}
+_TOPIC_ENDINGS = {
+    "camera": "/image_color",
+    "compass": "/north_vector",
+    "gripper": "/holding",
+    "depth_camera": "/point_cloud",
+}
 
 
 def load_robot(name: str | Path) -> Robot:

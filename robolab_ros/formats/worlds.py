@@ -9,14 +9,25 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.world import World
-from robolab_ros.formats import _scenery, _yaml
+from robolab_ros.formats import _mishaps, _scenery, _yaml
 from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.formats.shipped import find_file
 from robolab_ros.formats.text import blame
 
-_KEYS = ("version", "extends", "robot", "walls", "polygons", "circles", "map", "chairs", *_scenery.KEYS)
+_KEYS = (
+    "version",
+    "extends",
+    "robot",
+    "walls",
+    "polygons",
+    "circles",
+    "map",
+    "chairs",
+    *_scenery.KEYS,
+    *_mishaps.KEYS,
+)
 _SOLIDS = ("walls", "polygons", "circles")
-_LISTS = (*_SOLIDS, "chairs", "lights", "beacons", "walkers", "hills", "tips", "doors", "faults")
+_LISTS = (*_SOLIDS, "chairs", "lights", "beacons", "walkers", "hills", "tips", *_mishaps.KEYS)
 
 
 def load_world(name: str | Path) -> World:
@@ -37,6 +48,7 @@ def world_files(name: str | Path) -> list[Path]:
     files = []
     for path, document in _lineage(name):
         files += [path, *map_files(path.parent / document["map"])] if "map" in document else [path]
+        files += [crowd["file"] for crowd in _with_paths_from(document, path.parent)["crowds"]]
     return files
 
 
@@ -62,6 +74,12 @@ def _with_paths_from(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     changed = dict(document)
     if "map" in document:
         changed["map"] = folder / _yaml.text(document["map"], "map")
+    changed["crowds"] = []
+    for index, item in enumerate(_yaml.sequence(document.get("crowds"), "crowds")):
+        crowd = _yaml.mapping(item, f"crowds[{index}]", required=["file"])
+        changed["crowds"].append(
+            crowd | {"file": folder / _yaml.text(crowd["file"], f"crowds[{index}].file")}
+        )
     if "robot" in document:
         changed["robot"] = robot = _yaml.mapping(document["robot"], "robot", ("model", "pose"))
         if "model" in robot and Path(_yaml.text(robot["model"], "robot.model")).suffix:
@@ -97,12 +115,14 @@ def _read_world(document: dict[str, Any]) -> World:
 
 
 def _read_contents(document: dict[str, Any]) -> dict[str, Any]:
+    scenery = _scenery.read_scenery(document)
     return {
         "walls": _outlines(document, "walls", at_least=2),
         "polygons": _outlines(document, "polygons", at_least=3),
         "circles": _circles(document),
         "chairs": _chairs(document),
-        **_scenery.read_scenery(document),
+        **scenery,
+        **_mishaps.read_mishaps(document, scenery["height"]),
     }
 
 

@@ -27,7 +27,8 @@ def read_camera(
     lefts = ((camera.columns - 1) / 2 - np.arange(camera.columns)) / camera.focal_length
     ups = ((camera.rows - 1) / 2 - np.arange(camera.rows)) / camera.focal_length
     backdrop = np.where(ups[:, None] < 0, world.floor.colour, _SKY)
-    walls = np.column_stack([scene.segments - np.tile(eye[:2], 2), scene.segment_colours])
+    segments, rows = scene.surfaces.at_height(sensor.height)
+    walls = np.column_stack([segments - np.tile(eye[:2], 2), scene.surfaces.colours[rows]])
     posts = scene.posts - (eye.x, eye.y, 0, sensor.height, sensor.height, 0, 0, 0)
     wall_span = (-sensor.height, world.height - sensor.height)
     grain = _grain(3 * camera.rows * camera.columns, camera.noise)[rng.integers(_GRAINS) :]

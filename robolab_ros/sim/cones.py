@@ -9,7 +9,6 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scenery import Floor
 from robolab_ros.core.sensors import Ground, Infrared, Response, Sonar
-from robolab_ros.sim.rays import cast
 from robolab_ros.sim.scene import Scene
 
 _BLACK = 0.2  # the share of infrared that a black floor returns
@@ -21,7 +20,7 @@ def read_cone(sensor: Sensor, scene: Scene, base: Pose, rng: np.random.Generator
     step = cone.field_of_view / max(cone.rays - 1, 1)
     first = base @ sensor.pose @ Pose(yaw=-step * (cone.rays - 1) / 2)
     reach = cone.table[-3]
-    lengths, owners = cast(first, step, cone.rays, reach, scene.segments, scene.circles)
+    lengths, owners = scene.cast(sensor, first, step, cone.rays, reach)
     least_facing = math.cos(cone.max_incidence) if isinstance(cone, Sonar) else 0.0
     nearest = math.inf
     for ray, (length, owner) in enumerate(zip(lengths.tolist(), owners.tolist(), strict=True)):

@@ -34,6 +34,8 @@ class Drive:
         self._time = 0.0
         self.velocity = STOP  # of the wheels, as their controller holds it
         self.acceleration = 0.0  # m/s^2 forward, over the last step
+        self.turn_rate = 0.0  # rad/s of the body, over the last step
+        self.slippery: Callable[[Pose], bool] = lambda _: False  # whether the wheels spin if blocked there
         self.lifted = False  # the wheels spin in the air
         self.round = base.body.is_disc  # and without a load: it can turn on the spot wherever it fits
         self.contacts = 0
@@ -65,12 +67,13 @@ class Drive:
         base = self.base
         swing = 0.0 if base.body.is_disc else base.max_turn_rate * base.robot_radius  # m/s of a corner
         parts = math.ceil(duration * (base.max_speed + swing) / self._longest_move)
-        speed = self.velocity.forward
+        speed, yaw = self.velocity.forward, self.pose.yaw
         for _ in range(parts):
             self._roll(duration / parts)
             self._displace(duration / parts)
             self._time = round(self._time + duration / parts, 9)
         self.acceleration = (self.velocity.forward - speed) / duration if parts else 0.0
+        self.turn_rate = wrap_angle(self.pose.yaw - yaw) / duration if parts else 0.0
 
     def _roll(self, duration: float) -> None:
         silent = self._command_age >= self.base.command_timeout - 1e-9
@@ -88,6 +91,8 @@ class Drive:
         left, right = (rolled * self._wheel_scales + slip).tolist()
         in_the_air = self.lifted or active(self.faults, Carried, self._time)
         share = 1.0 if in_the_air else self._move(*Velocity.from_wheels(left, right, self._separation))
+        if share < 1 and self.slippery(self.pose):
+            share = 1.0
         if share < 1 and not self.round:
             rolled, self.velocity = share * rolled, STOP
         elif share < 1:  # the wheels stall, but a round body can still turn

@@ -1,4 +1,4 @@
-"""Light sensors, bumper, accelerometer, compass and GPS."""
+"""Light sensors, bumper, accelerometer, gyro, compass and GPS."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,6 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scenery import Terrain, Tip
 from robolab_ros.sim.drive import Drive
-from robolab_ros.sim.rays import cast
 from robolab_ros.sim.scene import Scene
 
 GRAVITY = 9.81  # m/s^2
@@ -29,7 +28,7 @@ def read_light(sensor: Sensor, scene: Scene, base: Pose, rng: np.random.Generato
         rise = light.height - sensor.height
         if math.cos(bearing) <= 0:
             continue
-        blocked = cast(eye @ Pose(yaw=bearing), 0.0, 1, away, scene.segments, scene.circles)[0][0]
+        blocked = scene.cast(sensor, eye @ Pose(yaw=bearing), 0.0, 1, away)[0][0]
         if blocked >= away or sensor.height + rise * blocked / away > scene.world.height:
             distance = max(math.hypot(away, rise), 0.01)
             level += light.intensity * math.cos(bearing) * away / distance**3
@@ -58,6 +57,11 @@ def read_accelerometer(
     noise = rng.standard_normal(4)
     turn_rate = (0.0 if tip else drive.velocity.turn) + sensor.settings.gyro_noise * noise[3]
     return Inertia(felt + sensor.settings.noise * noise[:3], float(turn_rate))
+
+
+def read_gyro(sensor: Sensor, drive: Drive, bias: float, rng: np.random.Generator) -> float:
+    """The body's true turn rate, whatever its wheels do."""
+    return float(drive.turn_rate + bias + sensor.settings.noise * rng.standard_normal())
 
 
 def read_compass(sensor: Sensor, base: Pose, rng: np.random.Generator) -> tuple[float, float]:

@@ -1,22 +1,23 @@
 """A planar lidar with noise and dropouts. It takes its beams at one instant, or as it turns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.faults import CoveredLidar, Fault, TiltedLidar, active
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.robot import Lidar, Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.world import World
-from robolab_ros.sim.rays import cast
 from robolab_ros.sim.scene import Scene
 
 _SLICE = 0.01  # m; the beams over this much travel share an origin
 _MOST_SLICES = 32
+_COVERED = {"nan": math.nan, "zero": 0.0, "inf": math.inf}
 
 
 def read_lidar(
@@ -25,7 +26,8 @@ def read_lidar(
     lidar: Lidar = sensor.settings
     first, step = _fan(lidar)
     fan = base @ sensor.pose @ Pose(yaw=first)
-    ranges, _ = cast(fan, step, lidar.beams, lidar.range_max, world.segments, world.circles)
+    scene = world if isinstance(world, Scene) else Scene(world)
+    ranges, _ = scene.cast(sensor, fan, step, lidar.beams, lidar.range_max)
     return _noisy_scan(sensor, ranges, rng, stamp)
 
 
@@ -53,9 +55,29 @@ def sweep_lidar(
         x, y, _ = middle @ sensor.pose
         fan = Pose(x, y, before.yaw + sensor.pose.yaw + first + low * step)
         turn = wrap_angle(after.yaw - before.yaw) / (high - low)  # of the robot, from beam to beam
-        parts.append(cast(fan, step + turn, high - low, lidar.range_max, scene.segments, scene.circles)[0])
+        parts.append(scene.cast(sensor, fan, step + turn, high - low, lidar.range_max)[0])
     scan = _noisy_scan(sensor, np.concatenate(parts), rng, start)
     return replace(scan, time_increment=interval, scan_time=1 / sensor.rate)
+
+
+def with_faults(
+    scan: Scan, sensor: Sensor, faults: Sequence[Fault], wall_height: float, rng: np.random.Generator
+) -> Scan:
+    """The scan of a lidar that is tilted or covered at its stamp."""
+    for tilt in active(faults, TiltedLidar, scan.stamp):
+        bearings = sensor.pose.yaw + scan.angles
+        slopes = math.tan(tilt.roll) * np.sin(bearings) - math.tan(tilt.pitch) * np.cos(bearings)
+        to_floor = sensor.height / np.maximum(-slopes, 1e-9)
+        to_floor += sensor.settings.noise * rng.standard_normal(len(slopes))
+        ranges = np.minimum(scan.ranges, to_floor)
+        ranges[(ranges > scan.range_max) | (slopes * np.maximum(ranges, 0) > wall_height - sensor.height)] = (
+            math.inf
+        )
+        scan = replace(scan, ranges=ranges)
+    for cover in active(faults, CoveredLidar, scan.stamp):
+        covered = np.abs(wrap_angle(sensor.pose.yaw + scan.angles - cover.bearing)) <= cover.width / 2
+        scan = replace(scan, ranges=np.where(covered, _COVERED[cover.reading], scan.ranges))
+    return scan
 
 
 def _fan(lidar: Lidar) -> tuple[float, float]:

@@ -3,59 +3,79 @@
 import math
 
 import numpy as np
-import shapely
 
 from robolab_ros.core import chair
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments, spaced_points
+from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scenery import COLOURS
 from robolab_ros.core.world import World, gap_to_circles
+from robolab_ros.sim import rays
+from robolab_ros.sim.people import People
+from robolab_ros.sim.surfaces import Surfaces
 
 _Post = tuple[float, ...]
 _WALKER_COLOUR = (0.5, 0.5, 0.5)
-_DOOR_WAITS = 0.05  # m; a door stays open while the robot is this near
 _TAGS = (chair.MIDDLE_TAG, 0.0, 0.0), (chair.LEG_TAG, -chair.LEG_CIRCLE, 0.0)
 
 
 class Scene:
     """Everything round is a post: a row of x, y, radius, bottom, top, red, green and blue."""
 
-    def __init__(self, world: World) -> None:
-        self.world, self.segments = world, world.segments
-        self.moving = any(b.speed for b in world.beacons) or any(w.speed for w in world.walkers)
+    def __init__(self, world: World, body_height: float = math.inf) -> None:
+        """A robot of that height (m) passes under the objects that begin higher."""
+        self.world, self.surfaces, self.people = world, Surfaces(world, body_height), People(world.people)
+        self.moving = (
+            any(b.speed for b in world.beacons) or any(w.speed for w in world.walkers) or bool(world.people)
+        )
         self._fixed = [
             (*circle, 0.0, world.height, *world.colour_of("circles", index))
             for index, circle in enumerate(world.circles)
         ]
         self.chairs = list(world.chairs)
-        self.shut = [False] * len(world.doors)
-        self.segment_colours = world.segment_colours
-        self._doors = shapely.linestrings(np.reshape([door.ends for door in world.doors], (-1, 2, 2)))
         self._held: tuple[int, Pose] | None = None  # which chair, and where it is in the base frame
         self.arrange(0.0)
 
+    @property
+    def segments(self) -> Floats:
+        return self.surfaces.segments
+
     def arrange(self, time: float) -> None:
-        """Put the beacons and the walkers where they are at that time."""
+        """Put the beacons, the walkers and the people where they are at that time."""
         self._beacons = [(*b.position(time), b.radius, 0.0, b.height, *b.colour) for b in self.world.beacons]
+        seen = [walker.circles(time) for walker in self.world.walkers]
+        seen += [person.circles(clock) for _, person, clock in self.people.present(time)]
         self._walkers = [
             (*circle, 0.0, self.world.height, *_WALKER_COLOUR)
-            for walker in self.world.walkers
-            for circle in walker.circles(time).tolist()
+            for circles in seen
+            for circle in circles.tolist()
         ]
         self._set_posts()
 
-    def move_doors(self, time: float, base: Pose, body: Footprint) -> None:
-        shut = [
-            door.is_due_shut(time) and (was_shut or body.gap(base, leaf) > _DOOR_WAITS)
-            for door, leaf, was_shut in zip(self.world.doors, self._doors, self.shut, strict=True)
-        ]
-        if shut != self.shut:
-            self.shut = shut
-            leaves = shapely.get_coordinates(self._doors[shut]).reshape(-1, 4)
-            self.segments = np.vstack([self.world.segments, leaves])
-            self.segment_colours = np.vstack([self.world.segment_colours, *[COLOURS["grey"]] * len(leaves)])
+    def discs(self, time: float) -> dict[int, tuple[float, float, float]]:
+        """The x, y and radius of each walker and each person who is there, numbered in that order."""
+        walkers = self.world.walkers
+        discs = {index: (*walker.pose(time)[:2], walker.radius) for index, walker in enumerate(walkers)}
+        for index, person, clock in self.people.present(time):
+            discs[len(walkers) + index] = *person.position(clock), person.radius
+        return discs
+
+    def cast(self, sensor: Sensor, first: Pose, step: float, count: int, reach: float) -> tuple[Floats, Ints]:
+        """As `rays.cast`, against what that sensor can see: light passes glass, and ends in black."""
+        if not self.world.objects:
+            return rays.cast(first, step, count, reach, self.segments, self.circles)
+        sound = sensor.type == "sonar"
+        segments, rows = self.surfaces.at_height(sensor.height, sound=sound)
+        lengths, owners = rays.cast(first, step, count, reach, segments, self.circles)
+        straight = (owners >= 0) & (owners < len(rows))
+        owners[owners >= len(rows)] += len(self.segments) - len(rows)
+        owners[straight] = rows[owners[straight]]
+        if not sound:
+            straight[straight] = self.surfaces.black[owners[straight]]
+            lengths[straight], owners[straight] = math.inf, -1
+        return lengths, owners
 
     def advance(self, time: float, base: Pose) -> None:
         """Put all that moves where it is at that time, with the robot at that pose."""
@@ -87,9 +107,7 @@ class Scene:
         if body.is_disc:
             gap = self.nearest(base.x, base.y)[0] - body.circumscribed_radius
         else:
-            gap = min(self.world.gap_to_segments(base, body), gap_to_circles(base, body, self._on_the_floor))
-            if any(self.shut):
-                gap = min(gap, body.gap(base, self._doors[self.shut]) or -1e-6)
+            gap = min(self.surfaces.gap(base, body), gap_to_circles(base, body, self._on_the_floor))
         if self._held:
             for x, y, size, *_ in _frame(base @ self._held[1]):
                 gap = min(gap, self._nearest(x, y, self._in_a_chairs_way)[0] - size)
@@ -108,7 +126,7 @@ class Scene:
         return self._nearest(x, y, self._on_the_floor)
 
     def _nearest(self, x: float, y: float, circles: Floats) -> tuple[float, float, float]:
-        found = nearest_on_segments(x, y, self.segments)
+        found = nearest_on_segments(x, y, self.surfaces.blocking)
         if len(circles):
             gaps = np.hypot(circles[:, 0] - x, circles[:, 1] - y) - circles[:, 2]
             index = gaps.argmin()
@@ -144,7 +162,7 @@ class Scene:
     def red(self, owner: int) -> float:
         """How well a surface returns infrared."""
         count = len(self.segments)
-        return float(self.segment_colours[owner, 0] if owner < count else self.posts[owner - count, 5])
+        return float(self.surfaces.colours[owner, 0] if owner < count else self.posts[owner - count, 5])
 
 
 def _frame(pose: Pose) -> list[_Post]:

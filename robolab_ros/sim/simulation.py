@@ -13,13 +13,14 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.robot import Robot, Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.scenery import Tip
-from robolab_ros.core.world import TOUCHING, World
+from robolab_ros.core.world import TOUCHING, World, gap_to_circles
 from robolab_ros.sim import cones, instruments
 from robolab_ros.sim.actuators import Jaws, Pan
 from robolab_ros.sim.camera import read_camera
 from robolab_ros.sim.conditions import IDEAL, Conditions
+from robolab_ros.sim.depth_camera import read_depth
 from robolab_ros.sim.drive import Drive
-from robolab_ros.sim.lidar import read_lidar, sweep_lidar
+from robolab_ros.sim.lidar import read_lidar, sweep_lidar, with_faults
 from robolab_ros.sim.scene import Scene
 
 _SPIN_UP = 0.1  # s before the first sweep begins
@@ -43,14 +44,20 @@ class Simulation:
                     ) from None
         self.world, self.robot, self.seed, self.conditions = world, robot, seed, conditions
         self.time = 0.0
-        self.scene = Scene(world)
-        self.scene.move_doors(0.0, world.start, robot.footprint)
+        self.scene = Scene(world, robot.base.body_height)
+        self.scene.surfaces.move_doors(0.0, world.start, robot.footprint)
         rng = np.random.default_rng(seed)
         self.drive = Drive(robot.base, world.start, self._gap, rng, conditions, world.faults)
-        self._meeting = [False] * len(world.walkers)
+        low = [thing.shape for thing in world.objects if thing.top < 2 * robot.base.wheel_radius]
+        if low:
+            self.drive.slippery = lambda pose: robot.footprint.gap(pose, low) < TOUCHING
+        self._meeting: set[int] = set()
         # A stream of noise for each sensor, so that reading one does not change another.
         self._noise = {
             s.name: np.random.default_rng([seed, zlib.crc32(s.name.encode())]) for s in robot.sensors
+        }
+        self._biases = {
+            s.name: self._noise[s.name].normal(0, s.settings.bias) for s in robot.sensors_of("gyro")
         }
         self._due = dict.fromkeys(self._noise, 0.0)
         sweeps = {s.name: 1 / s.rate for s in robot.sensors_of("lidar") if conditions.lidar_sweeps}
@@ -65,8 +72,9 @@ class Simulation:
     def step(self, duration: float) -> list[Sensor]:
         """Advance, and return the sensors whose turn it is to report."""
         if self.scene.moving:
+            self.scene.people.step(self.time + duration, self.drive.pose, self.robot.footprint)
             self.scene.arrange(self.time + duration)
-        self.scene.move_doors(self.time, self.drive.pose, self.robot.footprint)
+        self.scene.surfaces.move_doors(self.time, self.drive.pose, self.robot.footprint)
         self.drive.lifted = self._tip is not None
         self.drive.round = self.robot.footprint.is_disc and not self.scene.carrying
         self.drive.step(duration)
@@ -89,13 +97,13 @@ class Simulation:
         """What the sensor reports now."""
         scene, pose, rng = self.scene, self.drive.pose, self._noise[sensor.name]
         match sensor.type:
-            case "lidar" if self.conditions.lidar_sweeps:
-                return self._sweep(sensor, rng)
+            case "lidar":
+                sweeps = self.conditions.lidar_sweeps
+                scan = self._sweep(sensor, rng) if sweeps else read_lidar(sensor, scene, pose, rng, self.time)
+                return with_faults(scan, sensor, self.drive.faults, self.world.height, rng)
             case "sonar" if self.conditions.sonar_crosstalk:
                 sonars, share = self.robot.sensors_of("sonar"), self.conditions.sonar_crosstalk
                 return cones.read_with_crosstalk(sensor, sonars, share, scene, pose, rng)
-            case "lidar":
-                return read_lidar(sensor, scene, pose, rng, self.time)
             case "infrared" | "sonar":
                 return cones.read_cone(sensor, scene, pose, rng)
             case "ground":
@@ -103,6 +111,10 @@ class Simulation:
             case "camera":
                 pan = self.pans.get(sensor.name)
                 return read_camera(sensor, scene, pose, rng, pan.angle if pan else 0.0)
+            case "depth_camera":
+                return read_depth(sensor, scene, pose, rng)
+            case "gyro":
+                return instruments.read_gyro(sensor, self.drive, self._biases[sensor.name], rng)
             case "gripper":
                 return self.grippers[sensor.name].holding
             case "light":
@@ -128,12 +140,14 @@ class Simulation:
         return self.scene.gap(pose, self.robot.footprint)
 
     def _count_meetings(self) -> None:
-        """A walker passes through the robot, and that is one contact, whichever of them moved."""
-        for index, walker in enumerate(self.world.walkers):
-            place = self.drive.pose.to(walker.pose(self.time))
-            meeting = bool(self.robot.footprint.distance(place[:2]) - walker.radius < TOUCHING)
-            self.drive.contacts += meeting and not self._meeting[index]
-            self._meeting[index] = meeting
+        """Someone who walks passes through the robot, and that is one contact, whichever of them moved."""
+        meeting = {
+            index
+            for index, disc in self.scene.discs(self.time).items()
+            if gap_to_circles(self.drive.pose, self.robot.footprint, disc) < TOUCHING
+        }
+        self.drive.contacts += len(meeting - self._meeting)
+        self._meeting = meeting
 
     def _sweep(self, sensor: Sensor, rng: np.random.Generator) -> Scan:
         scan = sweep_lidar(sensor, self.scene, self._pose_at, rng, self.time)

@@ -3,10 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rosgraph_msgs.msg import Clock
+
+from robolab_ros.core.faults import ClockSkew, active
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.text import blame
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.simulated import SimulatedRobotNode
 from robolab_ros.sim.simulation import Simulation
 
@@ -34,6 +38,8 @@ class SimulatorNode(SimulatedRobotNode):
         with blame(self.settings.world):
             self.simulation = simulation = Simulation(world, self.robot, self.settings.seed, conditions)
         self.open_topics(simulation.drive.command, simulation.pans, simulation.grippers, bool(world.chairs))
+        skewed = dict.fromkeys(fault.topic for fault in world.faults if isinstance(fault, ClockSkew))
+        self._skewed_clocks = {topic: self.publisher(Clock, topic) for topic in skewed}
         if not self.stepper:
             self.every(self.timing.time_step / self.settings.speed, self._tick, wall_clock=True)
 
@@ -42,6 +48,10 @@ class SimulatorNode(SimulatedRobotNode):
         simulation, drive = self.simulation, self.simulation.drive
         due = simulation.step(self.timing.time_step)
         self.publish_time(simulation.time + self.settings.clock_offset)
+        for topic, clock in self._skewed_clocks.items():
+            skews = active(simulation.world.faults, ClockSkew, simulation.time)
+            offset = self.settings.clock_offset + sum(skew.offset for skew in skews if skew.topic == topic)
+            clock.publish(Clock(clock=convert.to_stamp(max(simulation.time + offset, 0.0))))
         self.publish_wheels(drive.encoders)
         for sensor in due:
             if sensor.type == "camera":

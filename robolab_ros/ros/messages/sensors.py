@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PointStamped, Vector3Stamped
-from sensor_msgs.msg import CameraInfo, Illuminance, Image, Imu, LaserScan, Range
+from sensor_msgs.msg import CameraInfo, Illuminance, Image, Imu, LaserScan, PointCloud2, Range
 from std_msgs.msg import Bool, Header
 
 from robolab_ros.core.robot import Sensor
@@ -57,6 +57,21 @@ def _imu(reading: Any, sensor: Sensor, header: Header) -> Imu:
     return message
 
 
+def _gyro(reading: float, sensor: Sensor, header: Header) -> Imu:
+    message = Imu(header=header)
+    message.angular_velocity.z = reading
+    message.orientation_covariance[0] = message.linear_acceleration_covariance[0] = -1.0  # it gives neither
+    message.angular_velocity_covariance[::4] = sensor.settings.noise**2
+    return message
+
+
+def _cloud(reading: Any, sensor: Sensor, header: Header) -> PointCloud2:
+    message = convert.to_table(dict(zip("xyz", reading.T, strict=True)), header)
+    message.height, message.width, message.is_dense = sensor.settings.rows, sensor.settings.columns, False
+    message.row_step = message.width * message.point_step
+    return message
+
+
 def _north(reading: tuple[float, float], _: Sensor, header: Header) -> Vector3Stamped:
     message = Vector3Stamped(header=header)
     message.vector.x, message.vector.y = reading
@@ -97,4 +112,6 @@ SENSOR_MESSAGES = {
     "accelerometer": SensorMessage(Imu, _imu),
     "compass": SensorMessage(Vector3Stamped, _north),
     "gps": SensorMessage(PointStamped, _fix),
+    "gyro": SensorMessage(Imu, _gyro),
+    "depth_camera": SensorMessage(PointCloud2, _cloud),
 }
