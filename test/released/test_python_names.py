@@ -11,8 +11,6 @@ import pytest
 
 from robolab_ros import renamed
 
-RELEASED = json.loads((Path(__file__).parent / "v1" / "interface.json").read_text())["python"]
-
 
 def imported(module):
     try:
@@ -35,9 +33,11 @@ def check_calls(function, arguments):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_each_released_name_takes_the_arguments_that_it_took():
+@pytest.mark.parametrize("release", ["v1", "v2"])
+def test_each_released_name_takes_the_arguments_that_it_took(release):
+    released = json.loads((Path(__file__).parent / release / "interface.json").read_text())["python"]
     broken = []
-    for module, names in RELEASED.items():
+    for module, names in released.items():
         if module.endswith(".launching") and not importlib.util.find_spec("launch_ros"):
             module = f"robolab_ros.{renamed.MODULES[module.removeprefix('robolab_ros.')]}"
             source = Path(importlib.util.find_spec(module).origin).read_text()
@@ -51,9 +51,12 @@ def test_each_released_name_takes_the_arguments_that_it_took():
                     thing = getattr(thing, part)
                 if arguments is not None:
                     check_calls(thing, arguments)
+            except ImportError as error:
+                if error.name not in ("launch", "launch_ros"):  # they have no wheels
+                    raise
             except (AssertionError, AttributeError, TypeError) as error:
                 broken.append(f"{module}:{name}: {error}")
-    assert sum(map(len, RELEASED.values())) > 1115
+    assert sum(map(len, released.values())) > 1115
     assert broken == []
 
 
