@@ -41,7 +41,10 @@ nodes:
     parameters: {follow_goals: false}
     remap: {goal_status: controller/goal_status, cancel: controller/cancel}
   lifecycle_manager:
-    parameters: {navigation_nodes: [driver, coverage_planner, bt_navigator], localization_nodes: [map_server, amcl]}
+    parameters:
+      navigation_nodes: [driver, coverage_planner, bt_navigator]
+      localization_nodes: [map_server, amcl]
+      refuse_unserved: true
   goal_sender:
     if: goal
     parameters: {goal: $goal}

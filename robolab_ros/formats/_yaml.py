@@ -53,7 +53,10 @@ class _RosLoader(_Loader):
 
 def read_yaml(path: Path, *, allow_repeats: bool = False) -> dict[str, Any]:
     """The mapping that a file holds. Call it under `blame`."""
-    text = read_text(path, MAX_YAML_BYTES)
+    return parse_yaml(read_text(path, MAX_YAML_BYTES), allow_repeats=allow_repeats)
+
+
+def parse_yaml(text: str, *, allow_repeats: bool = False) -> dict[str, Any]:
     try:
         _check_size(text)
         document = yaml.load(text, _RosLoader if allow_repeats else _Loader)
@@ -71,8 +74,11 @@ def read_yaml(path: Path, *, allow_repeats: bool = False) -> dict[str, Any]:
 
 def _check_size(text: str) -> None:
     """Refuse deep nesting and aliases that multiply, before anything is built from them."""
-    values, opened, sizes = 0, [], dict[str, int]()
+    values, opened, sizes = 0, list[tuple[str | None, int]](), dict[str, int]()
     for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.AliasEvent) and any(event.anchor == anchor for anchor, _ in opened):
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            raise InputError(f"line {line}: the alias *{event.anchor} holds itself")
         values += sizes.get(event.anchor or "", 1) if isinstance(event, yaml.AliasEvent) else 1
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, values))

@@ -20,6 +20,7 @@ from robolab_ros.formats.text import blame
 
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 _MODES = ("trinary", "scale", "raw")
+_IMAGE_FORMATS = ("png", "pgm", "bmp")
 _UNKNOWN_GREY = 205
 _log = logging.getLogger(__name__)
 
@@ -54,17 +55,19 @@ def map_files(path: str | Path) -> list[Path]:
         return [path, _image_path(path, _read_meta(path)["image"])]
 
 
-def saved_files(path: str | Path) -> list[Path]:
+def saved_files(path: str | Path, image_format: str = "png") -> list[Path]:
     """The two files that `save_map` writes."""
     path = Path(path)
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{path}: a map's name ends in .yaml; its image goes beside it")
-    return [path, path.with_suffix(".png")]
+    if image_format not in _IMAGE_FORMATS:
+        raise InputError(f"a map's image cannot be '{image_format}': {suggest(image_format, _IMAGE_FORMATS)}")
+    return [path, path.with_suffix(f".{image_format}")]
 
 
-def save_map(grid: Grid, path: str | Path) -> None:
+def save_map(grid: Grid, path: str | Path, image_format: str = "png") -> None:
     """Write a trinary map. Cells between free and occupied are stored as unknown."""
-    path, image = saved_files(path)
+    path, image = saved_files(path, image_format)
     grey = np.full(grid.cells.shape, _UNKNOWN_GREY, np.uint8)
     grey[grid.free], grey[grid.occupied] = 254, 0
     meta = {

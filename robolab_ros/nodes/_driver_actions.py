@@ -11,10 +11,10 @@ from robolab_ros.core.control.driver import Status
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.limits import MAX_COORDINATE
-from robolab_ros.nodes.nav2.path_feedback import PathFeedback
-from robolab_ros.nodes.nav2.plugin_lists import CONTROLLER_PLUGINS, declare_plugin_lists
 from robolab_ros.ros.driving.actions import Action, filled, to_duration
 from robolab_ros.ros.messages import convert
+from robolab_ros.ros.nav2.path_feedback import PathFeedback
+from robolab_ros.ros.nav2.plugin_lists import CONTROLLER_PLUGINS, declare_plugin_lists
 
 if TYPE_CHECKING:
     from robolab_ros.nodes.driver import DriverNode

@@ -10,10 +10,10 @@ from sensor_msgs.msg import PointCloud2
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.planning.planner import NoPath
-from robolab_ros.nodes.nav2.path_validity import offer_path_validity
-from robolab_ros.nodes.nav2.plugin_lists import PLANNER_PLUGINS, declare_plugin_lists
 from robolab_ros.ros.driving.actions import Action, NotReady, filled, poses_of, to_duration
 from robolab_ros.ros.messages import convert
+from robolab_ros.ros.nav2.path_validity import offer_path_validity
+from robolab_ros.ros.nav2.plugin_lists import PLANNER_PLUGINS, declare_plugin_lists
 
 if TYPE_CHECKING:
     from robolab_ros.nodes.planner import PlannerNode

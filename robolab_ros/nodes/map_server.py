@@ -15,6 +15,7 @@ from robolab_ros.formats.maps import load_map, map_files
 from robolab_ros.ros.base.lifecycle import ManagedNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.messages import convert
+from robolab_ros.ros.nav2.map_saver import offer_map_saver
 from robolab_ros.ros.qos import LATCHED
 
 
@@ -42,6 +43,7 @@ class MapServerNode(ManagedNode):
         self._message = OccupancyGrid()
         self._publisher = self.publisher(OccupancyGrid, self.options.topic_name, LATCHED)
         self.create_service(GetMap, "~/map", self._on_get)
+        offer_map_saver(self, self.options.topic_name, lambda: convert.from_grid(self._message))
         self._loader: Any = None
         self._offer_load_map()
         self.periodic_tasks.append(self._offer_load_map)

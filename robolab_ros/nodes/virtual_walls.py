@@ -25,13 +25,16 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.core.zones.masks import graded_cells_warning, keepout_fences
 from robolab_ros.formats.fences import load_framed_fences, save_fences
+from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.output import check_outputs
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.base.resume import ResumeFile
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fences import fences_to_markers
+from robolab_ros.ros.nav2.filter_masks import KEEPOUT, FilterMask
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener
@@ -41,7 +44,11 @@ _MOVED = 0.02  # m; fences in several frames are published again once those have
 
 @dataclass(frozen=True)
 class VirtualWallsParameters(Parameters):
-    fences_file: str = parameter("", "Fence file; a new one replaces all fences")
+    fences_file: str = parameter("", "Fence file or keep-out mask; a new one replaces the fences")
+    keepout_mask: str = parameter("", "A keep-out mask's file, which no edit removes", fixed=True)
+    filter_info_topics: str = parameter(
+        "", "Those of Nav2's keepout filters, whose masks it obeys", fixed=True
+    )
     save_file: str = parameter("", "Where the service save_fences writes")
     resume: bool = parameter(True, "After a restart, keep what was changed at run time", fixed=True)
     map_frame: str = parameter("map", "Frame of a file or a message that names none")
@@ -71,7 +78,7 @@ class VirtualWallsNode(BaseNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._store = FenceStore()
+        self._store = self._masks = self._all = FenceStore()  # what is edited, the masks, and both
         self._loaded = ""
         self._shown: tuple[Fences, str] | None = None
         self._masked: object = None
@@ -84,6 +91,12 @@ class VirtualWallsNode(BaseNode):
         self._draft_marker = self.publisher(Marker, "fence_draft")
         self._file: ResumeFile | None = None
         self._may_resume = False
+        self._filters = [
+            FilterMask(self, topic, (KEEPOUT,), self._on_filter_mask)
+            for topic in self.settings.filter_info_topics.replace(",", " ").split()
+        ]
+        if self.settings.keepout_mask:
+            self._take_mask("keepout_mask", load_map(self.settings.keepout_mask), "")
         self.on_parameters()
         if self.settings.resume:  # an edited fence file counts for more than what was saved
             self._file, self._may_resume = ResumeFile(self, "scan", 0, self._store.to_lists()), True
@@ -105,7 +118,18 @@ class VirtualWallsNode(BaseNode):
         self._show()
 
     def _together(self, stamp: Any = None) -> tuple[Fences, str]:
-        return self._store.together(self.settings.map_frame, partial(self._tf.pose, stamp=stamp))
+        return self._all.together(self.settings.map_frame, partial(self._tf.pose, stamp=stamp))
+
+    def _on_filter_mask(self, info: Any, mask: Grid, frame: str) -> None:
+        self._take_mask(f"mask {info.filter_mask_topic}", mask, frame)
+        self._show()
+
+    def _take_mask(self, name: str, mask: Grid, frame: str) -> None:
+        frame = frame or self.settings.map_frame
+        self._masks = self._masks.replaced(name, "keepout", keepout_fences(mask, name), frame)
+        self._all = self._store.merged(self._masks)
+        if warning := graded_cells_warning(mask):
+            self.health.problem(name, warning, seconds=10)
 
     def _resume(self) -> bool:
         """Take up what an earlier process saved. False while it cannot be told whose scans these are."""
@@ -167,7 +191,7 @@ class VirtualWallsNode(BaseNode):
         self._change(self._store.replaced(name, kind, Fences(**{kind: pieces}), frame))
 
     def _change(self, store: FenceStore) -> None:
-        self._store = store
+        self._store, self._all = store, store.merged(self._masks)
         if self._file and not self._may_resume:
             self._file.save_document(store.to_lists())
         self._show()
@@ -214,7 +238,7 @@ class VirtualWallsNode(BaseNode):
         except TransformMissing as missing:
             self.health.problem("frames", f"the fences are waiting for a transform: {missing}", seconds=2)
             return
-        slack = _MOVED if len(self._store.by_frame) > 1 else 0.0
+        slack = _MOVED if len(self._all.by_frame) > 1 else 0.0
         if self._shown is None or frame != self._shown[1] or not _alike(fences, self._shown[0], slack):
             self._shown = fences, frame
             self._fences.publish(fences_to_markers(fences, self.header(frame)))
@@ -229,6 +253,8 @@ class VirtualWallsNode(BaseNode):
             if self._masked is wanted:
                 self._mask.publish(convert.to_grid(mask, self.header(frame)))
 
+        if any(source.mask_topic == self._mask.topic_name for source in self._filters):
+            return  # that topic is another's, and it would hear itself
         # Once one is latched, it must never be left stale.
         if wanted != self._masked and (self._masked or self._mask.get_subscription_count()):
             self._masked = wanted

@@ -6,10 +6,11 @@ from nav_msgs.srv import GetMap, LoadMap
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
-from robolab_ros.formats.maps import save_map
+from robolab_ros.formats.maps import load_map, save_map
 from robolab_ros.nodes.map_server import MapServerNode
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
+from support.nav2 import nav2
 
 
 @pytest.fixture
@@ -46,3 +47,18 @@ def test_another_map_replaces_it_and_a_bad_one_does_not(bench, files):
 def test_it_does_not_start_on_a_missing_file(bench):
     with pytest.raises(InputError, match=r"nowhere\.yaml"):
         bench.start(MapServerNode, yaml_filename="nowhere.yaml")
+
+
+def test_the_map_saver_writes_the_files_that_nav2s_does(bench, files, tmp_path):
+    kind = nav2("srv/SaveMap")
+    bench.start(MapServerNode, yaml_filename=files[0])
+
+    def save(**fields):
+        return bench.call(
+            kind, "map_saver/save_map", kind.Request(map_url=str(tmp_path / "v1.2"), **fields)
+        ).result
+
+    assert not any([save(map_topic="other"), save(image_format="exe"), save(free_thresh=0.9)])
+    assert not list(tmp_path.glob("v1*")) and save(map_topic="/map", free_thresh=0.25, occupied_thresh=0.65)
+    assert (tmp_path / "v1.2.pgm").read_bytes().startswith(b"P5")
+    assert load_map(tmp_path / "v1.2.yaml").cells.tolist() == [[0, 100, -1], [100, 0, 0]]

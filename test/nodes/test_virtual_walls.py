@@ -11,12 +11,15 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.grid import Grid
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.fences import load_fences, save_fences
+from robolab_ros.formats.maps import save_map
 from robolab_ros.nodes.virtual_walls import VirtualWallsNode
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fences import fences_from_markers
 from robolab_ros.ros.qos import LATCHED
+from support.nav2 import nav2
 from support.sweeping import Drive
 
 INF = math.inf
@@ -175,3 +178,29 @@ def test_it_says_when_a_corner_of_the_footprint_is_on_a_fence(bench):
         bench.send_tf({("map", "base_link"): Pose(2.5, 0, yaw)}, static=True)
         bench.wait(1.1, 0.1)
         assert ("body is on a fence" in bench.said(rig.node)) == touches
+
+
+def black_from(x):
+    """A mask of 6 m by 2 m whose cells are black from that x on."""
+    cells = np.zeros((4, 12), np.int8)
+    cells[:, 2 * x :] = 100
+    return Grid(cells, 0.5, Pose(0.0, -1.0))
+
+
+@pytest.mark.parametrize("parameter", ["fences_file", "keepout_mask"])
+def test_a_mask_file_is_kept_out_of(bench, tmp_path, parameter):
+    save_map(black_from(3), tmp_path / "mask.yaml")
+    assert Rig(bench, **{parameter: str(tmp_path / "mask.yaml")}).ranges() == [2, INF, INF, INF]
+
+
+def test_a_filters_mask_comes_by_its_topics_and_its_lack_is_named(bench):
+    info = nav2("msg/CostmapFilterInfo")(type=0, filter_mask_topic="keepout_mask")
+    rig = Rig(bench, filter_info_topics="info")
+    assert "no keep-out mask to obey, as nothing has come on /info" in bench.said(rig.node)
+    bench.publish("info", info, LATCHED)
+    for x in (3, 5):
+        bench.publish("keepout_mask", convert.to_grid(black_from(x), bench.header("map")), LATCHED)
+        bench.publish("walls", Marker(action=Marker.DELETEALL))
+        bench.wait(1.1)
+        assert rig.ranges() == [x - 1, INF, INF, INF]
+    assert "mask" not in rig.node.health.status().message

@@ -137,3 +137,13 @@ def test_no_spoilt_field_of_a_cloud_or_a_range_crashes_it(bench, topic):
     node.seen.clear()
     bench.publish(topic, sound)
     assert len(node.seen) == 1
+
+
+def test_a_sensor_that_is_never_heard_is_named_with_the_way_to_leave_it_out(bench):
+    node = start(bench, scan_topics="scan base/scan", cloud_topics="/depth")
+    for _ in range(50):
+        tick(bench)
+        half_scan(bench, "front")
+    assert "--set listener.optional_topics=/base/scan,/depth" in bench.said(node)
+    assert len(node.sources.silent()) == 2
+    assert bench.set(node, optional_topics="/base/scan,/depth").successful and not node.sources.silent()

@@ -7,9 +7,9 @@ from rcl_interfaces.srv import GetParameters
 
 from robolab_ros.bringup.navigation import Navigation, describe_navigation
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.nodes.nav2.path_feedback import PathFeedback
-from robolab_ros.nodes.nav2.path_validity import invalid_indices
 from robolab_ros.ros.messages import convert
+from robolab_ros.ros.nav2.path_feedback import PathFeedback
+from robolab_ros.ros.nav2.path_validity import invalid_indices
 from support.nav2 import SUCCEEDED, client_of, nav2, place
 
 

@@ -48,6 +48,10 @@ class FenceStore:
         kept[frame] = kept.get(frame, Fences()).merged(fences)
         return FenceStore({own: group for own, group in kept.items() if group})
 
+    def merged(self, other: "FenceStore") -> "FenceStore":
+        both = {frame: self.by_frame.get(frame, Fences()).merged(f) for frame, f in other.by_frame.items()}
+        return FenceStore({**self.by_frame, **both})
+
     def removed(self, name: str, kind: str | None) -> "FenceStore":
         book = self.replaced(name, kind, Fences(), "")
         if book == self:

@@ -33,8 +33,8 @@ class LocalizerParameters(Parameters):
         choices=("likelihood_field", "likelihood_field_prob", "beam"),
     )
     max_beams: int = parameter(60, "Beams that weigh each particle.", "", 2, MAX_BEAMS)
-    laser_min_range: float = parameter(-1.0, "Ignore nearer returns; -1: the scan's own limit.", "m", -1)
-    laser_max_range: float = parameter(100.0, "Ignore farther returns; -1: the scan's own limit.", "m", -1)
+    laser_min_range: float = parameter(-1.0, "Ignore nearer returns; negative: the scan's own limit.", "m")
+    laser_max_range: float = parameter(100.0, "Ignore farther returns; negative: the scan's own limit.", "m")
     sigma_hit: float = parameter(
         -1.0, "Spread of returns round a wall; -1: from the cell size and the robot's radius.", "m", -1, 10
     )

@@ -1,7 +1,7 @@
 """How a differential drive moves, and what it is able to do."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 from robolab_ros.core.parameters import Parameters, parameter
@@ -37,16 +37,34 @@ class DriveLimits(Parameters):
     command_timeout: float = parameter(
         0.25, "The base brakes when commands stop for this long", "s", 0.05, 5.0
     )
+    _: KW_ONLY
+    max_reverse_speed: float = parameter(20.0, "Top speed backward, if under max_speed", "m/s", 0.0, 20.0)
+    max_turn_acceleration: float = parameter(
+        1000.0, "How fast a turn speeds up and brakes, if less than the wheels allow", "rad/s^2", 0.01, 1000.0
+    )
+
+    @property
+    def turn_acceleration(self) -> float:
+        """The most that it has on the spot (rad/s^2)."""
+        return min(self.max_turn_acceleration, 2 * self.max_acceleration / self.wheel_separation)
 
     def within_speed(self, wanted: Velocity) -> Velocity:
         """The wanted arc, slowed until the wheels can drive it."""
         fastest = abs(wanted.forward) + abs(wanted.turn) * self.wheel_separation / 2
-        return wanted.scaled(1 / max(1.0, fastest / self.max_speed, abs(wanted.turn) / self.max_turn_rate))
+        share = 1 / max(1.0, fastest / self.max_speed, abs(wanted.turn) / self.max_turn_rate)
+        if -wanted.forward * share > self.max_reverse_speed:
+            share = self.max_reverse_speed / -wanted.forward
+        return wanted.scaled(share)
+
+    def braking_time(self, velocity: Velocity) -> float:
+        """Seconds from that velocity to a standstill, on the same arc."""
+        fastest = abs(velocity.forward) + abs(velocity.turn) * self.wheel_separation / 2
+        return max(fastest / self.max_acceleration, abs(velocity.turn) / self.max_turn_acceleration)
 
     def approach(self, current: Velocity, wanted: Velocity, duration: float) -> Velocity:
         """The velocity after accelerating toward the wanted one for a while."""
         forward, turn = wanted.forward - current.forward, wanted.turn - current.turn
-        needed = (abs(forward) + abs(turn) * self.wheel_separation / 2) / self.max_acceleration
+        needed = self.braking_time(Velocity(forward, turn))
         if needed <= duration:
             return wanted
         return Velocity(
@@ -60,6 +78,6 @@ class DriveLimits(Parameters):
 
     def spin(self, angle: float) -> Velocity:
         """The turn on the spot that ends at the angle without overshooting it."""
-        half = self.wheel_separation / 2
-        rate = 0.8 * self.stopping_speed(abs(angle) * half, delay=0.15) / half
+        head_start = self.turn_acceleration * 0.15
+        rate = 0.8 * (math.sqrt(head_start**2 + 2 * self.turn_acceleration * abs(angle)) - head_start)
         return self.within_speed(Velocity(0.0, math.copysign(rate, angle)))

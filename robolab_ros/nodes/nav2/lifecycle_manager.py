@@ -14,6 +14,7 @@ from robolab_ros.ros.base.health import ERROR
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.messages.generated_interfaces import find_interface, how_to_get
+from robolab_ros.ros.nav2.unserved import refuse_unserved
 
 _UNCONFIGURED, _INACTIVE, _ACTIVE, _FINALIZED = (
     State.PRIMARY_STATE_UNCONFIGURED,
@@ -35,6 +36,9 @@ _DOWN = {
 class ManagerOptions(Parameters):
     navigation_nodes: str = parameter("", "The nodes of lifecycle_manager_navigation", fixed=True)
     localization_nodes: str = parameter("", "The nodes of lifecycle_manager_localization", fixed=True)
+    refuse_unserved: bool = parameter(
+        False, "Abort the goals of Nav2's actions that nothing here serves, such as docking", fixed=True
+    )
     service_timeout: float = parameter(30.0, "How long a node may take to answer", "s", 0.1, 3600.0)
 
 
@@ -48,6 +52,8 @@ class LifecycleManagerNode(BaseNode):
         manage = find_interface("nav2_msgs/srv/ManageLifecycleNodes")
         if manage is None:
             self.health.problem("nav2_msgs", f"no manage_nodes without nav2_msgs: {how_to_get('nav2_msgs')}")
+        if self.options.refuse_unserved:
+            refuse_unserved(self)
         lists = {"navigation": self.options.navigation_nodes, "localization": self.options.localization_nodes}
         for role, names in lists.items():
             if names:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 _POSE, _PATH = "geometry_msgs/PoseStamped", "nav_msgs/Path"
 _DURATION, _EMPTY = "builtin_interfaces/Duration", "std_msgs/Empty"
+_HEADER, _TIME = "std_msgs/Header header", "builtin_interfaces/Time"
 _ERROR = "uint16 error_code; string error_msg"
 _PROGRESS = (
     f"{_POSE} current_pose; {_DURATION} navigation_time; {_DURATION} estimated_time_remaining;"
@@ -28,9 +29,17 @@ def interface_files(package: str, kilted: bool) -> dict[str, str]:
         parts = {"msg/TFMessage": ["geometry_msgs/TransformStamped[] transforms"]}
     elif package == "bond":
         beat = "bool active; float32 heartbeat_timeout; float32 heartbeat_period"
-        parts = {"msg/Status": [f"std_msgs/Header header; string id; string instance_id; {beat}"]}
+        parts = {"msg/Status": [f"{_HEADER}; string id; string instance_id; {beat}"]}
+    elif package == "geographic_msgs":
+        parts = {
+            "msg/GeoPoint": ["float64 latitude; float64 longitude; float64 altitude"],
+            "msg/GeoPose": ["GeoPoint position; geometry_msgs/Quaternion orientation"],
+        }
+    elif package == "slam_toolbox":
+        parts = _slam_toolbox()
     else:
         parts = _navigator(kilted) | _planner(kilted) | _driver(kilted) | _services()
+        parts |= _costmaps(kilted) | _unserved(kilted)
     return {f"{name}.{name.split('/')[0]}": _file(sections) for name, sections in parts.items()}
 
 
@@ -126,6 +135,11 @@ def _driver(kilted: bool) -> dict[str, list[str]]:
             _codes(720, "UNKNOWN TIMEOUT TF_ERROR COLLISION_AHEAD INVALID_INPUT") + result,
             "float32 distance_traveled",
         ],
+        "action/AssistedTeleop": [
+            f"{_DURATION} time_allowance",
+            _codes(730, "UNKNOWN TIMEOUT TF_ERROR") + result,
+            f"{_DURATION} current_teleop_duration",
+        ],
         "action/Wait": [
             f"{_DURATION} time",
             kilted * _codes(740, "UNKNOWN TIMEOUT") + result,
@@ -138,8 +152,7 @@ def _services() -> dict[str, list[str]]:
     outcomes = "RESULT_SUCCESS RESULT_MAP_DOES_NOT_EXIST RESULT_INVALID_MAP_DATA RESULT_INVALID_MAP_METADATA"
     return {
         "msg/Particle": ["geometry_msgs/Pose pose; float64 weight"],
-        "msg/ParticleCloud": ["std_msgs/Header header; Particle[] particles"],
-        "srv/ClearEntireCostmap": [f"{_EMPTY} request", f"{_EMPTY} response"],
+        "msg/ParticleCloud": [f"{_HEADER}; Particle[] particles"],
         "srv/LoadMap": [
             "string map_url",
             _constants("uint8", 0, outcomes)
@@ -149,5 +162,90 @@ def _services() -> dict[str, list[str]]:
             _constants("uint8", 0, "STARTUP PAUSE RESUME RESET SHUTDOWN CONFIGURE CLEANUP") + "uint8 command",
             "bool success",
         ],
+        "srv/SaveMap": [
+            "string map_topic; string map_url; string image_format; string map_mode;"
+            "float32 free_thresh; float32 occupied_thresh",
+            "bool result",
+        ],
         "srv/SetInitialPose": ["geometry_msgs/PoseWithCovarianceStamped pose", ""],
+    }
+
+
+def _costmaps(kilted: bool) -> dict[str, list[str]]:
+    cleared = f"{_EMPTY} response"
+    around_pose = {"srv/ClearCostmapAroundPose": [f"{_POSE} pose; float64 reset_distance", cleared]}
+    return ({} if kilted else around_pose) | {
+        "msg/CostmapMetaData": [
+            f"{_TIME} map_load_time; {_TIME} update_time; string layer; float32 resolution;"
+            "uint32 size_x; uint32 size_y; geometry_msgs/Pose origin"
+        ],
+        "msg/Costmap": [f"{_HEADER}; CostmapMetaData metadata; uint8[] data"],
+        "msg/CostmapFilterInfo": [
+            f"{_HEADER}; uint8 type; string filter_mask_topic; float32 base; float32 multiplier"
+        ],
+        "msg/SpeedLimit": [f"{_HEADER}; bool percentage; float64 speed_limit"],
+        "srv/GetCostmap": ["CostmapMetaData specs", "Costmap map"],
+        "srv/ClearEntireCostmap": [f"{_EMPTY} request", cleared],
+        "srv/ClearCostmapAroundRobot": ["float32 reset_distance", cleared],
+        "srv/ClearCostmapExceptRegion": ["float32 reset_distance", cleared],
+    }
+
+
+def _unserved(kilted: bool) -> dict[str, list[str]]:
+    """Actions that are only ever refused. Constants are no part of a hash, so one code will do."""
+    outcome = "uint16 NONE=0; uint16 UNKNOWN=999; bool success True; uint16 error_code"
+    ends = f"uint16 start_id; {_POSE} start; uint16 goal_id; {_POSE} goal; bool use_start; bool use_poses"
+    routes = {
+        "msg/RouteNode": ["uint16 nodeid; geometry_msgs/Point position"],
+        "msg/RouteEdge": ["uint16 edgeid; geometry_msgs/Point start; geometry_msgs/Point end"],
+        "msg/Route": [f"{_HEADER}; float32 route_cost; RouteNode[] nodes; RouteEdge[] edges"],
+        "action/ComputeRoute": [
+            ends,
+            f"{_codes(400, 'UNKNOWN')} {_DURATION} planning_time; {_PATH} path; Route route; {_ERROR}",
+            "",
+        ],
+        "action/ComputeAndTrackRoute": [
+            ends,
+            f"{_codes(400, 'UNKNOWN')} {_DURATION} execution_duration; {_ERROR}",
+            "uint16 last_node_id; uint16 next_node_id; uint16 current_edge_id; Route route;"
+            f"{_PATH} path; string[] operations_triggered; bool rerouted",
+        ],
+    }
+    missed = "WaypointStatus" if kilted else "MissedWaypoint"
+    return (routes if kilted else {}) | {
+        "action/DockRobot": [
+            f"bool use_dock_id True; string dock_id; {_POSE} dock_pose; string dock_type;"
+            "float32 max_staging_time 1000.0; bool navigate_to_staging_pose True",
+            f"{outcome}; uint16 num_retries; string error_msg",
+            f"uint16 state; {_DURATION} docking_time; uint16 num_retries",
+        ],
+        "action/UndockRobot": [
+            "string dock_type; float32 max_undocking_time 30.0",
+            f"{outcome}; string error_msg",
+            "",
+        ],
+        "action/FollowGPSWaypoints": [
+            "uint32 number_of_loops; uint32 goal_index 0; geographic_msgs/GeoPose[] gps_poses",
+            f"{_codes(600, 'UNKNOWN')} {missed}[] missed_waypoints; int16 error_code; string error_msg",
+            "uint32 current_waypoint",
+        ],
+    }
+
+
+def _slam_toolbox() -> dict[str, list[str]]:
+    starts = _constants("int8", 0, "UNSET START_AT_FIRST_NODE START_AT_GIVEN_POSE LOCALIZE_AT_POSE")
+    return {
+        "srv/SaveMap": [
+            "std_msgs/String name",
+            _constants("uint8", 0, "RESULT_SUCCESS RESULT_NO_MAP_RECEIEVD")  # as slam_toolbox spells it
+            + "uint8 RESULT_UNDEFINED_FAILURE=255; uint8 result",
+        ],
+        "srv/SerializePoseGraph": [
+            "string filename",
+            "uint8 RESULT_SUCCESS=0; uint8 RESULT_FAILED_TO_WRITE_FILE=255; uint8 result",
+        ],
+        "srv/DeserializePoseGraph": [
+            f"{starts} string filename; int8 match_type; geometry_msgs/Pose2D initial_pose",
+            "",
+        ],
     }

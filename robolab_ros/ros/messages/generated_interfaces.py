@@ -1,4 +1,4 @@
-"""tf2_msgs, nav2_msgs and bond, which no wheel has. ROS's own generator builds each once, into the cache."""
+"""The interface packages that no wheel has. ROS's own generator builds each once, into the cache."""
 
 import ctypes
 import fcntl
@@ -22,7 +22,8 @@ import numpy as np
 from robolab_ros.core.errors import InputError
 from robolab_ros.ros.messages._interface_sources import interface_files
 
-NAV2_PACKAGES = ("nav2_msgs", "bond")
+NAV2_PACKAGES = ("geographic_msgs", "nav2_msgs", "bond", "slam_toolbox")
+_BUILT_ON = {"nav2_msgs": ("geographic_msgs",)}  # of those that are generated too
 _KILTED_RCLPY = 9  # major version
 _PACKAGE_XML = """<package format="3">
   <name>{package}</name> <version>0.0.0</version> <license>Apache-2.0</license>
@@ -95,6 +96,8 @@ def _make_importable(package: str, build: bool) -> bool:
         return True
     if not (build or _is_from_wheels()):
         return False
+    if not all(_make_importable(needed, build) for needed in _BUILT_ON.get(package, ())):
+        return False
     folder = cache_folder(package)
     if not folder.is_dir():
         if not build:
@@ -139,8 +142,9 @@ def _build(package: str, scratch: Path, log: Path) -> Path:
     for tool in ("cmake", "make", os.environ.get("CXX", "c++").split()[0]):
         if not shutil.which(tool, path=path):
             raise InputError(f"building {package} needs {tool}; `robolab doctor` says how to get it")
+    prefixes = [sys.prefix, *(str(cache_folder(needed)) for needed in _BUILT_ON.get(package, ()))]
     settings = {
-        "CMAKE_PREFIX_PATH": sys.prefix,
+        "CMAKE_PREFIX_PATH": ";".join(prefixes),
         "CMAKE_INSTALL_PREFIX": scratch / "install",
         "CMAKE_INSTALL_RPATH": "$ORIGIN;$ORIGIN/../../lib",
         "PYTHON_INSTALL_DIR": "python",
@@ -149,7 +153,12 @@ def _build(package: str, scratch: Path, log: Path) -> Path:
         "BUILD_TESTING": "OFF",
     }
     configure = ["cmake", "-S", ".", "-B", "build", *(f"-D{key}={value}" for key, value in settings.items())]
-    environment = {**os.environ, "PATH": path, "AMENT_PREFIX_PATH": sys.prefix, "MAKEFLAGS": ""}
+    environment = {
+        **os.environ,
+        "PATH": path,
+        "AMENT_PREFIX_PATH": os.pathsep.join(prefixes),
+        "MAKEFLAGS": "",
+    }
     with log.open("w") as output:
         for command in (configure, ["cmake", "--build", "build", "--parallel", "4", "--target", "install"]):
             if subprocess.call(command, cwd=scratch, env=environment, stdout=output, stderr=output):

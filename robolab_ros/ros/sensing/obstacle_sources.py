@@ -47,6 +47,7 @@ class SourceOptions(Parameters):
         fixed=True,
     )
     bumper_topics: str = parameter("auto", "Bool topics of bumpers; auto is the robot file's", fixed=True)
+    optional_topics: str = parameter("", "Those of the topics that it does not wait for, until first heard")
     min_obstacle_height: float = parameter(0.05, "A cloud's lower points are floor", "m", -10.0, 10.0)
     max_obstacle_height: float = parameter(
         0.0,
@@ -111,6 +112,8 @@ class ObstacleSources:
             )
             node.subscribe(Bool, topic, partial(self._on_bumper, topic), SENSOR)
         node.time_jump_hooks.insert(0, self._on_time_jump)
+        self._seconds_hearing = 0  # for which some sensor has been heard
+        node.periodic_tasks.append(self._name_unheard)
 
     def complaint(self, timeout: float = 0.0) -> str:
         """Why the robot sees nothing at all; empty while some ranging sensor is fresh.
@@ -136,11 +139,35 @@ class ObstacleSources:
     def _name(self, topic: str) -> str:
         return self._node.resolve_topic_name(topic)
 
+    def _unheard(self) -> list[str]:
+        """The topics that it waits for, and has never heard."""
+        heard = {topic for topic, _ in self._sources}
+        optional = self._optional if heard else []  # it never drives with no sensor at all
+        unheard = [topic for topic in self._ranging if topic not in heard and topic not in optional]
+        return [topic for topic in unheard if self._name(topic) not in optional]
+
+    def _name_unheard(self) -> None:
+        """Nav2's files often list sensors that only some robots of a kind have."""
+        self._seconds_hearing += bool(self._sources)
+        if self._seconds_hearing < _REPORTED_SILENCE or not (unheard := self._unheard()):
+            self._node.health.clear("unheard")
+            return
+        names = [self._name(topic) for topic in unheard]
+        setting = f"{self._node.get_name()}.optional_topics={','.join([*self._optional, *names])}"
+        self._node.health.problem(
+            "unheard",
+            f"nothing has ever come on {', '.join(names)}, and the robot does not move where a sensor "
+            f"should look. If it has no such sensor, leave it out: --set {setting}",
+        )
+
+    @property
+    def _optional(self) -> list[str]:
+        return self._options.optional_topics.replace(",", " ").split()
+
     def _reasons(self, timeout: float) -> list[tuple[Coverage, str]]:
         """For each ranging sensor, what it watches and why it does not; nothing if it does."""
-        now, reasons, unheard = self._node.now(), [], dict.fromkeys(self._ranging)
+        now, reasons = self._node.now(), []
         for source in self._sources.values():
-            unheard.pop(source.topic, None)
             if reader := self._readers.get(source.topic):
                 reason = reader.complaint_about(source.frame, timeout)
             elif source.freshness.is_fresh(now, timeout):
@@ -153,7 +180,7 @@ class ObstacleSources:
             )
             if not (stray and reason):
                 reasons.append((source.coverage, reason))
-        for topic in unheard:
+        for topic in self._unheard():
             reason = self._readers[topic].complaint(timeout) if topic in self._readers else ""
             reasons.append(
                 (_stated_coverage(self._mounted.get(topic)), reason or f"waiting for {self._name(topic)}")

@@ -57,3 +57,11 @@ def test_a_spin_ends_at_its_angle_without_overshoot(angle):
         left -= velocity.turn * 0.05
         assert left * angle >= 0
     assert abs(left) < 1e-3
+
+
+def test_a_limit_on_reversing_and_on_the_turning_acceleration_holds():
+    limits = DriveLimits(max_reverse_speed=0.1, max_turn_acceleration=0.5)
+    assert limits.within_speed(Velocity(-0.2, 0.4)) == pytest.approx((-0.1, 0.2))
+    assert limits.within_speed(Velocity(0.2, 0.4)) == (0.2, 0.4)
+    assert limits.approach(Velocity(), Velocity(0.1, 1.0), 0.1) == pytest.approx((0.005, 0.05))
+    assert limits.braking_time(limits.spin(1.0)) * limits.spin(1.0).turn / 2 < 1.0
