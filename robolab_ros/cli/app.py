@@ -13,6 +13,7 @@ from robolab_ros.core.errors import InputError, JobFailed, suggest
 _COMMANDS = {
     "run": "Run a scenario in the simulator, score it and draw it.",
     "navigate": "Stand in for Nav2: serve its actions until Ctrl-C.",
+    "soak": "Test the navigation stack on missions drawn from seeds.",
     "view": "Watch and steer a running graph in the browser.",
     "lines": "Extract segments and circles from recorded scans.",
     "map": "Build an occupancy map from a recording.",

@@ -1,0 +1,1 @@
+"""Deterministic simulation testing: missions drawn from seeds, judged by the truth, and shrunk."""

@@ -1,0 +1,79 @@
+"""What is really the matter with a simulated robot: where it can go, and which causes are true."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import shapely
+
+from robolab_ros.core import faults
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.sim.simulation import Simulation
+from robolab_ros.soak.floor_plan import FloorPlan, with_shapes
+from robolab_ros.soak.stack import Cause
+from robolab_ros.soak.staging import Stage
+
+_PASSING_ROOM = 0.1  # m round the robot's circle; where there is less, reaching and refusing are both right
+_RECENT = 5.0  # s for which something that has passed may still be given as a cause
+_CAUSES: dict[type[faults.Fault], tuple[Cause, ...]] = {
+    faults.DeadMotor: (Cause.BASE,),
+    faults.Held: (Cause.BASE,),
+    faults.Pushed: (Cause.LOST,),
+    faults.Carried: (Cause.LOST, Cause.STUCK),  # its wheels spin in the air
+    faults.CoveredLidar: (Cause.SENSOR,),
+    faults.TiltedLidar: (Cause.SENSOR, Cause.LOST),
+    faults.Restart: (Cause.NODE,),
+}
+_DISABLING = (faults.DeadMotor, faults.Held, faults.CoveredLidar, faults.TiltedLidar)
+
+
+class Truth:
+    def __init__(self, stage: Stage, simulation: Simulation) -> None:
+        self._stage, self._simulation = stage, simulation
+        height = stage.robot.base.body_height
+        solids = [thing.shape for thing in stage.world.objects if thing.bottom < height]
+        self._grid = with_shapes(stage.map, solids + stage.forbidden["a keep-out"])
+        self._lasting = self._plan(self._doors(faults.FOR_EVER - 1, faults.FOR_EVER))
+
+    def way_length(self, goal: Pose) -> float:
+        """From the robot to the goal (m), once all that passes has passed; inf if there is no way."""
+        route = self._lasting.route(self._simulation.drive.pose, goal)
+        return math.inf if route is None else shapely.LineString([route[0], *route]).length
+
+    def is_able(self) -> bool:
+        """False if the robot's base or lidar has failed for good."""
+        time = self._simulation.time
+        return not any(
+            isinstance(fault, _DISABLING) and fault.start <= time and fault.end == faults.FOR_EVER
+            for fault in self._simulation.drive.faults
+        )
+
+    def causes(self, goal: Pose) -> set[Cause]:
+        """Those for which the goal could truly be given up now, as far as the world and the faults go."""
+        simulation, time = self._simulation, self._simulation.time
+        causes = {
+            cause
+            for fault in simulation.drive.faults
+            if fault.start <= time < fault.end + _RECENT
+            for cause in _CAUSES.get(type(fault), ())
+        }
+        people = [
+            shapely.Point(x, y).buffer(radius) for x, y, radius in simulation.scene.discs(time).values()
+        ]
+        plan = self._plan(self._doors(time - _RECENT, time) + people)
+        if plan.route(simulation.drive.pose, goal) is None:
+            causes.add(Cause.BLOCKED)
+        if plan.room_at(goal[:2]) < plan.radius:
+            causes.add(Cause.BAD_GOAL)
+        return causes
+
+    def _doors(self, since: float, until: float) -> list[Any]:
+        """Those that are shut at some time between the two."""
+        return [
+            shapely.LineString(door.ends)
+            for door in self._stage.world.doors
+            if any(start <= until and since < end for start, end in door.shut)
+        ]
+
+    def _plan(self, shapes: Iterable[Any]) -> FloorPlan:
+        return FloorPlan(with_shapes(self._grid, shapes), self._stage.robot.radius + _PASSING_ROOM)
