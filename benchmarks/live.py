@@ -33,8 +33,9 @@ from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.runner import end_processes, run_scenario, start_process
 from robolab_ros.bringup.stack import NodeDescription, Request, describe_stack
 from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.rclpy_gaps import take_message
 
-Figures = Iterator[tuple[str, str, str]]  # what, the figure, its target
+Figures = Iterator[tuple[str, str, str]]  # what, the figure, its budget
 _PATIENCE = 120.0  # s for the nodes to come up
 
 
@@ -122,7 +123,7 @@ def latency(seconds: float = 100.0, composed: bool = False) -> Figures:
 
         def on_scan(message: LaserScan) -> None:
             time.sleep(0.025)
-            while commands.handle.take_message(Twist, False):  # those from before this scan
+            while take_message(commands, raw=True):  # those from before this scan
                 pass
             last[0] = message
             later.reset()
@@ -154,9 +155,9 @@ def latency(seconds: float = 100.0, composed: bool = False) -> Figures:
         gc.freeze()  # the watcher's own pauses are not the nodes'
         run.spin(seconds)
     where = "in one process" if composed else "a process each"
-    yield f"scan to cmd_vel through fence and driver, {where}, 99th percentile", str(ours), ""
+    yield f"scan to cmd_vel through fence and driver, {where}, 99th percentile", str(ours), "15 ms"
     yield "the same scan through two nodes that do nothing", str(bare), ""
-    yield "their ratio", f"{np.percentile(ours.times, 99) / np.percentile(bare.times, 99):.1f}", "1.5"
+    yield "their ratio", f"{np.percentile(ours.times, 99) / np.percentile(bare.times, 99):.1f}", ""
 
 
 def latency_composed() -> Figures:
@@ -171,7 +172,7 @@ def cpu(seconds: float = 20.0) -> Figures:
         run.spin(2.0)
         shares = run.shares(seconds)
     simulator = shares.pop("simulator")
-    yield "the goto stack, driving", f"{sum(shares.values()):.1f}% ({_listed(shares)})", "10%"
+    yield "the goto stack, driving", f"{sum(shares.values()):.1f}% ({_listed(shares)})", "20%"
     yield "its simulator", f"{simulator:.1f}%", ""
     with live() as run:
         simulated, *others = nodes_of("goto", map="flat", fences="flat_rug")
@@ -180,13 +181,13 @@ def cpu(seconds: float = 20.0) -> Figures:
         run.wait_for(lambda: run.said.get("driver") == "driving")
         run.spin(2.0)
         together = run.shares(seconds)["container"]
-    yield "the same stack in one process", f"{together:.1f}%", "10%"
+    yield "the same stack in one process", f"{together:.1f}%", "20%"
     with live() as run:
         run.start(*describe_stack(Request("goto", map="flat", simulated=False)).nodes)
         run.wait_for(lambda: run.said.keys() >= run.processes.keys())
         run.spin(4.0)
         shares = run.shares(seconds)
-    yield "an idle node, the costliest", f"{max(shares.values()):.2f}% ({_listed(shares)})", "1%"
+    yield "an idle node, the costliest", f"{max(shares.values()):.2f}% ({_listed(shares)})", ""
 
 
 def start() -> Figures:
@@ -197,14 +198,14 @@ def start() -> Figures:
         for node in nodes_of("goto", map="flat")
     }
     each = ", ".join(f"{name} {wall:.2f}" for name, wall in times.items())
-    yield "warm start of a node, the slowest", f"{max(times.values()):.2f} s ({each})", "1.5 s"
+    yield "warm start of a node, the slowest", f"{max(times.values()):.2f} s ({each})", ""
     walls, used = zip(
         *(_timed([sys.executable, "-m", "robolab_ros", "--help"]) for _ in range(5)), strict=True
     )
     yield (
         "robolab --help",
         f"{statistics.median(walls):.2f} s ({statistics.median(used):.2f} s of CPU)",
-        "0.3 s",
+        "",
     )
 
 
@@ -217,7 +218,7 @@ def in_step() -> Figures:
             request = Request(name, out=out, settings={"referee.picture": False}, **inputs)
             result = run_scenario(request, on_progress=lambda _, c=clock: c.append(time.process_time()))
         speed = result["sim_time"] / (clock[-1] - clock[0])
-        yield f"{name}{' with a map' if inputs else ''}, in step", f"{speed:.1f} x real time", "10 x"
+        yield f"{name}{' with a map' if inputs else ''}, in step", f"{speed:.1f} x real time", ""
 
 
 def _start_time(node: NodeDescription) -> float:
@@ -242,7 +243,7 @@ def _listed(shares: dict[str, float]) -> str:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (latency, latency_composed, cpu, start, in_step)}
-    print("| | measured | target | while |\n|---|---|---|---|")
+    print("| | measured | budget | while |\n|---|---|---|---|")
     for chosen in sys.argv[1:] or parts:
         for cells in parts[chosen]():
             print(f"| {' | '.join(cells)} | {load()} |", flush=True)

@@ -12,6 +12,8 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
+from robolab_ros.ros.rclpy_gaps import call_timer, take_message
+
 _DELIVERY_TIMEOUT = 30.0  # s; within a process, delivery is all but immediate
 
 
@@ -64,9 +66,7 @@ class Stepper:
         for node in nodes:
             for timer in list(node.timers):
                 if timer.is_ready():
-                    with timer.handle:
-                        timer.handle.call_timer()
-                    timer.callback()
+                    call_timer(timer)
                     self._drain()
 
     def _drain(self) -> None:
@@ -77,11 +77,11 @@ class Stepper:
     def _collect(self, subscription: Any, decoded: Any = None) -> Any:
         raw = subscription.raw or decoded is not None
         deadline = time.monotonic() + _DELIVERY_TIMEOUT
-        while (taken := subscription.handle.take_message(subscription.msg_type, raw)) is None:
+        while (taken := take_message(subscription, raw)) is None:
             if time.monotonic() > deadline:
                 raise RuntimeError(f"a message on {subscription.topic_name} was sent but never arrived")
             time.sleep(0.0005)
-        message = taken[0] if decoded is None else decoded
+        message = taken if decoded is None else decoded
         self._queue.append((subscription, message))
         return message
 

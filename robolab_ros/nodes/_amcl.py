@@ -8,6 +8,7 @@ from rclpy.node import Node
 
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import Parameters, parameter
+from robolab_ros.ros.rclpy_gaps import parameter_overrides
 
 _FAR = -MAX_COORDINATE, MAX_COORDINATE
 
@@ -53,6 +54,6 @@ def _given(name: str, options: dict[str, Any], arguments: list[str]) -> dict[str
     """What a node of that name would be given. ROS itself resolves the namespaces and wildcards."""
     shared = {key: options[key] for key in ("context", "namespace", "use_global_arguments") if key in options}
     node = Node(name, cli_args=arguments, enable_rosout=False, start_parameter_services=False, **shared)
-    given = dict(node._parameter_overrides)
+    given = parameter_overrides(node)
     node.destroy_node()
     return given

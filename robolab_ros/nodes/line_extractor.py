@@ -34,7 +34,6 @@ class ExtractorParameters(Parameters):
 
 class LineExtractorNode(BaseNode):
     executable = "line_extractor"
-    polls_time = True
     extractor = Declared(ExtractorParameters)
     lines = Declared(LineParameters)
     passages = Declared(OpeningParameters)

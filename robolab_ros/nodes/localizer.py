@@ -43,7 +43,6 @@ _MOST_SHOWN = 2000  # particles
 
 class LocalizerNode(ManagedNode):
     executable = "localizer"
-    polls_time = True
     urgent = False
     options = Declared(LocalizerOptions)
     settings = Declared(LocalizerParameters)

@@ -34,7 +34,6 @@ class MapServerOptions(Parameters):
 
 class MapServerNode(ManagedNode):
     executable = "map_server"
-    polls_time = True
     urgent = False
     options = Declared(MapServerOptions)
 

@@ -18,7 +18,6 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared, Frames
 from robolab_ros.ros.base.resume import ResumeFile
-from robolab_ros.ros.cdr import Joints, read_joints
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fixes import from_fix, to_estimate
 from robolab_ros.ros.qos import SENSOR
@@ -62,7 +61,6 @@ class OdometryOptions(Parameters):
 
 class OdometryNode(BaseNode):
     executable = "odometry"
-    polls_time = True
     wheels = Declared(OdometryParameters)
     options = Declared(OdometryOptions)
     fixes = Declared(CorrectionParameters)
@@ -80,7 +78,7 @@ class OdometryNode(BaseNode):
         self._tf = TfPublisher(self)
         self._publisher = self.publisher(Odometry, "odom")
         self._corrected = self.publisher(PoseWithCovarianceStamped, "corrected_pose")
-        self.subscribe(JointState, "joint_states", self._on_joints, SENSOR, timeout=_SILENCE, raw=True)
+        self.subscribe(JointState, "joint_states", self._on_joints, SENSOR, timeout=_SILENCE)
         self.subscribe(PoseWithCovarianceStamped, "pose_fix", self._on_pose, SENSOR)
         self.subscribe(PointStamped, "position_fix", self._on_position, SENSOR)
         self.subscribe(Vector3Stamped, "compass_fix", self._on_compass, SENSOR)
@@ -92,17 +90,19 @@ class OdometryNode(BaseNode):
         self._stamp = self._heard = -math.inf
         self._correction.forget_stamps()
 
-    def _on_joints(self, message: bytes) -> None:
-        joints = read_joints(message)
+    def _on_joints(self, joints: JointState) -> None:
         try:
             left, right, are_speeds = _wheels(joints, self.options)
         except InputError:
-            if joints.names and self.now() - self._heard < _SILENCE:
+            if joints.name and self.now() - self._heard < _SILENCE:
                 return  # other joints share the topic
             raise
         self._heard = self.now()
-        stamp = self._message.header.stamp
-        stamp.sec, stamp.nanosec = divmod(joints.stamp or self.get_clock().now().nanoseconds, 1_000_000_000)
+        stamp = (
+            joints.header.stamp
+            if convert.nanoseconds(joints.header.stamp)
+            else self.get_clock().now().to_msg()
+        )
         time, odometry = convert.seconds(stamp), self._odometry
         if time < self._stamp - _RESTART:
             self.time_jumped()
@@ -190,9 +190,9 @@ class OdometryNode(BaseNode):
         return True
 
 
-def _wheels(joints: Joints, options: OdometryOptions) -> tuple[float, float, bool]:
+def _wheels(joints: JointState, options: OdometryOptions) -> tuple[float, float, bool]:
     """The left and the right wheel's angle, or their speeds if there are no angles; and which it is."""
-    _, names, angles, speeds = joints
+    names, angles, speeds = joints.name, joints.position, joints.velocity
     if len(names) != (len(angles) or len(speeds)):
         raise InputError(
             f"{len(names)} joints came with {len(angles)} positions and {len(speeds)} velocities"

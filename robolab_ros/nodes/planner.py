@@ -50,7 +50,6 @@ class PlanningParameters(Parameters):
 
 class PlannerNode(ManagedNode):
     executable = "planner"
-    polls_time = True
     urgent = False
     status_topic: ClassVar[str] = "goal_status"
     settings = Declared(PathParameters)

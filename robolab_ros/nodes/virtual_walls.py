@@ -71,7 +71,6 @@ class PlatformParameters(FootprintParameters):
 
 class VirtualWallsNode(BaseNode):
     executable = "virtual_walls"
-    polls_time = True
     settings = Declared(VirtualWallsParameters)
     platform = Declared(PlatformParameters)
     sweep = Declared(SweepOptions)

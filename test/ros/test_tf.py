@@ -1,5 +1,3 @@
-"""One suite for our own buffer and, where it imports, for tf2_ros's."""
-
 import math
 
 import pytest
@@ -14,21 +12,14 @@ from support.bench import Probe
 BASE = ("odom", "base_link")
 
 
-@pytest.fixture(params=[False, True], ids=["own", "tf2_ros"])
-def use_tf2(request):
-    if request.param:
-        pytest.importorskip("tf2_ros")
-    return request.param
-
-
 @pytest.fixture
 def node(bench):
     return bench.start(Probe, name="listener")
 
 
 @pytest.fixture
-def tf(node, use_tf2):
-    return TfListener(node, use_tf2=use_tf2)
+def tf(node):
+    return TfListener(node)
 
 
 def test_it_chains_interpolates_and_never_extrapolates(bench, tf):
@@ -85,10 +76,10 @@ def test_a_transform_with_nan_is_refused(bench, node, tf):
 
 
 @pytest.mark.parametrize("remap", [{}, {"/tf": "tf", "/tf_static": "tf_static"}])
-def test_a_namespace_works_with_and_without_its_own_tf(bench, use_tf2, remap):
+def test_a_namespace_works_with_and_without_its_own_tf(bench, remap):
     sender, receiver = (bench.start(Probe, remap, name, "robot1") for name in ("sender", "receiver"))
     TfPublisher(sender).send_static({BASE: Pose(4)})
-    late, outside = TfListener(receiver, use_tf2=use_tf2), TfListener(bench.probe, use_tf2=use_tf2)
+    late, outside = TfListener(receiver), TfListener(bench.probe)
     bench.graph.settle()
     assert late.pose(*BASE).x == 4
     if remap:

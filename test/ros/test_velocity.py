@@ -2,6 +2,7 @@
 
 import time
 
+import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 
 from robolab_ros.bringup.graph import Graph
@@ -10,6 +11,7 @@ from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.nodes.simulation.simulator import SimulatorNode
 from robolab_ros.ros.driving.velocity import CommandType, VelocityPublisher
 from support.bench import Probe
+from support.discovery import discovery_server
 
 
 def drive_until(condition, wheels, *graphs):
@@ -37,3 +39,12 @@ def test_commands_follow_a_base_that_is_replaced():
                 there.add(Probe, name="base").subscribe(kind, "cmd_vel", heard.append)
                 drive_until(heard.__len__, wheels, here, there)
             assert isinstance(heard[0], kind)
+
+
+@pytest.mark.parametrize("kind", [Twist, TwistStamped])
+def test_a_base_behind_a_discovery_server_gets_its_commands(kind, tmp_path):
+    with discovery_server(tmp_path), Graph(in_step=False) as here, Graph(in_step=False) as there:
+        heard = []
+        there.add(Probe, name="base").subscribe(kind, "cmd_vel", heard.append)
+        drive_until(heard.__len__, VelocityPublisher(here.add(Probe), CommandType()), here, there)
+    assert isinstance(heard[0], kind)

@@ -25,7 +25,6 @@ class GoalParameters(Parameters):
 
 class GoalSenderNode(GoalsNode):
     executable = "goal_sender"
-    polls_time = True
     settings = Declared(GoalParameters)
 
     def __init__(self, **options: Any) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from robolab_ros.ros.cdr import write_diagnostics
 from robolab_ros.ros.qos import RELIABLE
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -65,13 +64,15 @@ class Health:
         return [complaint for source in self.inputs if (complaint := source.complaint(now))]
 
     def status(self) -> DiagnosticStatus:
-        level, message, values = self._summary()
+        problems = [(problem.level, problem.message) for problem in self._problems.values()]
+        problems += [(WARN, complaint) for complaint in self._waiting()]
+        values = self.values if self._node.now() else {**self.values, FOUND: self._nodes_found()}
         return DiagnosticStatus(
             name=self._node.get_name(),
             hardware_id=self._node.get_namespace(),
-            level=level,
-            message=message,
-            values=[KeyValue(key=key, value=value) for key, value in values.items()],
+            level=max((level for level, _ in problems), default=OK),
+            message="; ".join(message for _, message in problems) or self.activity,
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
 
     def report(self) -> None:
@@ -92,23 +93,9 @@ class Health:
         return no_clock + self.missing_inputs()
 
     def _nodes_found(self) -> str:
-        ends = self._node.get_publishers_info_by_topic(self._publisher.topic_name)
-        return ",".join(sorted({end.node_name for end in ends}))
-
-    def _summary(self) -> tuple[bytes, str, dict[str, str]]:
-        """The level, the message and the values."""
-        problems = [(problem.level, problem.message) for problem in self._problems.values()]
-        problems += [(WARN, complaint) for complaint in self._waiting()]
-        values = self.values if self._node.now() else {**self.values, FOUND: self._nodes_found()}
-        return (
-            max((level for level, _ in problems), default=OK),
-            "; ".join(message for _, message in problems) or self.activity,
-            {key: str(value) for key, value in values.items()},
-        )
+        """By their names, since a discovery server does not show a topic's publishers to each other."""
+        nodes, namespace = self._node.get_node_names_and_namespaces(), self._node.get_namespace()
+        return ",".join(sorted({name for name, where in nodes if where == namespace}))
 
     def _publish(self) -> None:
-        node = self._node
-        stamp = node.get_clock().now().nanoseconds
-        self._publisher.publish(
-            write_diagnostics(stamp, node.get_name(), node.get_namespace(), *self._summary())
-        )
+        self._publisher.publish(DiagnosticArray(header=self._node.header(""), status=[self.status()]))

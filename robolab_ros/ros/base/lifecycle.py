@@ -10,14 +10,14 @@ from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.ros.base._resend import resending
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.messages.generated_interfaces import find_interface, how_to_get
 from robolab_ros.ros.qos import RELIABLE
+from robolab_ros.ros.rclpy_gaps import can_make_transition, destroy_state_machine, resend_lost_responses
 
 _INACTIVE = "inactive until a lifecycle manager activates it"
-_ALWAYS_HEARD = ("diagnostics", "initialpose")
+_ALWAYS_HEARD = ("diagnostics", "initialpose", "/tf")
 _HEARTBEAT_TIMEOUT = 4.0  # s; only for the other end's information
 
 
@@ -51,8 +51,7 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         self._bond: _Bond | None = None
         service = next(service for service in self.services if service.srv_type is ChangeState)
         self._change_state, service.callback = service.callback, self._on_change_state
-        for service in self.services:
-            service.send_response = resending(self, service.send_response)
+        resend_lost_responses(self)
         if self.managed:
             self._report_inactive(_INACTIVE)
         else:
@@ -79,9 +78,7 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
 
     def destroy_node(self) -> None:
         super().destroy_node()
-        # rclpy leaves it to the garbage collector, and until then the node lingers in its ROS domain.
-        if hasattr(self, "_state_machine"):  # not if the node failed to start
-            self._state_machine.destroy_when_not_in_use()
+        destroy_state_machine(self)
 
     def on_activate(self, state: Any) -> Any:
         self.active = True
@@ -140,10 +137,7 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
             if wanted.label == "configure" or (not wanted.label and wanted.id == wanted.TRANSITION_CONFIGURE):
                 self.trigger_deactivate()  # back to where a manager expects to find it
                 self.trigger_cleanup()
-        possible = self._state_machine.available_transitions
-        if any(label == wanted.label if wanted.label else key == wanted.id for key, label, *_ in possible):
-            return self._change_state(request, response)
-        return response  # before Kilted, rclpy would raise
+        return self._change_state(request, response) if can_make_transition(self, wanted) else response
 
     def _become_inactive(self, message: str) -> Any:
         try:

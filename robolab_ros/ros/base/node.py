@@ -1,6 +1,5 @@
 """The base of every node."""
 
-import inspect
 import math
 import threading
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
+from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_msgs.msg import Header
 
@@ -17,11 +17,11 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.precompile import precompile
 from robolab_ros.formats.robots import load_robot
-from robolab_ros.ros.base._polling import PollingNode
 from robolab_ros.ros.base.health import ERROR, Health, Input
 from robolab_ros.ros.base.parameters import Declared, ParameterStore
 from robolab_ros.ros.base.spinning import run_node
 from robolab_ros.ros.qos import RELIABLE
+from robolab_ros.ros.rclpy_gaps import parameter_overrides, resend_lost_responses
 
 _Result = TypeVar("_Result")
 _REFUSAL_SHOWN = 5  # s
@@ -43,13 +43,14 @@ class _Stepper(Protocol):
     def remove(self, end: Any) -> None: ...
 
 
-class BaseNode(PollingNode):
+class BaseNode(Node):
     """Adds checked parameters, diagnostics, refusal of bad input, and running in step."""
 
     executable: ClassVar[str] = "node"
     active = True  # False while a lifecycle node is not
     urgent: ClassVar[bool] = True  # False where a few milliseconds' delay holds no command up
     tuned_as: ClassVar[str] = ""  # another executable, whose values in a robot file it takes too
+    polls_time: ClassVar[bool] = False  # has no effect; it remains for nodes that set it
     robot_choice = Declared(RobotChoice)
 
     def __init__(self, *, stepper: _Stepper | None = None, **options: Any) -> None:
@@ -57,8 +58,9 @@ class BaseNode(PollingNode):
         self.finished = False  # set it to end the process
         self.closing_hooks: list[Callable[[], None]] = []  # rclpy also destroys a node that failed to start
         precompile()  # before the node shows itself, so that no callback waits for the compiler
-        super().__init__(self.executable, may_poll=stepper is None, **options)
-        given = {name: p.value for name, p in self._parameter_overrides.items() if p.value is not None}
+        super().__init__(self.executable, **options)
+        resend_lost_responses(self)
+        given = {name: p.value for name, p in parameter_overrides(self).items() if p.value is not None}
         self.robot = load_robot(RobotChoice.pick(given).robot)
         defaults = self.robot.defaults_for(self.tuned_as or self.executable)
         defaults |= self.robot.parameters.get(self.executable, {})
@@ -110,9 +112,12 @@ class BaseNode(PollingNode):
         step = jump.delta.nanoseconds
         if step < 0:
             self.time_jumped()
-        elif step < self.get_clock().now().nanoseconds and not self._polled_time:
-            # Else this is the first message on /clock, or it has run fast since the last poll.
+        elif step < self.get_clock().now().nanoseconds:  # else this is the first message on /clock
             self.health.problem("clock", f"time jumped {step * 1e-9:.0f} s ahead", seconds=_REFUSAL_SHOWN)
+
+    def now(self) -> float:
+        """The node's time in seconds."""
+        return self.get_clock().now().nanoseconds * 1e-9
 
     def header(self, frame: str, stamp: Any = None) -> Header:
         """A header with a message's stamp, or else with the present time."""
@@ -142,7 +147,6 @@ class BaseNode(PollingNode):
             self.health.inputs.append(source)
 
         def receive(message: Any) -> None:
-            self._catch_up()
             try:
                 if self.guarded(source.topic, callback, message) and watched:
                     source.heard = self.now()
@@ -163,13 +167,8 @@ class BaseNode(PollingNode):
     def every(self, period: float, callback: Callable[[], object], *, wall_clock: bool = False) -> Any:
         """A timer. One on the wall clock keeps going while simulated time stands still."""
         clock = Clock(clock_type=ClockType.STEADY_TIME) if wall_clock and not self.stepper else None
-
-        def tick() -> object:
-            self._catch_up()
-            return callback()
-
-        tick.__signature__ = inspect.Signature()  # type: ignore[attr-defined]  # rclpy asks at each call
-        return self.create_timer(period, tick, clock=clock)
+        # rclpy hands a TimerInfo to any callback that could take one.
+        return self.create_timer(period, lambda: callback(), clock=clock)
 
     def in_background(self, work: Callable[[], _Result], then: Callable[[_Result], object]) -> None:
         """Do long work in a thread, and hand its result to `then` among the node's callbacks.
@@ -212,6 +211,11 @@ class BaseNode(PollingNode):
         if self.stepper:
             self.stepper.add_subscription(subscription)
         return subscription
+
+    def create_service(self, *arguments: Any, **options: Any) -> Any:
+        service = super().create_service(*arguments, **options)
+        resend_lost_responses(self)
+        return service
 
     def destroy_node(self) -> None:
         while self.closing_hooks:

@@ -23,7 +23,7 @@ class GoalsNode(BaseNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.goals, self.state = GoalClient(self), StatePublisher(self)
-        self._thinking = self.every(self.period, self._tick, wall_clock=self.polls_time)
+        self._thinking = self.every(self.period, self._tick)
         NodeWatchdog(self)
 
     def tick(self) -> None:

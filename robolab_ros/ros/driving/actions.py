@@ -3,13 +3,13 @@
 from typing import Any, ClassVar
 
 from builtin_interfaces.msg import Duration
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action import CancelResponse, GoalResponse
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.ros.base.lifecycle import ManagedNode
-from robolab_ros.ros.driving._unchecked_poses import unchecked_poses
 from robolab_ros.ros.messages import convert
+from robolab_ros.ros.rclpy_gaps import DeferredActionServer
 
 _PERIOD = 0.1  # s between two feedbacks
 # s; every status message lists all the goals that are kept. No simulated clock may land on it exactly: rcl's
@@ -41,7 +41,7 @@ class Action:
         self.kind = node.nav2_interface(f"action/{self.type_name}")
         if self.kind is None:
             return
-        self._server = _DeferredServer(
+        self._server = DeferredActionServer(
             node,
             self.kind,
             self.name,
@@ -149,20 +149,6 @@ class Action:
             return result
 
         self._server.conclude(handle, conclude)
-
-
-class _DeferredServer(ActionServer):
-    """rclpy takes a goal's result from its execute callback, so that is run only when the result is known."""
-
-    def take_data(self) -> Any:
-        with unchecked_poses():
-            return super().take_data()
-
-    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
-        pass
-
-    def conclude(self, goal_handle: Any, execute_callback: Any) -> None:
-        super().notify_execute(goal_handle, execute_callback)
 
 
 def filled(kind: Any, **fields: Any) -> Any:

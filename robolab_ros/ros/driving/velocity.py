@@ -16,7 +16,6 @@ from robolab_ros.core.timing.command_delay import CommandDelay
 from robolab_ros.core.timing.command_delay import DelayOptions as DelayOptions
 from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros.base.node import BaseNode
-from robolab_ros.ros.cdr import write_twist
 
 _TYPES = {"twist": Twist, "stamped": TwistStamped}
 _STOPS_SENT = 3  # then silence, which leaves the topic to a joystick or another node
@@ -60,6 +59,7 @@ class VelocityPublisher:
         self._node, self._choice, self._frame = node, choice.cmd_vel_type, frame
         self._topic = node.resolve_topic_name("cmd_vel")
         self._publisher: Any = None
+        self._kind: Any = None  # the type that it has settled on
         self._stops = _STOPS_SENT
         self._match()
         node.periodic_tasks.append(self._match)
@@ -92,16 +92,16 @@ class VelocityPublisher:
         if self._node.finished or not all(abs(value) < 1e6 for value in velocity):
             velocity = STOP
         self._stops = self._stops + 1 if velocity == STOP else 0
-        if self._publisher is None and self._stops <= _STOPS_SENT:
+        if not (self._publisher and self._kind) and self._stops <= _STOPS_SENT:
             self._match()
         if self._publisher is None or self._stops > _STOPS_SENT:
             return
-        if self._publisher.msg_type is TwistStamped:
-            message = TwistStamped(header=self._node.header(self._frame))
-            message.twist.linear.x, message.twist.angular.z = map(float, velocity)
-            self._publisher.publish(message)
-        else:
-            self._publisher.publish(write_twist(*velocity))
+        message = self._publisher.msg_type()
+        twist = getattr(message, "twist", message)
+        twist.linear.x, twist.angular.z = map(float, velocity)
+        if twist is not message:
+            message.header = self._node.header(self._frame)
+        self._publisher.publish(message)
         if self._odometry is not None:
             now = self._node.now()
             self._configured().sent(now, velocity)
@@ -126,16 +126,31 @@ class VelocityPublisher:
         self._node.health.values["command delay"] = f"{seconds:.2f} s ({origin})"
 
     def _match(self) -> None:
-        if self._publisher is not None and self._publisher.get_subscription_count():
-            self._node.health.clear("cmd_vel")
+        subscribers = self._node.get_subscriptions_info_by_topic(self._topic)
+        if self._kind and self._publisher and self._publisher.get_subscription_count():
+            self._name_those_left_out(subscribers)
             return
-        wanted = command_class(self._choice, self._node.get_subscriptions_info_by_topic(self._topic))
-        if wanted is None:
-            if self._stops < _STOPS_SENT:
-                self._node.health.problem("cmd_vel", f"nothing subscribes to {self._topic}", seconds=2)
-        elif self._publisher is None:
-            with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
-                self._publisher = self._node.publisher(wanted, "cmd_vel")
-        elif wanted is not self._publisher.msg_type:
+        self._kind = command_class(self._choice, subscribers) or self._kind
+        driving = self._stops < _STOPS_SENT
+        # A discovery server shows a topic's subscribers only to those who publish on it, with any type.
+        kind = self._kind or (Twist if driving else None)
+        if driving and not subscribers and self._publisher:
+            self._node.health.problem("cmd_vel", f"nothing subscribes to {self._topic}", seconds=2)
+        if self._publisher and kind and kind is not self._publisher.msg_type:
             self._node.destroy_publisher(self._publisher)
             self._publisher = None
+        elif kind and not self._publisher:
+            with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
+                self._publisher = self._node.publisher(kind, "cmd_vel")
+
+    def _name_those_left_out(self, subscribers: list[Any]) -> None:
+        sent = self._publisher.msg_type.__name__
+        if others := sorted(
+            {end.node_name for end in subscribers if not end.topic_type.endswith(f"/{sent}")}
+        ):
+            words = (
+                f"{self._topic} is sent as {sent}, which {', '.join(others)} cannot take: see cmd_vel_type"
+            )
+            self._node.health.problem("cmd_vel", words, seconds=2)
+        else:
+            self._node.health.clear("cmd_vel")

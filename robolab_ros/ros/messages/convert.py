@@ -60,10 +60,7 @@ def to_point(point: Any, z: float = 0.0) -> geometry.Point:
 
 def from_quaternion(rotation: geometry.Quaternion) -> Quaternion:
     """Of length 1. Four zeros, which tools send for "none", are no rotation."""
-    return _unit(rotation.x, rotation.y, rotation.z, rotation.w)
-
-
-def _unit(x: float, y: float, z: float, w: float) -> Quaternion:
+    x, y, z, w = rotation.x, rotation.y, rotation.z, rotation.w
     length = math.hypot(x, y, z, w)
     if not math.isfinite(length):
         raise InputError(f"an orientation must be finite, not ({x}, {y}, {z}, {w})")
@@ -89,15 +86,12 @@ def to_pose(pose: Pose, message: geometry.Pose | None = None) -> geometry.Pose:
 
 
 def from_transform(transform: geometry.Transform) -> Transform:
-    place, turn = transform.translation, transform.rotation
-    return checked_transform(place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w)
-
-
-def checked_transform(x: float, y: float, z: float, *quaternion: float) -> Transform:
+    place = transform.translation
+    x, y, z = place.x, place.y, place.z
     if not (abs(x) <= MAX_COORDINATE and abs(y) <= MAX_COORDINATE and abs(z) <= MAX_COORDINATE):
         check_coordinates(z, "a height")
         check_coordinates((x, y), "a position")
-    return Transform((x, y, z), _unit(*quaternion))
+    return Transform((x, y, z), from_quaternion(transform.rotation))
 
 
 def from_covariance(values: ArrayLike) -> Floats:
