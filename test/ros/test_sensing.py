@@ -78,7 +78,7 @@ def test_a_cloud_a_sonar_and_a_bumper_give_beams_in_the_base_frame(bench):
     node = start(bench, scan_topics="", cloud_topics="depth", range_topics="sonar", bumper_topics="bump")
     assert node.sources.complaint() == "waiting for /depth; waiting for /sonar"
     tick(bench)
-    cloud = {"x": [1.0, 0.5, 0.7, math.nan], "y": [0.0] * 4, "z": [0.05, -0.3, 0.6, 0.0]}
+    cloud = {"x": [1.0, 0.5, 0.7, math.nan] * 3, "y": [0.0] * 12, "z": [0.05, -0.3, 0.6, 0.0] * 3}
     bench.publish("depth", convert.to_table(cloud, bench.header("camera")))
     bench.publish("sonar", Range(header=bench.header("rear"), field_of_view=0.2, max_range=2.0, range=0.6))
     bench.publish("bump", Bool(data=True))

@@ -12,6 +12,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.perception.cloud_view import CloudView
 from robolab_ros.core.scan import Beams, Scan
 
 _FAN_STEP = 0.05  # rad between the beams that stand for a cone or a bumper
@@ -27,6 +28,7 @@ class Observation:
     beams: Beams  # in the base frame, without the robot's own body
     range_min: float  # m; the sensor may miss what is nearer
     range_max: float  # m
+    view: CloudView | None = None  # of a cloud, whose beams show only the nearest thing in each direction
 
 
 class Coverage(NamedTuple):

@@ -40,7 +40,9 @@ class SourceOptions(Parameters):
         "LaserScan topics; auto is scan, or those of the robot file if it has several lidars",
         fixed=True,
     )
-    cloud_topics: str = parameter("", "PointCloud2 topics of depth cameras and 3D lidars", fixed=True)
+    cloud_topics: str = parameter(
+        "auto", "PointCloud2 topics; auto is those of the robot file's depth cameras", fixed=True
+    )
     range_topics: str = parameter(
         "auto",
         "Range topics; auto is the robot file's sonars and infrared, if it has a lidar too",
@@ -222,16 +224,25 @@ class ObstacleSources:
         pose = self._odometry(header.stamp)
         mount = self._tf.transform(self._frames().base_frame, header.frame_id, header.stamp)
         points, source = convert.from_cloud(message), self._source(topic, header.frame_id)
-        top = (
-            options.max_obstacle_height
-            or max(self._node.robot.base.body_height, mount.translation[2]) + _HEADROOM
+        floor = self._floor_height(header.stamp)
+        tallest = max(self._node.robot.base.body_height, mount.translation[2] - floor)
+        band = (
+            floor + options.min_obstacle_height,
+            floor + (options.max_obstacle_height or tallest + _HEADROOM),
         )
-        band, own = (options.min_obstacle_height, top), self._footprint().inscribed_radius
+        own = self._footprint().inscribed_radius
         scan = source.slicer.scan(points, mount, *band, options.obstacle_max_range, own)
         source.coverage = source.slicer.coverage
         self._hand_on(
             source, "cloud", replace(scan, stamp=convert.seconds(header.stamp)), pose, source.slicer.blind
         )
+
+    def _floor_height(self, stamp: Any) -> float:
+        """In the base frame. By REP 120 the floor is at base_footprint; else at odom's level, as in Nav2."""
+        frames = self._frames()
+        footprint = frames.base_frame.removesuffix("base_link") + "base_footprint"
+        floor = footprint if self._tf.connects(frames.base_frame, footprint) else frames.odom_frame
+        return -self._tf.transform(floor, frames.base_frame, stamp).translation[2]
 
     def _on_range(self, topic: str, message: Range) -> None:
         header, sensor = message.header, self._mounted.get(topic)
@@ -261,7 +272,11 @@ class ObstacleSources:
         own = partial(source.self_filter.own_returns, self._footprint(), np.array(scan.mount.translation[:2]))
         beams = scan.beams(body=None if kind == "range" else own)
         name = f"{source.topic} {source.frame}"
-        self._callback(Observation(name, kind, stamp, pose, beams, float(blind), float(scan.range_max)))
+        self._callback(
+            Observation(
+                name, kind, stamp, pose, beams, float(blind), float(scan.range_max), source.slicer.view
+            )
+        )
 
     def _on_bumper(self, topic: str, message: Bool) -> None:
         now, frames, body = self._node.now(), self._frames(), self._footprint()
@@ -281,7 +296,7 @@ def _topics(robot: Robot, options: SourceOptions) -> list[list[str]]:
     lidars = [sensor.topic for sensor in robot.sensors_of("lidar")]
     automatic: tuple[list[str], ...] = (
         lidars if len(lidars) > 1 else ["scan"],
-        [],
+        [sensor.topic for sensor in robot.sensors_of("depth_camera")],
         [sensor.topic for sensor in robot.sensors_of("infrared", "sonar") if lidars],
         [sensor.topic for sensor in robot.sensors_of("bumper")],
     )
@@ -294,6 +309,6 @@ def _topics(robot: Robot, options: SourceOptions) -> list[list[str]]:
 
 def _stated_coverage(sensor: Sensor | None) -> Coverage:
     """What the robot file says that a sensor watches; everywhere if it says nothing."""
-    if sensor is None or sensor.type not in ("lidar", "infrared", "sonar"):
+    if sensor is None or sensor.type not in ("lidar", "infrared", "sonar", "depth_camera"):
         return Coverage()
     return Coverage(sensor.pose, sensor.settings.field_of_view, sensor.settings.range_max)

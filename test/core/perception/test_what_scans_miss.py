@@ -1,0 +1,117 @@
+"""Spinning wheels, blind sectors, hidden places, and what only the map shows."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+from robolab_ros.core.faults import CoveredLidar
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import spaced_points
+from robolab_ros.core.perception.blind_sectors import BlindSectors
+from robolab_ros.core.perception.mapped_obstacles import MappedObstacles
+from robolab_ros.core.perception.observations import Observation
+from robolab_ros.core.perception.occlusions import CRAWL, occluding_edges, speed_past
+from robolab_ros.core.perception.wheel_slip import SlipDetector
+from robolab_ros.core.scenery import Object
+from robolab_ros.formats.robots import load_robot
+from robolab_ros.sim.lidar import read_lidar, with_faults
+from robolab_ros.soak.floor_plan import floor_map, with_shapes
+from support.driving import box, world
+
+ROOM = world(polygons=[box(-2, -2, 3.5, 2)])
+CORRIDOR = world(walls=[[[-50, 0.75], [50, 0.75]], [[-50, -0.75], [50, -0.75]]])
+AHEAD = [Pose(0.05 * step) for step in range(30)]
+TURNING = [Pose(yaw=0.1 * step) for step in range(30)]
+
+
+def looks(place, poses, *faults, robot="neato"):
+    """One each second."""
+    lidar, rng = load_robot(robot).sensors_of("lidar")[0], np.random.default_rng(0)
+    for time, pose in enumerate(poses):
+        scan = with_faults(read_lidar(lidar, place, pose, rng, time), lidar, faults, 1.0, rng)
+        yield Observation("scan laser", "scan", time, pose, scan.beams(), scan.range_min, scan.range_max)
+
+
+@pytest.mark.parametrize(
+    ("place", "truth", "odometry", "slips"),
+    [
+        (ROOM, AHEAD, AHEAD, False),
+        (ROOM, TURNING, TURNING, False),
+        (CORRIDOR, AHEAD, AHEAD, False),
+        (ROOM, [Pose()] * 5, AHEAD, True),
+        (ROOM, [Pose()] * 5, TURNING, True),
+        (ROOM, TURNING[:4], [Pose().advance(0.06 * step, 0.1 * step) for step in range(4)], True),
+    ],
+)
+def test_wheels_spin_when_the_scans_stand_still(place, truth, odometry, slips):
+    detector = SlipDetector()
+    assert (
+        any(
+            detector.observe(seen.beams, pose)
+            for seen, pose in zip(looks(place, truth), odometry, strict=False)
+        )
+        == slips
+    )
+
+
+def blind_in(place, poses, *faults, mapped=True):
+    finder, things = BlindSectors(), [thing.segments for thing in place.objects]
+    walls = spaced_points(np.vstack([place.segments, *things]), 0.05) if mapped else np.empty((0, 2))
+    return [(finder.observe(seen, walls), finder.sectors)[1] for seen in looks(place, poses, *faults)]
+
+
+@pytest.mark.parametrize("reading", ["nan", "zero", "inf"])
+@pytest.mark.parametrize(("start", "mapped"), [(0, True), (3, False)])
+def test_a_cover_is_found_at_once_and_named_for_as_long_as_it_lasts(reading, start, mapped):
+    found = blind_in(
+        ROOM, AHEAD[:5] + TURNING[:10], CoveredLidar(start, 12, 0.5, 1.0, reading), mapped=mapped
+    )
+    assert [len(sectors) for sectors in found] == [start <= time < 12 for time in range(15)]
+    assert (found[11][0].sensor.yaw, found[11][0].width) == pytest.approx((0.5, 1.0), abs=0.06)
+    assert found[11][0].reason.startswith("the lidar on scan is blind from ")
+
+
+@pytest.mark.parametrize("poses", [AHEAD, TURNING])
+def test_open_space_is_not_blindness(poses):
+    assert not any(blind_in(CORRIDOR, poses) + blind_in(world(polygons=[box(1.8, -1, 3, 1)]), poses))
+
+
+def test_a_black_wall_is_suspected_until_the_robot_turns():
+    place = replace(ROOM, objects=(Object(np.array(box(2, -1, 2.5, 1)), 0, 1, "black"),))
+    found = blind_in(place, TURNING[:4] + TURNING[3::-1])
+    assert found[0]
+    assert not any(found[3:])
+
+
+@pytest.mark.parametrize("robot", ["neato", "jackal"])
+def test_a_side_passage_hides_someone_and_a_wall_or_a_table_leg_does_not(robot):
+    right = [[[-9, -0.75], [2, -0.75], [2, -4]], [[3.2, -4], [3.2, -0.75], [50, -0.75]]]
+    place = world(walls=[CORRIDOR.walls[0], *right], circles=[[1, 0.4, 0.03]])
+    for seen in looks(place, [Pose()] * 5, robot=robot):
+        edges = occluding_edges(seen.beams)
+        assert edges[np.hypot(*edges.T) < 3] == pytest.approx(np.array([[2, -0.75]]), abs=0.15)
+
+
+def test_it_slows_for_an_edge_by_how_near_that_is_to_its_way():
+    route, base = np.linspace([0, 0], [6, 0], 121), load_robot("jackal").base
+
+    def speed(*edge):
+        return speed_past(np.array([edge], float), route, (0.25, 0.25), 1.6, 0.3, base)
+
+    assert speed(0.3, 0.5) == CRAWL
+    assert speed(1.95, 0.5) == pytest.approx(2.0)  # 0.6 m to react and 1 m to brake
+    assert speed(0.3, 1.85) == pytest.approx(1.4)  # they need 1 s, and so does the robot
+    assert speed(-0.5, 0.5) == math.inf
+
+
+def test_the_map_adds_only_what_no_sensor_sees_with_a_margin_for_the_pose():
+    stairs, frame = shapely.box(1, 0.5, 2, 1.5), Pose(5, 1, 1)
+    mapped = MappedObstacles(with_shapes(floor_map(shapely.box(-2, -2, 3.5, 2)), [stairs]))
+    seen = (frame @ Pose(0.05)).apply(spaced_points(ROOM.segments, 0.05))
+    unseen = frame.inverse().apply(mapped.unseen(frame, frame, 8.0, seen, 0.04))
+    assert len(unseen) == 80
+    assert shapely.distance(stairs, shapely.points(unseen)) == pytest.approx(0.08)
+    assert not len(mapped.unseen(frame, frame @ Pose(1.5, 1), 8.0, seen, 0.04))
