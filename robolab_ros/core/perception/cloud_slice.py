@@ -98,7 +98,9 @@ def _obstacles(points: Floats, low: float, high: float, reach: float) -> tuple[M
             keys[i] = _cube(points[i, 0], points[i, 1], points[i, 2], _NEIGHBOURHOOD)
             cubes[keys[i] % _HASHES] += cubes[keys[i] % _HASHES] < _LEAST_POINTS
     marks, alone = np.zeros_like(in_band), in_band.copy()
-    for i in np.flatnonzero(in_band):
+    for i in range(len(points)):
+        if not in_band[i]:
+            continue
         count = 0
         for step in _AROUND:
             count += int(cubes[(keys[i] + step) % _HASHES])
