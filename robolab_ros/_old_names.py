@@ -65,7 +65,11 @@ def _resolve(module: str, name: str) -> tuple[str, Any]:
 
 
 def _old_names(module: ModuleType, names: Mapping[str, str]) -> Callable[[str], Any]:
+    exported = vars(module).get("__getattr__")  # a package's names that are imported on use
+
     def look_up(name: str) -> Any:
+        if name not in names and exported:
+            return exported(name)
         if name not in names:
             raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
         new, thing = _resolve(module.__name__, names[name])

@@ -58,6 +58,7 @@ NAMES = {
     "core.behaviours.route_behaviour:Leg": "RouteStatus",
     "core.control.lost_limit:Doubt": "LostLimit",
     "core.control.pure_pursuit:pursue": "pure_pursuit",
+    "core.odometry:scans_deny": "core.odometry.jumps:scans_contradict",
     "core.odometry.kalman_filter:Correction": "PoseKalmanFilter",
     "drawing.report:draw_grid": "drawing.grid:draw_grid",
     "nodes.simulation.kidnapper:MisleaderNode": "KidnapperNode",
@@ -75,6 +76,7 @@ MEMBERS = {
     "core.control.parameters:DriverParameters.needed": "min_clearance",
     "core.control.parameters:DriverParameters.preferred": "preferred_clearance",
     "core.mapping.pose_graph:Edge.doubtful": "is_loop_closure",
+    "core.mapping.slam:Place.sharp": "undistorted",
     "referee.rules:Rule.draw": "drawing.overlays:draw_overlay",
     "ros.behaviours.behaviour:BehaviourNode.gait": "limits",
     "ros.behaviours.nearby:NearbyNode.whereabouts": "pose_and_obstacles",
@@ -97,6 +99,8 @@ KEYWORDS = {
     "core.behaviours.waypoints:Waypoints.__init__": _GAIT,
     "core.mapping.pose_graph:Edge.__new__": {"doubtful": "is_loop_closure"},
     "core.mapping.pose_graph:Edge._replace": {"doubtful": "is_loop_closure"},
+    "core.mapping.slam:Place.__new__": {"sharp": "undistorted"},
+    "core.mapping.slam:Place._replace": {"sharp": "undistorted"},
 }
 
 EXECUTABLES = {"misleader": "kidnapper"}

@@ -39,7 +39,7 @@ _log = logging.getLogger(__name__)
 class _Posed(NamedTuple):
     scan: Scan
     pose: Pose
-    sharp: bool = True  # one that is not is left out of the map
+    undistorted: bool = True  # one that is not is left out of the map
     movers: Ints | None = None  # the beams that end on them, if they have been sought
 
 
@@ -130,11 +130,11 @@ def _draw(
     posed: Iterator[_Posed], occupancy: OccupancyMap, body: Footprint, source: Path
 ) -> list[tuple[float, Pose]]:
     track, static = [], StaticReturns()
-    for scan, pose, sharp, movers in posed:
+    for scan, pose, undistorted, movers in posed:
         with blame(f"{source}: at {scan.stamp:.3f} s"):
             beams = static.without_body(scan, body)
             movers = static.movers(beams, pose, scan.stamp) if movers is None else movers
-            if sharp:
+            if undistorted:
                 occupancy.add_scan(without(beams, movers), pose)
         track.append((scan.stamp, pose))
     return track
@@ -172,7 +172,9 @@ def _by_slam(recording: Path, selection: Selection, slam: Slam, body: Footprint)
         )
     _warn_of(faults, recording)
     again = zip(readings(recording, selection, "Drawing"), places, strict=False)
-    return (_Posed(scan, slam.locate(place), place.sharp, movers) for (scan, _), (place, movers) in again)
+    return (
+        _Posed(scan, slam.locate(place), place.undistorted, movers) for (scan, _), (place, movers) in again
+    )
 
 
 def _warn_of(faults: list[tuple[float, OdometryFault]], recording: Path) -> None:

@@ -1,6 +1,5 @@
 """Scans or Range readings in, an occupancy map out. With `slam` it also corrects the odometry."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,10 +13,9 @@ from std_srvs.srv import Trigger
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.footprint import FootprintParameters
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.mapping.live import LiveMap, Redrawn
-from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap, RangeReading
+from robolab_ros.core.mapping.occupancy import MapParameters, RangeReading
+from robolab_ros.core.mapping.session import LastFix, MappingSession
 from robolab_ros.core.mapping.slam import Slam, SlamParameters
-from robolab_ros.core.mapping.state import MapperState, check_continuable
 from robolab_ros.core.mapping.static_returns import StaticReturns
 from robolab_ros.core.mapping.textbook import STEPS, TextbookMap
 from robolab_ros.core.odometry.jumps import OdometryJumpDetector
@@ -25,9 +23,8 @@ from robolab_ros.core.parameters import parameter
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Beams
 from robolab_ros.formats.maps import save_map, saved_files
-from robolab_ros.formats.text import blame
 from robolab_ros.ros.base.lifecycle import ManagedNode
-from robolab_ros.ros.base.mapper_store import LastFix, MapperStore
+from robolab_ros.ros.base.mapper_store import MapperStore
 from robolab_ros.ros.base.parameters import Declared, Frames
 from robolab_ros.ros.base.resume import ResumeFile
 from robolab_ros.ros.messages import convert
@@ -40,7 +37,6 @@ _SILENCE = 2.0  # s without a reading that diagnostics mention
 _FAULT_SHOWN = 10.0  # s
 _LOCATING = "looking for the robot in the saved map: drive a little, or give its pose on initialpose"
 _UNBRIDGED = "the odometry jumped, so the room will be drawn twice; slam would bridge that"
-_STRIDE = 0.5, 1.0  # m and rad; odometry that moves further across a jump of the clock has started again
 
 
 @dataclass(frozen=True)
@@ -90,10 +86,7 @@ class MapperNode(ManagedNode):
         cones = range_sources(self.robot, own.sensors, own.range_topics)
         resume = ResumeFile(self, next(iter(cones), "scan"), 7, own.slam) if own.resume else None
         self._store = MapperStore(self, own.state_file, resume)
-        self._start_map(self._store.load() if self._store.lasting else None)
-        self._fix: LastFix | None = None  # at the last reading
-        self._saved_at: Pose | None = None  # the robot, when the state was last saved
-        self._next_save, self._jumped, self._faults = -math.inf, False, 0
+        self._session = MappingSession(self._store, own.slam, self.matching, self.drawing)
         self._steps = [TextbookMap(step, self.drawing) for step in STEPS if own.steps_picture]
         self._tf = TfListener(self)
         self._corrections = TfPublisher(self) if own.slam else None
@@ -110,33 +103,23 @@ class MapperNode(ManagedNode):
         self.every(own.publish_period, self._publish)
 
     def on_parameters(self) -> None:
-        self._map.occupancy.parameters = self.drawing
+        self._session.set_drawing(self.drawing)
 
     def on_time_jump(self) -> None:
-        self._jumped, self._next_save = True, -math.inf
+        self._session.note_clock_jump()
 
     def on_stop(self) -> None:
         if self.options.slam and (self.options.save_on_exit or self._store.lasting):
-            self.guarded("the last loop", self._map.finish)
-        if self._fix:
-            self.guarded("saving the state", lambda: self._store.save(self._map.state()))
+            self.guarded("the last loop", self._session.map.finish)
+        if self._session.fix:
+            self.guarded("saving the state", lambda: self._store.save(self._session.map.state()))
         if self.options.save_on_exit:
             self.guarded("saving", self._save)
         if self._steps:
             from robolab_ros.drawing.mapping_steps import save_steps  # Matplotlib is slow to import
 
             path = Path(self.options.steps_picture).expanduser()
-            self.guarded("the picture", save_steps, self._steps, self._map.occupancy, path)
-
-    def _start_map(self, state: MapperState | None = None) -> None:
-        if state is None:
-            self._map = LiveMap(Slam(self.matching), OccupancyMap(self.drawing))
-        else:
-            with blame(self.options.state_file or "the saved state"):
-                check_continuable(state, self.options.slam)
-                self._map = LiveMap.restored(state, self.matching, self.drawing)
-        self._origin = Pose()  # of odom in the map, when this map was begun
-        self._changed, self._published, self._revising = state is not None, False, False
+            self.guarded("the picture", save_steps, self._steps, self._session.map.occupancy, path)
 
     def _on_scan(self, message: LaserScan) -> None:
         frames, stamp = self.frames, message.header.stamp
@@ -151,63 +134,42 @@ class MapperNode(ManagedNode):
         else:
             if self._pose_jumps.step(scan.stamp, pose) is None and parent == frames.odom_frame:
                 self.health.problem("odometry", _UNBRIDGED, seconds=_FAULT_SHOWN)
-            self._map.occupancy.add_scan(self._static.beams(scan, self.options.body, pose), pose)
-            self._note_change(LastFix(convert.seconds(stamp), pose, pose))
+            self._session.map.occupancy.add_scan(self._static.beams(scan, self.options.body, pose), pose)
+            self._session.note_change(LastFix(convert.seconds(stamp), pose, pose))
+            self._on_change()
 
     def _track(self, beams: Beams, time: float, odometry: Pose, corrections: TfPublisher) -> None:
-        slam = self._map.slam
-        located = slam.located  # another thread may find the robot while this scan is added
-        pose = self._map.add(beams, self._origin @ odometry, time)
-        self._fix = LastFix(time, pose, odometry)
-        if slam.odometry_fault:
-            self._faults += 1
-            self.health.problem("odometry", str(slam.odometry_fault), seconds=_FAULT_SHOWN)
-        if not located:
+        session = self._session
+        correction = session.track(beams, time, odometry)
+        if fault := session.map.slam.odometry_fault:
+            self.health.problem("odometry", str(fault), seconds=_FAULT_SHOWN)
+        if correction is None:
             self.health.problem("locating", _LOCATING)
         else:
             self.health.clear("locating")
             until = convert.to_stamp(time + self.options.transform_tolerance)
-            corrections.send(
-                until, {(self.frames.map_frame, self.frames.odom_frame): pose @ odometry.inverse()}
-            )
-            self._note_change(self._fix)
-        self._close_loops()
+            corrections.send(until, {(self.frames.map_frame, self.frames.odom_frame): correction})
+            self._on_change()
+        if revise := session.begin_revision():
+            self.in_background(revise, session.end_revision)
 
     def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
-        if not self._map.slam.located:
-            self._map.slam.set_pose(
+        if not self._session.map.slam.located:
+            self._session.map.slam.set_pose(
                 self._tf.pose_in(self.frames.map_frame, message.header, message.pose.pose)
             )
 
     def _join(self, time: float, odometry: Pose) -> bool:
-        """Go on from before a restart or a jump of the clock. False while the reading's sender is unknown."""
-        if self._fix is None and self._store.resume:
-            if not self._store.resume.find_publishers() and self.options.slam:
-                return False
-            if (before := self._store.last_fix()) and before.stamp <= time:
-                self._resume(before, time, odometry)
-            else:
-                self._store.discard()
-        elif self._fix and self._jumped and self.options.slam:
-            step = self._fix.odometry.to(odometry)
-            if step.distance_to((0, 0)) > _STRIDE[0] or abs(step.yaw) > _STRIDE[1]:
-                self._start_map(self._map.state() if self._store.lasting else None)
-        self._jumped = False
+        """False while the reading's sender is unknown, so that a restart cannot be told."""
+        session, resume = self._session, self._store.resume
+        if session.fix is None and resume and not resume.find_publishers() and self.options.slam:
+            return False
+        if session.join(time, odometry):
+            outcome = (
+                "going on with the saved map" if session.changed else "the map begins anew, in the same frame"
+            )
+            self.health.problem("resume", f"restarted: {outcome}", seconds=5)
         return True
-
-    def _resume(self, before: LastFix, time: float, odometry: Pose) -> None:
-        if not self._store.lasting:
-            self.guarded("the saved state", self._start_map, self._store.load())
-        jumps = OdometryJumpDetector()
-        jumps.step(before.stamp, before.odometry)
-        step = jumps.step(time, odometry)
-        pose = before.pose @ (step or Pose())
-        if self._map.slam.located:
-            self._origin = pose @ odometry.inverse()
-        else:
-            self._map.slam.set_pose(pose, certain=step is not None)
-        outcome = "going on with the saved map" if self._changed else "the map begins anew, in the same frame"
-        self.health.problem("resume", f"restarted: {outcome}", seconds=5)
 
     def _on_range(self, own: Sensor | None, message: Range) -> None:
         frames, header = self.frames, message.header
@@ -222,42 +184,22 @@ class MapperNode(ManagedNode):
         else:
             raise InputError("the reading names no frame")
         if self._join(convert.seconds(header.stamp), sensor):
-            for occupancy in (self._map.occupancy, *self._steps):
+            for occupancy in (self._session.map.occupancy, *self._steps):
                 occupancy.add_range(reading, sensor)
-            self._note_change(LastFix(convert.seconds(header.stamp), sensor, sensor))
+            self._session.note_change(LastFix(convert.seconds(header.stamp), sensor, sensor))
+            self._on_change()
 
-    def _note_change(self, fix: LastFix) -> None:
-        self._changed, self._fix = True, fix
-        self._store.note(fix)
-        if not self._published:  # others wait for a first map
+    def _on_change(self) -> None:
+        if not self._session.published:  # others wait for a first map
             self._publish()
-        if self._published and fix.stamp >= self._next_save and not self._revising:
-            step = self._saved_at.to(fix.pose) if self._saved_at else None
-            moved = step is None or max(map(abs, step)) > self.drawing.resolution
-            if moved and self._store.save_in_background(self._map.state):
-                self._saved_at, self._next_save = fix.pose, fix.stamp + self.options.state_period
-
-    def _close_loops(self) -> None:
-        if self._map.slam.loops_due and not self._revising:
-            self._revising = True
-            self.in_background(partial(_revise, self._map), partial(self._on_revised, self._map))
-
-    def _on_revised(self, revised: LiveMap, outcome: Redrawn | InputError | None) -> None:
-        if revised is self._map:  # else time jumped meanwhile
-            self._revising = False
-            if isinstance(outcome, InputError):
-                raise outcome
-            revised.adopt(outcome)
-            self.on_parameters()
-            self._changed = True
+        self._session.save_if_due(self.options.state_period)
 
     def _publish(self) -> None:
-        if self._changed and (grid := self._map.occupancy.grid()):
+        if grid := self._session.take_grid():
             self._publisher.publish(convert.to_grid(grid, self.header(self.frames.map_frame)))
-            self._changed, self._published = False, True
             self.health.activity = f"mapping, {grid.cells.shape[1]} x {grid.cells.shape[0]} cells"
             if self.options.slam:
-                self._report_quality(self._map.slam)
+                self._report_quality(self._session.map.slam)
 
     def _report_quality(self, slam: Slam) -> None:
         loops_closed, disagreements = slam.quality
@@ -265,7 +207,7 @@ class MapperNode(ManagedNode):
             scan_fit=round(slam.fit, 2),
             loops=slam.loops,
             loops_closed=loops_closed,
-            odometry_faults=self._faults,
+            odometry_faults=self._session.odometry_faults,
         )
         if disagreements:
             self.health.problem("quality", "; ".join(map(str, disagreements[:3])))
@@ -280,22 +222,14 @@ class MapperNode(ManagedNode):
         return response
 
     def _save(self) -> Path:
-        grid = self._map.occupancy.grid()
+        grid = self._session.map.occupancy.grid()
         if grid is None:
             raise JobFailed("nothing has been mapped yet")
         path = Path(self.options.map_file).expanduser().absolute()
         save_map(grid, path)
         if self._store.lasting:
-            self._store.save(self._map.state())
+            self._store.save(self._session.map.state())
         return path
-
-
-def _revise(live: LiveMap) -> Redrawn | InputError | None:
-    """A refusal is handed back like a result, so that the node learns that the job has ended."""
-    try:
-        return live.revise()
-    except InputError as error:
-        return error
 
 
 main = MapperNode.main

@@ -10,7 +10,7 @@ from robolab_ros.core.localization.measurement_model import MeasurementModel, Ob
 from robolab_ros.core.localization.particle_filter import ParticleFilter
 from robolab_ros.core.localization.particles import mean_near
 from robolab_ros.core.localization.scan_matching import Match, best_match, refine, refine_all
-from robolab_ros.core.odometry.jumps import scans_deny
+from robolab_ros.core.odometry.jumps import scans_contradict
 
 _MIN_GAIN = 0.03  # in agreement, for which the best particle's match replaces the predicted pose's
 _POOR_MATCH = 0.6  # below this share of the last scan's agreement, the wheels may have missed a turn
@@ -20,7 +20,7 @@ _DOUBTFUL_MATCH, _STEP_GAIN = 0.85, 1.2  # the same two, for other steps than od
 _GOOD_MATCH = 0.85  # an agreement that a wrong pose seldom has
 _BY_CHANCE = 0.4  # an agreement that a scan of an unmapped room finds somewhere nearby
 _NO_MATCH = 0.15  # one at which walls would only drag the pose
-_CATCH_UP = 10  # scans within which a step that they denied may still show in them
+_CATCH_UP = 10  # scans within which a step that they contradicted may still show in them
 
 
 class Hypothesis:
@@ -29,14 +29,14 @@ class Hypothesis:
         self.filter = particle_filter
         self.odometry = odometry  # when the pose was last moved
         self.filtered_at = odometry  # when the particles were
-        self.denied = False  # the last scan overruled odometry's step
+        self.odometry_rejected = False  # the last scan overruled odometry's step
         self.scores: list[float] = []  # on the keyframes of a search
         self.age = 0  # keyframes that it has lasted
         self.advantage = 0.0  # over the best hypothesis, summed over travel
         self._agreement: float | None = None  # of the last match
         self._has_fitted = False
         self._matched_step = Pose()
-        self._by_odometry = Pose(), 0  # map -> odom before a denial, and scans left to try it
+        self._by_odometry = Pose(), 0  # map -> odom before a rejection, and scans left to try it
 
     @property
     def evidence(self) -> float:
@@ -57,7 +57,7 @@ class Hypothesis:
         best = refine(model.field, self.pose, observation.points, model.sigma, tolerance)
 
         (correction, scans), usual = self._by_odometry, self._agreement or 0.0
-        if other_steps or scans or best.agreement < _DOUBTFUL_MATCH * usual or scans_deny(step, Pose()):
+        if other_steps or scans or best.agreement < _DOUBTFUL_MATCH * usual or scans_contradict(step, Pose()):
             starts = [before @ other for other in (Pose(), self._matched_step, *other_steps)]
             best = self._rematch(
                 best, starts + [correction @ odometry] * bool(scans), observation, _STEP_GAIN
@@ -69,14 +69,14 @@ class Hypothesis:
             best = Match(self.pose, best.agreement)
 
         self._matched_step = before.to(best.pose)
-        self.denied = self._agreement is not None and scans_deny(step, self._matched_step)
-        first_denial = self.denied and not scans
+        self.odometry_rejected = self._agreement is not None and scans_contradict(step, self._matched_step)
+        newly_rejected = self.odometry_rejected and not scans
         self._by_odometry = (
-            (self.pose @ odometry.inverse(), _CATCH_UP) if first_denial else (correction, max(scans - 1, 0))
+            (self.pose @ odometry.inverse(), _CATCH_UP) if newly_rejected else (correction, max(scans - 1, 0))
         )
         self.pose, self._agreement = best
         self._has_fitted |= best.agreement > _GOOD_MATCH
-        if self.denied:  # the particles would follow the wheels
+        if self.odometry_rejected:  # the particles would follow the wheels
             self.filter.particles[:], self.filtered_at = self.pose, odometry
         return best.agreement
 

@@ -162,8 +162,8 @@ class Localizer:
             fit, best.pose, best.odometry or Pose(), observation, self._parameters, self._model.sigma
         )
         self.fit = fit.on_walls
-        if best.denied and self.localized and not monitor.kidnapped:
-            self.odometry_fault = self.odometry_fault or "the scans deny odometry's step"
+        if best.odometry_rejected and self.localized and not monitor.kidnapped:
+            self.odometry_fault = self.odometry_fault or "the scans contradict odometry's step"
         # After a kidnapping, a running search has keyframes of another place.
         outdated = monitor.kidnapped and not was_kidnapped and self._certain
         if self._parameters.recover and fit.score < GOOD_SCORE and (outdated or not self._search):
@@ -175,7 +175,7 @@ class Localizer:
         if search.alternatives and (not best or self._is_beaten(best, search)):
             self._best = search.alternatives[0]
             search.swap(best, self._best)
-            self._certain, self._monitor, self._best.denied = False, FitMonitor(), False
+            self._certain, self._monitor, self._best.odometry_rejected = False, FitMonitor(), False
             self._check_fit(self._best, observation)
             self.request_update()
             self.updates += 1

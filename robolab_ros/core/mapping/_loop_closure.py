@@ -29,6 +29,15 @@ _CONFIRMATIONS = 3  # submaps that must ask for the same large correction
 _PENDING_SUBMAPS = 8  # for how long a large correction waits for them
 _CURVED = 0.03  # rad for each metre of wall
 _PINNED = 0.06  # m; a match with a larger standard deviation can slide along its walls
+_SMALL_TURN = 0.05  # rad within which two loop closures agree
+_RECENT = 10  # submaps that are tried only after the older ones
+_MAX_SEARCH_TURN = 0.75  # rad
+_GUESSES = 6  # that a search gives to be refined
+_MATCH_COVARIANCE = np.diag([0.05, 0.05, 0.01]) ** 2  # m and rad; of a match, whatever the graph's
+_GATE = 1.5 * _SIGMAS  # from the expected pose, beyond which a match is an outlier
+_DISTINCT = 8  # sigmas between two matches that are different places
+_MIN_OVERLAP, _DECISIVE_OVERLAP = 0.2, 0.35  # shares of the submap's points that must be inliers
+_MAX_RUNNER_UP, _DECISIVE_RUNNER_UP = 0.8, 0.6  # shares of the best score that another place may reach
 
 
 class _Found(NamedTuple):
@@ -68,7 +77,7 @@ class LoopCloser:
             apart = 2 if radius <= _SMALL else 0
             if within and all(abs(old - other) > apart for other, _ in chosen):
                 chosen.append((old, covariance))
-        return sorted(chosen, key=lambda pair: new - pair[0] < 10)[:_ATTEMPTS]
+        return sorted(chosen, key=lambda pair: new - pair[0] < _RECENT)[:_ATTEMPTS]
 
     def _match(self, old: int, new: int, covariance: Floats) -> _Found | None:
         target, source = self._map.submaps[old], self._map.submaps[new]
@@ -76,11 +85,13 @@ class LoopCloser:
         guesses = [expected]
         if searched := _search_radius(covariance) > _SMALL:
             reach = min(_search_radius(covariance), self._max_search)
-            turn = min(_SIGMAS * math.sqrt(covariance[2, 2]), 0.75)
-            guesses = correlative_search(source.points, target.surface.points, expected, reach, turn, 6)
+            turn = min(_SIGMAS * math.sqrt(covariance[2, 2]), _MAX_SEARCH_TURN)
+            guesses = correlative_search(
+                source.points, target.surface.points, expected, reach, turn, _GUESSES
+            )
         overlaps = [target.match(source, guess) for guess in guesses]
-        allowed = np.linalg.inv(covariance + np.diag([0.05, 0.05, 0.01]) ** 2)
-        overlaps = [o for o in overlaps if _mahalanobis(o.pose, expected, allowed) < 1.5 * _SIGMAS]
+        allowed = np.linalg.inv(covariance + _MATCH_COVARIANCE)
+        overlaps = [o for o in overlaps if _mahalanobis(o.pose, expected, allowed) < _GATE]
         overlaps = [o for o in overlaps if o.pose.distance_to(expected) <= self._max_search]
         best = max(overlaps, key=lambda overlap: overlap.score, default=None)
         if best is None or not _unambiguous(best, overlaps, len(source.points)):
@@ -110,7 +121,7 @@ class LoopCloser:
         """Whether the other edge holds once the newest submaps are moved as `edge` asks."""
         first = self._map.graph.poses[other.first]
         error = pose_difference(first.to(self._moved(other.second, edge)), other.measured)
-        return bool(math.hypot(error[0], error[1]) < _SMALL and abs(error[2]) < 0.05)
+        return bool(math.hypot(error[0], error[1]) < _SMALL and abs(error[2]) < _SMALL_TURN)
 
     def _makes_consistent(self, edge: Edge) -> bool:
         """Whether the last submaps, moved as the edge asks, fit all the old ones around far better.
@@ -138,16 +149,21 @@ class LoopCloser:
 
 
 def _unambiguous(best: Overlap, overlaps: Sequence[Overlap], points: int) -> bool:
-    alternatives = [o.score for o in overlaps if _mahalanobis(o.pose, best.pose, best.information) > 8]
-    return best.inliers >= max(_MIN_INLIERS, 0.2 * points) and max(alternatives, default=0) < 0.8 * best.score
+    alternatives = [
+        o.score for o in overlaps if _mahalanobis(o.pose, best.pose, best.information) > _DISTINCT
+    ]
+    return (
+        best.inliers >= max(_MIN_INLIERS, _MIN_OVERLAP * points)
+        and max(alternatives, default=0) < _MAX_RUNNER_UP * best.score
+    )
 
 
 def _decisive(best: Overlap, overlaps: Sequence[Overlap], points: int) -> bool:
     """Whether much of the submap fits here, cannot slide, and fits nowhere else nearly as well."""
     elsewhere = [o.score for o in overlaps if o.pose.distance_to(best.pose) > _SMALL]
     return (
-        best.inliers >= max(2 * _MIN_INLIERS, 0.35 * points)
-        and max(elsewhere, default=0) < 0.6 * best.score
+        best.inliers >= max(2 * _MIN_INLIERS, _DECISIVE_OVERLAP * points)
+        and max(elsewhere, default=0) < _DECISIVE_RUNNER_UP * best.score
         and _search_radius(np.linalg.inv(best.information + 1e-6 * np.eye(3))) < _SIGMAS * _PINNED
     )
 

@@ -12,7 +12,7 @@ from robolab_ros.core.mapping._correlative_search import correlative_search
 from robolab_ros.core.mapping._icp import Match, Surface, point_to_line_icp
 from robolab_ros.core.mapping._surface_points import surface_points, transformed, voxel_filter
 from robolab_ros.core.mapping.static_returns import StaticReturns, without
-from robolab_ros.core.odometry.jumps import scans_deny
+from robolab_ros.core.odometry.jumps import scans_contradict
 from robolab_ros.core.scan import Beams
 
 SPACING = 0.07  # m between the surface points that are kept
@@ -26,6 +26,13 @@ _NO_ODOMETRY = 5.0  # times the odometry's error, when the last step stands in f
 _OVERRULE = 1.25  # times as many points must fit elsewhere before the odometry is overruled
 _NOISE_INFORMATION = 20.0  # 1/m^2; a single point that faces along a corridor gives 20 times this
 _JUMP_SEARCH = 2.0  # m round the last pose in which the robot is sought after a jump
+_SEARCH_REACH, _SEARCH_TURN = (0.3, 1.3), (0.4, 0.75)  # m and rad sought after a poor fit: least and most
+_WEAK_PRIOR = 100  # times less information from the odometry, for a match that starts elsewhere
+_DISTORTED_FIT = 0.95  # share of the usual fit below which a scan in a fast turn counts as distorted
+_FIT_GAIN, _DISTORTED_FIT_GAIN = 0.2, 0.02  # of one scan in the usual fit
+_TURN_DECAY = 0.6  # for each scan
+_STANDING_SIGMAS = 0.01, 0.02  # m and rad of the odometry's error for no motion at all
+_TURN_AS_TRAVEL = 0.2, 2.0  # m of travel that a radian counts as, in the errors of position and of heading
 
 
 class Keyframe(NamedTuple):
@@ -50,8 +57,8 @@ class ScanMatcher:
         self._step = self.pose = Pose()
         self.keyframes = 0  # the number of the next one
         self.fit = 0.0  # the share of a scan's points that lie on known surfaces, lately
-        self.sharp = True  # False if the last scan was smeared by the robot's turning
-        self.denied = False  # the last scan contradicted the odometry
+        self.undistorted = True  # False if the last scan was smeared by the robot's turning
+        self.odometry_rejected = False  # the last scan contradicted the odometry
         self.movers: Ints = np.empty(0, np.int64)  # the last scan's beams that ended on something that moves
         self._static = StaticReturns()
         self._extrapolating = False  # there is no odometry
@@ -71,23 +78,25 @@ class ScanMatcher:
         step, before = odometry_step or self._step, self.pose
         self.pose = before @ step
         points = voxel_filter(surface_points(beams, self._max_range), SPACING)
-        self._turning = max(abs(step.yaw), abs(self._step.yaw), 0.6 * self._turning)
+        self._turning = max(abs(step.yaw), abs(self._step.yaw), _TURN_DECAY * self._turning)
         information: Floats = np.zeros((3, 3))
-        self.sharp, self._extrapolating, bridged = True, odometry_step is None, False
+        self.undistorted, self._extrapolating, bridged = True, odometry_step is None, False
         can_match = min(len(points), len(self._surface.points)) >= _MIN_POINTS
         if can_match:
             self.pose, information, matched = self._match(points, before, step, jumped)
             share = float(matched.mean())
             bridged = share >= self.fit / 2
             # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
-            self.sharp = not (beams.closed and self._turning > _FAST_TURN and share < 0.95 * self.fit)
-            self._mismatched |= self.sharp and not bridged
-            self.fit += (0.2 if self.sharp else 0.02) * (share - self.fit) if self.fit else share
+            spinning = beams.closed and self._turning > _FAST_TURN
+            self.undistorted = not (spinning and share < _DISTORTED_FIT * self.fit)
+            self._mismatched |= self.undistorted and not bridged
+            gain = _FIT_GAIN if self.undistorted else _DISTORTED_FIT_GAIN
+            self.fit += gain * (share - self.fit) if self.fit else share
         found = before.to(self.pose)
-        self.denied = odometry_step is not None and scans_deny(step, found)
+        self.odometry_rejected = odometry_step is not None and scans_contradict(step, found)
         if can_match:
-            self._slipping = self.denied
-        self._odometry_turn += math.nan if self._extrapolating or self.denied else step.yaw
+            self._slipping = self.odometry_rejected
+        self._odometry_turn += math.nan if self._extrapolating or self.odometry_rejected else step.yaw
         self._step = Pose() if jumped else found
         # By the matched pose: when the wheels slip, the whole room moves in the odometry's frame.
         self.movers = self.movers[:0] if stamp is None else self._static.movers(beams, self.pose, stamp)
@@ -104,8 +113,9 @@ class ScanMatcher:
         best = point_to_line_icp(points, self._surface, self.pose, prior)
         # The wheels slipped, or their readings were late.
         poor_fit = best.matched.mean() < _POOR_FIT * self.fit
-        guesses = [before @ self._step] if scans_deny(step, self._step) else []
-        reach, turn = 0.3 + min(2 * math.hypot(step.x, step.y), 1.0), min(0.4 + abs(step.yaw), 0.75)
+        guesses = [before @ self._step] if scans_contradict(step, self._step) else []
+        reach = min(_SEARCH_REACH[0] + 2 * math.hypot(step.x, step.y), _SEARCH_REACH[1])
+        turn = min(_SEARCH_TURN[0] + abs(step.yaw), _SEARCH_TURN[1])
         if poor_fit:
             guesses += [before, *correlative_search(points, self._surface.points, self.pose, reach, turn, 3)]
         for quarter in range(4 if poor_fit and jumped else 0):
@@ -114,7 +124,7 @@ class ScanMatcher:
         # Wheels that have just slipped get no benefit of the doubt.
         needed = (1.0 if self._slipping else _OVERRULE) * best.matched.sum() + _MIN_POINTS
         for guess in guesses:
-            other = point_to_line_icp(points, self._surface, guess, prior / 100)
+            other = point_to_line_icp(points, self._surface, guess, prior / _WEAK_PRIOR)
             # A match that slides out of reach has found the next corridor, not this one.
             near = min(other.pose.distance_to(self.pose), other.pose.distance_to(before)) <= reach
             if near and other.matched.sum() > needed:
@@ -123,8 +133,9 @@ class ScanMatcher:
 
     def _odometry_information(self, step: Pose) -> Floats:
         distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
-        position = 0.01 + self._error * (distance + 0.2 * turn)
-        sigmas = np.array([position, position, 0.02 + self._error * (distance + 2 * turn)])
+        sigmas = np.add(_STANDING_SIGMAS, self._error * (distance + np.multiply(_TURN_AS_TRAVEL, turn)))[
+            [0, 0, 1]
+        ]
         return np.diag((sigmas * (_NO_ODOMETRY if self._extrapolating else 1.0)) ** -2)
 
     def _keep_if_due(self, beams: Beams, points: Floats, information: Floats) -> Keyframe | None:
@@ -133,7 +144,7 @@ class ScanMatcher:
         since = self._keyframe_pose.to(self.pose)
         first_sight = len(self._surface.points) < _MIN_POINTS <= len(points)
         travel = math.hypot(since.x, since.y) / self._spacing
-        if first_sight or travel >= 2 or (self.sharp and (travel >= 1 or abs(since.yaw) >= self._turn)):
+        if first_sight or travel >= 2 or (self.undistorted and (travel >= 1 or abs(since.yaw) >= self._turn)):
             known = without_noise(information) + self._odometry_information(since)
             return self._keep(beams, points, np.linalg.inv(known) + _MISMATCH_COVARIANCE * self._mismatched)
         return None
@@ -143,7 +154,7 @@ class ScanMatcher:
         self._local_map.append(transformed(points, self.pose))
         self._surface = Surface(voxel_filter(np.concatenate(self._local_map), SPACING))
         self.keyframes, self._keyframe_pose, self._odometry_turn = self.keyframes + 1, self.pose, 0.0
-        self.sharp, self._mismatched = True, False
+        self.undistorted, self._mismatched = True, False
         return keyframe
 
 

@@ -47,7 +47,7 @@ class LiveMap:
         place = self.slam.add(beams, odometry, stamp)
         located = self.slam.located
         pose = self.slam.locate(place)
-        if located and place.sharp:
+        if located and place.undistorted:
             self.occupancy.add_scan(without(beams, self.slam.movers), pose)
         if located and place.keyframe == self._next:
             self._drawn_at[self._next], self._next = pose, self._next + 1

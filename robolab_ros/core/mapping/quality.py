@@ -21,13 +21,15 @@ class OdometryFault(NamedTuple):
     """A step of the odometry that was not believed."""
 
     step: Pose  # what the odometry claimed
-    impossible: bool  # no robot can make it; else the scans denied it
+    impossible: bool  # no robot can make it; else the scans contradicted it
     bridged: bool  # scan matching found the true step
 
     def __str__(self) -> str:
         size = f"{self.step.distance_to((0, 0)):.2f} m and {abs(self.step.yaw):.2f} rad"
         what = (
-            f"the odometry jumped by {size}" if self.impossible else f"the scans deny the odometry's {size}"
+            f"the odometry jumped by {size}"
+            if self.impossible
+            else f"the scans contradict the odometry's {size}"
         )
         return (
             f"{what}; {'bridged by scan matching' if self.bridged else 'the robot is taken to have stayed'}"

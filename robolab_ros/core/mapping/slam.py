@@ -43,7 +43,7 @@ class Place(NamedTuple):
 
     keyframe: int  # the number of the latest keyframe at the time
     tracked: Pose  # by scan matching alone
-    sharp: bool = True  # False for a scan that a quick turn has smeared: leave it out of the map
+    undistorted: bool = True  # False for a scan that a quick turn has smeared: leave it out of the map
 
 
 class _Correction(NamedTuple):
@@ -107,9 +107,9 @@ class Slam:
         if keyframe:
             self._ungrouped.append(keyframe)
         self.odometry_fault = None
-        if step and (jumped or self._matcher.denied):
+        if step and (jumped or self._matcher.odometry_rejected):
             self.odometry_fault = OdometryFault(step, jumped, not (keyframe and keyframe.after_gap))
-        return Place(self._matcher.keyframes - 1, self._matcher.pose, self._matcher.sharp)
+        return Place(self._matcher.keyframes - 1, self._matcher.pose, self._matcher.undistorted)
 
     @property
     def movers(self) -> Ints:

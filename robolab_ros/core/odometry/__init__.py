@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from robolab_ros.core.odometry.drift import DriftLearner
     from robolab_ros.core.odometry.floor_grid import CellCounter, FloorGridParameters, Glance, border_fix
     from robolab_ros.core.odometry.inverse import arc_to, moves_along, spin_then_forward
-    from robolab_ros.core.odometry.jumps import OdometryJumpDetector, scans_deny
+    from robolab_ros.core.odometry.jumps import OdometryJumpDetector, scans_contradict
     from robolab_ros.core.odometry.kalman_filter import CorrectionParameters, Fix, PoseKalmanFilter, Sample
     from robolab_ros.core.odometry.kinematics import DriveLimits, Velocity
     from robolab_ros.core.odometry.wheels import Encoders, OdometryParameters, WheelOdometry
@@ -37,6 +37,6 @@ __all__ = [
     "arc_to",
     "border_fix",
     "moves_along",
-    "scans_deny",
+    "scans_contradict",
     "spin_then_forward",
 ]

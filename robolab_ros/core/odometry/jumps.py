@@ -54,7 +54,7 @@ class OdometryJumpDetector:
         )
 
 
-def scans_deny(step: Pose, matched: Pose) -> bool:
+def scans_contradict(step: Pose, matched: Pose) -> bool:
     """Whether the step that scan matching found differs from odometry's by more than slip explains."""
     error = step.to(matched)
     too_far = math.hypot(error.x, error.y) > 0.2 + 0.3 * math.hypot(step.x, step.y)

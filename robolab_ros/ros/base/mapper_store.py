@@ -5,23 +5,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.mapping.session import LastFix
 from robolab_ros.core.mapping.state import MapperState
 from robolab_ros.formats.mapper_state import load_state, save_state
 from robolab_ros.formats.output import check_outputs
+from robolab_ros.formats.text import blame
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.resume import ResumeFile
-
-
-class LastFix(NamedTuple):
-    """The robot at the last reading that the mapper took."""
-
-    stamp: float  # s
-    pose: Pose  # in the map
-    odometry: Pose
 
 
 class MapperStore:
@@ -36,7 +29,20 @@ class MapperStore:
         if self.lasting:
             check_outputs([self._path], [])
 
-    def load(self) -> MapperState | None:
+    def restore(self, start: Callable[[MapperState | None], None]) -> None:
+        """Start from the saved state. If that is refused, only a file of the user's stops the node."""
+        state = self._load()
+
+        def attempt() -> None:
+            with blame(self._path if self.lasting and self._path else "the saved state"):
+                start(state)
+
+        if self.lasting:
+            attempt()
+        else:
+            self._node.guarded("the saved state", attempt)
+
+    def _load(self) -> MapperState | None:
         """A file of the user's that cannot be read is an InputError, lest it be written over."""
         try:
             return load_state(self._path) if self._path and self._path.exists() else None

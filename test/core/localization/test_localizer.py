@@ -178,12 +178,12 @@ def test_odometry_that_restarts_from_zero_is_bridged_and_reported():
     assert error < 0.03 and faults == ["odometry jumped by 2.45 m and 0.00 rad"]
 
 
-def test_motion_that_the_scans_deny_is_left_out_and_reported():
+def test_motion_that_the_scans_contradict_is_left_out_and_reported():
     half = Pose(0.2, 0, 0.7)
     error, faults = faulty_drive(
         lambda index, odometry: Pose(2.5) @ (half if index == 10 else half @ half) @ Pose(odometry.x - 2.5)
     )
-    assert error < 0.03 and faults == 2 * ["the scans deny odometry's step"]
+    assert error < 0.03 and faults == 2 * ["the scans contradict odometry's step"]
 
 
 def test_a_turn_that_shows_in_the_scans_only_later_is_followed_then():

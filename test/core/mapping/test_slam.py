@@ -87,15 +87,15 @@ def test_the_live_map_is_redrawn_when_a_loop_closes(rng):
 
 def test_a_sweep_bent_by_a_quick_turn_is_left_out():
     slam, here = Slam(), Pose(1, 1)
-    assert all(slam.add(scan_of(ROOM, here).beams(), here).sharp for _ in range(3))
+    assert all(slam.add(scan_of(ROOM, here).beams(), here).undistorted for _ in range(3))
     turned = here @ Pose(yaw=0.4)
     scan = scan_of(ROOM, turned)
     bent = dataclasses.replace(scan, angle_increment=scan.angle_increment * 0.93)
     assert not slam.add(
         dataclasses.replace(bent, ranges=np.append(scan.ranges, [0] * 27)).beams(), turned
-    ).sharp
+    ).undistorted
     place = slam.add(scan.beams(), turned)
-    assert place.sharp and slam.locate(place) == pytest.approx(turned, abs=0.02)
+    assert place.undistorted and slam.locate(place) == pytest.approx(turned, abs=0.02)
 
 
 def test_empty_scans_follow_the_odometry_and_nan_is_refused():
@@ -117,7 +117,7 @@ def test_odometry_that_starts_again_is_bridged(pose, rng):
     assert [fault.bridged for fault in faults] == [True]
 
 
-def test_a_turn_that_the_scans_deny_is_not_followed(rng):
+def test_a_turn_that_the_scans_contradict_is_not_followed(rng):
     slam, here, odometry = Slam(), Pose(1, 1), Pose(1, 1)
     for count in range(12):
         odometry = odometry @ Pose(0.2, 0, 0.7) if count in (5, 6) else odometry

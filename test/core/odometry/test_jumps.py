@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.odometry.jumps import OdometryJumpDetector, scans_deny
+from robolab_ros.core.odometry.jumps import OdometryJumpDetector, scans_contradict
 
 
 def driven(speed=0.3, period=0.2, steps=20):
@@ -43,5 +43,7 @@ def test_driving_through_the_origin_is_no_jump():
     assert None not in [detector.step(0.2 * index, Pose(0.3 * index)) for index in range(-5, 5)]
 
 
-def test_scans_deny_a_turn_that_did_not_happen_but_not_slip():
-    assert scans_deny(Pose(0.2, 0, 0.7), Pose()) and not scans_deny(Pose(0.2, 0, 0.7), Pose(0.15, 0.02, 0.6))
+def test_scans_contradict_a_turn_that_did_not_happen_but_not_slip():
+    assert scans_contradict(Pose(0.2, 0, 0.7), Pose()) and not scans_contradict(
+        Pose(0.2, 0, 0.7), Pose(0.15, 0.02, 0.6)
+    )
