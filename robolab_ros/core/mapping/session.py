@@ -45,7 +45,7 @@ class MappingSession:
         self.fix: LastFix | None = None
         self.odometry_faults = 0
         self._saved_at: Pose | None = None  # the robot, when the state was last saved
-        self._next_save, self._clock_jumped = -math.inf, False
+        self._next_save, self._clock_jumped, self._revising = -math.inf, False, False
         self._start(None)
         if store.lasting:
             store.restore(self._start)
@@ -128,8 +128,7 @@ class MappingSession:
             check_continuable(state, self._by_slam)
             self.map = LiveMap.restored(state, self._matching, self._drawing)
         self._origin = Pose()  # of odom in the map, when this map was begun
-        self.changed, self.published = state is not None, False
-        self._revising: bool = False
+        self.changed, self.published, self._revising = state is not None, False, False
 
     def _resume(self, before: LastFix, time: float, odometry: Pose) -> None:
         if not self._store.lasting:
