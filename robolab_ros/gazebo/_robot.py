@@ -20,6 +20,7 @@ BASE_LINK = "base_link"
 WHEEL_JOINTS = ("left_wheel_joint", "right_wheel_joint")
 CONTACT_TOPIC = "/contact_points"
 RANGE_SENSORS = ("lidar", "infrared", "sonar")  # each is a gpu_lidar
+RENDERED_SENSORS = (*RANGE_SENSORS, "depth_camera")
 
 _DENSITY = 500.0  # kg/m^3; a Neato comes to 3.6 kg
 _GRAVITY = 9.8  # m/s^2
@@ -77,7 +78,7 @@ def topic_systems(base: Base) -> list[Element]:
 
 def gazebo_topic(sensor: Sensor) -> str:
     """By its name, since several sensors may share a ROS topic."""
-    return f"/sensors/{_plain_name(sensor)}"
+    return f"/sensors/{_plain_name(sensor)}" + ("/points" if sensor.type == "depth_camera" else "")
 
 
 def _plain_name(sensor: Sensor) -> str:
@@ -120,6 +121,7 @@ def _body(robot: Robot, mass: float, time_step: float) -> Element:
         link.append(sdf.collision(name, shape, sdf.FLOOR_BIT, _CASTER_DRAG))
     link.append(_contact_sensor(names))
     link.extend(_range_sensor(sensor, time_step) for sensor in robot.sensors_of(*RANGE_SENSORS))
+    link.extend(_depth_camera(sensor, time_step) for sensor in robot.sensors_of("depth_camera"))
     return link
 
 
@@ -191,4 +193,25 @@ def _range_sensor(sensor: Sensor, time_step: float) -> Element:
         lidar=lidar,
     )
     made.set("type", "gpu_lidar")
+    return made
+
+
+def _depth_camera(sensor: Sensor, time_step: float) -> Element:
+    settings = sensor.settings
+    camera = {
+        "horizontal_fov": settings.field_of_view,
+        "image": {"width": settings.columns, "height": settings.rows, "format": "R_FLOAT32"},
+        "clip": {"near": max(settings.range_min, 0.01), "far": settings.range_max},
+        "visibility_mask": 0xFFFFFFFF ^ _OWN_BODY,
+    }
+    made = sdf.element(
+        "sensor",
+        _plain_name(sensor),
+        pose=(sensor.pose.x, sensor.pose.y, sensor.height, 0, settings.pitch, sensor.pose.yaw),
+        topic=gazebo_topic(sensor).removesuffix("/points"),
+        gz_frame_id=sensor.frame,
+        update_rate=1 / (sensor_period(sensor, time_step) + 1e-10),
+        camera=camera,
+    )
+    made.set("type", "depth_camera")
     return made

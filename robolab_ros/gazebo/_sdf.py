@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
+import shapely
+
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
 
@@ -61,6 +63,15 @@ def board(segment: Floats, height: float) -> dict[str, Any]:
     x1, y1, x2, y2 = segment.tolist()
     middle = Pose((x1 + x2) / 2, (y1 + y2) / 2, math.atan2(y2 - y1, x2 - x1))
     return box(middle, math.hypot(x2 - x1, y2 - y1) + _BOARD_THICKNESS, _BOARD_THICKNESS, height)
+
+
+def slab(rectangle: Any, bottom: float, top: float) -> dict[str, Any]:
+    """A box over a Shapely rectangle, or over a line."""
+    (x1, y1), (x2, y2) = shapely.get_coordinates(rectangle)[:2].tolist()
+    middle = Pose(rectangle.centroid.x, rectangle.centroid.y, math.atan2(y2 - y1, x2 - x1))
+    length = math.hypot(x2 - x1, y2 - y1)
+    shape = box(middle, length, max(rectangle.area / length, _BOARD_THICKNESS), top - bottom)
+    return shape | {"pose": placed(middle, (bottom + top) / 2)}
 
 
 def visual(name: str, shape: Mapping[str, Any], colour: Iterable[float], **fields: Any) -> Element:

@@ -34,6 +34,7 @@ gz_math, gz_common, gz_sim, gz_transport, gz_msgs = map(
     _binding, ("math", "common", "sim", "transport", "msgs")
 )
 LaserScan = importlib.import_module(f"{gz_msgs.__name__}.laserscan_pb2").LaserScan
+PointCloud = importlib.import_module(f"{gz_msgs.__name__}.pointcloud_packed_pb2").PointCloudPacked
 Contacts = importlib.import_module(f"{gz_msgs.__name__}.contacts_pb2").Contacts
 
 
@@ -46,7 +47,7 @@ class Server:
         self._places: dict[str, tuple[float, float]] = {}  # of the models to move before the next step
         self._joints: list[Any] = []
         self._state: dict[str, Any] = {}
-        self._scans: dict[str, tuple[int, list[float]]] = {}  # the newest, with its step
+        self._scans: dict[str, tuple[int, Any]] = {}  # the newest ranges or packed points, with their step
         self._ready_at: dict[str, int] = {}  # the step from which each subscribed sensor keeps its period
         self._touches: list[tuple[float, float]] = []
         self._arrival = threading.Condition()
@@ -91,7 +92,8 @@ class Server:
             self._node.unsubscribe(topic)
             del self._ready_at[topic]
         for topic in set(topics) - self._ready_at.keys():
-            self._node.subscribe(LaserScan, topic, partial(self._on_scan, topic))
+            kind = PointCloud if topic.endswith("/points") else LaserScan
+            self._node.subscribe(kind, topic, partial(self._on_scan, topic))
             self._ready_at[topic] = self._steps + 2 * max(self._periods[name] for name in topics)
 
     def _latest_due(self) -> dict[str, int]:
@@ -99,7 +101,7 @@ class Server:
         ready = (topic for topic, step in self._ready_at.items() if step <= self._steps)
         return {topic: self._steps - self._steps % self._periods[topic] for topic in ready}
 
-    def _await_scans(self, due: dict[str, int]) -> dict[str, list[float]]:
+    def _await_scans(self, due: dict[str, int]) -> dict[str, Any]:
         def missing() -> list[str]:
             return [topic for topic, step in due.items() if self._scans.get(topic, (-1,))[0] < step]
 
@@ -139,7 +141,7 @@ class Server:
     def _on_scan(self, topic: str, scan: Any) -> None:
         step = round((scan.header.stamp.sec + scan.header.stamp.nsec * 1e-9) / self._setup["physics_step"])
         with self._arrival:
-            self._scans[topic] = step, list(scan.ranges)
+            self._scans[topic] = step, scan.data if topic.endswith("/points") else list(scan.ranges)
             self._arrival.notify()
 
     def _on_contacts(self, message: Any) -> None:

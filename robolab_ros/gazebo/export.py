@@ -1,6 +1,7 @@
 """One of our worlds, with a robot in it, as SDF; and the topics of that world for ros_gz_bridge."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -11,6 +12,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.limits import check_limit
 from robolab_ros.core.robot import Robot
+from robolab_ros.core.scenery import COLOURS
 from robolab_ros.core.world import World
 from robolab_ros.formats.urdf import body_element
 from robolab_ros.gazebo import _sdf as sdf
@@ -19,6 +21,7 @@ from robolab_ros.gazebo._robot import (
     BASE_LINK,
     CONTACT_TOPIC,
     RANGE_SENSORS,
+    RENDERED_SENSORS,
     gazebo_topic,
     robot_model,
     topic_systems,
@@ -79,7 +82,9 @@ def check_exportable(world: World, robot: Robot) -> None:
     for what, present in (("slopes", world.terrain), ("chairs", world.chairs), ("tips", world.tips)):
         if present:
             raise InputError(f"the Gazebo export has no {what}; the built-in simulator and Webots do")
-    world.check_portable("Gazebo")
+    replace(world, objects=()).check_portable("Gazebo")
+    if any(thing.surface != "matt" for thing in world.objects):
+        raise InputError("the Gazebo export has no glass or black objects; the built-in simulator does")
 
 
 def bridge_config(robot: Robot) -> str:
@@ -94,6 +99,8 @@ def bridge_config(robot: Robot) -> str:
     for sensor in robot.sensors_of(*RANGE_SENSORS):
         kind = "LaserScan" if sensor.type == "lidar" else "Range"
         rows.append((sensor.topic, gazebo_topic(sensor), f"sensor_msgs/msg/{kind}", "LaserScan"))
+    for sensor in robot.sensors_of("depth_camera"):
+        rows.append((sensor.topic, gazebo_topic(sensor), "sensor_msgs/msg/PointCloud2", "PointCloudPacked"))
     entries = [
         {
             "ros_topic_name": ros_topic,
@@ -110,14 +117,14 @@ def bridge_config(robot: Robot) -> str:
 def frames_urdf(robot: Robot) -> str:
     """The body and the sensors' frames, for robot_state_publisher: ros_gz_bridge does not carry them."""
     root = body_element(robot, BASE_LINK)
-    for frame, sensor in {sensor.frame: sensor for sensor in robot.sensors_of(*RANGE_SENSORS)}.items():
+    for frame, sensor in {sensor.frame: sensor for sensor in robot.sensors_of(*RENDERED_SENSORS)}.items():
         if frame != BASE_LINK:
             SubElement(root, "link", name=frame)
             joint = SubElement(root, "joint", name=f"{frame}_joint", type="fixed")
             SubElement(joint, "parent", link=BASE_LINK)
             SubElement(joint, "child", link=frame)
-            x, y, yaw = sensor.pose
-            SubElement(joint, "origin", xyz=f"{x:g} {y:g} {sensor.height:g}", rpy=f"0 0 {yaw:.9g}")
+            (x, y, yaw), pitch = sensor.pose, getattr(sensor.settings, "pitch", 0)
+            SubElement(joint, "origin", xyz=f"{x:g} {y:g} {sensor.height:g}", rpy=f"0 {pitch:g} {yaw:.9g}")
     ElementTree.indent(root)
     return ElementTree.tostring(root, "unicode") + "\n"
 
@@ -143,6 +150,11 @@ def _obstacles(world: World, height: float) -> Element:
     shapes = [sdf.board(segment, height) for segment in world.segments]
     shapes += [sdf.post(x, y, radius, height) for x, y, radius in world.circles.tolist()]
     colours = [*world.segment_colours, *(world.colour_of("circles", i) for i in range(len(world.circles)))]
+    for thing in world.objects:
+        if len(thing.corners) > 2 and thing.shape.area < 0.999 * thing.shape.oriented_envelope.area:
+            raise InputError("for Gazebo, an object must be a rectangle or a pane")
+        shapes.append(sdf.slab(thing.shape.oriented_envelope, thing.bottom, thing.top))
+        colours.append(COLOURS["grey"])
     parts = []
     for index, (shape, colour) in enumerate(zip(shapes, colours, strict=True)):
         parts.append(sdf.collision(f"solid_{index}", shape, sdf.OBSTACLE_BIT))

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -22,9 +23,10 @@ from robolab_ros.gazebo._moving import moving_posts
 from robolab_ros.gazebo.export import PHYSICS_STEP, gazebo_world
 from robolab_ros.gazebo.installation import find_gazebo
 from robolab_ros.sim.conditions import IDEAL, Conditions
+from robolab_ros.sim.depth_camera import noisy_cloud
 from robolab_ros.sim.motor_controller import MotorController
 
-SIMULATED_SENSORS = (*model.RANGE_SENSORS, "bumper")
+SIMULATED_SENSORS = (*model.RENDERED_SENSORS, "bumper")
 _CONTACT_ENDS_AFTER = 0.25  # s without a touch, so that scraping along a wall counts once
 _AT_REST = 1e-4  # m/s of the body's edge; the solver never gives exactly zero
 
@@ -59,7 +61,7 @@ class GazeboSimulation:
         )
         periods = {
             model.gazebo_topic(sensor): round(model.sensor_period(sensor, self.time_step) / PHYSICS_STEP)
-            for sensor in robot.sensors_of(*model.RANGE_SENSORS)
+            for sensor in robot.sensors_of(*model.RENDERED_SENSORS)
         }
         self._server = _ServerProcess(text, periods, seed)
 
@@ -72,7 +74,7 @@ class GazeboSimulation:
     def step(self, sensors: list[Sensor]) -> list[tuple[Sensor, Any]]:
         """Advance by `time_step`, and return the readings of those of the sensors whose turn it is."""
         self.time = round(self.time + self.time_step, 9)
-        topics = {model.gazebo_topic(s): s for s in sensors if s.type in model.RANGE_SENSORS}
+        topics = {model.gazebo_topic(s): s for s in sensors if s.type in model.RENDERED_SENSORS}
         places = {name: post[:2] for name, post in moving_posts(self.world, self.time).items()}
         speeds = [self._next_wheel_speeds() for _ in range(self._substeps)]
         answer = self._server.ask({"wheel_speeds": speeds, "topics": list(topics), "places": places})
@@ -103,9 +105,14 @@ class GazeboSimulation:
         facing, half = self.pose @ Pose(yaw=bumper.pose.yaw), bumper.settings.field_of_view / 2
         return any(abs(facing.bearing_to(point)) <= half for point in self._touches)
 
-    def _ranges(self, sensor: Sensor, rendered: list[float]) -> Scan | float:
-        """Adds what Gazebo has no model of: lost returns, and the response of an infrared sensor or sonar."""
-        settings, rng, ranges = sensor.settings, self._noise[sensor.name], np.array(rendered)
+    def _ranges(self, sensor: Sensor, rendered: Any) -> Scan | Floats | float:
+        """Adds what Gazebo has no model of: lost returns, a depth's noise, and a cone sensor's response."""
+        settings, rng = sensor.settings, self._noise[sensor.name]
+        if sensor.type == "depth_camera":
+            points = np.frombuffer(rendered, "<f4").reshape(settings.rows * settings.columns, -1)[:, :3]
+            with np.errstate(invalid="ignore"):  # a pixel without a depth is infinite
+                return noisy_cloud(settings, points[:, 0].astype(float), rng, points / points[:, :1])
+        ranges = np.array(rendered)
         if sensor.type == "lidar":
             ranges[rng.random(len(ranges)) < settings.dropouts] = math.inf
             first, step, _ = model.beam_angles(sensor)

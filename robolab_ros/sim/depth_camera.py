@@ -19,8 +19,12 @@ def read_depth(sensor: Sensor, scene: Scene, base: Pose, rng: np.random.Generato
     """Points (rows * columns, 3) in the sensor's frame, x forward; NaN where a pixel has no depth."""
     camera: DepthCamera = sensor.settings
     rays = _rays(camera)
-    depths = _true_depths(sensor, scene, base @ sensor.pose, rays)
-    depths += camera.noise * np.minimum(depths, 1e3) ** 2 * rng.standard_normal(len(rays))
+    return noisy_cloud(camera, _true_depths(sensor, scene, base @ sensor.pose, rays), rng, rays)
+
+
+def noisy_cloud(camera: DepthCamera, depths: Floats, rng: np.random.Generator, rays: Floats) -> Floats:
+    """The points of the true depths (n,), along rays (n, 3) that are 1 m deep."""
+    depths += camera.noise * np.clip(depths, 0, 1e3) ** 2 * rng.standard_normal(len(rays))
     false = rng.random(len(rays)) < camera.false_pixels
     depths[false] = rng.uniform(camera.range_min, camera.range_max, np.count_nonzero(false))
     valid = (camera.range_min <= depths) & (depths <= camera.range_max)

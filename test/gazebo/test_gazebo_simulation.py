@@ -10,6 +10,11 @@ import pytest
 from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
+from robolab_ros.core.perception.cloud_slice import CloudSlicer
+from robolab_ros.core.perception.voxel_memory import VoxelMemory
+from robolab_ros.core.robot import Sensor
+from robolab_ros.core.scenery import Object
+from robolab_ros.core.sensors import DepthCamera
 from robolab_ros.core.walker import Walker
 from robolab_ros.core.world import World
 from robolab_ros.formats.robots import load_robot
@@ -118,3 +123,19 @@ def test_two_lidars_may_share_a_topic_at_different_rates():
         scans = [scan for sensor, scan in readings if sensor.name == name]
         assert len(scans) == count
         assert np.sort(scans[-1].ranges)[10] == pytest.approx(nearest, abs=0.02)
+
+
+@pytest.mark.slow
+def test_gazebos_depth_camera_leaves_a_low_box_in_memory_and_nothing_else():
+    camera = Sensor("depth", "depth_camera", DepthCamera(pitch=0.1), "depth", "depth", Pose(), 0.3, 5)
+    robot = replace(load_robot("neato"), sensors=(camera,))
+    low = Object(np.array([[1.5, 0.2], [1.8, 0.2], [1.8, 0.6], [1.5, 0.6]]), 0.0, 0.15)
+    slicer, memory = CloudSlicer(), VoxelMemory()
+    with started(World(walls=(np.array([[6.0, -5], [6, 5]]),), objects=(low,)), robot) as simulation:
+        while simulation.pose.x < 1.7:
+            slicer.scan(
+                drive(simulation, Velocity(0.3), 0.2, [camera])["depth"], camera.mount, 0.06, 2.0, 3.0
+            )
+            memory.observe(slicer.view, simulation.pose, robot.footprint, 0.015, 8.0)
+    x, y = memory.points.T
+    assert (x.min(), x.max(), y.min(), y.max()) == pytest.approx((1.5, 1.8, 0.2, 0.6), abs=0.05)
