@@ -36,6 +36,9 @@ class Scene:
         ]
         self.chairs = list(world.chairs)
         self._held: tuple[int, Pose] | None = None  # which chair, and where it is in the base frame
+        self._beacons: list[_Post] = []
+        self._walkers: list[_Post] = []
+        self._set_posts()
         self.arrange(0.0)
 
     @property
@@ -44,6 +47,7 @@ class Scene:
 
     def arrange(self, time: float) -> None:
         """Put the beacons, the walkers and the people where they are at that time."""
+        before = self._beacons, self._walkers
         self._beacons = [(*b.position(time), b.radius, 0.0, b.height, *b.colour) for b in self.world.beacons]
         seen = [walker.circles(time) for walker in self.world.walkers]
         seen += [person.circles(clock) for _, person, clock in self.people.present(time)]
@@ -52,7 +56,8 @@ class Scene:
             for circles in seen
             for circle in circles.tolist()
         ]
-        self._set_posts()
+        if (self._beacons, self._walkers) != before:
+            self._set_posts()
 
     def discs(self, time: float) -> dict[int, tuple[float, float, float]]:
         """The x, y and radius of each walker and each person who is there, numbered in that order."""

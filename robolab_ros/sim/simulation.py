@@ -51,7 +51,7 @@ class Simulation:
         low = [thing.shape for thing in world.objects if thing.top < 2 * robot.base.wheel_radius]
         if low:
             self.drive.slippery = lambda pose: robot.footprint.gap(pose, low) < TOUCHING
-        self._meeting: set[int] = set()
+        self.meeting: dict[int, tuple[float, float, float]] = {}  # those of `scene.discs` who touch the robot
         # A stream of noise for each sensor, so that reading one does not change another.
         self._noise = {
             s.name: np.random.default_rng([seed, zlib.crc32(s.name.encode())]) for s in robot.sensors
@@ -141,13 +141,15 @@ class Simulation:
 
     def _count_meetings(self) -> None:
         """Someone who walks passes through the robot, and that is one contact, whichever of them moved."""
+        pose, reach = self.drive.pose, self.robot.radius + TOUCHING
         meeting = {
-            index
+            index: disc
             for index, disc in self.scene.discs(self.time).items()
-            if gap_to_circles(self.drive.pose, self.robot.footprint, disc) < TOUCHING
+            if pose.distance_to(disc) < disc[2] + reach
+            and gap_to_circles(pose, self.robot.footprint, disc) < TOUCHING
         }
-        self.drive.contacts += len(meeting - self._meeting)
-        self._meeting = meeting
+        self.drive.contacts += len(meeting.keys() - self.meeting.keys())
+        self.meeting = meeting
 
     def _sweep(self, sensor: Sensor, rng: np.random.Generator) -> Scan:
         scan = sweep_lidar(sensor, self.scene, self._pose_at, rng, self.time)

@@ -54,7 +54,7 @@ class ContactWatch:
         ]
         self._appeared = {key: self._appeared.get(key, time) for key in there}
         self._speeds = [*self._speeds[-100:], (time, abs(simulation.drive.velocity.forward))]
-        touches = {key: (what, excuse) for key, what, excuse in self._touches(pose, discs)}
+        touches = {key: (what, excuse) for key, what, excuse in self._touches(pose)}
         new = [
             Contact(time, pose, what, excuse or self._mishap())
             for key, (what, excuse) in touches.items()
@@ -63,22 +63,19 @@ class ContactWatch:
         self._touching, self._pose, self._time = set(touches), pose, time
         return new
 
-    def _touches(self, pose: Pose, discs: dict[int, Any]) -> Iterator[tuple[Any, str, str]]:
+    def _touches(self, pose: Pose) -> Iterator[tuple[Any, str, str]]:
         """For each thing that the body touches: a key, its name, and what about it excuses that."""
         if self._simulation.drive.touching:
             yield "solid", *self._solid(pose)
         for what, area in self._forbidden.items():
             if not self._body.gap(pose, area):
                 yield what, f"floor that {what} forbids", ""
-        for index, disc in discs.items():
-            if gap_to_circles(pose, self._body, disc) < TOUCHING:
-                closing = gap_to_circles(self._pose, self._body, disc) - gap_to_circles(
-                    pose, self._body, disc
-                )
-                if closing <= STANDING * (self._simulation.time - self._time):
-                    yield index, "a person", "it stood, or moved away"
-                else:
-                    yield index, "a person", "they appeared too late" * self._too_late(self._appeared[index])
+        for index, disc in self._simulation.meeting.items():
+            closing = gap_to_circles(self._pose, self._body, disc) - gap_to_circles(pose, self._body, disc)
+            if closing <= STANDING * (self._simulation.time - self._time):
+                yield index, "a person", "it stood, or moved away"
+            else:
+                yield index, "a person", "they appeared too late" * self._too_late(self._appeared[index])
 
     def _solid(self, pose: Pose) -> tuple[str, str]:
         stage, near = self._stage, 2 * TOUCHING
