@@ -48,7 +48,8 @@ class Simulation:
         self.scene.surfaces.move_doors(0.0, world.start, robot.footprint)
         rng = np.random.default_rng(seed)
         self.drive = Drive(robot.base, world.start, self._gap, rng, conditions, world.faults)
-        low = [thing.shape for thing in world.objects if thing.top < 2 * robot.base.wheel_radius]
+        lowest_lidar = min((sensor.height for sensor in robot.sensors_of("lidar")), default=0.0)
+        low = [t.shape for t in world.objects if t.top < max(lowest_lidar, 2 * robot.base.wheel_radius)]
         if low:
             self.drive.slippery = lambda pose: robot.footprint.gap(pose, low) < TOUCHING
         self.meeting: dict[int, tuple[float, float, float]] = {}  # those of `scene.discs` who touch the robot
