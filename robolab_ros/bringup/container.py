@@ -14,6 +14,7 @@ from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.formats.text import blame
 from robolab_ros.nodes import node_class
 from robolab_ros.ros.base.spinning import stop_requests
+from robolab_ros.ros.base.supervision import Supervisor
 
 
 def container_command(nodes: Sequence[NodeDescription], namespace: str, params_file: str = "") -> list[str]:
@@ -23,14 +24,16 @@ def container_command(nodes: Sequence[NodeDescription], namespace: str, params_f
 
 
 def _run(nodes: list[NodeDescription], namespace: str, params_file: str) -> None:
-    with stop_requests() as stop, Graph(in_step=False) as graph:
+    with stop_requests() as stop, Supervisor(stop) as supervisor, Graph(in_step=False) as graph:
+        supervisor.last_resort = lambda: graph.stop(serve=False)
         with tempfile.TemporaryDirectory() as folder:
             for node in nodes:
                 files = [node.write_parameters(Path(folder)), *filter(None, [params_file])]
                 with blame(node.name):
                     graph.add(node_class(node.executable), {}, node.remap, node.name, namespace, files)
         gc.freeze()  # or a full collection walks all that was imported, and holds a command up
-        graph.spin(lambda: stop.is_set() or any(node.finished for node in graph.nodes))
+        with supervisor.catching():
+            graph.spin(lambda: stop.is_set() or any(node.finished for node in graph.nodes))
 
 
 if __name__ == "__main__":

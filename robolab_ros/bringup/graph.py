@@ -1,6 +1,7 @@
 """Several nodes in one process, in a ROS context of their own."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import rclpy
@@ -42,16 +43,21 @@ class Graph:
 
     def __exit__(self, *exception: object) -> None:
         try:
-            for node in self.nodes:
-                node.on_stop()
-                node.finished = True
-                for _ in range(1 if self._stepper else _LAST_CALLBACKS):  # the others get its last message
-                    self.serve(0.0002)
+            self.stop()
         finally:
             self._executor.shutdown()
             for node in self.nodes:
                 node.destroy_node()
             self._context.try_shutdown()
+
+    def stop(self, serve: bool = True) -> None:
+        """Let each node say its last. A callback that fails, or is interrupted, keeps none from it."""
+        for node in self.nodes:
+            node.on_stop()
+            node.finished = True
+            with suppress(Exception, KeyboardInterrupt):
+                for _ in range(serve * (1 if self._stepper else _LAST_CALLBACKS)):  # the others hear it
+                    self.serve(0.0002)
 
     def add(
         self,

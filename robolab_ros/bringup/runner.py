@@ -24,6 +24,7 @@ from robolab_ros.nodes.simulation.referee import OUTPUTS
 from robolab_ros.referee.recorder import check_replaceable
 from robolab_ros.ros.base.parameters import declared_specs
 from robolab_ros.ros.base.spinning import stop_requests
+from robolab_ros.ros.base.supervision import Supervisor
 
 Mode = Literal["in_step", "real_time", "processes"]
 _STEPS_BETWEEN_SERVING = 40
@@ -40,14 +41,19 @@ def run_scenario(
     view: tuple[str, int | None] | None = None,
     on_progress: Callable[[float], object] = lambda _: None,
 ) -> dict[str, Any]:
-    """Run to a verdict, or to Ctrl-C, and return what result.json holds. `view` is a host and a port."""
+    """Run to a verdict, or to Ctrl-C, and return what result.json holds. `view` is a host and a port.
+
+    The first error in a user's class ends the run too, and is raised once the robot has been stopped.
+    """
     stack = describe_stack(request)
     check_stack(stack)
     with ExitStack() as resources:
         if own_domain:
             resources.enter_context(private_domain())
         stop = resources.enter_context(stop_requests())
+        supervisor = resources.enter_context(Supervisor(stop))
         graph = resources.enter_context(Graph(in_step=mode == "in_step", log_level=log_level))
+        supervisor.last_resort = lambda: graph.stop(serve=False)
         robot = {name: stack.nodes[0].parameters[name] for name in ("robot", "use_sim_time")}
         shown = view and showing(graph, view, robot, stack.remap, stack.namespace, stack.world)
         board = shown and resources.enter_context(shown)
@@ -60,10 +66,13 @@ def run_scenario(
                 on_progress(referee.run.time)
                 return stop.is_set() or (referee.finished and not (board and board.viewers))
 
-            if mode == "in_step":
-                _step_until(graph, simulator, over)
-            else:
-                graph.spin(over)
+            with supervisor.catching():
+                if mode == "in_step":
+                    _step_until(graph, simulator, over)
+                else:
+                    graph.spin(over)
+            if supervisor.error:
+                referee.reason_to_stop = str(supervisor.error)
     return json.loads((stack.out / "result.json").read_text())
 
 

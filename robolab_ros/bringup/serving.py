@@ -12,6 +12,7 @@ from robolab_ros.bringup.runner import add_node, end_processes, start_process
 from robolab_ros.bringup.stack import Stack
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.ros.base.spinning import stop_requests
+from robolab_ros.ros.base.supervision import Supervisor
 
 _RESPAWN_DELAY = 2.0  # s from one start of a node to the next, at least
 
@@ -28,14 +29,17 @@ def serve(
     """The folder is for the nodes' parameter files. `view` is a host and a port."""
     with ExitStack() as resources:
         stop = resources.enter_context(stop_requests())
+        supervisor = resources.enter_context(Supervisor(stop))
         graph = resources.enter_context(Graph(in_step=False, log_level=log_level))
+        supervisor.last_resort = lambda: graph.stop(serve=False)
         if view:
             robot = {"robot": stack.nodes[0].parameters["robot"]}
             resources.enter_context(showing(graph, view, robot, stack.remap, stack.namespace, stack.world))
         if one_process:
             for node in stack.nodes:
                 add_node(graph, node, stack.namespace)
-            graph.spin(stop.is_set)
+            with supervisor.catching():
+                graph.spin(stop.is_set)
             for member in graph.nodes:  # their results go out as the graph closes
                 member.abort_goals()
         else:

@@ -28,6 +28,7 @@ from robolab_ros.sim.conditions import CONDITIONS
 SIMULATORS = {"builtin": "simulator", "gazebo": str(Path(__file__).parents[1] / "gazebo" / "node.py")}
 # With a simulator of its own, a robot in a namespace has its own time and frames too.
 _OWN_TOPICS = {"/clock": "clock", "/tf": "tf", "/tf_static": "tf_static"}
+_PLUGIN_PARAMETERS = ("controller", "line_fitter", "method", "motion_model")
 
 
 @dataclass(frozen=True)
@@ -137,8 +138,26 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
     if request.simulated:
         with blame(request.world or scenario.world):
             nodes = _with_skewed_clocks(nodes, world)
+    nodes = [
+        replace(node, parameters={**node.parameters, "plugins": yaml.safe_dump(_plugins(nodes, robot))})
+        if node.name == "referee"
+        else node
+        for node in nodes
+    ]
     files += [scenario.path, robot_file, *world_files(world_file)]
     return Stack(scenario, world, robot, out, tuple(files), namespace, remap, tuple(nodes))
+
+
+def _plugins(nodes: list[NodeDescription], robot: Robot) -> dict[str, str]:
+    """A user's own nodes by name, and their own classes by `node.parameter`."""
+    found = {}
+    for node in nodes:
+        if node.executable.endswith(".py") and node.executable not in SIMULATORS.values():
+            found[node.name] = node.executable
+        for name, value in {**robot.parameters.get(node.executable, {}), **node.parameters}.items():
+            if name in _PLUGIN_PARAMETERS and ":" in str(value):
+                found[f"{node.name}.{name}"] = value
+    return found
 
 
 def _simulator(request: Request, world: World, robot: Robot) -> str:

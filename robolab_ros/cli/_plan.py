@@ -46,6 +46,7 @@ def command(
     """Find the shortest paths that keep a radius or a footprint clear of all but free cells.
 
     With --from and --to, no path is exit 1. With --queries it is a null in the file, and exit 0.
+    If a --method of your own returns a path through a wall, that is exit 1 either way.
 
     Example: robolab plan office.yaml --radius 0.17 --from -2 1.5 --to 8 3 --out path.json
     """

@@ -25,9 +25,10 @@ def node_class(executable: str) -> Any:
         current = node_class(current_name(executable, EXECUTABLES))
         return type(current.__name__, (current,), {"executable": executable})
     if executable.endswith(".py"):
-        if not Path(executable).is_file():
-            raise InputError(f"{executable}: there is no such file")
-        names = runpy.run_path(executable)
+        from robolab_ros.core.plugins import load_user_module  # NumPy, after its threads are limited
+
+        ours = Path(executable).resolve().is_relative_to(Path(__file__).resolve().parents[1])
+        names = runpy.run_path(executable) if ours else load_user_module(executable)
     elif module := _modules().get(executable):
         names = vars(importlib.import_module(module))
     else:

@@ -78,7 +78,17 @@ def test_the_textbook_method_draws_its_stages(plan, tmp_path):
     assert Image.open(tmp_path / "stages.png").width > 1200
 
 
-def test_a_user_s_path_through_a_wall_is_pointed_out(plan, tmp_path, caplog):
+def test_a_user_s_path_through_a_wall_is_a_failure(plan, tmp_path):
     (tmp_path / "a.py").write_text("class A:\n def __init__(*_): pass\n def plan(self, *ends): return ends")
+    status, _, errors = plan(*ACROSS, "--method", "a.py:A")
+    assert status == 1 and "a path through a wall" in errors and "a.py, line 3" in errors
+    (tmp_path / "queries.csv").write_text("x0,y0,x1,y1\n-2.5,0.5,1.5,0.5\n")
+    assert plan("--queries", "queries.csv", "--method", "a.py:A")[0] == 1
+
+
+def test_a_user_s_path_that_only_touches_a_wall_is_pointed_out(plan, tmp_path, caplog):
+    source = "from robolab_ros.core.planning import Planner, PlannerParameters\n"
+    source += "class A(Planner):\n def __init__(self, grid, *_):\n"
+    (tmp_path / "a.py").write_text(source + "  super().__init__(grid, PlannerParameters(robot_radius=0.0))")
     assert plan(*ACROSS, "--method", "a.py:A")[0] == 0
     assert "within the radius of an obstacle" in caplog.text

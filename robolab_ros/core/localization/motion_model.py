@@ -7,13 +7,11 @@ from typing import Protocol
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import fast_kernel
-from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.localization._trigonometry import cos_sin
 from robolab_ros.core.localization.parameters import LocalizerParameters
-from robolab_ros.core.plugins import load_plugin
+from robolab_ros.core.plugins import Plugin, load_plugin
 
 _SLIP = 1.5  # the spread of a slipping robot's travel, relative to what odometry says: it may even reverse
 _JITTER_YAW = 0.005  # rad
@@ -62,13 +60,11 @@ class _UserMotionModel:
     """Checks what a user's model returns: the compiled loops would read out of bounds on anything else."""
 
     def __init__(self, model: MotionModel, name: str) -> None:
-        self._model, self._name = model, name
+        self._sample = Plugin(name, model.sample)
 
     def sample(self, particles: Floats, step: Pose, rng: np.random.Generator) -> Floats:
-        moved = self._model.sample(particles.copy(), step, rng)
-        if np.shape(moved) != particles.shape or not (np.abs(moved) <= MAX_COORDINATE).all():
-            raise InputError(f"{self._name}.sample must return a finite x, y and yaw for each particle")
-        return np.array(moved, float, order="C")
+        expected = f"a finite x, y and yaw for each particle, of shape {particles.shape}"
+        return self._sample.array(self._sample.call(particles.copy(), step, rng), particles.shape, expected)
 
 
 def load_motion_model(parameters: LocalizerParameters, default: str = "odometry") -> MotionModel:
@@ -76,8 +72,10 @@ def load_motion_model(parameters: LocalizerParameters, default: str = "odometry"
         parameters.motion_model or default,
         {"odometry": OdometryMotionModel, "textbook": TextbookMotionModel},
     )
-    model = load_plugin(name, shipped, ["sample"])(parameters)
-    return model if name in shipped else _UserMotionModel(model, name)
+    kind = load_plugin(name, shipped, ["sample"])
+    if name in shipped:
+        return kind(parameters)
+    return _UserMotionModel(Plugin.make(name, kind, parameters), name)
 
 
 def sample_motion_model(

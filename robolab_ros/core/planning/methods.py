@@ -10,20 +10,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
-from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.footprint import FootprintParameters
+from robolab_ros.core.geometry.segments import spaced_points
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import parameter
 from robolab_ros.core.planning.footprint_planner import FootprintPlanner
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
 from robolab_ros.core.planning.patch import plan_with_patch
 from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
 from robolab_ros.core.planning.textbook.planner import TextbookPlanner
-from robolab_ros.core.plugins import load_plugin
+from robolab_ros.core.plugins import Plugin, load_plugin
 
 DEFAULT_METHOD = "visibility_graph"
+_MOST_SAMPLES = 1_000_000  # along a user's path
+_SHIPPED = {DEFAULT_METHOD: Planner, "textbook": TextbookPlanner}
 
 
 class DiscPlanner(Protocol):
@@ -34,7 +36,7 @@ class DiscPlanner(Protocol):
 
 
 def planner_class(method: str) -> Callable[[Grid, PlannerParameters, Fences], DiscPlanner]:
-    return load_plugin(method, {DEFAULT_METHOD: Planner, "textbook": TextbookPlanner}, ["plan"])
+    return load_plugin(method, _SHIPPED, ["plan"])
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,19 @@ class PathPlanner:
         """The method's planner, for the radius and the whole margin."""
         radius = self.parameters.robot_radius + self.parameters.safety_margin
         parameters = replace(PlannerParameters.pick(vars(self.parameters)), robot_radius=radius)
-        return planner_class(self.parameters.method)(self.grid, parameters, self.fences or Fences())
+        method, arguments = self.parameters.method, (self.grid, parameters, self.fences or Fences())
+        kind = planner_class(method)
+        return kind(*arguments) if method in _SHIPPED else Plugin.make(method, kind, *arguments)
 
     def plan(self, start: ArrayLike, goal: ArrayLike, tolerance: float = 0.0) -> Floats:
         """Corners (n, 2), or poses (n, 3) for a footprint. Each end is x, y and perhaps a yaw."""
         if self._polygon:
             return self._polygon.plan(start, goal, tolerance)
         start, goal = np.array(start, float)[:2], np.array(goal, float)[:2]
-        if self.parameters.method != DEFAULT_METHOD:
+        if self.parameters.method not in _SHIPPED:
             return self._checked_plan(start, goal)
+        if self.parameters.method != DEFAULT_METHOD:
+            return np.asarray(self.chosen.plan(start, goal))
         if (path := self._patched_plan(start, goal)) is not None:
             return path
         return (self.disc if self.parameters.safety_margin else self.disc.planner(0.0)).plan(
@@ -97,18 +103,24 @@ class PathPlanner:
         return path if path is not None and path_length(path) <= longest else None
 
     def _checked_plan(self, start: Floats, goal: Floats) -> Floats:
-        method = self.parameters.method
-        try:
-            answer = self.chosen.plan(start.copy(), goal.copy())
-            path = np.array([] if answer is None else answer, float)
-        except (InputError, JobFailed):
-            raise
-        except Exception as error:  # it may be the user's code, which may raise anything
-            raise InputError(f"{method} failed: {type(error).__name__}: {error}") from None
+        plan = Plugin(self.parameters.method, self.chosen.plan)
+        answer = plan.call(start.copy(), goal.copy(), allowed=(JobFailed,))
+        path = plan.array([] if answer is None else answer, (None, 2), "rows of x, y, all finite")
         if not path.size:
-            raise NoPath(f"{method} found none")
-        if path.shape[1:] != (2,) or not (np.abs(path) <= MAX_COORDINATE).all():
-            raise InputError(f"{method} must return rows of x, y, all finite")
+            raise NoPath(f"{self.parameters.method} found none")
         if max(math.dist(path[0], start), math.dist(path[-1], goal)) > 2 * self.grid.resolution:
-            raise InputError(f"{method} must return a path from the start to the goal, in the map's frame")
+            raise plan.wrong("must return a path from the start to the goal, in the map's frame")
+        if len(inside := self._points_in_walls(path)):
+            x, y = inside[0]
+            raise plan.wrong(f"returned a path through a wall at ({x:.2f}, {y:.2f})", JobFailed)
         return path
+
+    def _points_in_walls(self, path: Floats) -> Floats:
+        """To touch a wall is not to be in it. Under the robot the map is wrong, so the start is left out."""
+        spacing = max(self.grid.resolution / 10, path_length(path) / _MOST_SAMPLES)
+        points = spaced_points(np.hstack([path[:-1], path[1:]]), spacing)
+        points = points[np.hypot(*(points - path[0]).T) >= self.parameters.robot_radius]
+        walls = np.pad(self.grid.occupied, 1, constant_values=not self.parameters.allow_unknown)
+        around = self.grid.to_grid(points) + 1e-3 * np.array([[[-1, -1]], [[-1, 1]], [[1, -1]], [[1, 1]]])
+        cells = np.clip(np.floor(around).astype(int) + 1, 0, np.subtract(walls.shape[::-1], 1))
+        return points[walls[cells[..., 1], cells[..., 0]].all(axis=0)]

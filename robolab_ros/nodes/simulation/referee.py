@@ -47,6 +47,7 @@ class RefereeParameters(Parameters):
     map: str = parameter("", "Map file that the robot was given", fixed=True)
     fences: str = parameter("", "Fence file that the robot must keep to", fixed=True)
     options: str = parameter("{}", "The scenario's options, as YAML", fixed=True)
+    plugins: str = parameter("{}", "The user's own classes and nodes in this run, as YAML", fixed=True)
     seed: int = parameter(0, "Seed of the run", "", 0, fixed=True)
     time_limit: float = parameter(120.0, "Simulated time that the run may take", "s", 0.1)
     out: str = parameter("runs/run", "Folder for the results", fixed=True)
@@ -59,6 +60,7 @@ class RefereeNode(BaseNode):
     executable = "referee"
     urgent = False
     settings = Declared(RefereeParameters)
+    reason_to_stop = "interrupted"  # for result.json, if the run is ended before a verdict
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -84,7 +86,7 @@ class RefereeNode(BaseNode):
         self.rule = rule(self.run, self._recorder)
 
     def on_stop(self) -> None:
-        self._finish(Verdict(False, "interrupted"))
+        self._finish(Verdict(False, self.reason_to_stop))
 
     def _watch(self) -> None:
         run, watch = self.run, self._recorder.watch
@@ -166,6 +168,7 @@ class RefereeNode(BaseNode):
             "scenario": run.scenario,
             "robot": run.robot.name,
             "seed": run.seed,
+            "plugins": yaml.safe_load(self.settings.plugins),
             "version": 1,
             **self.rule.figures(),
         }
