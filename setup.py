@@ -69,6 +69,7 @@ setup(
         "numba>=0.57",
         "numpy>=1.21",
         "pillow>=9.0",
+        "psutil>=5.9",
         "pyyaml>=5.4",
         "rich>=11.2",
         "rosbags>=0.10.4",
@@ -79,7 +80,7 @@ setup(
     extras_require={
         "standalone": STANDALONE,
         "view": ["aiohttp>=3.9"],
-        "test": ["hypothesis", "playwright", "pytest", "pytest-xdist"],
+        "test": ["hypothesis", "ipykernel", "nbclient", "playwright", "pytest", "pytest-xdist"],
         "dev": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML", "uv"],
         "docs": ["latex2mathml", "mkdocs>=1.6,<2", "mkdocs-material"],
         "bench": ["scikit-image"],

@@ -23,5 +23,5 @@ def origins(file: Path) -> dict[str, str]:
     """The module that the file imports each name from."""
     import ast
 
-    imports = (node for node in ast.walk(ast.parse(file.read_text())) if isinstance(node, ast.ImportFrom))
+    imports = (node for node in ast.walk(ast.parse(file.read_bytes())) if isinstance(node, ast.ImportFrom))
     return {alias.name: str(node.module) for node in imports for alias in node.names}

@@ -22,6 +22,8 @@ _COMMANDS = {
     "plan": "Find shortest paths on a map.",
     "cover": "Plan a path that covers a map's floor.",
     "evaluate": "Score a trajectory against a reference.",
+    "exercise": "Write an exercise to hand out, as a script and as a notebook.",
+    "grade": "Score students' solutions of an exercise.",
     "export": "Write a world file for Webots or Gazebo.",
     "compile": "Compile every algorithm now, so that nodes start at once.",
     "doctor": "Say what is installed, what is missing and how to get it.",

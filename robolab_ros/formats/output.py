@@ -22,7 +22,7 @@ def whole_file(path: Path) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            with scratch.open("rb") as file:
+            with scratch.open("rb+") as file:  # Windows flushes only what is open for writing
                 os.fsync(file.fileno())
             scratch.replace(target)
         finally:
