@@ -13,7 +13,11 @@ import yaml
 from _common import run_quietly, use_judges
 
 WAYS = {
-    "gradient descent, as written": ("gauntlet_potential_field", {"escape": "none"}),
+    "stopping at the first obstacle (`when_blocked=stop`)": (
+        "gauntlet_potential_field",
+        {"escape": "none", "gradient_descent.when_blocked": "stop"},
+    ),
+    "gradient descent (`escape=none`)": ("gauntlet_potential_field", {"escape": "none"}),
     "with virtual obstacles": ("gauntlet_potential_field", {}),
     "navigation function (`gauntlet`)": ("gauntlet", {}),
 }

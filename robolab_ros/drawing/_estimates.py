@@ -16,18 +16,26 @@ _ODOMETRY = "#f28c00"
 
 
 def draw_clouds(rule: Localization, axes: Any) -> None:
-    """The particles: at first, on the way, and at last."""
+    """The particles: at first, on the way, and at last. A lidar may find the place in a single scan."""
     if not rule.clouds:
         return
-    last = rule.to_cloud(rule.recorder.last("particles"))
-    clouds = [rule.clouds[0], rule.clouds[(len(rule.clouds) + 1) // 3], last]
-    for index, (time, poses, truth) in enumerate(clouds):
+    first, last = rule.clouds[0], rule.to_cloud(rule.recorder.last("particles"))
+    halfway = np.sqrt(_squares_taken(first.poses, first.poses) * _squares_taken(last.poses, first.poses))
+    later = [cloud for cloud in rule.clouds if cloud.time > first.time] or [last]
+    middle = min(later, key=lambda cloud: abs(_squares_taken(cloud.poses, first.poses) - halfway))
+    for index, (time, poses, truth) in enumerate([first, middle, last]):
         view = axes.inset_axes([index * 0.42 - 0.02, -0.56, 0.4, 0.42])
         draw_world(view, rule.run.world)
         view.plot(*poses.T[:2], ".", color="#d62839", ms=2, alpha=0.6, zorder=5)
         view.plot(truth.x, truth.y, "o", color="#0b63ce", mfc="none", ms=11, zorder=6)
         view.set(aspect="equal", xticks=[], yticks=[], xlabel="", ylabel="")
-        view.set_title(f"{time:.1f} s: {len(poses):,} particles", fontsize=9)
+        view.set_title(f"the particles at {time:.1f} s", fontsize=9)
+
+
+def _squares_taken(poses: Floats, first: Floats) -> int:
+    """How spread out a cloud is: the squares that hold a particle, of 30 across the first cloud."""
+    side = max(np.ptp(first[:, :2], axis=0).max(), 0.01) / 30
+    return len(np.unique(poses[:, :2] // side, axis=0))
 
 
 def draw_estimates(rule: Positioning, axes: Any) -> None:

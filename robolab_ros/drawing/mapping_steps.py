@@ -29,7 +29,9 @@ def save_steps(steps: Sequence[TextbookMap], ours: OccupancyMap, file: Path) -> 
         axes.set(title=title, aspect="equal")
         if (grid := occupancy.grid()) and (evidence := occupancy.log_odds()):
             shade = np.sign(evidence.cells) * np.log1p(np.abs(evidence.cells))
-            draw_grid(axes, grid, shade / np.percentile(np.abs(shade[shade != 0]), 90), "RdBu_r", -1.15, 1.15)
+            for side in (shade > 0, shade < 0):  # each colour has a scale of its own
+                shade[side] /= np.percentile(np.abs(shade[side]), 90) if side.any() else 1
+            draw_grid(axes, grid, shade, "RdBu_r", -1.15, 1.15)
             corners.append(grid.to_map([(0, 0), grid.cells.shape[::-1]]))
     last.set(title="The mapper's map", aspect="equal")
     if grid := ours.grid():

@@ -15,7 +15,7 @@ _COLOURS = ["#8ecae6", "#ffb703", "#90be6d", "#f4978e", "#b8a1e3", "#f9e784"]
 
 
 def save_stages(planner: TextbookPlanner, paths: list[Floats], file: Path) -> None:
-    """The shortest-path tree is that of the first path's goal."""
+    """Draw a panel for each stage of the taught planner. The tree is rooted at the first path's start."""
     titles = [
         f"1. Threshold, and trace borders: {sum(map(len, planner.borders)):,} points",
         f"2. Fit lines: {sum(map(len, planner.polygons)):,} corners",
@@ -42,7 +42,7 @@ def save_stages(planner: TextbookPlanner, paths: list[Floats], file: Path) -> No
     )
     graph.add_collection(LineCollection(list(planner.edges.reshape(-1, 2, 2)), colors="#4a90d9", lw=0.3))
     if paths:
-        points, _, parent = planner.shortest_path_tree(paths[0][-1])
+        points, _, parent = planner.shortest_path_tree(paths[0][0])
         branches = [points[[child, node]] for child, node in enumerate(parent) if node >= 0]
         search.add_collection(LineCollection(branches, colors="#90be6d", lw=0.5))
         search.add_collection(LineCollection(paths, colors="#0b63ce", lw=2))

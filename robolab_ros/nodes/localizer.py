@@ -23,6 +23,7 @@ from robolab_ros.core.localization.methods import make_localizer, why_not_locali
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.polygons import PolygonMap
 from robolab_ros.core.localization.single_range import RangeLocalizer
+from robolab_ros.core.localization.textbook_range import KeepOrDiscardLocalizer
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
@@ -106,7 +107,8 @@ class LocalizerNode(ManagedNode):
         kind: Any = make_localizer
         floor: Any = grid
         if self._cones:
-            kind, floor = RangeLocalizer, PolygonMap.from_grid(grid)
+            kind = KeepOrDiscardLocalizer if self.settings.method == "textbook" else RangeLocalizer
+            floor = PolygonMap.from_grid(grid)
         former = self._filter
         if former and not isinstance(former, DeadReckoning):
             former.set_map(floor, self.settings)

@@ -10,6 +10,7 @@ from robolab_ros.core.behaviours.avoid import AvoidParameters
 from robolab_ros.core.behaviours.motion_limits import LEFT, RIGHT
 from robolab_ros.core.behaviours.nearby import Nearby
 from robolab_ros.core.behaviours.seeker import DETOUR, WANDER, Seeker
+from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.parameters import parameter
@@ -26,10 +27,14 @@ _TOO_NEAR = 0.8  # of the distance to keep
 class ColourTrackParameters(AvoidParameters):
     colour: str = parameter("red", "Colour of the object: a name, or #rrggbb")
     keep_distance: float = parameter(4.5, "From the robot's centre to the object", "radii", 2.0, 100.0)
+    steering: str = parameter(
+        "blobs", "textbook: by red pixels in three zones", choices=("blobs", "textbook"), fixed=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        hue_of(self.colour)
+        if hue_of(self.colour) != hue_of("red") and self.steering == "textbook":
+            raise InputError(f"the textbook's method follows red, not {self.colour}")
 
 
 class Sighting(NamedTuple):

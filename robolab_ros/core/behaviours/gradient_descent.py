@@ -20,7 +20,8 @@ _GOAL_RADIUS = 0.3048  # m; what lies within a foot of the goal is the bucket, a
 _MARGIN = 0.025  # m between the body and an obstacle
 _FACING = 0.05  # rad
 _SETTLING = 0.3  # s until the robot stands, and a sweep of its lidar is true
-_REVISITS = 3  # earlier scans within one step of here that make a local minimum
+_SHORTEST_STEP = 0.025  # m
+_REVISITS = 3  # earlier scans within one step of here that show that it is stuck
 _BEARINGS = np.linspace(-math.pi, math.pi, 72, endpoint=False)
 
 
@@ -33,6 +34,11 @@ class DescentParameters(MotionLimits):
     stop_gap: float = parameter(0.05, "Gap between the body and the bucket at the end", "m", 0.03, 2.0)
     escape: str = parameter(
         "virtual_obstacles", "What it does in a local minimum", choices=("virtual_obstacles", "none")
+    )
+    when_blocked: str = parameter(
+        "slide",
+        "Where the body does not fit downhill: take the lowest free step, or stop as at the report's bumper",
+        choices=("slide", "stop"),
     )
 
 
@@ -85,18 +91,36 @@ class GradientDescent(StateMachine[Surroundings]):
 
         revisits = sum(math.dist(here, place) < 0.9 * limits.step_length for place in self._scanned_at[-12:])
         self._scanned_at.append(here)
-        if revisits >= _REVISITS or self._free(senses.nearby, np.array([bearing]))[0] < step:
-            if limits.escape == "none":
-                return self.fail(f"stuck in a local minimum at ({pose.x:.2f}, {pose.y:.2f})")
-            if revisits >= _REVISITS:
-                self.minima.append(here)
-            free = _BEARINGS[self._free(senses.nearby, _BEARINGS) >= step]
-            if not len(free):
-                return self.fail("there is no room for a step in any direction")
-            ends = pose.apply(step * np.column_stack([np.cos(free), np.sin(free)]))
-            bearing = free[self.potential.value(ends).argmin()]
+        blocked = self._free(senses.nearby, np.array([bearing]))[0] < step
         self._step_end = pose.apply([step * math.cos(bearing), step * math.sin(bearing)])
+        if blocked and limits.when_blocked == "stop":
+            return self.fail(f"an obstacle blocks the way downhill at ({pose.x:.2f}, {pose.y:.2f})")
+        if limits.escape == "none":
+            return self._slide(senses, step, revisits) if blocked or revisits > 2 * _REVISITS else "turn"
+        if revisits >= _REVISITS:
+            self.minima.append(here)
+        if blocked or revisits >= _REVISITS:
+            if not len(ends := self._free_steps(senses, step, step)):
+                return self.fail("there is no room for a step in any direction")
+            self._step_end = ends[self.potential.value(ends).argmin()]
         return "turn"
+
+    def _slide(self, senses: Surroundings, step: float, revisits: int) -> str:
+        """Go on downhill along the obstacle. Only where no free step leads down is there a minimum."""
+        pose, ends = senses.pose, self._free_steps(senses, _SHORTEST_STEP, step)
+        heights, where = self.potential.value(ends), f"at ({pose.x:.2f}, {pose.y:.2f})"
+        if heights.min(initial=math.inf) >= self.potential.value(pose.position):
+            return self.fail(f"stuck in a local minimum {where}: every free step leads uphill")
+        if revisits > 2 * _REVISITS:
+            return self.fail(f"it goes to and fro {where}: each scan leads it back to the last place")
+        self._step_end = ends[heights.argmin()]
+        return "turn"
+
+    def _free_steps(self, senses: Surroundings, shortest: float, longest: float) -> Floats:
+        """The ends (n, 2) of a step in each direction, as long as the body is free to make it."""
+        lengths = np.minimum(self._free(senses.nearby, _BEARINGS), longest)
+        steps = lengths[:, None] * np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)])
+        return senses.pose.apply(steps[lengths >= shortest])
 
     def _build_potential(self, senses: Surroundings) -> None:
         limits, points = self.limits, spaced_points(senses.lines, self.limits.point_spacing)

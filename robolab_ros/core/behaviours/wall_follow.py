@@ -21,6 +21,12 @@ _TIGHTEST_INWARD = 3.0  # clearances; the radius of the sharpest curve toward th
 @dataclass(frozen=True)
 class WallFollowParameters(MotionLimits):
     hand: str = parameter("right", "Side on which the wall is kept", choices=tuple(SIDES), fixed=True)
+    steering: str = parameter(
+        "clearance",
+        "textbook: five states on four infrared readings",
+        choices=("clearance", "textbook"),
+        fixed=True,
+    )
 
 
 class WallFollow(StateMachine[Nearby]):

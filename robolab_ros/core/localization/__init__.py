@@ -19,12 +19,13 @@ if TYPE_CHECKING:
     from robolab_ros.core.localization.recovery import HypothesisSearch
     from robolab_ros.core.localization.scan_matching import Match
     from robolab_ros.core.localization.single_range import RangeLocalizer
-    from robolab_ros.core.localization.textbook import TextbookLocalizer
+    from robolab_ros.core.localization.textbook import FilterStep, TextbookLocalizer
 else:
     __getattr__ = import_on_use(__name__)
 
 __all__ = [
     "DistanceField",
+    "FilterStep",
     "FitMonitor",
     "GlobalPoseSampler",
     "Hypothesis",

@@ -56,7 +56,7 @@ class LocalizerParameters(Parameters):
 
     method: str = parameter(
         "fast",
-        "textbook: a plain particle filter, without scan matching or recovery.",
+        "textbook: a plain particle filter. With range sensors, it keeps or discards each particle.",
         choices=("fast", "textbook"),
         fixed=True,
     )

@@ -1,6 +1,8 @@
 """Monte Carlo localization as it is taught, in plain NumPy. Tables are those of Probabilistic Robotics."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +23,14 @@ from robolab_ros.core.localization.particles import check_pose, covariance_about
 from robolab_ros.core.scan import Scan
 
 
+class FilterStep(NamedTuple):
+    """The particle filter after one of its three stages."""
+
+    stage: str  # moved, weighed or resampled
+    particles: Floats  # (n, 3)
+    weights: Floats  # (n,), which add up to 1
+
+
 class TextbookLocalizer:
     """Used as `Localizer` is. It has a fixed number of particles, no scan matching and no recovery."""
 
@@ -37,24 +47,32 @@ class TextbookLocalizer:
         self.forget()
 
     def update(self, scan: Scan, odometry: Pose) -> Pose | None:
-        """Table 8.2: sample the motion, weigh, resample."""
+        """Take a scan and the odometry pose at its stamp, and return the pose."""
+        list(self.steps(scan, odometry))
+        return self.pose
+
+    def steps(self, scan: Scan, odometry: Pose) -> Iterator[FilterStep]:
+        """`update`, stage by stage (table 8.2). There are none while the robot has hardly moved."""
         check_pose(odometry, "odometry")
         self._odometry, p = self._odometry or odometry, self._parameters
         step, z = self._odometry.to(odometry), Observation(scan.beams(p.robot_radius), p)
         moved = math.hypot(step.x, step.y) >= p.update_distance or abs(step.yaw) >= p.update_min_a
         if len(z) and (moved or self._forced):
             particles = self._motion_model.sample(self.particles, step, self._rng)
+            even = np.full(len(particles), 1 / len(particles))
+            yield FilterStep("moved", particles, even)
             log_weights = self.log_weights(particles, z)
             w = np.exp(log_weights - log_weights.max())
             w /= w.sum()
+            yield FilterStep("weighed", particles, w)
             x, y = (w @ particles[:, :2]).tolist()
             self._mean = Pose(x, y, float(np.angle(w @ np.exp(1j * particles[:, 2]))))
             marks = (self._rng.random() + np.arange(len(w))) / len(w)  # table 4.4
             self.particles = particles[np.searchsorted(np.cumsum(w)[:-1], marks)]
             self.fit = float(np.mean(self._distance_to_wall(self._mean.apply(z.points)) <= 1.5 * self._sigma))
             self._odometry, step, self._forced, self.updates = odometry, Pose(), False, self.updates + 1
+            yield FilterStep("resampled", self.particles, even)
         self.pose = self._mean and self._mean @ step
-        return self.pose
 
     def log_weights(self, particles: Floats, z: Observation) -> Floats:
         """log p(z | x, m) for each particle, tempered because neighbouring beams share their errors."""

@@ -11,6 +11,9 @@ from robolab_ros.core.mapping.occupancy import MapParameters, OccupancyMap, Rang
 
 STEPS = ("points", "arcs", "gaussian", "fusion")
 SIX_SIGMA = np.array([0.0214, 0.1359, 0.3413, 0.3413, 0.1359, 0.0214])  # a Gaussian's mass in each sigma
+# The course does not say by how much the free wedge lightens a cell. At full weight, one reading that glances
+# off a wall would undo three echoes from it, and the walls would vanish.
+_FREE_WEIGHT = 0.08
 _INCREMENT = 0.25  # cells between samples, so that no cell is skipped
 
 
@@ -55,7 +58,7 @@ def sensor_model(step: str, d: float, width: float, error: float) -> tuple[Float
         return r, a, weight
     # Nothing can be nearer than the arc, or it would have answered first.
     wedge_r, wedge_a = np.meshgrid(near * _shares(near), (across - 0.5) * width)
-    lighter = -by_angle[:, None] * np.ones(wedge_r.shape)
+    lighter = -_FREE_WEIGHT * by_angle[:, None] * np.ones(wedge_r.shape)
     return np.hstack([wedge_r, r]), np.hstack([wedge_a, a]), np.hstack([lighter, weight])
 
 

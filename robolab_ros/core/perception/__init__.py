@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     )
     from robolab_ros.core.perception.range_ring import Echo, RingParameters, ring_scan
     from robolab_ros.core.perception.self_filter import SelfFilter
+    from robolab_ros.core.perception.textbook_ransac import RansacStep, ransac_steps
     from robolab_ros.core.perception.tracking import Track
 else:
     __getattr__ = import_on_use(__name__)
@@ -38,6 +39,7 @@ __all__ = [
     "Observation",
     "Opening",
     "OpeningParameters",
+    "RansacStep",
     "RingParameters",
     "SelfFilter",
     "Shapes",
@@ -52,6 +54,7 @@ __all__ = [
     "find_tags",
     "fit_chair",
     "hue_of",
+    "ransac_steps",
     "ring_scan",
     "without_chair",
 ]

@@ -2,27 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.perception import _runs, textbook_ransac
+from robolab_ros.core.perception import _runs, textbook_incremental, textbook_ransac
 from robolab_ros.core.perception._chain import make_chain
 from robolab_ros.core.perception._circles import find_circles
 from robolab_ros.core.perception._segments import fit_segments
-from robolab_ros.core.plugins import load_plugin
+from robolab_ros.core.plugins import Plugin, load_plugin
 from robolab_ros.core.scan import Beams
 
 METHODS = ("split_merge", "incremental", "ransac")
+_TEXTBOOK = ("textbook", "textbook_incremental")  # RANSAC, and the maze report's method
 
 
 @dataclass(frozen=True)
 class LineParameters(Parameters):
     method: str = parameter(
-        "split_merge", "How the scan is cut into straight runs", choices=(*METHODS, "textbook")
+        "split_merge", "How the scan is cut into straight runs", choices=(*METHODS, *_TEXTBOOK)
     )
     range_noise: float = parameter(0.01, "Standard deviation of a range at close quarters", "m", 1e-4, 1.0)
     max_gap: float = parameter(0.3, "The widest stretch without returns that a wall bridges", "m", 0.0, 100.0)
@@ -35,6 +35,7 @@ class LineParameters(Parameters):
         5.0, "How much better than a corner a circle must fit, in chi-squared", low=0.1, high=1e6
     )
     line_fitter: str = parameter("", "Your own class in the method's place, as FILE.py:Class")
+    region_radius: float = parameter(1.5, "textbook_incremental: further returns are ignored", "m", 0.01, 1e3)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -75,7 +76,7 @@ def extract_shapes(
 ) -> Shapes:
     """Only RANSAC draws from `rng`; without one, it makes the same draws for every scan."""
     p = parameters or LineParameters()
-    if p.line_fitter or p.method == "textbook":
+    if p.line_fitter or p.method in _TEXTBOOK:
         return _plain_shapes(beams, p, rng or np.random.default_rng(0))
     chain = make_chain(beams, p.range_noise, p.max_gap)
 
@@ -103,8 +104,8 @@ def extract_shapes(
 
 
 @cache
-def _own_fitter(choice: str) -> Any:
-    return load_plugin(choice, {}, ["fit"])()
+def _own_fitter(choice: str) -> Plugin:
+    return Plugin(choice, Plugin.make(choice, load_plugin(choice, {}, ["fit"])).fit)
 
 
 def _plain_shapes(beams: Beams, p: LineParameters, rng: np.random.Generator) -> Shapes:
@@ -113,9 +114,14 @@ def _plain_shapes(beams: Beams, p: LineParameters, rng: np.random.Generator) -> 
     circles, used = textbook_ransac.find_circles(points, p.trials, d, (p.min_radius, p.max_radius), rng)
     points = points[~used]
     if p.line_fitter:
-        segments = np.asarray(_own_fitter(p.line_fitter).fit(points), float)
-        if segments.size and (segments.shape[1:] != (4,) or not np.isfinite(segments).all()):
-            raise InputError(f"{p.line_fitter}: fit must return rows of four finite numbers: x1, y1, x2, y2")
+        fit = _own_fitter(p.line_fitter)
+        segments = fit.array(
+            fit.call(points.copy()), (None, 4), "rows of four finite numbers: x1, y1, x2, y2"
+        )
+    elif p.method == "textbook_incremental":
+        inside = beams.hit & (beams.ranges <= p.region_radius)
+        inside[np.flatnonzero(beams.hit)[used]] = False
+        segments = textbook_incremental.fit_walls(beams.ends - beams.origin, inside, d)
     else:
         segments = textbook_ransac.ransac_lines(points, p.trials, d, p.max_gap, p.min_points, rng)
     ends = segments.reshape(-1, 2, 2)

@@ -3,28 +3,67 @@
 Points (n, 2) are in the order of the scan. `n` is the number of trials, and `d` the inlier distance (m).
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
+
+
+class RansacStep(NamedTuple):
+    """One trial of RANSAC."""
+
+    trial: int  # from 0, for each line
+    points: Floats  # (n, 2), those that no segment has taken yet
+    pair: Floats  # (2, 2), the two that were drawn
+    inliers: Mask  # (n,)
+    best: Floats  # (2, 2), the pair with the most inliers so far
+    segments: Floats  # (m, 4), found before
 
 
 def ransac_lines(
     points: Floats, n: int, d: float, max_gap: float, min_points: int, rng: np.random.Generator
 ) -> Floats:
     """Segments (m, 4): take out the line with the most inliers, until the best has too few."""
-    segments = []
+    segments: list[Floats] = []
+    list(_rounds(points, n, d, max_gap, min_points, rng, segments))
+    return np.reshape(segments, (-1, 4))
+
+
+def ransac_steps(
+    points: Floats, n: int, d: float, max_gap: float, min_points: int, rng: np.random.Generator
+) -> Iterator[RansacStep]:
+    """`ransac_lines`, trial by trial."""
+    segments: list[Floats] = []
+    for left, pairs, inliers in _rounds(points, n, d, max_gap, min_points, rng, segments):
+        counts, found = inliers.sum(axis=0), np.reshape(segments, (-1, 4))
+        for k in range(n):
+            yield RansacStep(k, left, pairs[:, k], inliers[:, k], pairs[:, counts[: k + 1].argmax()], found)
+
+
+def _rounds(
+    points: Floats,
+    n: int,
+    d: float,
+    max_gap: float,
+    min_points: int,
+    rng: np.random.Generator,
+    segments: list[Floats],
+) -> Iterator[tuple[Floats, Floats, Mask]]:
+    """Adds to the segments. Before each, it yields the points left, the pairs drawn and their inliers."""
     while len(points) >= min_points:
-        a, b = points[rng.integers(len(points), size=(2, n))]
+        a, b = pairs = points[rng.integers(len(points), size=(2, n))]
         length = np.hypot(*(b - a).T)
         normals = (b - a)[:, ::-1] * (-1, 1) / np.maximum(length, 1e-12)[:, None]
         inliers = (np.abs(points @ normals.T - (a * normals).sum(axis=1)) < d) & (length > 0)
+        yield points, pairs, inliers
         runs = [_longest_run(points, np.flatnonzero(column), max_gap) for column in _best_few(inliers)]
         best = max(runs, key=len)
         if len(best) < min_points:
             break
         segments.append(_fitted_segment(points[best]))
         points = np.delete(points, best, axis=0)
-    return np.reshape(segments, (-1, 4))
 
 
 def ransac_circle(

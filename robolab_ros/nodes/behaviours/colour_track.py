@@ -6,6 +6,7 @@ import numpy as np
 from sensor_msgs.msg import Image
 
 from robolab_ros.core.behaviours.colour_track import ColourTrack, ColourTrackParameters, Sighting, locate
+from robolab_ros.core.behaviours.textbook_colour_track import RedCounts, ThreeZoneTrack, count_red
 from robolab_ros.core.perception.blobs import BlobParameters, find_blobs
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.behaviours.behaviour import SILENCE
@@ -23,11 +24,17 @@ class ColourTrackNode(NearbyNode):
         super().__init__(**options)
         self._camera = self.needed_sensors("camera")[0]
         self._place: tuple[float, float] | None = None
-        self.machine = ColourTrack(self.limits, np.random.default_rng(self.limits.seed))
+        self._red = (0, 0, 0)
+        if self.limits.steering == "textbook":
+            self.machine = ThreeZoneTrack(self.limits)
+        else:
+            self.machine = ColourTrack(self.limits, np.random.default_rng(self.limits.seed))
         self.subscribe(Image, self._camera.topic, self._on_image, SENSOR, timeout=SILENCE)
         self._unplaced: tuple[Any, ...] | None = None  # the latest image's blob, size and stamp
 
-    def sense(self) -> Sighting:
+    def sense(self) -> Sighting | RedCounts:
+        if self.limits.steering == "textbook":
+            return RedCounts(*self._red, self.nearby())
         if self._unplaced:
             blob, rows, columns, stamp = self._unplaced
             self._place, self._unplaced = (
@@ -37,6 +44,9 @@ class ColourTrackNode(NearbyNode):
         return Sighting(self._place, self.pose_in(self.frames.odom_frame), self.nearby())
 
     def _on_image(self, message: Image) -> None:
+        if self.limits.steering == "textbook":
+            self._red = count_red(from_image(message))
+            return
         blobs = find_blobs(from_image(message), self.limits.colour, self.blobs)
         self._place = None
         self._unplaced = (blobs[0], message.height, message.width, message.header.stamp) if blobs else None

@@ -30,7 +30,16 @@ def test_the_gaussian_has_the_courses_table_without_speckle():
 def test_fusion_agrees_with_the_fast_model():
     taught, fast = drawn(TextbookMap("fusion", FINE)).grid(), drawn(OccupancyMap(FINE)).grid()
     assert (fast.values_at(taught.centres(taught.occupied)) == 100).all()
+    fused = TextbookMap("fusion", FINE)
+    taught = [drawn(fused).grid() for _ in range(5)][-1]  # the free wedge is weak evidence
     assert (taught.values_at(fast.centres(fast.free)) == 0).mean() > 0.9  # all but the outer sigma
+
+
+def test_two_echoes_from_a_wall_outlast_five_readings_that_glance_off_it():
+    fused = drawn(drawn(TextbookMap("fusion", FINE)))
+    for _ in range(5):
+        drawn(fused, 1.8)
+    assert fused.grid().values_at(SENSOR.apply([(1.0, 0.0), (0.5, 0.0)])).tolist() == [100, 0]
 
 
 @pytest.mark.parametrize("distance", [math.inf, math.nan, 0.01])

@@ -7,6 +7,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.behaviours.chairs._manoeuvre import FACING, Manoeuvre
 from robolab_ros.core.behaviours.chairs.situation import ChairSenses, Situation, Trip
+from robolab_ros.core.behaviours.chairs.textbook_carry import LaserBoxes
 from robolab_ros.core.chair import CHAIR_RADIUS
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -15,6 +16,7 @@ _RUN_UP = 0.55  # m that the chair is pushed straight in
 _SPARE = 0.12  # m beyond the loaded radius that the driver is given at its start
 _IN_PLACE = 0.015  # m
 _OPENING_TIME = 0.8  # s
+_LONGEST_CARRY = 55.0  # s by laser boxes, which can lead round in circles
 _TRIES = 3  # at each desk
 
 
@@ -27,7 +29,8 @@ class Delivery(Manoeuvre):
         super().__init__(situation)
         self.desk: Pose | None = None  # None if the chair must be put down elsewhere
         self._load, self._tries = load, dict.fromkeys(desks, _TRIES)
-        self._way_out = Pose()
+        self._way_out = self._run_up = Pose()
+        self._boxes = LaserBoxes(situation.settings)
 
     def decide(self, senses: ChairSenses) -> str | None:
         pose = senses.pose
@@ -36,11 +39,18 @@ class Delivery(Manoeuvre):
             return self._release(pose)
         if self.state == "choose_desk":
             return None if senses.driving else self._set_out(senses)
-        if self.state in ("carry", "dock") and self.desk and self._is_taken(self.desk, senses):
+        if (
+            self.state in ("carry", "carry_by_boxes", "dock")
+            and self.desk
+            and self._is_taken(self.desk, senses)
+        ):
             self._tries[self.desk] = 0
             self.orders.trip = Trip(pose.x, pose.y, loaded=True) if senses.driving else None
             return "choose_desk"
-        if self.state in ("swing", "ease_out", "dock") and self.blocked_for > 2:
+        if (
+            self.state in ("swing", "ease_out", "carry_by_boxes", "face_desk", "dock")
+            and self.blocked_for > 2
+        ):
             return "choose_desk"
         return self._following(senses)
 
@@ -49,8 +59,17 @@ class Delivery(Manoeuvre):
         if self.state == "swing" and abs(wrap_angle(self._way_out.yaw - pose.yaw)) < FACING:
             return "ease_out"
         if self.state == "ease_out" and self.desk and abs(pose.to(self._way_out).x) < 2 * _IN_PLACE:
-            self.orders.trip = Trip(*self.desk @ Pose(-self._load[0] - _RUN_UP), loaded=True)
+            self._run_up = self.desk @ Pose(-self._load[0] - _RUN_UP)
+            if self.situation.settings.carrying == "textbook":
+                return "carry_by_boxes"
+            self.orders.trip = Trip(*self._run_up, loaded=True)
             return "carry"
+        if self.state == "carry_by_boxes" and pose.distance_to(self._run_up) < _SPARE:
+            return "face_desk"
+        if self.state == "carry_by_boxes" and self.time_in_state > _LONGEST_CARRY:
+            return "choose_desk"
+        if self.state == "face_desk" and abs(pose.to(self._run_up).yaw) < FACING:
+            return "dock"
         if self.state == "carry" and not senses.driving:
             return "dock" if senses.arrived else "choose_desk"
         if self.state == "dock" and math.hypot(*self._to_desk(pose)) < _IN_PLACE:
@@ -67,6 +86,11 @@ class Delivery(Manoeuvre):
             return self.spin_to(self._way_out.yaw, senses.pose)
         if self.state == "ease_out":
             return Velocity(self.speed_for(senses.pose.to(self._way_out).x))
+        if self.state == "carry_by_boxes":
+            points = senses.pose.inverse().apply(self.situation.others(senses.sweep))
+            return self._boxes.steer(points, senses.pose.bearing_to(self._run_up))
+        if self.state == "face_desk":
+            return self.spin_to(self._run_up.yaw, senses.pose)
         if self.state == "dock":
             # A point ahead of the axle can go any way: turning moves it sideways.
             offset = self._to_desk(senses.pose)

@@ -33,6 +33,9 @@ class ChairParameters(DriveLimits):
     gripper_reach: float = parameter(
         0.34, "From the robot's centre to the middle of the jaws", "m", 0.01, 5.0
     )
+    carrying: str = parameter(
+        "planned", "textbook: by two laser boxes, with no plan", choices=("planned", "textbook"), fixed=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

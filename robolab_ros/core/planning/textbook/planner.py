@@ -1,6 +1,8 @@
 """The chain, stage by stage. Each stage's result is kept, so that it can be drawn."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +16,24 @@ from robolab_ros.core.planning.outline import passable_cells
 from robolab_ros.core.planning.planner import Failure, NoPath, PlannerParameters
 from robolab_ros.core.planning.textbook.growing import convex_parts, grow
 from robolab_ros.core.planning.textbook.vectorization import fit_polygon, obstacle_borders
-from robolab_ros.core.planning.textbook.visibility import ConvexObstacles, Neighbours, dijkstra
+from robolab_ros.core.planning.textbook.visibility import (
+    ConvexObstacles,
+    Neighbours,
+    dijkstra,
+    dijkstra_steps,
+)
 
 _POINT_RADIUS = 1e-5  # m; even for a point the parts must overlap, or it would slip between them
 _MAX_CORNERS = 10_000  # the graph takes time in the cube of this
+
+
+class SearchStep(NamedTuple):
+    """Dijkstra's algorithm, when it has finished one more node."""
+
+    distance: float  # m from the start to that node
+    path: Floats  # (k, 2), the way there
+    tree: Floats  # (m, 4), from each finished node's parent to it
+    queued: Floats  # (n, 2), the nodes that are reached but not finished
 
 
 class TextbookPlanner:
@@ -58,33 +74,46 @@ class TextbookPlanner:
 
     def plan(self, start: ArrayLike, goal: ArrayLike) -> Floats:
         """The corners (n, 2) of the shortest path. Raises NoPath if there is none."""
-        ends = np.array([start, goal], float)
-        s, e = self._free_start(ends[0]), ends[1]
-        if not self._is_free(e[None])[0]:
-            raise NoPath(f"the goal ({e[0]:.2f}, {e[1]:.2f}) is in a grown obstacle", Failure.GOAL_OCCUPIED)
-        lead_in = ends[:1] if (s != ends[0]).any() else ends[:0]
-        if self._obstacles.are_clear(s[None], e[None])[0]:
-            return np.vstack([lead_in, s, e])
-        # The tree is grown from the goal, so that parents lead forward along the path.
-        points, weight, parent = self.shortest_path_tree(e)
-        first = self._obstacles.visible_supports(s)
-        totals = weight[first] + np.hypot(*(points[first] - s).T)
-        if totals.min(initial=math.inf) == math.inf:
+        points, neighbours = self._graph(start, goal)
+        weight, parent = dijkstra(neighbours, len(points) - 2)
+        if weight[-1] == math.inf:
             raise NoPath(
                 f"the grown obstacles close every route for a radius of {self.parameters.robot_radius:g} m"
             )
-        nodes = [int(first[totals.argmin()])]
-        while parent[nodes[-1]] >= 0:
-            nodes.append(parent[nodes[-1]])
-        return np.vstack([lead_in, s, points[nodes]])
+        path = points[_trace_back(parent, len(points) - 1)]
+        return path if (path[0] == start).all() else np.vstack([start, path])
+
+    def steps(self, start: ArrayLike, goal: ArrayLike) -> Iterator[SearchStep]:
+        """The search of `plan`, node by node, until the goal is finished."""
+        points, neighbours = self._graph(start, goal)
+        finished: list[int] = []
+        for v, weight, parent in dijkstra_steps(neighbours, len(points) - 2):
+            finished.append(v)
+            tree = np.hstack([points[[parent[u] for u in finished[1:]]], points[finished[1:]]])
+            queued = np.setdiff1d(np.flatnonzero(np.isfinite(weight)), finished)
+            yield SearchStep(weight[v], points[_trace_back(parent, v)], tree, points[queued])
+            if v == len(points) - 1:
+                return
 
     def shortest_path_tree(self, root: Floats) -> tuple[Floats, Floats, list[int]]:
         """The vertices (n, 2) with the root last, and each one's distance from the root and parent, or -1."""
-        links = [
-            (v, math.dist(root, self.vertices[v])) for v in self._obstacles.visible_supports(root).tolist()
-        ]
-        weight, parent = dijkstra([*self._neighbours, links], len(self.vertices))
+        weight, parent = dijkstra([*self._neighbours, self._links(root)], len(self.vertices))
         return np.vstack([self.vertices, root]), np.array(weight), parent
+
+    def _graph(self, start: ArrayLike, goal: ArrayLike) -> tuple[Floats, Neighbours]:
+        """The visibility graph, with the start and then the goal as its last two nodes."""
+        s, e = self._free_start(np.array(start, float)), np.array(goal, float)
+        if not self._is_free(e[None])[0]:
+            raise NoPath(f"the goal ({e[0]:.2f}, {e[1]:.2f}) is in a grown obstacle", Failure.GOAL_OCCUPIED)
+        neighbours: Neighbours = [*self._neighbours, self._links(s), []]
+        direct = [(len(self.vertices), math.dist(s, e))] * int(self._obstacles.are_clear(s[None], e[None])[0])
+        for v, length in self._links(e) + direct:
+            neighbours[v] = [*neighbours[v], (len(neighbours) - 1, length)]
+        return np.vstack([self.vertices, s, e]), neighbours
+
+    def _links(self, point: Floats) -> list[tuple[int, float]]:
+        visible = self._obstacles.visible_supports(point).tolist()
+        return [(v, math.dist(point, self.vertices[v])) for v in visible]
 
     def _is_free(self, points: Floats) -> Mask:
         places = self.grid.to_grid(points)
@@ -103,6 +132,14 @@ class TextbookPlanner:
                 f"the start ({start[0]:.2f}, {start[1]:.2f}) is in a grown obstacle", Failure.START_OCCUPIED
             )
         return spots[np.hypot(*(spots - start).T).argmin()]
+
+
+def _trace_back(parent: list[int], node: int) -> list[int]:
+    """The nodes from the root to this one."""
+    nodes = [node]
+    while parent[nodes[-1]] >= 0:
+        nodes.append(parent[nodes[-1]])
+    return nodes[::-1]
 
 
 def _is_near(polygon: Floats, point: Floats, reach: float) -> bool:

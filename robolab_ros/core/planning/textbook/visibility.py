@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -65,6 +66,12 @@ class ConvexObstacles:
 
 def dijkstra(neighbours: Neighbours, source: int) -> tuple[list[float], list[int]]:
     """The shortest-path tree: each node's distance from the source, and its parent or -1."""
+    *_, (_, weight, parent) = dijkstra_steps(neighbours, source)
+    return weight, parent
+
+
+def dijkstra_steps(neighbours: Neighbours, source: int) -> Iterator[tuple[int, list[float], list[int]]]:
+    """Each node as it is finished, nearest first, with the weights and parents, which go on changing."""
     weight, parent = [math.inf] * len(neighbours), [-1] * len(neighbours)
     weight[source] = 0.0
     queue = [(0.0, source)]
@@ -76,7 +83,7 @@ def dijkstra(neighbours: Neighbours, source: int) -> tuple[list[float], list[int
             if weight[v] + length < weight[u]:
                 weight[u], parent[u] = weight[v] + length, v
                 heapq.heappush(queue, (weight[u], u))
-    return weight, parent
+        yield v, weight, parent
 
 
 def _left_of(a: Floats, b: Floats, p: Floats) -> Floats:
