@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.formats.maps import load_map
+from robolab_ros.formats.recordings import open_recording
 from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
 from support.mapping import ROOM, ROOM_LAP, SICK, corridors, distances_to, drive, restarted
 
@@ -118,6 +119,22 @@ def test_a_real_turtlebot_closes_its_ring(robolab, data):
     (_, start), *_, (_, end) = load_trajectory("t.tum")
     assert status == 0 and "loops closed: 1" in said
     assert start.to(end).distance_to((0.19, -0.42)) < 0.35  # by tracking on the floor plan
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "most"),
+    [
+        ("logs/belgioioso_corrected.clf.gz", [], 0.05),  # its stamps are all alike
+        ("logs/fhw_corrected.clf.gz", ["--slam"], 0.5),  # a crowd stands round the robot as it turns
+        ("bags/ros1_no_tf_static.bag", ["--slam"], 0.2),
+    ],
+)
+def test_real_odometry_that_is_right_is_followed(robolab, data, caplog, name, options, most):
+    status = robolab("map", data / name, *options, "--out", "m.yaml", "--trajectory", "t.tum")[0]
+    pairs = zip(load_trajectory("t.tum"), open_recording(data / name), strict=True)
+    errors = [pose.distance_to(odometry) for (_, pose), (_, odometry) in pairs]
+    assert status == 0 and np.sqrt(np.mean(np.square(errors))) < most
+    assert "taking it as the robot's centre" in caplog.text if "no_tf" in name else not caplog.text
 
 
 def test_an_interrupt_while_writing_leaves_the_old_files_and_nothing_else(robolab, monkeypatch):

@@ -14,7 +14,7 @@ _REACH = 0.25  # m within which a point finds its correspondences, and the side 
 _BUCKETS = 64  # along each axis; the plane wraps round, so size and place cost no memory
 _SIGMA = 0.05  # m; a point's error, on the generous side since neighbours err together
 _ON_SURFACE = 0.07  # m
-_POST_WEIGHT = 0.3  # beside a wall's point: a post looks different from each side
+POST_WEIGHT = 0.3  # beside a wall's point: a post looks different from each side
 _SCALES = (0.15, 0.08, *[0.04] * 10)  # m; errors beyond this count less and less, step by step
 
 
@@ -82,7 +82,7 @@ def _linearise(
         )
         distance = abs(dx * normal_x + dy * normal_y) if kinds == 1 else math.hypot(dx, dy)
         matched[i] = kinds > 0 and distance < _ON_SURFACE
-        weight = (1.0 if kinds == 1 else _POST_WEIGHT) / (_SIGMA * (1 + (distance / (2 * scale)) ** 2)) ** 2
+        weight = (1.0 if kinds == 1 else POST_WEIGHT) / (_SIGMA * (1 + (distance / (2 * scale)) ** 2)) ** 2
         for _ in range(kinds):
             own_x, own_y = (own_x, own_y) if point[FLAT] else (normal_x, normal_y)
             slope = (normal_x, normal_y, arm_x * normal_y - arm_y * normal_x)

@@ -9,8 +9,8 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.mapping._correlative_search import correlative_search
-from robolab_ros.core.mapping._icp import Match, Surface, point_to_line_icp
-from robolab_ros.core.mapping._surface_points import surface_points, transformed, voxel_filter
+from robolab_ros.core.mapping._icp import POST_WEIGHT, Match, Surface, point_to_line_icp
+from robolab_ros.core.mapping._surface_points import FLAT, surface_points, transformed, voxel_filter
 from robolab_ros.core.mapping.static_returns import StaticReturns, without
 from robolab_ros.core.odometry.jumps import scans_contradict
 from robolab_ros.core.scan import Beams
@@ -122,13 +122,16 @@ class ScanMatcher:
             around, reach = before @ Pose(yaw=quarter * math.pi / 2), _JUMP_SEARCH
             guesses += correlative_search(points, self._surface.points, around, reach, math.pi / 4, 2)
         # Wheels that have just slipped get no benefit of the doubt.
-        needed = (1.0 if self._slipping else _OVERRULE) * best.matched.sum() + _MIN_POINTS
+        votes = np.where(
+            points[:, FLAT] > 0, 1.0, POST_WEIGHT
+        )  # clutter, or a crowd, fits anywhere by chance
+        needed = (1.0 if self._slipping else _OVERRULE) * (votes @ best.matched) + _MIN_POINTS
         for guess in guesses:
             other = point_to_line_icp(points, self._surface, guess, prior / _WEAK_PRIOR)
             # A match that slides out of reach has found the next corridor, not this one.
             near = min(other.pose.distance_to(self.pose), other.pose.distance_to(before)) <= reach
-            if near and other.matched.sum() > needed:
-                best, needed = other, other.matched.sum() * (_OVERRULE if jumped else 1.0)
+            if near and votes @ other.matched > needed:
+                best, needed = other, votes @ other.matched * (_OVERRULE if jumped else 1.0)
         return best
 
     def _odometry_information(self, step: Pose) -> Floats:

@@ -6,7 +6,8 @@ from collections import deque
 from robolab_ros.core.geometry.pose import Pose
 
 _MEMORY = 10  # steps that say how fast the robot is going
-_UNKNOWN_PERIOD = 0.2  # s between readings whose stamps tell nothing
+_UNKNOWN_PERIOD = 0.2  # s between readings, before their stamps have shown it
+_UNSTAMPED_PERIOD = 1.0  # s between those that all share one stamp, as the kept scans of a thinned log may
 _SPEED_CHANGE, _TURN_RATE_CHANGE = 2.0, 6.0  # m/s and rad/s that a robot may gain between two readings
 _STEP_GROWTH = 2.0  # times the largest recent step
 _AT_ORIGIN = 0.02  # m and rad
@@ -46,7 +47,7 @@ class OdometryJumpDetector:
             return False
         # Stamps may bunch or step back, so no step counts as shorter than the mean one.
         period = sum(times) / len(times)
-        period = period if period > 1e-3 else _UNKNOWN_PERIOD
+        period = period if period > 1e-3 else _UNKNOWN_PERIOD if elapsed else _UNSTAMPED_PERIOD
         seconds = max(elapsed, period)
         return (
             travel <= usual_travel * seconds / period + _SPEED_CHANGE * seconds + _SMALLEST_RESET

@@ -83,7 +83,7 @@ class _Joiner:
     def __init__(self, survey: Survey, inputs: Inputs, warn: Warnings) -> None:
         self.history = PoseHistory(math.inf)
         self._warn = warn
-        self._base_frame = inputs.base_frame
+        self._mount_frame = inputs.mount_frame
         self._tree, self._mounts = FrameTree(_HISTORY), FrameTree()
         for parent, child, transform, stamp in survey.links.values():
             self._mounts.add(parent, child, transform)
@@ -133,8 +133,8 @@ class _Joiner:
             flush or not self._frames[0] or self._has_odometry_past(self._waiting[0][0].stamp)
         ):
             (scan, frame, stamp), fallback = self._waiting.popleft()
-            mount = _lookup(self._tree, self._base_frame, frame, stamp)
-            mount = mount or _lookup(self._mounts, self._base_frame, frame) or Transform()
+            mount = _lookup(self._tree, self._mount_frame, frame, stamp)
+            mount = mount or _lookup(self._mounts, self._mount_frame, frame) or Transform()
             scan = dataclasses.replace(scan, mount=mount)
             if not self._frames[0]:
                 yield Reading(scan, None)

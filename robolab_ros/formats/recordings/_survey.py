@@ -16,6 +16,7 @@ Warn = Callable[[str, str], None]  # takes the kind of warning and its text
 class Inputs(NamedTuple):
     scan_topic: str
     base_frame: str
+    mount_frame: str  # the base frame; if TF does not link it with the lidar, the frame that stands in for it
     odom_frame: str  # empty unless odometry comes from TF
     odom_topic: str  # empty unless it comes from a topic
 
@@ -46,13 +47,23 @@ class Survey:
         scan_topic = _choose("scan", selection.scan_topic, self.scan_frames, warn)
         chain = self._ancestry(self.scan_frames[scan_topic])
         base_frame = self._base_frame(selection.base_frame.lstrip("/"), chain)
-        if len(chain) == 1 and "base" not in base_frame.replace("base_laser", "").replace("base_scan", ""):
-            warn("mount", f"TF does not say where '{chain[0]}' is: taking it as the robot's centre")
+        mount_frame = base_frame
+        if not (selection.base_frame or self.odometry) and (moved := self._moved_apart_from(chain)):
+            base_frame, mount_frame = moved, chain[-1]
+        is_base = "base" in mount_frame.replace("base_laser", "").replace("base_scan", "")
+        if mount_frame != base_frame or (len(chain) == 1 and not is_base):
+            warn("mount", f"TF does not say where '{mount_frame}' is: taking it as the robot's centre")
         above = self._ancestry(base_frame)[1:]
         odom_frame = "" if selection.odom_topic else self._odom_frame(selection.odom_frame.lstrip("/"), above)
         if odom_frame or not (self.odometry or selection.odom_topic):
-            return Inputs(scan_topic, base_frame, odom_frame, "")
-        return Inputs(scan_topic, base_frame, "", _choose("odom", selection.odom_topic, self.odometry, warn))
+            return Inputs(scan_topic, base_frame, mount_frame, odom_frame, "")
+        return Inputs(
+            scan_topic,
+            base_frame,
+            mount_frame,
+            "",
+            _choose("odom", selection.odom_topic, self.odometry, warn),
+        )
 
     def _refuse_empty(self, wanted: str, topics: Collection[Topic]) -> None:
         """A topic that was recorded and never published on is there, but is no use."""
@@ -81,6 +92,12 @@ class Survey:
         moving = [frame for frame in chain[:-1] if self.links[frame].stamp is not None]
         named += [frame for frame in moving if "odom" in self.links[frame].parent]
         return (named or ([] if self.odometry else moving[::-1]) or chain[::-1])[0]
+
+    def _moved_apart_from(self, chain: list[str]) -> str:
+        """The frame that odometry moves, if TF has that and yet nothing moves the lidar."""
+        moving = [link for link in self.links.values() if link.stamp is not None and "odom" in link.parent]
+        children = [link.child for link in moving]
+        return "" if set(children) & set(chain) else min(children, default="")
 
     def _odom_frame(self, wanted: str, above: list[str]) -> str:
         if wanted and wanted not in above:

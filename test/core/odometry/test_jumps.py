@@ -38,6 +38,13 @@ def test_a_fast_robot_a_silence_and_bad_stamps_are_no_jumps():
     assert detector.jumps == 0
 
 
+def test_where_stamps_tell_nothing_a_longer_stride_is_no_jump_but_a_leap_is():
+    detector, pose = OdometryJumpDetector(), Pose(5.0)
+    for stride in [0.05] * 12 + [1.1] * 3:
+        assert detector.step(1e9, pose := pose.advance(stride, 0.1)) is not None
+    assert detector.step(1e9, pose.advance(8.0, 0.0)) is None
+
+
 def test_driving_through_the_origin_is_no_jump():
     detector = OdometryJumpDetector()
     assert None not in [detector.step(0.2 * index, Pose(0.3 * index)) for index in range(-5, 5)]
