@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import Imu, JointState
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.odometry.drift import DriftLearner
+from robolab_ros.core.odometry.gyro import Gyroscope
 from robolab_ros.core.odometry.kalman_filter import CorrectionParameters, Fix, PoseKalmanFilter, Sample
 from robolab_ros.core.odometry.wheels import Encoders, OdometryParameters, WheelOdometry
 from robolab_ros.core.parameters import Parameters, parameter
@@ -21,13 +24,16 @@ from robolab_ros.ros.base.resume import ResumeFile
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fixes import from_fix, to_estimate
 from robolab_ros.ros.qos import SENSOR
-from robolab_ros.ros.tf import TfPublisher
+from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _RESTART = 1.0  # s; stamps that fall back further have started again, the others are only late
 _SILENCE = 1.0  # s without wheel angles that is a fault
 _LEAST_VARIANCE = 1e-9  # filters downstream cannot invert a zero
 _FLOOR = _LEAST_VARIANCE * np.eye(3)
 _SPEED_WINDOW = 0.1  # s over which the speed's variance is stated
+_SLIP = (
+    "the gyro and the wheels disagree: the wheels slip, or the robot is pushed; the heading follows the gyro"
+)
 _SAVED_ROWS = 13  # of three numbers: see _save
 
 
@@ -39,6 +45,9 @@ class OdometryOptions(Parameters):
     )
     initial_pose: tuple[float, ...] = parameter(
         (0.0, 0.0, 0.0), "x, y and yaw at the start", "m, rad", fixed=True
+    )
+    imu_topic: str = parameter(
+        "", "Take turns from this Imu topic; empty: from the robot's gyro, if it has one", fixed=True
     )
     resume: bool = parameter(True, "After a restart, carry on from the last pose", fixed=True)
     publish_tf: bool = parameter(True, "Publish odom -> base")
@@ -82,6 +91,11 @@ class OdometryNode(BaseNode):
         self.subscribe(PoseWithCovarianceStamped, "pose_fix", self._on_pose, SENSOR)
         self.subscribe(PointStamped, "position_fix", self._on_position, SENSOR)
         self.subscribe(Vector3Stamped, "compass_fix", self._on_compass, SENSOR)
+        if topic := self.options.imu_topic or next((s.topic for s in self.robot.sensors_of("gyro")), ""):
+            gyro = self._odometry.gyro = Gyroscope()
+            self.subscribe(
+                Imu, topic, partial(self._on_imu, gyro, TfListener(self)), SENSOR, timeout=_SILENCE
+            )
 
     def on_parameters(self) -> None:
         self._odometry.parameters, self._correction.parameters = self.wheels, self.fixes
@@ -112,12 +126,28 @@ class OdometryNode(BaseNode):
         (odometry.update_from_speeds if are_speeds else odometry.update)(time, left, right)
         if odometry.jumps > jumps:
             self.health.problem("jump", "a wheel's counter jumped; that step is estimated", seconds=2)
+        if odometry.gyro:
+            self._report(odometry.gyro)
         self._stamp, sample = time, Sample(time, odometry.pose, odometry.covariance)
         self._correction.follow(sample)
         if self.options.learn_drift:
             self._learner.learn()
         self._save()
         self._publish(stamp, sample)
+
+    def _on_imu(self, gyro: Gyroscope, tf: TfListener, message: Imu) -> None:
+        if message.angular_velocity_covariance[0] < 0:
+            raise InputError("this IMU says that it measures no angular velocity")
+        base, rates = self.frames.base_frame, message.angular_velocity
+        mount = Transform(rotation=tf.transform(base, message.header.frame_id or base).rotation)
+        in_base = mount @ Transform((rates.x, rates.y, rates.z))
+        gyro.add(convert.seconds(message.header.stamp) or self.now(), in_base.translation[2])
+
+    def _report(self, gyro: Gyroscope) -> None:
+        bias = f"{gyro.bias:.4f} rad/s" if gyro.calibrated else "unknown until the robot has stood for 1 s"
+        self.health.values["gyro bias"] = bias
+        if gyro.slipping:
+            self.health.problem("slip", _SLIP, seconds=2)
 
     def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
         self._correct(from_fix(message, self.frames.map_frame))

@@ -1,6 +1,6 @@
 """TF: the one module that knows it. A `FrameTree` keeps the transforms, on every distribution."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -12,6 +12,7 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import FrameTree, TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
+from robolab_ros.core.odometry.two_sources import TwoSourcesDetector
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros.base.node import BaseNode
@@ -39,6 +40,7 @@ class TfListener:
         self._newest: dict[str, int] = {}
         self._queues: list[_Queue] = []
         self._histories: dict[tuple[str, str], PoseHistory] = {}
+        self._sources: dict[str, TwoSourcesDetector] = defaultdict(TwoSourcesDetector)  # by child frame
         node.subscribe(TFMessage, "/tf", self._on_moving, _DYNAMIC)
         node.subscribe(TFMessage, "/tf_static", self._on_static, _STATIC)
         node.time_jump_hooks.insert(0, self._clear)
@@ -115,6 +117,10 @@ class TfListener:
                 self._node.time_jumped()
             self._tree.add(parent, child, transform, stamp)
             self._newest[child] = max(stamp, self._newest.get(child, stamp))
+            is_odometry = any(parent == odom for odom, _ in self._histories)
+            if is_odometry and self._sources[child].add(stamp * 1e-9, transform.pose):
+                cause = f"{parent} -> {child} leaps to and fro, as when two nodes publish it: switch one off"
+                self._node.health.problem("two sources", cause, seconds=5)
             for (odom, base), history in self._histories.items():
                 if (parent, child) == (odom, base):
                     history.add(stamp * 1e-9, transform.pose)

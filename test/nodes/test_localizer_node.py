@@ -159,3 +159,11 @@ def test_a_restart_of_odometry_is_bridged_and_said(bench):
     rig.scans(3)
     rig.scans(3, odometry=Pose())
     assert rig.is_at(TRUTH) and rig.flags[-1].data and "odometry jumped by 3.16 m" in bench.said(rig.node)
+
+
+def test_two_publishers_of_the_odometry_are_named(bench):
+    rig = Rig(bench, **GIVEN)
+    for _ in range(6):
+        rig.scans(1)
+        bench.send_tf({("odom", "base_link"): ODOMETRY @ Pose(0.1)})
+    assert "odom -> base_link leaps to and fro, as when two nodes publish it" in bench.said(rig.node)

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import Imu, JointState
 
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.runner import start_process
 from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.nodes.odometry import OdometryNode
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fixes import to_estimate
@@ -250,3 +251,15 @@ def test_speeds_without_angles_are_integrated_and_calibrated(bench, angles):
         )
         bench.publish("joint_states", message)
     assert wheels.pose == pytest.approx(Pose().advance(0.22, 0.04))
+
+
+def test_a_gyro_that_is_mounted_upside_down_shows_a_turn_that_the_wheels_missed(bench):
+    wheels, node = started(bench, imu_topic="imu")
+    bench.send_tf({("base_link", "imu"): Transform.from_pose(Pose(0.1, 0, 1), roll=math.pi)}, static=True)
+    for rate in [0.0] * 30 + [0.5] * 20 + [0.0]:
+        message = Imu(header=bench.header("imu"))
+        message.angular_velocity.z = 0.02 - rate
+        bench.publish("imu", message)
+        wheels.drive(0.0, 1)
+    assert wheels.pose == pytest.approx(Pose(yaw=0.5), abs=0.01) and "the wheels slip" in bench.said(node)
+    assert node.health.values["gyro bias"] == "-0.0200 rad/s"

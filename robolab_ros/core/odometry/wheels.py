@@ -9,6 +9,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.odometry.gyro import Gyroscope
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.parameters import Parameters, parameter
 
@@ -62,6 +63,7 @@ class WheelOdometry:
         self.covariance: Floats = np.zeros((3, 3))
         self.velocity = STOP
         self.encoders: Encoders | None = None  # the last reading; the first one moves nothing
+        self.gyro: Gyroscope | None = None  # if there is one, it gives the turns
         self.jumps = 0  # readings that no wheel could have given
         self.moved = 0.0, 0.0  # m forward and rad to the left, all added up
         self.turn_bias = 0.0, 0.0  # rad that are added for each of those
@@ -90,7 +92,10 @@ class WheelOdometry:
         right_travel = self._travel(last.right, right, speeds[1], elapsed)
         forward, turn = Velocity.from_wheels(left_travel, right_travel, p.wheel_separation)
         arc = Velocity(p.distance_scale * forward, p.turn_scale * turn + p.turn_per_metre * forward)
-        if left_travel or right_travel:
+        rolling = bool(left_travel or right_travel)
+        if self.gyro:
+            arc = Velocity(arc.forward, self.gyro.turn(stamp, arc.turn, rolling))
+        if rolling or arc.turn:
             (forward, turn), (bend, stretch) = arc, self.turn_bias
             self.moved = self.moved[0] + forward, self.moved[1] + turn
             arc = Velocity(forward * (1 + self.distance_bias), turn + bend * forward + stretch * turn)
