@@ -122,15 +122,15 @@ class ScanMatcher:
             around, reach = before @ Pose(yaw=quarter * math.pi / 2), _JUMP_SEARCH
             guesses += correlative_search(points, self._surface.points, around, reach, math.pi / 4, 2)
         # Wheels that have just slipped get no benefit of the doubt.
-        votes = np.where(
-            points[:, FLAT] > 0, 1.0, POST_WEIGHT
-        )  # clutter, or a crowd, fits anywhere by chance
-        needed = (1.0 if self._slipping else _OVERRULE) * (votes @ best.matched) + _MIN_POINTS
+        factor = 1.0 if self._slipping else _OVERRULE
+        # A match must win by all points, and again by the walls: a crowd fits anywhere by chance.
+        votes = np.array([np.ones(len(points)), np.where(points[:, FLAT] > 0, 1.0, POST_WEIGHT)])
+        needed = factor * (votes @ best.matched) + _MIN_POINTS
         for guess in guesses:
             other = point_to_line_icp(points, self._surface, guess, prior / _WEAK_PRIOR)
             # A match that slides out of reach has found the next corridor, not this one.
             near = min(other.pose.distance_to(self.pose), other.pose.distance_to(before)) <= reach
-            if near and votes @ other.matched > needed:
+            if near and (votes @ other.matched > needed).all():
                 best, needed = other, votes @ other.matched * (_OVERRULE if jumped else 1.0)
         return best
 
