@@ -56,6 +56,15 @@ NAMES = {
     "core.behaviours.nearby:Whereabouts": "PoseAndObstacles",
     "core.behaviours.route_behaviour:Errand": "RouteBehaviour",
     "core.behaviours.route_behaviour:Leg": "RouteStatus",
+    **dict.fromkeys(
+        (
+            f"core.{module}:Failure"
+            for module in ("control", "control.driver", "planning", "planning.planner")
+        ),
+        "core.jobs:Cause",
+    ),
+    "core.navigation:Failure": "core.jobs:outcome_of_error",
+    "core.navigation.navigator:Failure": "core.jobs:outcome_of_error",
     "core.control.lost_limit:Doubt": "LostLimit",
     "core.control.pure_pursuit:pursue": "pure_pursuit",
     "core.odometry:scans_deny": "core.odometry.jumps:scans_contradict",

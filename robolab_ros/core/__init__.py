@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from robolab_ros.core.errors import InputError, JobFailed, suggest
     from robolab_ros.core.grid import Grid
     from robolab_ros.core.jit import fast_kernel, kernel
+    from robolab_ros.core.jobs import Cause, Outcome
     from robolab_ros.core.limits import check_limit
     from robolab_ros.core.parameters import Parameters, Spec, parameter
     from robolab_ros.core.plugins import load_plugin
@@ -31,6 +32,7 @@ __all__ = [
     "Beams",
     "Bumper",
     "Camera",
+    "Cause",
     "Floor",
     "Grid",
     "Ground",
@@ -41,6 +43,7 @@ __all__ = [
     "Lidar",
     "Light",
     "Line",
+    "Outcome",
     "Parameters",
     "Part",
     "Patch",

@@ -1,18 +1,20 @@
 """Coverage as an action. It has a type of Nav2's, so that a client needs no package of ours."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.planning.coverage.job import CoverageJob, State
+from robolab_ros.ros.base.lifecycle import ManagedNode
 from robolab_ros.ros.driving.actions import Action, poses_of, to_duration
 from robolab_ros.ros.messages import convert
-
-if TYPE_CHECKING:
-    from robolab_ros.nodes.coverage_planner import CoveragePlannerNode
 
 
 class CoverArea(Action):
@@ -20,13 +22,22 @@ class CoverArea(Action):
 
     name, type_name = "cover_area", "NavigateThroughPoses"
 
-    def __init__(self, node: "CoveragePlannerNode") -> None:
+    def __init__(
+        self,
+        node: ManagedNode,
+        job: CoverageJob,
+        start: Callable[[Floats | None, str], None],
+        locate: Callable[[], tuple[str, Pose]],
+    ) -> None:
+        """`start` takes an area and its frame, and `locate` gives the map's frame and the pose in it."""
         super().__init__(node)
-        self.node = node
+        self._job, self._start, self._locate = job, start, locate
         self._began: tuple[float, float] | None = None  # the time and the progress when it began to cover
-        self._state = ""
-        node.state_hooks.append(self._on_state)
-        node.deactivation_hooks.append(node.pause)
+        node.deactivation_hooks.append(self.stop)
+
+    @property
+    def _progress(self) -> float:
+        return self._job.mission.progress if self._job.mission else 0.0
 
     def start(self, goal: Any) -> None:
         corners = poses_of(goal.poses)
@@ -34,17 +45,17 @@ class CoverArea(Action):
         if len(frames) > 1:
             raise InputError(f"an area's corners must be in one frame, not in {sorted(frames)}")
         area = np.array([convert.from_point(corner.pose.position) for corner in corners])
-        self._began, self._state = None, ""
-        self.node.start_job(area if corners else None, frames.pop() if frames else "")
+        self._began = None
+        self._start(area if corners else None, frames.pop() if frames else "")
 
     def update(self) -> None:
         if self._began is None:
             return
-        left, rate = 1 - self.node.progress, self.node.progress - self._began[1]
+        left, rate = 1 - self._progress, self._progress - self._began[1]
         with suppress(TransformMissing):
-            frame, pose = self.node.robot_pose()
+            frame, pose = self._locate()
             self.feedback(
-                current_pose=PoseStamped(header=self.node.header(frame), pose=convert.to_pose(pose)),
+                current_pose=PoseStamped(header=self._node.header(frame), pose=convert.to_pose(pose)),
                 navigation_time=to_duration(self.elapsed),
                 estimated_time_remaining=to_duration(
                     left * (self.elapsed - self._began[0]) / rate if rate else 0
@@ -53,16 +64,15 @@ class CoverArea(Action):
             )
 
     def stop(self) -> None:
-        if self._state not in ("paused", "failed"):
-            self.node.pause()
+        if self._job.active:
+            self._job.halt(State.CANCELLED)
 
-    def _on_state(self, state: str, reason: str) -> None:
-        self._state = state
+    def on_state(self, state: State, reason: str) -> None:
         if not self.running:
             return
-        if state == "covering":
-            self._began = self._began or (self.elapsed, self.node.progress)
-        elif state == "done":
+        if state is State.COVERING:
+            self._began = self._began or (self.elapsed, self._progress)
+        elif state is State.DONE:
             self.succeed()
-        elif state in ("paused", "failed"):
-            self.abort("UNKNOWN", reason or "it was paused")
+        elif state in (State.CANCELLED, State.FAILED):
+            self.abort("UNKNOWN", reason)

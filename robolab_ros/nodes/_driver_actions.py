@@ -2,59 +2,52 @@
 
 import math
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from geometry_msgs.msg import PoseStamped
-from std_msgs.msg import String
 
-from robolab_ros.core.control.driver import Status
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
+from robolab_ros.core.jobs import CANCELLED, Cause
 from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.nodes._driver_jobs import DriverJobs
 from robolab_ros.ros.driving.actions import Action, filled, to_duration
+from robolab_ros.ros.driving.job_messages import JobStatus
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.nav2.path_feedback import PathFeedback
 from robolab_ros.ros.nav2.plugin_lists import CONTROLLER_PLUGINS, declare_plugin_lists
 
-if TYPE_CHECKING:
-    from robolab_ros.nodes.driver import DriverNode
+_BLIND_TIMEOUT = 10.0  # s for which a job may wait for a scan, a transform or the localizer
+_BLIND = {
+    Cause.NO_TRANSFORM: "TF_ERROR",
+    Cause.NO_SENSOR: "PATIENCE_EXCEEDED",
+    Cause.NOT_LOCALIZED: "PATIENCE_EXCEEDED",
+}
 
-_TURNING_TIME = 10.0  # s that a robot may spend on the spot, on top of its patience
-_BLIND_TIMEOUT = 10.0  # s for which a job may wait for a scan or a transform
 
-
-def offer_driver_interfaces(node: "DriverNode") -> None:
-    errors = node.publisher(String, "goal_error")
-
-    def explain(status: Status) -> None:
-        if status is Status.GAVE_UP and node.driver.failure:
-            errors.publish(String(data=node.driver.reason))
-
+def offer_driver_interfaces(node: DriverJobs) -> None:
     def clear(_: Any, response: Any) -> Any:
         node.clear_obstacles()
         return filled(type(response), success=True)
 
-    node.job_listeners.append(explain)
     declare_plugin_lists(node, CONTROLLER_PLUGINS)
     for action in (_FollowPath, _Spin, _BackUp, _DriveOnHeading, _Wait):
         action(node)
-    node.deactivation_hooks += [node.cancel, node.on_stop]
     if kind := node.nav2_interface("srv/ClearEntireCostmap"):
         node.create_service(kind, "local_costmap/clear_entirely_local_costmap", clear)
 
 
-class _Job(Action):
+class JobAction(Action):
     """An action that is one job of the driver's."""
 
     gave_up: ClassVar[str] = "COLLISION_AHEAD"
 
-    def __init__(self, node: "DriverNode") -> None:
+    def __init__(self, node: DriverJobs) -> None:
         super().__init__(node)
         self.node = node
-        self._job = -1  # the node's job_count when it began
-        self._starting = False
-        self._allowance, self._last_able = math.inf, 0.0  # s after the goal came
-        node.job_listeners.append(self._on_status)
+        self._job = ""  # its id
+        self._allowance, self._spent, self._blind_for, self._updated = math.inf, 0.0, 0.0, 0.0  # s
+        node.jobs.listeners.append(self._on_status)
 
     def begin(self, goal: Any) -> None:
         raise NotImplementedError
@@ -64,74 +57,61 @@ class _Job(Action):
 
     def start(self, goal: Any) -> None:
         allowance = convert.seconds(goal.time_allowance) if hasattr(goal, "time_allowance") else 0.0
-        self._allowance, self._last_able, self._starting = allowance or math.inf, self.elapsed, True
-        try:
-            if self._job != self.node.job_count:  # whoever sent the running job learns that it is over
-                self.node.cancel()
-            self.begin(goal)
-        finally:
-            self._starting = False
-        self._job = self.node.job_count
-        self._on_status(self.node.driver.status)
+        self._job, self._allowance, self._spent, self._blind_for = "", allowance or math.inf, 0.0, 0.0
+        self.begin(goal)
+        self._job, self._updated = self.node.jobs.status.id, self.elapsed
 
     def update(self) -> None:
-        blind = self.node.stopped_because
-        self._last_able = min(self._last_able, self.elapsed) if blind else self.elapsed
-        if self.elapsed > self._allowance:
+        waiting, step = self.node.driver.waiting, max(self.elapsed - self._updated, 0.0)
+        self._updated = self.elapsed
+        self._spent += 0.0 if self.node.driver.hold else step
+        self._blind_for = self._blind_for + step if waiting and waiting.cause in _BLIND else 0.0
+        if self._spent > self._allowance:
             self.abort("TIMEOUT", f"not done in the {self._allowance:g} s allowed")
-        elif self.elapsed - self._last_able > _BLIND_TIMEOUT:
-            self.abort("TF_ERROR" if "transform" in blind else "PATIENCE_EXCEEDED", blind)
+        elif waiting and self._blind_for > _BLIND_TIMEOUT:
+            self.abort(_BLIND[waiting.cause], waiting.reason)
         else:
             self.report()
 
     def stop(self) -> None:
-        if self._job == self.node.job_count:
-            self.node.cancel()
+        if self._job == self.node.jobs.status.id:
+            self.node.stop_job(CANCELLED)
 
     def result_fields(self) -> dict[str, Any]:
         return {"total_elapsed_time": to_duration(self.elapsed)}
 
-    def _on_status(self, status: Status) -> None:
-        if self._starting or not self.running:
+    def _on_status(self, status: JobStatus) -> None:
+        if not self.running or status.id != self._job or status.running or not status.outcome:
             return
-        if self._job != self.node.job_count or status is Status.CANCELLED:
-            self.abort("UNKNOWN", "the driver was cancelled, or given another job")
-        elif status is Status.ARRIVED:
+        cause, reason = status.outcome
+        if cause is Cause.ARRIVED:
             self.succeed()
-        elif status is Status.GAVE_UP:
-            self.abort(self.gave_up, self.node.driver.reason)
+        else:
+            self.abort("UNKNOWN" if cause.is_ordinary else self.gave_up, reason)
 
 
-class _FollowPath(_Job):
+class _FollowPath(JobAction):
     name, type_name = "follow_path", "FollowPath"
     invalid_goal, gave_up = "INVALID_PATH", "FAILED_TO_MAKE_PROGRESS"
 
     def begin(self, goal: Any) -> None:
         if not goal.path.poses:
             raise InputError("the path is empty")
-        if self.node.driver.status is not Status.DRIVING:
-            self._standing_since = self.node.now()
         self.node.follow_path(goal.path)
         self._feedback = PathFeedback(self.kind.Feedback, goal.path, self._robot_pose)
 
     def _robot_pose(self) -> PoseStamped:
-        frame = self.node._job_frame
-        pose = self.node._tf.pose(frame, self.node.frames.base_frame)
+        frame = self.node.job_frame
+        pose = self.node.tf.pose(frame, self.node.frames.base_frame)
         return PoseStamped(header=self.node.header(frame), pose=convert.to_pose(pose))
 
     def report(self) -> None:
-        """A tree sends a new path each second, and each restarts the driver's own check of progress."""
-        driver, now = self.node.driver, self.node.now()
-        standing = not driver.velocity.forward and not self.node.stopped_because
-        self._standing_since = min(self._standing_since, now) if standing else now
-        if now - self._standing_since > self.node.settings.patience + _TURNING_TIME:
-            self.abort(self.gave_up, f"no movement for {now - self._standing_since:.0f} s")
-            return
+        driver = self.node.driver
         with suppress(TransformMissing):
             self.feedback(**self._feedback.fields(driver.remaining, driver.velocity.forward))
 
 
-class _Spin(_Job):
+class _Spin(JobAction):
     name, type_name = "spin", "Spin"
 
     def begin(self, goal: Any) -> None:
@@ -144,7 +124,7 @@ class _Spin(_Job):
         self.feedback(angular_distance_traveled=self._sense * abs(float(self.node.driver.travelled)))
 
 
-class _DriveOnHeading(_Job):
+class _DriveOnHeading(JobAction):
     name, type_name = "drive_on_heading", "DriveOnHeading"
     invalid_goal = "INVALID_INPUT"
 

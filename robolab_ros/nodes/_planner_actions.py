@@ -2,7 +2,7 @@
 
 import copy
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
@@ -10,31 +10,23 @@ from sensor_msgs.msg import PointCloud2
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.planning.planner import NoPath
+from robolab_ros.nodes._path_search import PathSearch
 from robolab_ros.ros.driving.actions import Action, NotReady, filled, poses_of, to_duration
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.nav2.path_validity import offer_path_validity
 from robolab_ros.ros.nav2.plugin_lists import PLANNER_PLUGINS, declare_plugin_lists
 
-if TYPE_CHECKING:
-    from robolab_ros.nodes.planner import PlannerNode
-
 _SPACING = 0.05  # m; Nav2's controllers need a dense path
 
 
-def offer_planner_interfaces(node: "PlannerNode") -> None:
+def offer_planner_interfaces(node: PathSearch) -> None:
     def clear(_: Any, response: Any) -> Any:
         node.replanner.blockages.clear()
         node.replanner.invalidate()
         return filled(type(response), success=True)
 
-    def withdraw() -> None:
-        if node.path is not None:
-            node.publish_plan(Path(header=node.header(node.map_frame)))
-        node.drop_goal()
-
-    node.deactivation_hooks.append(withdraw)
     declare_plugin_lists(node, PLANNER_PLUGINS)
-    offer_path_validity(node, node.current_planner, node.robot_pose)
+    offer_path_validity(node, node.planner_between, node.robot_pose)
     for action in (_ComputePathToPose, _ComputePathThroughPoses, _SmoothPath):
         action(node)
     if kind := node.nav2_interface("srv/ClearEntireCostmap"):
@@ -44,7 +36,7 @@ def offer_planner_interfaces(node: "PlannerNode") -> None:
 class _ComputePathToPose(Action):
     name, type_name = "compute_path_to_pose", "ComputePathToPose"
 
-    def __init__(self, node: "PlannerNode") -> None:
+    def __init__(self, node: PathSearch) -> None:
         super().__init__(node)
         self.node = node
         self._request: Any = None
@@ -95,10 +87,8 @@ class _ComputePathToPose(Action):
         self._destination = destination
 
     def _on_blockages(self, message: PointCloud2) -> None:
-        node, points = self.node, convert.from_table(message, ("x", "y"))
-        if len(points) and not node.replanner.goal:  # for a goal of its own, the node takes them
-            frame = node.tf.pose(node.map_frame, message.header.frame_id or node.map_frame)
-            node.replanner.add_blockage(frame.apply(points), node.now())
+        if not self.node.replanner.goal:  # for a goal of its own, the node takes them
+            self.node.add_blockage(message)
 
 
 class _ComputePathThroughPoses(_ComputePathToPose):

@@ -17,13 +17,17 @@ from robolab_ros.core.control.lost_limit import LostLimit
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.observations import Coverage, Observation
+from robolab_ros.core.timing.base_monitor import BaseMonitor
+from robolab_ros.core.timing.clock_offset import ClockOffset
 from robolab_ros.nodes._driver_actions import offer_driver_interfaces
 from robolab_ros.nodes._driver_jobs import DriverJobs
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.base.watchdog import NodeWatchdog
+from robolab_ros.ros.driving.job_messages import JobStatus
 from robolab_ros.ros.driving.velocity import CommandType, DelayOptions, VelocityPublisher
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fences import fences_from_markers
@@ -52,7 +56,7 @@ class DriverOptions(Parameters):
 
 
 class _MustStop(Exception):
-    """The driver does not know enough to move."""
+    """The driver does not know enough to move. Its arguments are those of an `Outcome`."""
 
 
 class DriverNode(DriverJobs):
@@ -64,27 +68,30 @@ class DriverNode(DriverJobs):
     sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
+        self._clock_offset = ClockOffset()
         super().__init__(**options)
         self._fence_frame = ""
-        self.stopped_because = ""  # what it lacks to drive on: a scan, a transform or its place on the map
+        self._blockage_reported = False
         self._lost_limit, self._scanned_from = LostLimit(), Pose()
         self._commanded = self._scan_commanded = self._scan_due = -math.inf
         self._velocity = VelocityPublisher(
             self,
             self.command_type,
             self.frames.base_frame,
-            lambda: self._tf.history(self.frames.odom_frame, self.frames.base_frame),
+            lambda: self.tf.history(self.frames.odom_frame, self.frames.base_frame),
         )
+        self._base = BaseMonitor(self._velocity.response)
+        self.tf.listeners.append(self._on_transform)
         self._blockages = self.publisher(PointCloud2, "blockages")
         self._route = self.publisher(Path, "local_plan")
         self._field = self.publisher(OccupancyGrid, "field")
-        self._take_real_scan = self._tf.message_filter("real_scan", self._on_real_scan)
+        self._take_real_scan = self.tf.message_filter("real_scan", self._on_real_scan)
         self._real_scans = self._lines = None
         self._sources = ObstacleSources(
-            self, self._tf, self._on_observation, lambda: self.frames, lambda: self.settings.body
+            self, self.tf, self._on_observation, lambda: self.frames, lambda: self.settings.body
         )
-        self.subscribe(PoseStamped, "goal_pose", self._tf.message_filter("goal_pose", self._on_goal))
-        self.subscribe(Path, "plan", self._tf.message_filter("plan", self._on_plan))
+        self.subscribe(PoseStamped, "goal_pose", self.tf.message_filter("goal_pose", self._on_goal))
+        self.subscribe(Path, "plan", self.tf.message_filter("plan", self._on_plan))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self._timer = self.every(_PERIOD, self._tick)
@@ -92,24 +99,37 @@ class DriverNode(DriverJobs):
         NodeWatchdog(self)
         offer_driver_interfaces(self)
         self.on_parameters()
-        self._status.publish(self._job)
+        self.jobs.listeners.append(self._wake)
         self.health.activity = Status.IDLE.value
+
+    def now(self) -> float:
+        """The time by the clock that stamps the odometry, which may be on another computer."""
+        return super().now() - self._clock_offset.seconds
+
+    @property
+    def stopped_because(self) -> str:
+        return self.driver.waiting.reason if self.driver.waiting else ""
 
     def on_parameters(self) -> None:
         self.driver.settings = self.settings
+        if self.options.follow_goals:
+            self.jobs.serve("goal_pose", unless_served=True)
         if self.settings.mode == "potential_field" and self._lines is None:
             self._lines = self.subscribe(
-                PointCloud2, "segments", self._tf.message_filter("segments", self._on_lines), SENSOR
+                PointCloud2, "segments", self.tf.message_filter("segments", self._on_lines), SENSOR
             )
 
     def on_time_jump(self) -> None:
         self._commanded = self._scan_commanded = self._scan_due = -math.inf
-        self._job.goal_info.stamp = convert.to_stamp(self.now())
         self.driver.forget()
         self._velocity.send(self.driver.halt())
 
     def on_stop(self) -> None:
         self._velocity.send(self.driver.halt())
+
+    def _on_transform(self, parent: str, child: str, stamp: float) -> None:
+        if parent == self.frames.odom_frame:
+            self._clock_offset.heard(stamp, super().now())
 
     def _on_observation(self, observation: Observation) -> None:
         self.driver.take(observation)
@@ -125,12 +145,12 @@ class DriverNode(DriverJobs):
 
     def _on_real_scan(self, message: LaserScan) -> None:
         """It shares the memory of the same lidar's fenced scan."""
-        pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
-        scan = self._tf.scan(message, self.frames.base_frame)
+        pose = self.tf.pose(self.frames.odom_frame, self.frames.base_frame, message.header.stamp)
+        scan = self.tf.scan(message, self.frames.base_frame)
         self.driver.observe(scan, pose, f"scan {message.header.frame_id}")
 
     def _on_lines(self, message: PointCloud2) -> None:
-        frame = self._tf.transform(self.frames.odom_frame, message.header.frame_id, message.header.stamp)
+        frame = self.tf.transform(self.frames.odom_frame, message.header.frame_id, message.header.stamp)
         ends = convert.from_table(message, ("x1", "y1", "x2", "y2")).reshape(-1, 2)
         if np.abs(ends).max(initial=0) > 1e3:
             raise InputError("a segment lies beyond the reach of any sensor")
@@ -152,8 +172,9 @@ class DriverNode(DriverJobs):
         if self.options.follow_goals:
             self.go_to(message)
 
-    def _wake(self) -> None:
-        self._timer.reset()
+    def _wake(self, status: JobStatus) -> None:
+        if status.running and self._timer.is_canceled():
+            self._timer.reset()
 
     def _drive(self) -> None:
         now = self.now()
@@ -167,66 +188,76 @@ class DriverNode(DriverJobs):
             pose, job_frame, fence_frame = self._locate()
             self._check_localized(elapsed)
             self.driver.place_fences(fence_frame)
+            self._base.update(self.tf.history(self.frames.odom_frame, self.frames.base_frame), now)
+            self.driver.base = self._base.state
             timing = CommandTiming.after(now, self._velocity.delay, self._velocity.safe_delay)
             self._velocity.send(self.driver.command(pose, elapsed, job_frame, timing, silent))
-            self._report_stop(self.driver.waiting_for)
+            self._report_blockage(job_frame)
             self.driver.plan_ahead(pose, _PERIOD)
-        except (_MustStop, TransformMissing) as cause:
-            self._velocity.send(self.driver.halt())
-            self._report_stop(str(cause))
-        self._publish_status()
+        except _MustStop as stop:
+            self._velocity.send(self.driver.halt(Outcome(*stop.args)))
+        except TransformMissing as missing:
+            self._velocity.send(self.driver.halt(Outcome(Cause.NO_TRANSFORM, str(missing))))
+        self._report()
 
-    def _report_stop(self, cause: str) -> None:
-        self.stopped_because = cause
-        if cause:
-            self.health.problem("blind", f"stopped: {cause}", seconds=2)
-        else:
-            self.health.clear("blind")
+    def _report_blockage(self, job_frame: Pose) -> None:
+        """At once, and then each second."""
+        if not self._blockage_reported and len(blockage := self.driver.blockage()):
+            self._blockage_reported, (x, y) = True, job_frame.inverse().apply(blockage).T
+            self._blockages.publish(
+                convert.to_table({"x": x, "y": y, "z": 0 * x}, self.header(self.job_frame))
+            )
 
     def _silent_sensors(self) -> list[Coverage]:
         silent = self._sources.silent(self.options.scan_timeout)
         if silent and (complaint := self._sources.complaint(self.options.scan_timeout)):
-            raise _MustStop(complaint)
+            raise _MustStop(Cause.NO_SENSOR, complaint)
         return silent
 
     def _locate(self) -> tuple[Pose, Pose, Pose]:
         """The robot when a command takes effect, the job's frame and the fences' frame, all in odom."""
         frames, options = self.frames, self.options
         self._check_age(frames.base_frame, options.odometry_timeout)
-        job_frame = self._placed(self._job_frame)
-        fence_frame = job_frame if self._fence_frame == self._job_frame else self._placed(self._fence_frame)
+        job_frame = self._placed(self.job_frame)
+        fence_frame = job_frame if self._fence_frame == self.job_frame else self._placed(self._fence_frame)
         return self._velocity.predicted_pose(), job_frame, fence_frame
 
     def _check_localized(self, elapsed: float) -> None:
         fenced, step = self._fence_frame == self.frames.map_frame, abs(self.driver.velocity.forward) * elapsed
-        if (fenced or self._job_frame == self.frames.map_frame) and self._lost_limit.must_stop(
+        if (fenced or self.job_frame == self.frames.map_frame) and self._lost_limit.must_stop(
             self.now(), step, self.options.lost_distance, arriving=self.driver.arriving, fenced=fenced
         ):
-            raise _MustStop("the robot is not localized, so give its pose on initialpose")
+            raise _MustStop(
+                Cause.NOT_LOCALIZED, "the robot is not localized, so give its pose on initialpose"
+            )
 
     def _placed(self, frame: str) -> Pose:
         if not frame:
             return Pose()
         self._check_age(frame, self.options.correction_timeout)
-        return self._tf.pose(self.frames.odom_frame, frame)
+        return self.tf.pose(self.frames.odom_frame, frame)
 
     def _check_age(self, frame: str, timeout: float) -> None:
-        age = self._tf.age(self.frames.odom_frame, frame)
+        age = self.tf.age(self.frames.odom_frame, frame)
         if age > timeout:
-            raise _MustStop(f"the transform between {self.frames.odom_frame} and {frame} has stopped")
+            raise _MustStop(
+                Cause.NO_TRANSFORM, f"the transform between {self.frames.odom_frame} and {frame} has stopped"
+            )
         if frame == self.frames.base_frame and age < -timeout:  # it would hide the newer ones behind it
             raise _MustStop(
-                f"the newest transform between {self.frames.odom_frame} and {frame} is from the future"
+                Cause.NO_TRANSFORM,
+                f"the newest transform between {self.frames.odom_frame} and {frame} is from the future",
             )
 
     def _each_second(self) -> None:
         try:
-            pose = self._tf.pose(self.frames.odom_frame, self.frames.base_frame)
+            pose = self.tf.pose(self.frames.odom_frame, self.frames.base_frame)
             self.driver.place_fences(
-                self._tf.pose(self.frames.odom_frame, self._fence_frame or self.frames.odom_frame)
+                self.tf.pose(self.frames.odom_frame, self._fence_frame or self.frames.odom_frame)
             )
             self._check_fences(pose)
             if self.driver.status is Status.DRIVING:
+                self._blockage_reported = False
                 self._show(pose)
         except TransformMissing as missing:
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
@@ -243,11 +274,6 @@ class DriverNode(DriverJobs):
 
     def _show(self, pose: Pose) -> None:
         header = self.header(self.frames.odom_frame)
-        if len(blockage := self.driver.blockage()):
-            x, y = self._tf.pose(self._job_frame, self.frames.odom_frame).apply(blockage).T
-            self._blockages.publish(
-                convert.to_table({"x": x, "y": y, "z": 0 * x}, self.header(self._job_frame))
-            )
         if self._route.get_subscription_count():
             self._route.publish(convert.to_path(self.driver.route, header))
         if self._field.get_subscription_count() and (field := self.driver.field(pose)):

@@ -1,93 +1,67 @@
 """A map, fences and a goal in, the shortest safe path out."""
 
-import math
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
-from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import OccupancyGrid, Path
-from nav_msgs.srv import GetPlan
+from nav_msgs.msg import Path
 from sensor_msgs.msg import PointCloud2
-from std_msgs.msg import ColorRGBA
-from visualization_msgs.msg import Marker, MarkerArray
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.grid import Grid
-from robolab_ros.core.parameters import Parameters, parameter
-from robolab_ros.core.planning.borders import border_segments
-from robolab_ros.core.planning.methods import PathParameters, PathPlanner, planner_class
-from robolab_ros.core.planning.outline import grid_reaching, passable_cells
-from robolab_ros.core.planning.planner import NoPath, blaming_ends_off, path_length
-from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
+from robolab_ros.core.jobs import REPLACED, WITHDRAWN, Cause, Outcome
+from robolab_ros.core.planning.methods import PathPlanner
+from robolab_ros.core.planning.planner import NoPath, path_length
+from robolab_ros.core.planning.replanning import ActiveGoal
+from robolab_ros.nodes._path_search import PathSearch
+from robolab_ros.nodes._path_search import PlanningParameters as PlanningParameters
 from robolab_ros.nodes._planner_actions import offer_planner_interfaces
-from robolab_ros.ros.base.health import ERROR
-from robolab_ros.ros.base.lifecycle import ManagedNode
-from robolab_ros.ros.base.parameters import Declared
+from robolab_ros.ros.base.health import ERROR, WARN
+from robolab_ros.ros.driving.job_client import JobClient
+from robolab_ros.ros.driving.job_messages import job_id
+from robolab_ros.ros.driving.job_server import JobServer
 from robolab_ros.ros.messages import convert
-from robolab_ros.ros.messages.fences import fences_from_markers
-from robolab_ros.ros.messages.plans import PoseSpacing
-from robolab_ros.ros.qos import LATCHED, STATUSES
-from robolab_ros.ros.tf import TfListener
-
-_MOST_LINES_SHOWN = 20_000
 
 
-@dataclass(frozen=True)
-class PlanningParameters(Parameters):
-    base_frame: str = parameter("base_link", "Frame of the robot's centre; the map names its own")
-    goal_tolerance: float = parameter(0.0, "A goal out of reach may move this far", "m", 0.0, 100.0)
-    blockage_time: float = parameter(120.0, "How long a reported blockage is remembered", "s", 0.0)
-    retry_time: float = parameter(30.0, "How long a goal without a path waits for things to change", "s", 0.0)
+class PlannerNode(PathSearch):
+    """A goal is a job that it serves. Each plan for that goal is a job that it sends to the controller."""
 
-
-class PlannerNode(ManagedNode):
     executable = "planner"
     urgent = False
-    status_topic: ClassVar[str] = "goal_status"
-    settings = Declared(PathParameters)
-    planning = Declared(PlanningParameters)
-    poses = Declared(PoseSpacing)
+    status_topic: ClassVar[str] = "goal_status"  # the controller's; if it is another, this node has its own
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._map: Grid | None = None
-        self.map_frame = self._fence_frame = ""
-        self._fences = Fences()
-        self.replanner = Replanner()
-        planner_class(self.settings.method)
         self._early_goal: PoseStamped | None = None
-        self._drawn = self._busy = False
-        self._lock = threading.Lock()  # requests share the planner with the background
-        self.tf = TfListener(self)
-        self._plans = self.publisher(Path, "plan")
-        self._graph = self.publisher(MarkerArray, "visibility_graph", LATCHED)
-        self._take_goal = self.tf.message_filter("goal_pose", self.on_goal)
-        self.subscribe(OccupancyGrid, "map", self._on_map, LATCHED, required=True)
-        self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
+        self._controller_paused = self._mirroring = False
+        self.goals = JobServer(self, self, front=self.status_topic != "goal_status")
+        self.goals.serve("goal_pose")
+        self.controller = JobClient(
+            self,
+            Path,
+            "plan",
+            self.status_topic,
+            on_end=self.on_controller_end,
+            on_wait=self._on_controller_wait,
+        )
+        self._take_goal = self.tf.message_filter("goal_pose", self._on_goal_pose)
         self.subscribe(PoseStamped, "goal_pose", self._take_goal)
-        self.subscribe(GoalStatus, self.status_topic, self.on_status, STATUSES)
         self.subscribe(PointCloud2, "blockages", self.tf.message_filter("blockages", self._on_blockages))
-        self.create_service(GetPlan, "make_plan", self._on_make_plan)
         self._retry = self.every(0.25, self._work, wall_clock=True)
         self.periodic_tasks.append(self._work)
+        self.deactivation_hooks.append(
+            lambda: self.stop_job(Outcome(Cause.WITHDRAWN, "the node was deactivated"))
+        )
         offer_planner_interfaces(self)
         self.health.activity = "waiting for a goal"
 
-    def on_parameters(self) -> None:
-        planner_class(self.settings.method)
-        self.replanner.invalidate()
-        self._drawn = False
-
     def on_time_jump(self) -> None:
+        had_goal = self.replanner.goal
         self.replanner.time_jumped(self.now())
+        if had_goal and not self.replanner.goal:
+            self.on_goal_end(had_goal.waiting or WITHDRAWN)
 
     @property
     def path(self) -> Floats | None:
@@ -95,136 +69,125 @@ class PlannerNode(ManagedNode):
         goal = self.replanner.goal
         return None if goal is None or goal.path is None else goal.path[:, :2]
 
-    def set_goal(self, message: PoseStamped) -> None:
-        """Plan for this goal afresh, even if it is the present one."""
-        goal = self.tf.pose_in(self.map_frame, message.header, message.pose)
-        self.drop_goal()
-        self.replanner.set_goal(goal, convert.has_heading(message.pose))
-        self._replan()
-
-    def drop_goal(self) -> None:
-        """Forget the goal, and any plan that is being made for it. Nothing is published."""
-        self.replanner.goal, self.health.activity = None, "waiting for a goal"
-
-    def publish_plan(self, plan: Path) -> None:
-        self._plans.publish(plan)
-
-    def on_no_path(self, error: Exception) -> None:
-        """Called when planning for the goal has failed, after the empty plan went out."""
-
-    def path_job(
-        self,
-        goal: PoseStamped,
-        start: PoseStamped | None = None,
-        tolerance: float | None = None,
-        spacing: float = 0.0,
-    ) -> Callable[[], Path]:
-        """A search that any thread may run, and that raises NoPath. By default it starts at the robot."""
-        tolerance = self.planning.goal_tolerance if tolerance is None else tolerance
-        if not 0 <= tolerance < math.inf:
-            raise InputError(f"the tolerance must be 0 or more, not {tolerance}")
-        if self._map is None:
-            raise JobFailed("No path: there is no map yet")
-        poses = PoseSpacing(self.poses.spacing or spacing)
-        here = self.tf.pose_in(self.map_frame, start.header, start.pose) if start else self.robot_pose()
-        there = ActiveGoal(
-            self.tf.pose_in(self.map_frame, goal.header, goal.pose), convert.has_heading(goal.pose)
-        )
-        planner, header = self._planner(self._map, here, there.pose), self.header(self.map_frame)
-        return lambda: poses.to_plan(self._search(planner, here, there, tolerance), header, there.heading)
-
-    def _on_map(self, message: OccupancyGrid) -> None:
-        grid, frame = convert.from_grid(message), message.header.frame_id or "map"
-        if not passable_cells(grid, self.settings.free_threshold, self.settings.allow_unknown).any():
-            raise InputError("the map has no free cell")
-        if self.replanner.goal and frame != self.map_frame:
-            self._fail(NoPath(f"the goal was in '{self.map_frame}', and the new map is in '{frame}'"))
-            self.replanner.goal = None
-        self._map, self.map_frame = grid, frame
-        goal, self._early_goal = self._early_goal, None
-        if goal is not None:
-            self._take_goal(goal)
-        self._replan()
-
-    def _on_fences(self, message: MarkerArray) -> None:
-        self._fences, self._fence_frame = fences_from_markers(message)
-        self._replan()
+    @property
+    def retry_time(self) -> float:
+        """How long (s) a goal without a path waits for the map or the fences to change."""
+        return self.planning.retry_time
 
     def on_goal(self, message: PoseStamped) -> None:
-        if self._map is None:
+        """It raises TransformMissing to be called again a little later."""
+        goal = self.tf.pose_in(self.map_frame, message.header, message.pose)
+        self.goals.begin(job_id(message))
+        if self.replanner.set_goal(goal, convert.has_heading(message.pose)):
+            self.on_change()
+        self._report_wait()
+
+    def on_goal_end(self, outcome: Outcome) -> None:
+        """The goal that was being planned for is over."""
+        self.goals.end(outcome)
+
+    def drop_goal(self) -> None:
+        """Forget the goal, and any plan that is being made for it. The controller's job is taken back."""
+        self.replanner.goal, self._early_goal, self.health.activity = None, None, "waiting for a goal"
+        self.controller.withdraw()
+        self.health.clear("path")
+
+    def stop_job(self, outcome: Outcome) -> None:
+        self.drop_goal()
+        self.goals.end(outcome)
+
+    def cancel_others(self) -> bool:
+        """A coverage planner may have the controller, or be about to."""
+        self.controller.command("cancel")
+        return self.controller.others_drive
+
+    def pause_job(self, paused: bool) -> None:
+        self.replanner.pause(paused, self.now())
+        if not self._mirroring:
+            self.controller.command("pause" if paused else "resume")
+        if paused and self.replanner.goal and not self.controller.has_server:
+            self.controller.withdraw()
+            self.replanner.plan_again()
+        self._report_wait()
+        self._work()
+
+    def on_job_command(self, name: str, job: str, arguments: dict[str, Any]) -> None:
+        raise InputError(f"a planner has no command {name}")
+
+    def on_controller_end(self, outcome: Outcome) -> None:
+        if outcome.cause is Cause.CANCELLED:
+            self.goals.cancel(pass_on=False)
+        elif not (goal := self.replanner.goal) or (goal.path is None and outcome != REPLACED):
+            return  # it was a plan for an earlier goal
+        elif outcome.cause is Cause.RESTARTED or (self.searching and not outcome.cause.is_ordinary):
+            self.replanner.plan_again()
+            self._work()
+        elif outcome.cause is Cause.NO_PROGRESS and not self.controller.has_server:
+            goal.waiting = outcome  # somebody else's controller may yet report a blockage
+            self.replanner.controller_aborted(self.now(), planning=False)
+        else:
+            self._end_goal(outcome)
+
+    def on_change(self) -> None:
+        """The map, a fence or a blockage is new."""
+        super().on_change()
+        early, self._early_goal = self._early_goal, None
+        if early is not None:
+            self._take_goal(early)
+        self._work()
+
+    def on_new_frame(self, frame: str) -> None:
+        if self.replanner.goal:
+            reason = f"No path: the goal was in '{self.map_frame}', and the new map is in '{frame}'"
+            self._end_goal(Outcome(Cause.GOAL_OUTSIDE_MAP, reason))
+
+    def _on_goal_pose(self, message: PoseStamped) -> None:
+        if self.map_frame:
+            self.on_goal(message)
+        else:
             convert.from_pose(message.pose)
             self._early_goal = message
-            return
-        goal = self.tf.pose_in(self.map_frame, message.header, message.pose)
-        if self.replanner.set_goal(goal, convert.has_heading(message.pose)):
-            self._replan()
-
-    def on_status(self, message: GoalStatus) -> None:
-        if not self.replanner.is_following(convert.seconds(message.goal_info.stamp)):
-            return
-        if message.status in (GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED):
-            self.drop_goal()
-        elif message.status == GoalStatus.STATUS_ABORTED:
-            self.replanner.controller_aborted(self.now(), self._busy)
 
     def _on_blockages(self, message: PointCloud2) -> None:
-        points = convert.from_table(message, ("x", "y"))
-        if self.replanner.goal and len(points):
-            frame = self.tf.pose(self.map_frame, message.header.frame_id or self.map_frame)
-            self.replanner.add_blockage(frame.apply(points), self.now())
-            self._replan()
+        if self.replanner.goal and self.add_blockage(message):
+            self.on_change()
 
-    def _on_make_plan(self, request: GetPlan.Request, response: GetPlan.Response) -> GetPlan.Response:
-        """A start without a frame is where the robot is. The answer is empty if there is no path."""
-        response.plan.header = self.header(self.map_frame)
-        start = request.start if request.start.header.frame_id else None
-        try:
-            response.plan = self.path_job(request.goal, start, request.tolerance)()
-        except (InputError, JobFailed, TransformMissing) as error:
-            self.health.problem("make_plan", f"make_plan: {error}", seconds=5)
-        return response
-
-    def robot_pose(self) -> Pose:
-        return self.tf.pose(self.map_frame, self.planning.base_frame)
-
-    def current_planner(self) -> PathPlanner:
-        """With the map, the fences and the blockages as they are now."""
-        if self._map is None:
-            raise JobFailed("there is no map yet")
-        return self._planner(self._map)
-
-    def _planner(self, grid: Grid, *ends: Pose) -> PathPlanner:
-        """The planner for things as they are now. It builds nothing until it is asked for a path."""
-        settings = self.settings
-        if ends and settings.allow_unknown:
-            grid = grid_reaching(
-                grid, [end.position for end in ends], settings.robot_radius + settings.safety_margin
-            )
-        fences = self._fences and self._fences.transformed(self.tf.pose(self.map_frame, self._fence_frame))
-        return self.replanner.planner(grid, fences, settings, self.now() - self.planning.blockage_time)
-
-    def _search(self, planner: PathPlanner, start: Pose, goal: ActiveGoal, tolerance: float) -> Floats:
-        with self._lock, blaming_ends_off(self._map or planner.grid, start.position, goal.pose.position):
-            return planner.plan(start, goal.target, tolerance)
-
-    def _replan(self) -> None:
-        self.replanner.invalidate()
-        self._drawn = False
+    def _on_controller_wait(self) -> None:
+        if self._controller_paused != self.controller.paused:  # by its own service, or on our command
+            self._controller_paused, self._mirroring = self.controller.paused, True
+            self.goals.pause(self.controller.paused)
+            self._mirroring = False
+        self.replanner.controller_waits(self.controller.waiting)
+        self._report_wait()
         self._work()
+
+    def _report_wait(self) -> None:
+        goal = self.replanner.goal
+        self.goals.wait(self.replanner.waiting or self.controller.waiting)
+        if goal and goal.waiting:
+            blocked = goal.waiting.cause is Cause.PATH_BLOCKED
+            self.health.problem("path", goal.waiting.reason, WARN if blocked else ERROR)
+        else:
+            self.health.clear("path")
+
+    def _end_goal(self, outcome: Outcome) -> None:
+        self.drop_goal()
+        self.on_goal_end(outcome)
 
     def _work(self) -> None:
         """Start what is due, one piece of work at a time."""
         self._retry.cancel()
-        if self._busy or self._map is None:
+        if self.searching or not self.map_frame:
             return
-        if self.replanner.expire(self.now()):
-            self.health.activity = "waiting for a goal"
+        goal = self.replanner.goal
+        if goal and self.replanner.expire(self.now()):
+            self._end_goal(goal.waiting or WITHDRAWN)
         try:
             if goal := self.replanner.due:
                 start = self.robot_pose()
-                self._start_planning(goal, self._planner(self._map, start, goal.pose), start)
-            elif not self._drawn and self._graph.get_subscription_count():
-                self._start_drawing(self._planner(self._map))
+                self._start_planning(goal, self.planner_between(start, goal.pose), start)
+            else:
+                self.draw_graph_if_due()
         except TransformMissing as missing:
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
             self._retry.reset()
@@ -234,68 +197,50 @@ class PlannerNode(ManagedNode):
 
         def plan() -> Floats | NoPath:
             try:
-                return self._search(planner, start, goal, tolerance)
+                return self.search(planner, start, goal, tolerance)
             except (InputError, JobFailed) as error:
                 return error if isinstance(error, NoPath) else NoPath(str(error))
 
         def deliver(outcome: Floats | NoPath) -> None:
-            self._busy = False
+            self.searching = False
             if goal is self.replanner.goal and isinstance(outcome, NoPath):
-                self._fail(outcome)
+                self._wait_for_a_path(goal, outcome, start)
             elif goal is self.replanner.goal and not isinstance(outcome, NoPath):
                 self._send(outcome, goal.heading, planner.fences)
+            self._report_wait()
             self._work()
 
         self.replanner.started()
-        self._busy = True
+        self.searching = True
         self.in_background(plan, deliver)
 
     def _send(self, path: Floats, heading: float | None, fences: Fences | None) -> None:
-        self.health.clear("path")
         self.health.activity = f"planned {path_length(path[:, :2]):.1f} m"
-        if self.replanner.found(path, self.now(), self.settings.robot_radius):
+        if self.replanner.paused and not self.controller.has_server:
+            self.replanner.plan_again()
+        elif self.replanner.found(path, self.now(), self.settings.robot_radius):
             if fences and Fences().merged(fences).forbidden(path[0, :2]):
                 self.health.problem(
                     "fence", "the robot is beyond a fence: the plan leads out first", seconds=5
                 )
-            self.publish_plan(self.poses.to_plan(path, self.header(self.map_frame), heading))
+            self.controller.send(self.poses.to_plan(path, self.header(self.map_frame), heading))
 
-    def _fail(self, error: NoPath) -> None:
-        if self.replanner.failed(self.now(), self.planning.retry_time):
-            self.health.clear("path")
-            self.publish_plan(Path(header=self.header(self.map_frame)))
-        self.health.problem("path", str(error), ERROR)
-        self.on_no_path(error)
-
-    def _start_drawing(self, planner: PathPlanner) -> None:
-        header = self.header(self.map_frame)
-
-        def draw() -> MarkerArray:
-            try:
-                with self._lock:
-                    widest = planner.disc.planner(planner.parameters.safety_margin)
-            except InputError:  # the next goal will say why
-                return MarkerArray()
-            grown = _lines(
-                header, "grown_obstacles", border_segments(widest.free_space)[0], (0.9, 0.4, 0.1, 1.0)
+    def _wait_for_a_path(self, goal: ActiveGoal, error: NoPath, robot: Pose) -> None:
+        now, patience = self.now(), self.retry_time
+        if self.replanner.is_blocked(error, self.settings.allow_unknown):
+            patience = self.replanner.wait_at(robot, now, self.planning.wait_timeout)
+            goal.waiting = Outcome(
+                Cause.PATH_BLOCKED, f"every way to the goal is blocked near ({robot.x:.1f}, {robot.y:.1f})"
             )
-            return MarkerArray(markers=[grown, _lines(header, "edges", widest.edges, (0.2, 0.5, 0.9, 0.3))])
-
-        def deliver(markers: MarkerArray) -> None:
-            self._busy = False
-            self._graph.publish(markers)
-
-        self._drawn = self._busy = True
-        self.in_background(draw, deliver)
-
-
-def _lines(header: Any, name: str, segments: Floats, colour: tuple[float, ...]) -> Marker:
-    """The longest of the segments, as many as rviz2 shows with ease."""
-    longest = np.argsort(-np.hypot(*(segments[:, 2:] - segments[:, :2]).T))[:_MOST_LINES_SHOWN]
-    marker = Marker(header=header, ns=name, type=Marker.LINE_LIST)
-    marker.points = [convert.to_point(point) for point in segments[longest].reshape(-1, 2).tolist()]
-    marker.color, marker.scale.x = ColorRGBA(**dict(zip("rgba", colour, strict=True))), 0.01
-    return marker
+            if self.replanner.blockages and self.controller.id and self.controller.has_server:
+                self.controller.command("await_passage")  # only the driver can see when it clears
+                return
+        else:
+            goal.waiting = Outcome(error.cause, str(error))
+        if self.replanner.failed(now, patience):
+            self.controller.send_no_plan(self.map_frame)
+        if patience <= 0:
+            self._end_goal(goal.waiting)
 
 
 main = PlannerNode.main

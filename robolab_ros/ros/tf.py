@@ -37,6 +37,7 @@ class TfListener:
 
     def __init__(self, node: BaseNode, *, eager: bool = False, use_tf2: bool = False) -> None:
         self._node, self._tree = node, FrameTree()
+        self.listeners: list[Callable[[str, str, float], None]] = []  # of each parent, child and stamp (s)
         self._newest: dict[str, int] = {}
         self._queues: list[_Queue] = []
         self._histories: dict[tuple[str, str], PoseHistory] = {}
@@ -116,6 +117,8 @@ class TfListener:
             if stamp < self._newest.get(child, stamp) - _TIME_JUMP:
                 self._node.time_jumped()
             self._tree.add(parent, child, transform, stamp)
+            for listener in self.listeners:
+                listener(parent, child, stamp * 1e-9)
             self._newest[child] = max(stamp, self._newest.get(child, stamp))
             is_odometry = any(parent == odom for odom, _ in self._histories)
             if is_odometry and self._sources[child].add(stamp * 1e-9, transform.pose):

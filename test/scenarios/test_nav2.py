@@ -187,15 +187,23 @@ def test_spin_and_backup(stack):
     assert is_code(far, 714) and not client.nodes["simulator"].simulation.drive.contacts
 
 
-def test_a_shut_door_is_met_with_recoveries_and_then_an_abort(stack):
-    client = stack([DOOR], settings={"bt_navigator.recovery_wait": 1.0, "driver.patience": 1.0})
+def test_a_door_that_stays_shut_is_waited_at_and_then_ends_the_goal(stack):
+    client = stack([DOOR], settings={"bt_navigator.wait_timeout": 6.0})
     commands, statuses = client.listen(Twist, "cmd_vel"), client.listen(GoalStatus, "goal_status", STATUSES)
     goal = client.send("navigate_to_pose", pose=BEYOND_THE_DOOR)
     client.finish(goal, 120)
-    assert is_code(goal, 105, 208) and getattr(goal.result, "error_msg", "why")
-    assert goal.feedback[-1].number_of_recoveries == 3 and min(c.linear.x for c in commands) < 0
+    assert is_code(goal, 208) and "blocked" in getattr(goal.result, "error_msg", "blocked")
+    assert goal.feedback[-1].number_of_recoveries == 0 and min(c.linear.x for c in commands) >= 0
     assert [status.status for status in statuses[1:]] == [GoalStatus.STATUS_EXECUTING, ABORTED]
     assert not client.nodes["simulator"].simulation.drive.contacts
+
+
+def test_a_goal_without_any_path_is_met_with_recoveries_and_then_an_abort(stack):
+    client = stack(settings={"bt_navigator.recovery_wait": 1.0})
+    commands = client.listen(Twist, "cmd_vel")
+    client.finish(goal := client.send("navigate_to_pose", pose=IN_A_CUPBOARD))
+    assert is_code(goal, 208) and goal.feedback[-1].number_of_recoveries == 3
+    assert min(c.linear.x for c in commands) < 0 and client.pose.yaw == pytest.approx(1.57, abs=0.1)
 
 
 @pytest.mark.parametrize("shut", [False, pytest.param(True, marks=pytest.mark.slow)])
@@ -273,8 +281,9 @@ def test_the_relay_hands_plans_to_a_follow_path_server(stack):
     assert client.finish(client.send("navigate_to_pose", pose=place(0.6, 0.0, 0.5))) == SUCCEEDED
     assert client.pose == pytest.approx((0.6, 0.0, 0.5), abs=0.1)
 
-    jobs, statuses = client.nodes["driver"].job_count, client.listen(GoalStatus, "goal_status", STATUSES)
+    jobs, statuses = set(), client.listen(GoalStatus, "goal_status", STATUSES)
+    client.nodes["driver"].jobs.listeners.append(lambda status: jobs.add(status.id))
     lanes = convert.to_path([[0.6, 0.0], [0.6, 0.8], [0.4, 0.8], [0.4, 0.0]], place(0, 0).header)
     client.probe.publisher(Path, "plan").publish(lanes)
     assert client.run(40, lambda: len(statuses) == 3) and statuses[-1].status == SUCCEEDED
-    assert client.nodes["driver"].job_count == jobs + 2 and client.pose.distance_to((0.4, 0.0)) < 0.1
+    assert len(jobs) == 2 and client.pose.distance_to((0.4, 0.0)) < 0.1

@@ -42,7 +42,7 @@ def test_a_path_is_valid_until_it_meets_a_wall(client):
     assert not client.call(nav2("srv/IsPathValid"), "is_path_valid").is_valid
 
     def invalid(**options):
-        planner = client.nodes["bt_navigator"].current_planner()
+        planner = client.nodes["bt_navigator"].planner_between()
         return invalid_indices(SimpleNamespace(path=path, **options), planner, client.pose)
 
     assert invalid(stop_at_first_collision=True) == [first]

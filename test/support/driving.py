@@ -11,6 +11,7 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.wheels import OdometryParameters, WheelOdometry
 from robolab_ros.core.perception.lines import LineParameters, extract_shapes
+from robolab_ros.core.timing.base_monitor import BaseMonitor
 from robolab_ros.core.timing.command_delay import CommandDelay
 from robolab_ros.core.timing.lidar_timing import LidarTiming
 from robolab_ros.core.timing.pose_history import PoseHistory
@@ -44,6 +45,7 @@ class Drive:
         self.odometry = WheelOdometry(OdometryParameters.pick(robot.defaults_for("odometry")), world.start)
         self.driver = Driver(DriverParameters.pick({**robot.defaults_for("driver"), **settings}))
         self.history, self.lidar, self.delay = PoseHistory(), LidarTiming(), CommandDelay(robot.base)
+        self.monitor = BaseMonitor(self.delay)
         self.driver.set_fences(fences or Fences())
         if plan is not None:
             self.driver.follow(np.atleast_2d(np.array(plan, float)), heading)
@@ -71,11 +73,13 @@ class Drive:
 
     def _command(self, now):
         delay = self.delay
+        self.monitor.update(self.history, now)
+        self.driver.base = self.monitor.state
         timing = CommandTiming.after(now, delay.delay, delay.safe_delay)
         self.commands.append(self.driver.command(delay.predict(self.history, now), STEP, timing=timing))
         self.remote.command(self.commands[-1])
         delay.sent(now, self.commands[-1])
-        if len(self.commands) % (10 if delay.measured else 2) == 0:
+        if len(self.commands) % (5 if delay.measured else 2) == 0:
             delay.update(self.history, now)
 
     def run(self, limit=120):

@@ -6,7 +6,8 @@ from robolab_ros._exports import import_on_use
 
 if TYPE_CHECKING:
     from robolab_ros.core.control.controller import CommandTiming, ControlInput, Controller, PluginController
-    from robolab_ros.core.control.driver import Driver, Failure, Status
+    from robolab_ros.core.control.driver import Driver, Status
+    from robolab_ros.core.control.job import Job
     from robolab_ros.core.control.lost_limit import LostLimit
     from robolab_ros.core.control.navigation_function import NavigationFunction
     from robolab_ros.core.control.parameters import DriverParameters
@@ -21,8 +22,8 @@ __all__ = [
     "Controller",
     "Driver",
     "DriverParameters",
-    "Failure",
     "GradientSteps",
+    "Job",
     "LogField",
     "LogPotential",
     "LostLimit",

@@ -19,8 +19,10 @@ from robolab_ros.core.control._rollouts import (
     route_heading,
 )
 from robolab_ros.core.control._seen_space import entered_points
+from robolab_ros.core.control._speed_bounds import no_faster
 from robolab_ros.core.control.controller import ControlInput
-from robolab_ros.core.geometry.pose import wrap_angle
+from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.odometry.kinematics import Velocity
 
 _FORESIGHT = 3.0  # s, on top of the time that stepping aside takes
@@ -57,9 +59,7 @@ class CrowdAvoidance:
     def steer(self, wanted: Velocity, route: Floats, movers: Floats, state: ControlInput) -> Velocity:
         """The wanted velocity, or one that keeps clear of the movers (n, 5) as predicted for `state.pose`."""
         scene = _scene(route, movers, state)
-        top, nearest = scene.limits.speed, np.hypot(*(movers[:, :2] - state.pose.position).T).min()
-        if nearest < _NEAR + state.settings.braking_distance:
-            wanted = _no_faster(wanted, top)
+        top = scene.limits.speed
         actions = _ACTIONS * (1.0, top, scene.horizon, top)
         risk = rollout(actions[0], scene, _NO_GRID, math.inf)[1]
         if risk < _NEGLIGIBLE:
@@ -70,7 +70,7 @@ class CrowdAvoidance:
         self.giving_way = speed < top or not math.isnan(heading)
         if math.isnan(heading):
             if risk < _SERIOUS or wanted.forward < 0:
-                return _no_faster(wanted, speed)
+                return no_faster(wanted, speed) if wanted.forward > 0 else wanted
             heading = route_heading(scene)  # as it was simulated: a sharper turn would stall in someone's way
         return Velocity(*action_velocity(wrap_angle(heading - scene.start.yaw), speed, scene.limits))
 
@@ -102,9 +102,17 @@ class CrowdAvoidance:
         return self._obstacles.seen.contains_all(behind, state.settings.body)
 
 
+def speed_limit_among(movers: Floats, pose: Pose, settings: DriverParameters) -> float:
+    nearest = np.hypot(*(movers[:, :2] - pose.position).T).min(initial=math.inf)
+    return settings.speed_among_people if nearest < _NEAR + settings.braking_distance else math.inf
+
+
 def _scene(route: Floats, movers: Floats, state: ControlInput) -> Scene:
     settings = state.settings
-    cell, top = 2 * settings.cell_size, min(settings.max_speed, settings.speed_among_people)
+    cell, top = (
+        2 * settings.cell_size,
+        min(settings.max_speed, settings.speed_among_people, state.speed_limit),
+    )
     return Scene(
         Motion(*map(float, (*state.pose, *state.velocity))),
         Limits(top, settings.max_turn_rate, settings.max_acceleration, settings.wheel_separation / 2),
@@ -114,7 +122,3 @@ def _scene(route: Floats, movers: Floats, state: ControlInput) -> Scene:
         settings.people_margin,
         min(_FORESIGHT + (settings.robot_radius + _STEP_ASIDE) / top, _LONGEST_HORIZON),
     )
-
-
-def _no_faster(velocity: Velocity, speed: float) -> Velocity:
-    return velocity.scaled(speed / velocity.forward) if velocity.forward > speed else velocity

@@ -6,6 +6,7 @@ from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._seen_space import entered_points
 from robolab_ros.core.control.braking import is_clear, least_gap, safe_command
 from robolab_ros.core.control.controller import CommandTiming, ControlInput
+from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.perception.observations import Coverage
 
@@ -46,7 +47,6 @@ class CollisionGuard:
                 return False
             return True
 
-        wanted = self._within_sensor_reach(wanted, state, timing)
         command = safe_command(
             wanted,
             state.velocity,
@@ -63,11 +63,9 @@ class CollisionGuard:
         self.held_for = self.held_for + state.elapsed if held else 0.0
         return command
 
-    def _within_sensor_reach(self, wanted: Velocity, state: ControlInput, timing: CommandTiming) -> Velocity:
+    def sensor_speed_limit(self, settings: DriverParameters, timing: CommandTiming) -> float:
         """Slow enough to stop within the distance that the sensors cover."""
-        settings = state.settings
         reach = max(
             self._obstacles.sensor_reach - settings.front - settings.safety_margin, settings.safety_margin
         )
-        top = settings.stopping_speed(reach, settings.command_timeout + timing.delay)
-        return wanted.scaled(top / wanted.forward) if wanted.forward > top else wanted
+        return settings.stopping_speed(reach, settings.command_timeout + timing.delay)

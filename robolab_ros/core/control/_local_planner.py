@@ -26,6 +26,8 @@ _REPLAN_PERIOD = 0.5  # s between searches while the detour is free
 _REPLAN_PERIOD_BLOCKED = 0.15  # s, while it is not
 _HYSTERESIS = 0.93  # a new detour must cost less than this share of the old, or the robot would oscillate
 _MOST_NUDGE = 2.5  # cells that a point of the plan may be moved before it counts as blocked
+_LONG_DETOUR = 12.0  # radii on top of twice the skipped plan; the planner may know a better way
+_SHORT_DETOUR = 5.0  # radii, likewise, beyond the blocked place
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class LocalPlanner:
     def __init__(self, plan: Floats, settings: DriverParameters) -> None:
         if lengths_along(plan)[-1] / settings.cell_size > _MOST_POINTS:
             raise InputError(f"the plan is too long: the limit is {_MOST_POINTS * settings.cell_size:,.0f} m")
+        plan = _thinned(plan, settings.cell_size / 4)
         points = np.vstack([plan[:1], spaced_points(edges([plan]), settings.cell_size)])
         self._plan = without_repeats(points, 1e-9)
         self._along = lengths_along(self._plan)
@@ -52,6 +55,7 @@ class LocalPlanner:
         self._detour: Floats | None = None
         self._since_search = math.inf
         self._block: Floats | None = None
+        self._first_blocked = 0  # the plan's point at `_block`
         self.displaced = False  # the robot has left its route on purpose since the last search
 
     @property
@@ -130,7 +134,8 @@ class LocalPlanner:
             ahead = self._along[self._passed + blocked] - self._along[self._passed]
             if ahead > settings.braking_distance + settings.robot_radius:
                 return LocalPlan(points[:blocked], False)
-            self._rejoin, self._block = self._passed + blocked, points[blocked]
+            self._rejoin = self._first_blocked = self._passed + blocked
+            self._block = points[blocked]
         self._since_search = math.inf
         return None
 
@@ -178,7 +183,7 @@ class LocalPlanner:
                 self.blocked_at = self._block
             else:  # that point may lie inside something: try further on
                 self._rejoin = self._index_after(rejoin, 2 * settings.robot_radius)
-        elif lengths_along(route)[-1] > 2 * skipped + 12 * settings.robot_radius:
+        elif lengths_along(route)[-1] > 2 * skipped + _LONG_DETOUR * settings.robot_radius:
             self.blocked_at = self._block
         if route is not None and self._detour is not None:
             kept = np.vstack([self._detour[:-1], route[-1]])
@@ -186,6 +191,19 @@ class LocalPlanner:
             if same_end and field.cost(route) > _HYSTERESIS * field.cost(kept):
                 route = kept
         self._detour = route
+
+    def has_reopened(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> bool:
+        """Whether there is a short way through where the plan was blocked. If so, it is the detour."""
+        rejoin = self._first_free(self._first_blocked, obstacles, settings)
+        route = NavigationFunction(obstacles, pose.position, settings).route(
+            self.frame.apply(self._plan[rejoin])
+        )
+        skipped = self._along[rejoin] - self._along[self._first_blocked]
+        longest = pose.distance_to(self.frame.apply(self._plan[self._first_blocked])) + 2 * skipped
+        if route is None or lengths_along(route)[-1] > longest + _SHORT_DETOUR * settings.robot_radius:
+            return False
+        self._rejoin, self._detour, self.blocked_at = rejoin, route, None
+        return True
 
     def _rejoin_further_on(self, pose: Pose, settings: DriverParameters) -> None:
         """Skip what a robot that stepped aside has passed meanwhile, so that it does not turn back for it."""
@@ -216,3 +234,10 @@ class LocalPlanner:
 
     def _index_after(self, index: int, distance: float) -> int:
         return min(int(self._along.searchsorted(self._along[index] + distance)), len(self._plan) - 1)
+
+
+def _thinned(plan: Floats, spacing: float) -> Floats:
+    """At most one point in each stretch of that length, so that a dense plan costs no more than any other."""
+    kept = np.diff(lengths_along(plan) // spacing, prepend=-1) > 0
+    kept[-1] = True
+    return plan[kept]

@@ -70,7 +70,7 @@ class Manoeuvre:
         )
         speed = min(
             settings.max_speed * (1.0 if direction > 0 else _REVERSE_SHARE),
-            0.8 * settings.stopping_speed(left, delay=0.15),
+            settings.approach_speed(left),
             float(speed_for_room(gap - settings.safety_margin, settings)[0]),
         )
         heading = -direction * math.atan2(off.y, _LOOK_AHEAD * settings.robot_radius)

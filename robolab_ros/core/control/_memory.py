@@ -33,12 +33,10 @@ class ObstacleMemory:
         """Forget what was last seen more than that many metres ago."""
         self.keep(self._rows[:, 3] >= self._driven - driven)
 
-    def observe(
-        self, observation: Observation, moving: Mask, pressing: bool, settings: DriverParameters
-    ) -> None:
+    def observe(self, observation: Observation, moving: Mask, held: bool, settings: DriverParameters) -> None:
         """Take what the sensor saw. The beams that end on something `moving` clear, but mark nothing.
 
-        While the robot is `pressing` against something, a point at its body stays until it is clearly gone.
+        While the robot is `held` by the collision check, a point at its body stays until it is clearly gone.
         If each scan replaced it, the robot would creep forward on every lucky draw of the noise.
         """
         beams, pose, body = observation.beams, observation.pose, settings.body
@@ -50,7 +48,7 @@ class ObstacleMemory:
         spacing = 0.3 * settings.cell_size
         angles = _rising_angles(beams.directions)
         rows, at_body = self._rows, np.zeros(len(self._rows), bool)
-        if pressing:
+        if held:
             at_body = body.distance(pose.inverse().apply(rows[:, :2])) < settings.safety_margin
         sensor = np.array(pose @ Pose(*beams.origin.tolist()))
         if observation.kind != "bumper":  # it tells only where it is pressed
@@ -63,7 +61,7 @@ class ObstacleMemory:
             fresh = np.concatenate([fresh, pose.apply(_at_the_body(beams, body))])
         new_rows = np.empty((len(fresh), 4))
         new_rows[:, :2], new_rows[:, 2], new_rows[:, 3] = fresh, 1.0, self._driven
-        rows = np.concatenate([rows[at_body], new_rows, rows] if pressing else [new_rows, rows])
+        rows = np.concatenate([rows[at_body], new_rows, rows] if held else [new_rows, rows])
         oldest = self._driven - _WINDOWS_OF_TRAVEL * settings.window
         self._store(_thinned(rows, float(pose.x), float(pose.y), settings.window, oldest, spacing))
 

@@ -48,13 +48,13 @@ class Obstacles:
         parts = [memory.points for memory in self._memories.values()]
         return parts[0] if len(parts) == 1 else np.concatenate([_NONE, *parts])
 
-    def observe(self, observation: Observation, pressing: bool, settings: DriverParameters) -> None:
+    def observe(self, observation: Observation, held: bool, settings: DriverParameters) -> None:
         source, beams, pose = observation.source, observation.beams, observation.pose
         memory = self._memories.get(source) or self._memories.setdefault(source, ObstacleMemory())
         moving = self.movers.observe(observation, settings.avoid_people)
         for trail, radius in self.movers.new_trails():
             memory.keep(gaps(memory.points, trail) > radius + settings.cell_size)
-        memory.observe(observation, moving, pressing, settings)
+        memory.observe(observation, moving, held, settings)
         self._forget_old_bumps(observation)
         if observation.kind != "bumper":
             self._newest[source] = observation

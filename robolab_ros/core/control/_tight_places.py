@@ -3,6 +3,7 @@
 Pure pursuit steers wherever the swept body fits. Elsewhere a search over headings finds a manoeuvre.
 """
 
+import enum
 import math
 
 import numpy as np
@@ -32,20 +33,31 @@ def route_poses(route: Floats, reverse: bool) -> Floats:
     return np.column_stack([route, np.arctan2(y, x) + math.pi * reverse])
 
 
+class Phase(enum.Enum):
+    PURSUING = enum.auto()  # pure pursuit steers
+    STOPPING = enum.auto()  # a search is wanted, from a standstill
+    WEDGED = enum.auto()  # the last manoeuvre was held up, so it backs off first
+    MANOEUVRING = enum.auto()
+    MANOEUVRING_TO_GOAL = enum.auto()
+    AT_GOAL = enum.auto()  # by a manoeuvre
+
+
 class TightPlaces:
     def __init__(self) -> None:
-        self.manoeuvre: Manoeuvre | None = None
+        self.phase = Phase.PURSUING
+        self.manoeuvre: Manoeuvre | None = None  # in the two phases that have one
         self.impassable: Floats | None = None  # the route from where the last search found no way on
         self.goal: tuple[Floats, float | None] | None = None  # where the route ends, and with which heading
-        self.reached_goal = False  # by a manoeuvre
-        self._to_goal = False
-        self._stopping = False  # a search is wanted, from a standstill
         self._wait = 0.0  # s until the next search
         self._tries, self._first_try = 0, Pose()
         self._held_at: Pose | None = None  # where pure pursuit got stuck
         self._age = 0.0  # s since the manoeuvre began
         self._may_reverse = True
-        self._wedged = False  # the last manoeuvre was held up
+
+    def abandon(self) -> None:
+        """Leave the manoeuvre, if there is one."""
+        if self.manoeuvre:
+            self._enter(Phase.PURSUING)
 
     def steer(self, state: ControlInput, poses: Floats, clearances: Floats, route: Floats) -> Velocity | None:
         """A velocity, or None where pure pursuit will do.
@@ -54,17 +66,20 @@ class TightPlaces:
         """
         self.impassable, self._wait = None, self._wait - state.elapsed
         if self.manoeuvre and self._may_resume(state, poses, clearances):
-            self.manoeuvre = None
+            self.abandon()
         if self.manoeuvre:
             return self._continue(self.manoeuvre, state)
         collision = _first_collision(state, poses, clearances, 0.0)
-        if state.held_for > _HELD and not self._stopping:
-            self._held_at = state.pose
-        elif not self._stopping and collision is None:
-            return None
-        self._stopping = state.velocity != STOP
-        if not self._stopping and self._wait <= 0 and not self._back_off(state):
-            self._begin(state, route, collision or 0, reverse=_against(poses, route))
+        if self.phase is Phase.PURSUING:
+            if state.held_for > _HELD:
+                self._held_at = state.pose
+            elif collision is None:
+                return None
+            self.phase = Phase.STOPPING
+        if state.velocity == STOP:
+            wedged, self.phase = self.phase is Phase.WEDGED, Phase.PURSUING
+            if self._wait <= 0 and not (wedged and self._back_off(state)):
+                self._begin(state, route, collision or 0, reverse=_against(poses, route))
         return STOP
 
     def turn_at_goal(self, state: ControlInput, goal: Floats, yaw: float) -> Velocity | None:
@@ -78,36 +93,39 @@ class TightPlaces:
             self._search(state, goal, [yaw], state.settings.goal_tolerance)
         return STOP
 
+    def _enter(self, phase: Phase, manoeuvre: Manoeuvre | None = None) -> None:
+        self.phase, self.manoeuvre, self._age = phase, manoeuvre, 0.0
+
     def _continue(self, manoeuvre: Manoeuvre, state: ControlInput) -> Velocity:
         self._age += state.elapsed
         velocity = manoeuvre.steer(state)
         if min(state.held_for, self._age) > _HELD:
             if velocity.forward < 0 and _is_free(state, -_BACK_OFF * state.settings.robot_radius, 0.0):
                 self._may_reverse = False  # it has not seen what is behind it
-            self.manoeuvre, self._stopping, self._wedged = None, True, True
+            self._enter(Phase.WEDGED)
         elif manoeuvre.finished or manoeuvre.is_blocked(state):
-            self.manoeuvre, self._may_reverse = None, True
-            self.reached_goal = manoeuvre.finished and self._to_goal
+            there, self._may_reverse = manoeuvre.finished and self.phase is Phase.MANOEUVRING_TO_GOAL, True
+            self._enter(Phase.AT_GOAL if there else Phase.PURSUING)
         return velocity if self.manoeuvre else STOP
 
     def _may_resume(self, state: ControlInput, poses: Floats, clearances: Floats) -> bool:
         settings = state.settings
-        if self._to_goal or self._tries > 1:  # pure pursuit has had its second chance here
-            return False
+        if self.phase is Phase.MANOEUVRING_TO_GOAL or self._tries > 1:
+            return False  # pure pursuit has had its second chance here
         if self._held_at and state.pose.distance_to(self._held_at) < settings.half_width:
             return False
         return _first_collision(state, poses, clearances, 2 * settings.safety_margin) is None
 
     def _back_off(self, state: ControlInput) -> bool:
-        """Once after being wedged, begin the short move that gains the most room, if any does."""
-        wedged, self._wedged, settings = self._wedged, False, state.settings
+        """Begin the short move that gains the most room, if any does."""
+        settings = state.settings
         step = _BACK_OFF * settings.robot_radius
         moves = [(step, 0.0), (0.0, _BACK_OFF), (0.0, -_BACK_OFF), *[(-step, 0.0)] * self._may_reverse]
-        ends = [state.pose.advance(*move) for move in moves if wedged and _is_free(state, *move)]
+        ends = [state.pose.advance(*move) for move in moves if _is_free(state, *move)]
         poses = np.array([state.pose, *ends], float)
         best = int(body_gaps(poses, settings.body.corners, state.near, settings.robot_radius).argmax())
         if best:
-            self.manoeuvre, self._age = Manoeuvre(poses[[0, best]]), 0.0
+            self._enter(Phase.MANOEUVRING, Manoeuvre(poses[[0, best]]))
         return best > 0
 
     def _begin(self, state: ControlInput, route: Floats, collision: int, reverse: bool) -> None:
@@ -123,7 +141,7 @@ class TightPlaces:
             place, yaw = self.goal
             for wanted, slack in (yaw, settings.goal_tolerance), (None, settings.goal_slack):
                 if self._search(state, place, [wanted], slack):
-                    self._to_goal = True
+                    self.phase = Phase.MANOEUVRING_TO_GOAL
                     return
         tangent = float(route_poses(route, reverse)[end, 2])
         tolerance = min(settings.half_width / 2, state.pose.distance_to(route[end]) / 2)
@@ -134,13 +152,13 @@ class TightPlaces:
         settings, pose = state.settings, state.pose
         if pose.distance_to(self._first_try) > settings.robot_radius:
             self._tries, self._first_try = 0, pose
-        self._tries, self._to_goal = self._tries + 1, False
+        self._tries += 1
         points = around(state.obstacles, pose.position, (_REACH + 4) * settings.robot_radius)
         search = HybridAStar(settings.body, 1.5 * settings.safety_margin).search
         for yaw in yaws if self._tries <= _MOST_TRIES else []:
             poses = search(points, pose, goal, yaw, tolerance, reverse=self._may_reverse)
             if poses is not None and len(poses) > 1:
-                self.manoeuvre, self._age = Manoeuvre(poses), 0.0
+                self._enter(Phase.MANOEUVRING, Manoeuvre(poses))
                 return True
         self._wait, self._may_reverse = _RETRY, True
         return False

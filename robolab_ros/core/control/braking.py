@@ -16,6 +16,9 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 _ROUNDING = 1e-9  # m
 _STANDSTILL = 0.01  # of the top speed; from below it, slowing down means stopping
 _MARGIN_SHARE = 0.85  # of the safety margin; routes keep all of it, and the rest is for tracking errors
+_WANTED_SHARES = 1.0, 0.7, 0.4, 0.2  # of the wanted velocity, tried in this order
+_BRAKING_SHARES = 0.95, 0.8, 0.0  # of the present speed, with the wanted turn, tried after those
+_ARC_STEP = 0.15  # radii between the places on an arc at which a disc is checked
 
 
 def safe_command(
@@ -73,15 +76,15 @@ def is_clear(
         return arc_is_clear(x, y, yaw, distance, turn, settings.body.corners, obstacles, least)
     if not distance:
         return True
-    count = math.ceil(abs(distance) / (0.15 * settings.robot_radius))
+    count = math.ceil(abs(distance) / (_ARC_STEP * settings.robot_radius))
     return _gap_along_arc(x, y, yaw, distance, turn, count, obstacles) >= settings.robot_radius + least
 
 
 def _options(wanted: Velocity, current: Velocity, settings: DriverParameters) -> Iterator[Velocity]:
     """Best first: the wanted arc at ever less speed, then its turn while braking."""
-    for share in (1.0, 0.7, 0.4, 0.2):
+    for share in _WANTED_SHARES:
         yield wanted.scaled(share)
-    for share in (0.95, 0.8, 0.0) if abs(current.forward) > _STANDSTILL * settings.max_speed else (0.0,):
+    for share in _BRAKING_SHARES if abs(current.forward) > _STANDSTILL * settings.max_speed else (0.0,):
         yield Velocity(current.forward * share, wanted.turn)
 
 

@@ -38,6 +38,10 @@ class ControlInput:
     near: Floats  # (m, 2) the solid ones that bear on the next command
     settings: DriverParameters
     held_for: float = 0.0  # s for which the collision check has kept the robot standing
+    frame: Pose = Pose()  # that of the job, such as the map's
+    at_rest: bool = True  # the last command was a stop, and the wheels have obeyed it
+    speed_limit: float = math.inf  # m/s
+    effect_time: float = 0.0  # s; when the command takes effect, on the clock of the scans' stamps
 
 
 class Controller(Protocol):

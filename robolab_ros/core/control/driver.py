@@ -1,36 +1,42 @@
 """Drives to a goal or along a plan, round all that it has seen."""
 
 import enum
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
-from robolab_ros.core.control._crowd import CrowdAvoidance
-from robolab_ros.core.control._elastic_band import around
+from robolab_ros.core.control._await_passage import AwaitPassage
+from robolab_ros.core.control._crowd import speed_limit_among
+from robolab_ros.core.control._descend_field import DescendField
+from robolab_ros.core.control._drive_on_heading import DriveOnHeading
 from robolab_ros.core.control._fencing import Fencing
-from robolab_ros.core.control._field_picture import draw_log_field, draw_navigation_function
+from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._guard import CollisionGuard
-from robolab_ros.core.control._navigation import Navigation
 from robolab_ros.core.control._obstacles import Obstacles
-from robolab_ros.core.control._recoveries import DriveOnHeading, Spin
+from robolab_ros.core.control._patience import Patience
+from robolab_ros.core.control._speed_bounds import above_deadband, base_speed_limit, no_faster
+from robolab_ros.core.control._spin import Spin
 from robolab_ros.core.control.controller import CommandTiming, ControlInput, PluginController
-from robolab_ros.core.control.navigation_function import NavigationFunction
-from robolab_ros.core.control.parameters import DriverParameters
-from robolab_ros.core.control.potential_field import LogField
-from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.control.job import NO_POINTS, Job
+from robolab_ros.core.control.parameters import DriverParameters, as_measured
+from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.perception.observations import Coverage, Observation
 from robolab_ros.core.scan import Scan
+from robolab_ros.core.timing.base_monitor import BaseState
 
 _PROMPT = CommandTiming()
-_HELD_RECOVERY = 0.3  # s at a standstill after which a spin or a straight drive gives up
-_GIVING_WAY_SHARE = 0.1  # of the time spent waiting for someone counts against the patience
+_CONTROL_TIME = 0.1  # s; two commands. The predicted pose allows for the delay, but not for its lateness
+_OBSTRUCTED = 0.3  # s at a standstill after which the job is told
 
 
 class Status(enum.Enum):
@@ -41,13 +47,7 @@ class Status(enum.Enum):
     CANCELLED = "cancelled"
 
 
-class Failure(enum.Enum):
-    """The kind of reason for which it gave up."""
-
-    NO_PROGRESS = "no progress"
-    BLOCKED = "blocked"  # there is no route
-    COLLISION_AHEAD = "collision ahead"  # of a spin or a straight drive
-    CONTROLLER = "controller"  # a user's own has failed
+_STATUSES = {Cause.ARRIVED: Status.ARRIVED, Cause.CANCELLED: Status.CANCELLED}
 
 
 class Driver:
@@ -58,14 +58,17 @@ class Driver:
         self._controller: PluginController | None = None
         self.settings = settings
         self.status, self.reason = Status.IDLE, ""
-        self.failure: Failure | None = None
+        self.failure: Cause | None = None  # why it gave up
+        self.waiting: Outcome | None = None  # why the job stands still, if not for an obstacle
+        self.hold: Outcome | None = None  # set it to stand and keep the job, as for a pause
+        self.speed_limits: dict[str, float] = {}  # m/s, by who sets each; the lowest counts, and 0 holds
+        self.base = BaseState()  # as a `BaseMonitor` has measured it
         self.velocity = STOP  # the last command
-        self.route: Floats = np.empty((0, 2))  # the local plan that it is driving
         self.lines = np.empty((0, 4))  # what the potential field is made of
+        self.job: Job | None = None  # the running one, or else the last
         self._obstacles = Obstacles()
-        self._crowd, self._guard = CrowdAvoidance(self._obstacles), CollisionGuard(self._obstacles)
-        self._job: Navigation | Spin | DriveOnHeading | None = None
-        self._pose = Pose()  # at the last command
+        self._guard, self._patience = CollisionGuard(self._obstacles), Patience()
+        self._state = ControlInput(Pose(), STOP, 0.0, NO_POINTS, NO_POINTS, settings)  # of the last command
 
     @property
     def settings(self) -> DriverParameters:
@@ -77,61 +80,100 @@ class Driver:
             self._controller = None if choice == "pure_pursuit" else PluginController(choice)
         self._settings, self._controller_choice = settings, choice
 
+    def start(self, job: Job) -> None:
+        """Take a new job at any time. One to the same place as the running one goes on with its patience."""
+        if not self._continues(job):
+            self._patience = Patience()
+            self._obstacles.clear_marks()
+        self.job, self.status, self.reason, self.failure, self.waiting = (
+            job,
+            Status.DRIVING,
+            "",
+            None,
+            self.hold,
+        )
+        self._guard.held_for = min(self._guard.held_for, 1e-3)  # a new job gets its own time to try
+
     def follow(self, plan: Floats, heading: float | None = None) -> None:
-        """Take a new job at any time: a plan (n, 2), or a goal as a plan of one point.
+        """A job: a plan (n, 2), or a goal as a plan of one point.
 
         A plan (n, 3) also has headings, by which a body that is not round knows the legs to reverse along.
         """
-        job = self._navigation if len(plan) == 1 else None
-        if job and job.planner.is_goal_near(plan[0, :2], self.settings.robot_radius):
-            job.planner.move_goal(plan[0, :2])
-        else:
-            job = Navigation(plan, self._obstacles, self.settings)
-            self._obstacles.clear_marks()
-            if self._navigation:
-                job.take_over(self._navigation, self.settings)
-        job.heading, job.at_goal, job.route = heading, False, self.route
-        self._start(job)
+        goal, settings, running = plan[-1, :2], self.settings, self._running
+        if settings.mode == "potential_field":
+            return self.start(DescendField(goal, heading, self._obstacles, lambda: self.lines))
+        previous = running if isinstance(running, FollowPath) else None
+        if previous and len(plan) == 1 and previous.planner.is_goal_near(goal, settings.robot_radius):
+            previous.move_goal(goal, heading)
+            return self.start(previous)
+        job = FollowPath(plan, heading, self._obstacles, settings)
+        job.controller = self._controller
+        if previous and self._continues(job):
+            job.take_over(previous)
+        return self.start(job)
+
+    def await_passage(self) -> None:
+        """There is no other way: wait well clear of what blocks the plan, and go on when it has gone."""
+        job = self._running
+        if isinstance(job, FollowPath) and job.planner.blocked_at is not None:
+            self.job = AwaitPassage(job, job.planner.blocked_at, self._obstacles)
+        elif job and not isinstance(job, AwaitPassage):
+            self.finish(Outcome(Cause.BLOCKED, "the planner knows no way on"))
 
     def spin(self, angle: float) -> None:
         """A job: turn on the spot by the angle (rad), and give up if the body would touch something."""
-        self._start(Spin(_finite("angle", angle)))
+        self.start(Spin(angle))
 
     def drive_on_heading(self, distance: float, speed: float) -> None:
         """A job: drive straight (m, negative for backward), and give up at an obstacle or at unseen floor."""
-        if not _finite("speed", speed):
-            raise InputError("the speed must not be 0")
-        self._start(DriveOnHeading(_finite("distance", distance), speed))
+        self.start(DriveOnHeading(distance, speed))
 
     def back_up(self, distance: float, speed: float) -> None:
         """A job: reverse, whatever the signs."""
         self.drive_on_heading(-abs(distance), speed)
 
-    def end(self, status: Status, reason: str, failure: Failure | None = None) -> None:
+    def end(self, status: Status, reason: str, failure: Cause | None = None) -> None:
         """End the job. The robot brakes along its arc."""
-        self.status, self.reason, self.failure, self.route = status, reason, failure, np.empty((0, 2))
+        self.status, self.reason, self.failure, self.waiting = status, reason, failure, None
 
-    def halt(self) -> Velocity:
+    def finish(self, outcome: Outcome) -> None:
+        """The same as `end`, by an outcome."""
+        status = _STATUSES.get(outcome.cause, Status.GAVE_UP)
+        self.end(status, outcome.reason, outcome.cause if status is Status.GAVE_UP else None)
+
+    def halt(self, why: Outcome | None = None) -> Velocity:
         """Stop at once and keep the job: for when a sensor fails."""
         self.velocity = STOP
-        if isinstance(self._job, Navigation):
-            self._job.at_goal = False
+        if job := self._running:
+            self.waiting = self.hold or why
+            job.interrupt()
         return STOP
+
+    @property
+    def outcome(self) -> Outcome | None:
+        """Of the last job, once it has ended."""
+        causes = {status: cause for cause, status in _STATUSES.items()} | {Status.GAVE_UP: Cause.WITHDRAWN}
+        return Outcome(self.failure or causes[self.status], self.reason) if self.status in causes else None
+
+    @property
+    def route(self) -> Floats:
+        """The local plan (n, 2) that it is driving."""
+        return self._running.route if self._running else NO_POINTS
 
     @property
     def arriving(self) -> bool:
         """It takes itself to be at the goal, and has only to turn."""
-        return isinstance(self._job, Navigation) and self._job.at_goal
+        return bool(self.job and self.job.arriving)
 
     @property
     def remaining(self) -> float:
         """Metres to the goal along the route, as of the last command."""
-        return self._navigation.remaining(self._pose) if self._navigation else 0.0
+        return self._running.remaining(self._state.pose) if self._running else 0.0
 
     @property
     def travelled(self) -> float:
         """Radians of a spin, or metres of a straight drive, with their sign."""
-        return self._job.travelled if isinstance(self._job, Spin | DriveOnHeading) else 0.0
+        return self.job.travelled if self.job else 0.0
 
     @property
     def waiting_for(self) -> str:
@@ -169,29 +211,46 @@ class Driver:
 
         `pose` is where the robot will be when it takes effect. It keeps out of what `silent` sensors cover.
         """
-        settings, job, self._pose = self.settings, self._job, pose
-        if self.status is not Status.DRIVING or job is None:
+        settings = as_measured(
+            self.settings, self.base.braking_share, round(_CONTROL_TIME + timing.lateness, 2)
+        )
+        job, wanted = self._running, None
+        if job:
+            limits = self._speed_limits(pose, settings, timing)
+            at_rest, limit = self.velocity == STOP and self.base.at_rest, min(limits.values())
+            points, held_for = self._obstacles.points(pose, settings), self._guard.held_for
+            self._state = ControlInput(
+                pose,
+                self.velocity,
+                elapsed,
+                *points,
+                settings,
+                held_for,
+                job_frame,
+                at_rest,
+                limit,
+                timing.effect_time,
+            )
+            stopped = (
+                None
+                if limit > 0
+                else Outcome(Cause.SPEED_LIMIT, f"stopped by {min(limits, key=limits.__getitem__)}")
+            )
+            self.waiting = self.hold or stopped
+            wanted = self._steer(job)
+        if job is None or wanted is None:
             self.velocity = settings.approach(self.velocity, STOP, elapsed)
             return self.velocity
-        obstacles, near = self._obstacles.points(pose, settings)
-        state = ControlInput(pose, self.velocity, elapsed, obstacles, near, settings, self._guard.held_for)
-        if isinstance(job, Navigation):
-            job.planner.frame = job_frame
-            self._navigate(job, state, timing, silent)
-        else:
-            self.velocity = self._guard.checked(job.steer(state), state, timing, silent)
-            if self._guard.held_for > _HELD_RECOVERY:
-                self.end(Status.GAVE_UP, self._guard.obstruction, Failure.COLLISION_AHEAD)
-        if job.done:
-            self.end(Status.ARRIVED, "")
+        wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
+        self.velocity = self._guard.checked(wanted, self._state, timing, silent, job.padding)
+        self._review(job)
         return self.velocity
 
     def plan_ahead(self, pose: Pose, period: float) -> None:
         """Optional, after a command has gone out: do the work that would hold the next one up."""
         self._obstacles.movers.catch_up()
-        job = self._navigation
-        if job and job.planner.search_due(period) and not (job.at_goal or self.trespassing(pose)):
-            job.planner.search(pose, self._obstacles.points(pose, self.settings)[0], self.settings)
+        if self._running:
+            self._running.plan_ahead(self._state_at(pose), period)
 
     def movers(self, time: float) -> Floats:
         """x, y, vx, vy and radius (n, 5) of the moving obstacles, predicted to that time."""
@@ -199,21 +258,11 @@ class Driver:
 
     def blockage(self) -> Floats:
         """The obstacle points that block the plan, once the detour is long or impossible."""
-        job = self._navigation
-        if job is None or job.planner.blocked_at is None:
-            return np.empty((0, 2))
-        points = np.concatenate([self._obstacles.remembered, self._obstacles.too_narrow])
-        return around(points, job.planner.blocked_at, 8 * self.settings.robot_radius)
+        return self._running.blockage(self._state) if self._running else NO_POINTS
 
     def field(self, pose: Pose) -> Grid | None:
         """The potential round the robot, to look at: from 0 up to 99, 100 where blocked, -1 far off."""
-        if not isinstance(self._job, Navigation):
-            return None
-        settings, planner = self.settings, self._job.planner
-        if settings.mode == "potential_field":
-            return draw_log_field(LogField(self.lines, planner.end, settings), pose, settings.window)
-        function = NavigationFunction(self._obstacles.points(pose, settings)[0], pose.position, settings)
-        return draw_navigation_function(function, planner.target, settings.goal_distance, settings.window)
+        return self.job.field(self._state_at(pose)) if self.job else None
 
     def set_fences(self, fences: Fences) -> None:
         self._obstacles.fencing = Fencing(fences, self._obstacles.fencing.frame)
@@ -238,35 +287,52 @@ class Driver:
         )
 
     @property
-    def _navigation(self) -> Navigation | None:
-        return self._job if self.status is Status.DRIVING and isinstance(self._job, Navigation) else None
+    def _running(self) -> Job | None:
+        return self.job if self.status is Status.DRIVING else None
 
-    def _start(self, job: Navigation | Spin | DriveOnHeading) -> None:
-        self._job, self.status, self.reason, self.failure = job, Status.DRIVING, "", None
-        self._guard.held_for = min(self._guard.held_for, 1e-3)  # a new job gets its own time to try
+    def _continues(self, job: Job) -> bool:
+        before, after = self._running.destination if self._running else None, job.destination
+        return (
+            before is not None and after is not None and math.dist(before, after) <= self.settings.goal_slack
+        )
 
-    def _navigate(
-        self, job: Navigation, state: ControlInput, timing: CommandTiming, silent: Sequence[Coverage]
-    ) -> None:
-        settings = self.settings
+    def _state_at(self, pose: Pose) -> ControlInput:
+        obstacles, near = self._obstacles.points(pose, self._state.settings)
+        return replace(self._state, pose=pose, obstacles=obstacles, near=near)
+
+    def _speed_limits(
+        self, pose: Pose, settings: DriverParameters, timing: CommandTiming
+    ) -> dict[str, float]:
+        return {
+            "the reach of its sensors": self._guard.sensor_speed_limit(settings, timing),
+            "people": speed_limit_among(self.movers(timing.effect_time), pose, settings),
+            "the base": base_speed_limit(self.base, settings),
+            **self.speed_limits,
+        }
+
+    def _steer(self, job: Job) -> Velocity | None:
+        """None to brake."""
+        if self.waiting:
+            job.interrupt()
+            self._patience = Patience()
+            return None
         try:
-            wanted = job.steer(state, self.lines, self._controller)
+            return job.steer(self._state)
         except JobFailed as error:
-            self.velocity = settings.approach(self.velocity, STOP, state.elapsed)
-            self.end(Status.GAVE_UP, str(error), Failure.CONTROLLER)
-            return
-        giving_way = False
-        if job.cruising and len(movers := self.movers(timing.effect_time)):
-            route = job.planner.route_ahead(job.route, settings.window)
-            wanted, giving_way = self._crowd.steer(wanted, route, movers, state), self._crowd.giving_way
-            job.planner.displaced |= giving_way
-        self.velocity = self._guard.checked(wanted, state, timing, silent, job.padding(settings))
-        self.route = job.route
-        if self.waiting_for:
-            return
-        counted = state.elapsed * (_GIVING_WAY_SHARE if giving_way else 1.0)
-        if reason := job.check_progress(state.pose, counted, settings):
-            self.end(Status.GAVE_UP, reason, Failure.NO_PROGRESS if job.has_route else Failure.BLOCKED)
+            self.finish(Outcome(Cause.CONTROLLER, str(error)))
+            return None
+
+    def _review(self, job: Job) -> None:
+        """After a command: whether the job is over, waits, or needs a recovery."""
+        silent = Outcome(Cause.NO_SENSOR, self.waiting_for) if self.waiting_for else None
+        self.waiting = self.base.fault or silent or job.waiting
+        if self._guard.held_for > _OBSTRUCTED:
+            job.on_obstruction(self._guard.obstruction)
+        if outcome := job.outcome or self._patience.review(job, self._state, self.waiting):
+            self.finish(outcome)
+            self.velocity = STOP if self.base.fault else self.velocity  # such a base cannot keep its arc
+        elif job.successor:
+            self.job = job.successor
 
 
 def _within(body: Footprint, points: Floats) -> Mask:
@@ -274,9 +340,3 @@ def _within(body: Footprint, points: Floats) -> Mask:
     if inside.any():
         inside[inside] = body.distance(points[inside]) < 0
     return inside
-
-
-def _finite(name: str, value: float) -> float:
-    if not abs(value) < 1e6:
-        raise InputError(f"the {name} must be finite and under a million, not {value}")
-    return float(value)

@@ -1,8 +1,8 @@
 """The driver's parameters."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import cached_property, lru_cache
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.footprint import FootprintParameters
@@ -47,6 +47,17 @@ class DriverParameters(DriveLimits, FootprintParameters):
     people_margin: float = parameter(0.25, "Gap that it prefers to what moves", "m", 0.005, 5.0)
     speed_among_people: float = parameter(1.0, "Top speed near what moves", "m/s", 0.001, 20.0)
     controller: str = parameter("pure_pursuit", "What follows the route: pure_pursuit, or FILE.py:Class")
+    _: KW_ONLY
+    min_speed_xy: float = parameter(0.0, "The base ignores a lower speed; 0 learns it", "m/s", 0.0, 20.0)
+    min_speed_theta: float = parameter(
+        0.0, "The base ignores a lower turn rate; 0 learns it", "rad/s", 0.0, 50.0
+    )
+    hold_timeout: float = parameter(
+        600.0, "How long it waits for a base that does not follow before it gives up", "s", 1.0, 86400.0
+    )
+    wait_distance: float = parameter(
+        0.0, "How far from a shut door it waits; 0 is six radii, and at most 1 m", "m", 0.0, 10.0
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -87,6 +98,10 @@ class DriverParameters(DriveLimits, FootprintParameters):
         return self.max_speed * self.command_timeout + self.max_speed**2 / (2 * self.max_acceleration)
 
     @cached_property
+    def waiting_gap(self) -> float:
+        return self.wait_distance or min(6 * self.robot_radius, 1.0)
+
+    @cached_property
     def half_turn_time(self) -> float:
         return math.pi / abs(self.spin(math.pi).turn)
 
@@ -94,3 +109,17 @@ class DriverParameters(DriveLimits, FootprintParameters):
     def horizon(self) -> float:
         """How much of the route ahead bears on the next command."""
         return 1.5 * self.braking_distance + 4 * self.robot_radius
+
+
+@dataclass(frozen=True)
+class _Measured(DriverParameters):
+    reaction_time: float = parameter(0.15, "Measured", "s", 0.0)
+
+
+@lru_cache(maxsize=64)
+def as_measured(stated: DriverParameters, braking_share: float, reaction_time: float) -> DriverParameters:
+    """The parameters to drive by: the worse of the stated and the measured brakes, and the measured delay."""
+    values = {field.name: getattr(stated, field.name) for field in fields(stated)}
+    for name in ("max_acceleration", "max_turn_acceleration"):
+        values[name] = max(values[name] * braking_share, 0.01)
+    return _Measured.pick(values | {"reaction_time": reaction_time})

@@ -58,4 +58,4 @@ class GradientSteps:
         if abs(bearing) > _HEADING_TOLERANCE:
             return settings.spin(bearing)
         left = min(pose.distance_to(self._end), pose.distance_to(goal) - settings.goal_distance)
-        return settings.within_speed(Velocity(settings.stopping_speed(left, delay=0.15), bearing))
+        return settings.within_speed(Velocity(settings.stopping_speed(left, settings.reaction_time), bearing))

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 from robolab_ros._exports import import_on_use
 
 if TYPE_CHECKING:
+    from robolab_ros.core.jobs import Error
     from robolab_ros.core.navigation.navigator import (
         Commands,
-        Error,
-        Failure,
         Goal,
         Navigator,
         NavigatorParameters,
@@ -22,7 +21,6 @@ else:
 __all__ = [
     "Commands",
     "Error",
-    "Failure",
     "Goal",
     "Navigator",
     "NavigatorParameters",

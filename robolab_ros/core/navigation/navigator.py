@@ -12,7 +12,10 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import CANCELLED, Cause, Outcome
+from robolab_ros.core.jobs import Error as Error
 from robolab_ros.core.navigation.progress import ProgressChecker
+from robolab_ros.core.navigation.recoveries import BETWEEN_JOBS, Recovery
 from robolab_ros.core.parameters import Parameters, parameter
 
 _FRESH_START = 1.0  # m nearer the goal than at any earlier failure, after which all recoveries are tried anew
@@ -31,27 +34,13 @@ class NavigatorParameters(Parameters):
     pass_radius: float = parameter(0.5, "A pose on the way counts as passed this near", "m", 0.001, 100.0)
     stop_on_failure: bool = parameter(False, "A missed waypoint aborts the rest")
     waypoint_pause: float = parameter(0.0, "How long it stands at each waypoint", "s", 0.0, 86400.0)
+    wait_timeout: float = parameter(
+        120.0, "How long a goal waits at a shut door, or for a sensor", "s", 0.0, 86400.0
+    )
 
 
-class Error(enum.IntEnum):
-    """Why a goal failed. The values are Nav2's error codes."""
-
-    FAILED_TO_MAKE_PROGRESS = 105
-    UNKNOWN = 200
-    TF_ERROR = 202
-    START_OUTSIDE_MAP = 203
-    GOAL_OUTSIDE_MAP = 204
-    START_OCCUPIED = 205
-    GOAL_OCCUPIED = 206
-    NO_VALID_PATH = 208
-
-
-_RECOVERABLE = (Error.FAILED_TO_MAKE_PROGRESS, Error.START_OCCUPIED, Error.NO_VALID_PATH)
-
-
-class Failure(NamedTuple):
-    error: Error
-    reason: str
+_RECOVERABLE = (Cause.NO_PROGRESS, Cause.BLOCKED, Cause.START_OCCUPIED, Cause.NO_VALID_PATH)
+_LIMITED_WAITS = (Cause.NO_TRANSFORM, Cause.NO_SENSOR, Cause.NOT_LOCALIZED)  # others have their own timeouts
 
 
 class Goal(NamedTuple):
@@ -70,7 +59,11 @@ class State(enum.Enum):
     CANCELED = "canceled"
 
 
-_RECOVERIES = (State.WAITING, State.BACKING_UP, State.SPINNING)
+_RECOVERING = {
+    Recovery.WAIT: State.WAITING,
+    Recovery.BACK_UP: State.BACKING_UP,
+    Recovery.SPIN: State.SPINNING,
+}
 
 
 @dataclass
@@ -82,8 +75,8 @@ class Task:
     index: int = 0  # of the present goal
     loops: int = 0  # further rounds
     state: State = State.DRIVING
-    failure: Failure | None = None
-    missed: dict[int, Failure] = field(default_factory=dict)  # waypoints, by index
+    failure: Outcome | None = None
+    missed: dict[int, Outcome] = field(default_factory=dict)  # waypoints, by index
     recoveries: int = 0
 
     def __post_init__(self) -> None:
@@ -126,10 +119,12 @@ class Navigator:
     def __init__(self, commands: Commands, settings: NavigatorParameters) -> None:
         self.settings = settings
         self.task: Task | None = None  # while one runs
+        self.waiting: Outcome | None = None  # set it while the robot stands for a known cause
         self._commands = commands
         self._pose: Pose | None = None
         self._progress = ProgressChecker(0.0)
         self._since = 0.0  # s; when the present state began
+        self._able = 0.0  # s; when it last had what it needs to drive
         self._tries, self._nearest_failure = 0, math.inf
 
     def start(self, task: Task, now: float) -> None:
@@ -138,30 +133,36 @@ class Navigator:
         self.task = task
         self._begin_goal(task, now)
 
-    def cancel(self) -> None:
+    def cancel(self, outcome: Outcome = CANCELLED) -> None:
         if self.task:
             self._commands.stop()
-            self.interrupt(State.CANCELED, "canceled")
+            self._end(self.task, State.CANCELED, outcome)
 
     def interrupt(self, state: State, reason: str) -> None:
         """End the task and send no command, as when someone else has taken the controller."""
         if self.task:
-            self._end(self.task, state, Failure(Error.UNKNOWN, reason))
+            self._end(self.task, state, Outcome(Cause.REPLACED, reason))
 
     def update(self, now: float, pose: Pose | None) -> None:
         """Call it several times a second. The pose is None while it is not known."""
         if not (task := self.task):
             return
         settings, self._pose, self._since = self.settings, pose, min(self._since, now)
-        if task.state is not State.DRIVING:
+        lacking = self.waiting is not None and self.waiting.cause in _LIMITED_WAITS
+        self._able = min(self._able, now) if lacking and task.state is State.DRIVING else now
+        if self.waiting and now - self._able > settings.wait_timeout:
+            self.failed(self.waiting, now)
+        elif self.waiting and not (lacking and task.state is not State.DRIVING):
+            self._progress, self._since = ProgressChecker(now), now
+        elif task.state is not State.DRIVING:
             waits = {State.PAUSING: settings.waypoint_pause, State.WAITING: settings.recovery_wait}
             if now - self._since >= waits.get(task.state, _MANOEUVRE_TIMEOUT):
                 (self._next_goal if task.state is State.PAUSING else self._drive)(task, now)
         elif task.passing and self._distance_to_goal(task) <= settings.pass_radius:
             self._next_goal(task, now)
         elif self._progress.stalled_for(now, pose, settings.robot_radius / 2) > settings.stall_timeout:
-            stuck = Failure(Error.FAILED_TO_MAKE_PROGRESS, f"no movement for {settings.stall_timeout:g} s")
-            self.failed(stuck if pose else Failure(Error.TF_ERROR, "the robot's pose is not known"), now)
+            stuck = Outcome(Cause.NO_PROGRESS, f"no movement for {settings.stall_timeout:g} s")
+            self.failed(stuck if pose else Outcome(Cause.NO_TRANSFORM, "the robot's pose is not known"), now)
 
     def arrived(self, now: float) -> None:
         """The controller has done what it was last asked."""
@@ -174,19 +175,23 @@ class Navigator:
         else:
             self._next_goal(task, now)
 
-    def failed(self, failure: Failure, now: float) -> None:
+    def failed(self, failure: Outcome, now: float) -> None:
         """There is no path, or the controller has given up."""
         if not (task := self.task) or task.state in (State.PAUSING, State.WAITING):
             return
-        if task.state is not State.DRIVING:  # a recovery that was cut short may still have helped
+        unfit = failure.cause in (Cause.MOTOR_FAULT, Cause.BASE_HELD)
+        if task.state is not State.DRIVING and not unfit:  # a recovery that was cut short may have helped
             self._drive(task, now)
             return
         if (distance := self._distance_to_goal(task)) < self._nearest_failure - _FRESH_START:
-            self._tries, self._nearest_failure = 0, distance
+            self._tries = (
+                self._tries if self._nearest_failure == math.inf else 0
+            )  # the pose was not known yet
+            self._nearest_failure = distance
         self._commands.stop()
-        if failure.error in _RECOVERABLE and self._tries < self.settings.max_recoveries:
+        if failure.cause in _RECOVERABLE and self._tries < self.settings.max_recoveries:
             self._recover(task, now)
-        elif task.waypoints and not self.settings.stop_on_failure:
+        elif task.waypoints and not (self.settings.stop_on_failure or unfit):
             task.missed[task.index] = failure
             task.state, self._since = State.PAUSING, -math.inf  # the next update goes on
         else:
@@ -195,7 +200,7 @@ class Navigator:
 
     def _recover(self, task: Task, now: float) -> None:
         settings = self.settings
-        task.state, self._since = _RECOVERIES[self._tries % len(_RECOVERIES)], now
+        task.state, self._since = _RECOVERING[BETWEEN_JOBS[self._tries % len(BETWEEN_JOBS)]], now
         task.recoveries += 1
         self._tries += 1
         if task.state is State.BACKING_UP:
@@ -218,14 +223,14 @@ class Navigator:
         self._drive(task, now)
 
     def _drive(self, task: Task, now: float) -> None:
-        task.state, self._progress = State.DRIVING, ProgressChecker(now)
+        task.state, self._progress, self._able = State.DRIVING, ProgressChecker(now), now
         goal = task.goals[task.index]
         self._commands.go_to(Goal(goal.pose, False) if task.passing else goal)
 
     def _distance_to_goal(self, task: Task) -> float:
         return self._pose.distance_to(task.goals[task.index].pose.position) if self._pose else math.inf
 
-    def _end(self, task: Task, state: State, failure: Failure | None) -> None:
+    def _end(self, task: Task, state: State, failure: Outcome | None) -> None:
         self.task, self._pose, task.state, task.failure = None, None, state, failure
         self._commands.task_ended(task)
 

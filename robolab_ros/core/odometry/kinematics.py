@@ -25,6 +25,7 @@ class Velocity(NamedTuple):
 
 
 STOP = Velocity()
+_APPROACH_SHARE = 0.8  # of the speed from which it could just stop
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class DriveLimits(Parameters):
     max_turn_acceleration: float = parameter(
         1000.0, "How fast a turn speeds up and brakes, if less than the wheels allow", "rad/s^2", 0.01, 1000.0
     )
+
+    @property
+    def reaction_time(self) -> float:
+        """Seconds from seeing that it should brake until it does. The driver measures this instead."""
+        return 0.15
 
     @property
     def turn_acceleration(self) -> float:
@@ -76,8 +82,14 @@ class DriveLimits(Parameters):
         head_start = self.max_acceleration * delay
         return math.sqrt(head_start**2 + 2 * self.max_acceleration * max(distance, 0.0)) - head_start
 
+    def approach_speed(self, distance: float) -> float:
+        """The straight speed that ends at the distance without overshooting it."""
+        return _APPROACH_SHARE * self.stopping_speed(distance, self.reaction_time)
+
     def spin(self, angle: float) -> Velocity:
         """The turn on the spot that ends at the angle without overshooting it."""
-        head_start = self.turn_acceleration * 0.15
-        rate = 0.8 * (math.sqrt(head_start**2 + 2 * self.turn_acceleration * abs(angle)) - head_start)
+        head_start = self.turn_acceleration * self.reaction_time
+        rate = _APPROACH_SHARE * (
+            math.sqrt(head_start**2 + 2 * self.turn_acceleration * abs(angle)) - head_start
+        )
         return self.within_speed(Velocity(0.0, math.copysign(rate, angle)))

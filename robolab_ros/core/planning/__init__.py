@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from robolab_ros.core.planning.methods import PathParameters, PathPlanner, planner_class
     from robolab_ros.core.planning.outline import floor_of_grid, grid_reaching, passable_cells
     from robolab_ros.core.planning.patch import plan_with_patch
-    from robolab_ros.core.planning.planner import Failure, NoPath, Planner, PlannerParameters, path_length
+    from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
     from robolab_ros.core.planning.replanning import ActiveGoal, Replanner
 else:
     __getattr__ = import_on_use(__name__)
@@ -22,7 +22,6 @@ __all__ = [
     "ActiveGoal",
     "Blockages",
     "Buckets",
-    "Failure",
     "FootprintPlanner",
     "HybridAStar",
     "MarginParameters",

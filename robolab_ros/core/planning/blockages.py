@@ -14,6 +14,9 @@ class Blockages:
     def __init__(self) -> None:
         self._reports: list[tuple[float, Floats]] = []  # time, and points (n, 2) in the map's frame
 
+    def __bool__(self) -> bool:
+        return bool(self._reports)
+
     def add(self, points: Floats, now: float) -> None:
         self._reports = [*self._reports[1 - _MOST_REPORTS :], (now, points)]
 

@@ -18,10 +18,11 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.segments import edges, lengths_along, spaced_points, without_repeats
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jobs import Cause
 from robolab_ros.core.planning.borders import Buckets, border_segments, bucketed, clearances
 from robolab_ros.core.planning.hybrid_astar import HybridAStar
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner, pushed_from_walls
-from robolab_ros.core.planning.planner import Failure, NoPath, Planner, path_length
+from robolab_ros.core.planning.planner import NoPath, Planner, path_length
 
 # Lengths in circumscribed radii.
 _OPEN = 1.05  # a search may begin or end where the clearance is this
@@ -65,7 +66,7 @@ class FootprintPlanner:
             raise NoPath(
                 f"the footprint does not fit at the goal ({goal[0]:.2f}, {goal[1]:.2f})"
                 + (f" with a heading of {goal[2]:.2f} rad" if len(goal) > 2 else ""),
-                Failure.GOAL_OCCUPIED,
+                Cause.GOAL_OCCUPIED,
             )
         return self._along(guide, start, goal, tolerance)
 

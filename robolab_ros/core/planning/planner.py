@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.grid import FREE_THRESHOLD, Grid
+from robolab_ros.core.jobs import Cause
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.planning._configuration_space import ConfigurationSpace
@@ -29,20 +29,10 @@ from robolab_ros.core.planning.outline import floor_of_grid, floor_of_polygons, 
 _WALL_THICKNESS = 1e-6  # m; a virtual wall is cut out of the floor as a slit
 
 
-class Failure(IntEnum):
-    """Why there is no path. Nav2's error codes are 200 or 300 more."""
-
-    START_OUTSIDE_MAP = 3
-    GOAL_OUTSIDE_MAP = 4
-    START_OCCUPIED = 5
-    GOAL_OCCUPIED = 6
-    NO_VALID_PATH = 8
-
-
 class NoPath(JobFailed):
     """The goal cannot be reached. The message says why."""
 
-    def __init__(self, reason: str, cause: Failure = Failure.NO_VALID_PATH) -> None:
+    def __init__(self, reason: str, cause: Cause = Cause.NO_VALID_PATH) -> None:
         super().__init__(f"No path: {reason}")
         self.reason, self.cause = reason, cause
 
@@ -227,10 +217,11 @@ class Planner:
             return [_Approach(point[None], place)]
         clearance = self.clearance(point)
         subject = f"the {role} ({point[0]:.2f}, {point[1]:.2f})"
-        occupied = Failure[f"{role.upper()}_OCCUPIED"]
+        occupied = Cause[f"{role.upper()}_OCCUPIED"]
+        if clearance < 0 and not self._on_floor(point) and not self._on_map(point):
+            raise NoPath(f"{subject} is off the map", Cause[f"{role.upper()}_OUTSIDE_MAP"])
         if clearance < 0 and not self._on_floor(point):
-            cause = occupied if self._on_map(point) else Failure[f"{role.upper()}_OUTSIDE_MAP"]
-            raise NoPath(f"{subject} is in an obstacle, in unknown space or off the map", cause)
+            raise NoPath(f"{subject} is in an obstacle or in unknown space", occupied)
         if clearance < 0:
             raise NoPath(f"{subject} is in a keep-out or outside the allowed area", occupied)
         if clearance < least_clearance - space.step:
@@ -261,7 +252,7 @@ class Planner:
         if best is None:
             raise NoPath(
                 "the start is in a keep-out or outside the allowed area, and has no way out",
-                Failure.START_OCCUPIED,
+                Cause.START_OCCUPIED,
             )
         return best
 
@@ -321,8 +312,8 @@ def blaming_ends_off(grid: Grid, start: Floats, goal: Floats) -> Iterator[None]:
     try:
         yield
     except NoPath as error:
-        for point, cause in ((goal, Failure.GOAL_OUTSIDE_MAP), (start, Failure.START_OUTSIDE_MAP)):
-            if error.cause == Failure.NO_VALID_PATH and not _is_on(grid, point):
+        for point, cause in ((goal, Cause.GOAL_OUTSIDE_MAP), (start, Cause.START_OUTSIDE_MAP)):
+            if error.cause == Cause.NO_VALID_PATH and not _is_on(grid, point):
                 raise NoPath(
                     f"({point[0]:.2f}, {point[1]:.2f}) is off the map, and {error.reason}", cause
                 ) from None

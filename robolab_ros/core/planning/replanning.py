@@ -10,10 +10,15 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jobs import PAUSED, Cause, Outcome
 from robolab_ros.core.planning.blockages import Blockages
 from robolab_ros.core.planning.methods import PathParameters, PathPlanner
+from robolab_ros.core.planning.planner import NoPath
 
 _ABORT_GRACE = 2.0  # s after the controller aborts in which a reported blockage still leads to a new plan
+_SAME_PLACE = 2.0  # m; waits this near to each other share one timeout
+_RETRY_PERIOD = 10.0  # s after which a blockage that no controller watches is tried again
+_MOVED_BY_OTHERS = Cause.PAUSED, Cause.LOCKED, Cause.BASE_HELD  # the robot may be elsewhere afterwards
 
 
 @dataclass
@@ -24,6 +29,9 @@ class ActiveGoal:
     sent: float = math.inf  # s; when that was published
     expires: float = math.inf  # s
     aborted: bool = False  # by the controller: only a new blockage is a reason to try again
+    waiting: Outcome | None = field(default=None, compare=False)  # why it has no way on
+    had_path: bool = field(default=False, compare=False)
+    waits: list[tuple[Pose, float]] = field(default_factory=list, compare=False)  # where, and until when (s)
 
     @property
     def heading(self) -> float | None:
@@ -42,6 +50,9 @@ class Replanner:
         self.goal: ActiveGoal | None = None
         self.blockages = Blockages()
         self._outdated = False
+        self._paused_at: float | None = None  # s
+        self._retry_at = math.inf  # s
+        self._controller_waits: Cause | None = None
         self._planner: PathPlanner | None = None
 
     def set_goal(self, pose: Pose, has_heading: bool) -> bool:
@@ -56,6 +67,52 @@ class Replanner:
     def invalidate(self) -> None:
         """The map, a fence or a parameter has changed."""
         self._outdated = True
+
+    def plan_again(self) -> None:
+        """The controller has no plan any more."""
+        self._outdated = True
+        if self.goal:
+            self.goal.path = None
+
+    @property
+    def paused(self) -> bool:
+        return self._paused_at is not None
+
+    @property
+    def waiting(self) -> Outcome | None:
+        """Why the goal makes no headway, as far as the planner knows."""
+        return PAUSED if self.paused else self.goal.waiting if self.goal else None
+
+    def pause(self, paused: bool, now: float) -> None:
+        """No timeout runs during a pause."""
+        if self.goal and self._paused_at is not None:
+            self.goal.expires += now - self._paused_at
+            self.goal.waits.clear()
+        self._paused_at = now if paused else None
+
+    def controller_waits(self, waiting: Outcome | None) -> None:
+        """Learn what the controller's job waits for now, if anything."""
+        before, self._controller_waits = self._controller_waits, waiting.cause if waiting else None
+        if self.goal and self.goal.path is not None and not waiting:
+            self._outdated |= before in _MOVED_BY_OTHERS
+            if before is Cause.PATH_BLOCKED:  # it has cleared
+                self.blockages.clear()
+                self.goal.waiting, self.goal.expires = None, math.inf
+
+    def is_blocked(self, error: NoPath, map_changes: bool) -> bool:
+        """Whether there is no path because of something that may go away, such as a shut door."""
+        may_go = bool(self.blockages) or (map_changes and error.cause is Cause.NO_VALID_PATH)
+        return may_go and self.goal is not None and self.goal.had_path
+
+    def wait_at(self, robot: Pose, now: float, timeout: float) -> float:
+        """Let the goal wait for a blocked way. Returns the seconds that are left for this place."""
+        if (goal := self.goal) is None:
+            return 0.0
+        earlier = [end for place, end in goal.waits if robot.distance_to(place) < _SAME_PLACE]
+        goal.expires, self._retry_at = min(earlier, default=now + timeout), now + _RETRY_PERIOD
+        if not earlier:
+            goal.waits.append((robot, goal.expires))
+        return goal.expires - now
 
     def add_blockage(self, points: Floats, now: float) -> None:
         self.blockages.add(points, now)
@@ -75,21 +132,26 @@ class Replanner:
     def time_jumped(self, now: float) -> None:
         self.blockages.clear()
         if self.goal and self.goal.path is not None:
-            self.goal.sent = now
+            self.goal.sent, self.goal.waits = now, []
+            self.goal.expires = math.inf if self.goal.waiting is None else now
         elif self.goal and self.goal.expires < math.inf:
             self.goal = None
 
     def expire(self, now: float) -> bool:
         """Drop a goal that has been without a path for too long. Returns whether there was one."""
-        expired = self.goal is not None and now > self.goal.expires
-        if expired:
+        if self.goal is None or self.paused:
+            return False
+        if now > self.goal.expires:
             self.goal = None
-        return expired
+        elif self.goal.path is None and self.blockages and now > self._retry_at:
+            self.blockages.clear()
+            self._outdated, self._retry_at = True, math.inf
+        return self.goal is None
 
     @property
     def due(self) -> ActiveGoal | None:
         """The goal, if it needs a new plan. Call `started` when the search begins."""
-        return self.goal if self.goal and self._outdated and not self.goal.aborted else None
+        return self.goal if self.goal and self._outdated and not (self.goal.aborted or self.paused) else None
 
     def started(self) -> None:
         self._outdated = False
@@ -108,7 +170,8 @@ class Replanner:
         goal = self.goal
         if goal is None or (goal.path is not None and _is_rest_of(goal.path, path, slack)):
             return False
-        goal.path, goal.sent, goal.expires = path, now, math.inf
+        goal.path, goal.sent, goal.expires, goal.waiting, goal.had_path = path, now, math.inf, None, True
+        self._controller_waits = None
         return True
 
     def failed(self, now: float, retry_time: float) -> bool:

@@ -68,6 +68,8 @@ class ChairsNode(BehaviourNode):
         self._shown: Floats = np.empty((0, 2))
         self._drivers = {False: GoalClient(self), True: GoalClient(self, "carry/")}
         self._driver = self._drivers[False]
+        for client in self._drivers.values():
+            client.waits_at_doors = False
         self._pans = self.publisher(Float64, beside(self._camera.topic, "pan_command"))
         self._grips = self.publisher(Bool, beside(gripper.topic, "close"))
         self._clear_scans = self.publisher(LaserScan, "scan_clear")

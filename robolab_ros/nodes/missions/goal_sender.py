@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.jobs import Cause
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.behaviours.mission import GoalsNode
 
 _PAUSE = 1.0  # s before another try
 _WAITING_PERIOD = 0.5  # s; once the goal is out, there is no hurry
+
+_FINAL = Cause.PATH_BLOCKED, Cause.MOTOR_FAULT, Cause.BASE_HELD, Cause.REPLACED  # not worth another try
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class GoalSenderNode(GoalsNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._tries, self._paused = 0, _PAUSE
+        self.goals.waits_at_doors = True
 
     def tick(self) -> None:
         goal = self.settings.goal
@@ -37,8 +41,10 @@ class GoalSenderNode(GoalsNode):
             self.state.say("idle", "the parameter goal is not set")
         elif self.goals.succeeded:
             self.finish(True, "arrived")
-        elif self.goals.failed and self._tries >= self.settings.tries:
-            self.finish(False, "the goal was not reached")
+        elif (outcome := self.goals.outcome) and (
+            outcome.cause in _FINAL or self._tries >= self.settings.tries
+        ):
+            self.finish(False, f"the goal was not reached: {outcome.reason}")
         elif not self.goals.busy:
             self._paused += self.period
             if self._paused >= _PAUSE:

@@ -1,15 +1,14 @@
 """navigate_to_pose, navigate_through_poses and follow_waypoints: three forms of the navigator's task."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 
-from robolab_ros.core.navigation.navigator import Error, Failure, State, Task
+from robolab_ros.core.jobs import Error, Outcome
+from robolab_ros.core.navigation.navigator import State, Task
+from robolab_ros.nodes.nav2._navigator_tasks import NavigatorTasks
 from robolab_ros.ros.driving.actions import Action, filled, poses_of, to_duration
 from robolab_ros.ros.messages import convert
-
-if TYPE_CHECKING:
-    from robolab_ros.nodes.nav2.navigator import NavigatorNode
 
 _PENDING, _COMPLETED, _FAILED = 0, 1, 3  # of a WaypointStatus
 _MOST_COUNTED = 2**15 - 1
@@ -19,7 +18,7 @@ class NavigateToPose(Action):
     name, type_name = "navigate_to_pose", "NavigateToPose"
     start_timeout = 10.0
 
-    def __init__(self, node: "NavigatorNode") -> None:
+    def __init__(self, node: NavigatorTasks) -> None:
         super().__init__(node)
         self.node = node
         self._task: Task | None = None
@@ -55,13 +54,8 @@ class NavigateToPose(Action):
         task = Task(self.node.goals_from(poses), **options)
         if getattr(goal, "behavior_tree", ""):
             self.node.get_logger().warning(f"the behaviour tree {goal.behavior_tree} is ignored")
-        before = self._task, self._poses
         self._task, self._poses = task, poses
-        try:
-            self.node.start(task)
-        except Exception:
-            self._task, self._poses = before
-            raise
+        self.node.start(task)
 
     def _on_end(self, task: Task) -> None:
         if task is self._task and self.running:
@@ -70,7 +64,7 @@ class NavigateToPose(Action):
             else:
                 self.succeed()
 
-    def _code(self, failure: Failure) -> str | int:
+    def _code(self, failure: Outcome) -> str | int:
         return failure.error.name if failure.error in (Error.UNKNOWN, Error.TF_ERROR) else failure.error.value
 
     def _waypoint_status(self, task: Task, index: int) -> Any:
@@ -100,7 +94,7 @@ class NavigateThroughPoses(NavigateToPose):
             return {}
         return {"waypoint_statuses": [self._waypoint_status(self._task, i) for i in range(len(self._poses))]}
 
-    def _code(self, failure: Failure) -> str | int:
+    def _code(self, failure: Outcome) -> str | int:
         code = super()._code(failure)
         return code + 100 if isinstance(code, int) and code >= Error.UNKNOWN else code
 
@@ -125,5 +119,5 @@ class FollowWaypoints(NavigateToPose):
             missed = [self._waypoint_status(self._task, index) for index in missed]
         return {"missed_waypoints": missed}
 
-    def _code(self, failure: Failure) -> str | int:
+    def _code(self, failure: Outcome) -> str | int:
         return "UNKNOWN" if failure.error is Error.UNKNOWN else "STOP_ON_MISSED_WAYPOINT"

@@ -9,16 +9,18 @@ from action_msgs.msg import GoalStatus
 from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from std_msgs.msg import String
-from std_srvs.srv import Trigger
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.errors import InputError
+from robolab_ros.core.jobs import ARRIVED, CANCELLED, PAUSED, WITHDRAWN, Cause, Outcome
 from robolab_ros.core.navigation.sections import split_path
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.ros.base.health import ERROR
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.driving.actions import filled
-from robolab_ros.ros.driving.goal_status import StatusPublisher
+from robolab_ros.ros.driving.job_messages import job_id, manoeuvre_as_plan
+from robolab_ros.ros.driving.job_server import JobServer
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.generated_interfaces import find_interface, how_to_get
 from robolab_ros.ros.messages.plans import PoseSpacing
@@ -33,6 +35,7 @@ class RelayOptions(Parameters):
     controller_id: str = parameter("", "The controller plugin, where Nav2 has several")
     goal_checker_id: str = parameter("", "The goal checker, where Nav2 has several")
     progress_checker_id: str = parameter("", "The progress checker, where Nav2 has several")
+    base_frame: str = parameter("base_link", "Frame of the robot's centre, in which a recovery is sent")
 
 
 class ControllerRelayNode(BaseNode):
@@ -47,34 +50,63 @@ class ControllerRelayNode(BaseNode):
             self.health.problem(
                 "nav2_msgs", f"it cannot work without nav2_msgs: {how_to_get('nav2_msgs')}", ERROR
             )
-        self._sections: deque[Floats] = deque()  # still to be sent
+        self._sections: deque[Floats] = deque()  # still to be driven
         self._frame = ""
         self._heading: float | None = None
         self._request: Any = None  # the goal whose result counts
         self._handle: Any = None  # of the newest goal that was accepted
-        self._status = StatusPublisher(self)
+        self._jobs = JobServer(self, self)
+        self._jobs.serve("plan")
         self._errors = self.publisher(String, "goal_error")
         self.subscribe(Path, "plan", self._on_plan)
-        self.create_service(Trigger, "cancel", self._on_cancel)
         self.periodic_tasks.append(self._check_server)
 
     def on_stop(self) -> None:
         self._withdraw()
 
-    def _on_plan(self, plan: Path) -> None:
-        if not plan.poses:
+    def stop_job(self, outcome: Outcome) -> None:
+        self._withdraw()
+        self._sections.clear()
+        if not outcome.cause.is_ordinary:
+            self._errors.publish(String(data=outcome.reason))
+        self._jobs.end(outcome)
+
+    def cancel_others(self) -> bool:
+        return False
+
+    def pause_job(self, paused: bool) -> None:
+        if paused:
             self._withdraw()
-            self._status.begin(GoalStatus.STATUS_ABORTED)
+        self._check_server()
+
+    def on_job_command(self, name: str, job: str, arguments: dict[str, Any]) -> None:
+        if name == "await_passage":  # Nav2's controller cannot watch a door, so the planner tries again
+            if job == self._jobs.status.id:
+                self.stop_job(Outcome(Cause.BLOCKED, "the way is blocked"))
+            return
+        try:
+            plan = manoeuvre_as_plan(name, arguments, self.header(self.options.base_frame))
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"the relay has no command {name} that takes {arguments}") from None
+        self._on_plan(plan, job)
+
+    def _on_plan(self, plan: Path, job: str = "") -> None:
+        if not plan.poses:
+            if not self._jobs.status.running:
+                self._jobs.begin(job_id(plan), WITHDRAWN)
+            self.stop_job(WITHDRAWN)
             return
         end, sections = plan.poses[-1].pose, split_path(convert.from_path(plan), self.options.lane_separation)
         self._heading = convert.from_pose(end).yaw if convert.has_heading(end) else None
         self._sections, self._frame, self._request = deque(sections), plan.header.frame_id or "map", None
-        self.health.clear("job")
-        self._status.begin()
+        self._jobs.begin(job or job_id(plan))
         self._check_server()
 
     def _check_server(self) -> None:
         ready = self._client and self._client.server_is_ready()
+        self._jobs.wait(PAUSED if self._jobs.status.paused else None)
+        if self._jobs.status.paused:
+            return
         if self._request is not None and not ready:
             self._fail("the controller has gone")
         elif self._request is None and self._sections and ready:
@@ -83,9 +115,9 @@ class ControllerRelayNode(BaseNode):
             self.health.problem("server", "waiting for the action server follow_path", seconds=2)
 
     def _send_next(self) -> None:
-        section, options = self._sections.popleft(), self.options
+        section, options = self._sections[0], self.options
         path = PoseSpacing(options.spacing).to_plan(section, self.header(self._frame), 0.0)
-        heading = None if self._sections else self._heading  # a section ends as its last leg runs
+        heading = None if len(self._sections) > 1 else self._heading  # a section ends as its last leg runs
         path.poses[-1] = convert.to_path(section[-2:], path.header, heading).poses[-1]
         names = ("controller_id", "goal_checker_id", "progress_checker_id")
         self._request = filled(self._kind.Goal, path=path, **{name: getattr(options, name) for name in names})
@@ -106,34 +138,22 @@ class ControllerRelayNode(BaseNode):
         if request is not self._request:
             return
         answer, self._request, self._handle = future.result(), None, None
-        if answer.status == GoalStatus.STATUS_SUCCEEDED and self._sections:
+        if answer.status == GoalStatus.STATUS_SUCCEEDED and len(self._sections) > 1:
+            self._sections.popleft()
             self._send_next()
         elif answer.status in (GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED):
-            self._sections.clear()
-            self._status.end(answer.status)
+            self.stop_job(ARRIVED if answer.status == GoalStatus.STATUS_SUCCEEDED else CANCELLED)
         else:
             code = getattr(answer.result, "error_code", "unknown")
             self._fail(getattr(answer.result, "error_msg", "") or f"the controller aborted with code {code}")
 
-    def _on_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success = bool(self._sections) or self._request is not None
-        response.message = "cancelled" if response.success else "it was not driving"
-        if response.success:
-            self._withdraw()
-            self._status.end(GoalStatus.STATUS_CANCELED)
-        return response
-
     def _fail(self, reason: str) -> None:
-        self._withdraw()
-        self.health.problem("job", f"gave up: {reason}", ERROR)
-        self._errors.publish(String(data=reason))
-        self._status.end(GoalStatus.STATUS_ABORTED)
+        self.stop_job(Outcome(Cause.NO_PROGRESS, reason))
 
     def _withdraw(self) -> None:
         if self._handle is not None:
             self._handle.cancel_goal_async()
         self._request = self._handle = None
-        self._sections.clear()
 
 
 main = ControllerRelayNode.main

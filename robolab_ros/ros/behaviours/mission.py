@@ -23,6 +23,7 @@ class GoalsNode(BaseNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.goals, self.state = GoalClient(self), StatePublisher(self)
+        self.goals.waits_at_doors = False  # most missions have other places to go
         self._thinking = self.every(self.period, self._tick)
         NodeWatchdog(self)
 
@@ -42,7 +43,7 @@ class GoalsNode(BaseNode):
     def _tick(self) -> None:
         if self.goals.cancelled:
             self.finish(False, "cancelled")
-        elif self.now() and not self.health.missing_inputs():  # without the time, an old status seems new
+        elif self.now() and not self.health.missing_inputs():
             self.tick()
 
 

@@ -1,72 +1,62 @@
 """Sending a robot somewhere, and learning how it went."""
 
-import math
-
-from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.driving.job_client import JobClient
 from robolab_ros.ros.messages import convert
-from robolab_ros.ros.qos import LATCHED
-
-_RESEND_AFTER = 2.0  # s without an answer
 
 
 class GoalClient:
-    """Publishes `goal_pose` and follows `goal_status`. A goal that nobody takes up is sent again."""
+    """Publishes `goal_pose` and follows that job. A goal that nobody takes up is sent again."""
 
     def __init__(self, node: BaseNode, prefix: str = "") -> None:
-        self._node = node
+        self.outcome: Outcome | None = None  # of the last goal, once it has ended
+        self.waits_at_doors = True  # False fails a goal as soon as its only way is blocked
         self._goal: PoseStamped | None = None
-        self._status = GoalStatus.STATUS_UNKNOWN
-        self._first_sent = self._last_sent = -math.inf
-        self._publisher = node.publisher(PoseStamped, f"{prefix}goal_pose")
-        node.subscribe(GoalStatus, f"{prefix}goal_status", self._on_status, LATCHED)
-        node.periodic_tasks.append(self._resend)
-        node.time_jump_hooks.append(self._forget_stamps)
+        self._cancelled = False
+        topics = f"{prefix}goal_pose", f"{prefix}goal_status"
+        self._jobs = JobClient(
+            node, PoseStamped, *topics, on_end=self._on_end, on_wait=self._on_wait, insists=True
+        )
 
     @property
     def busy(self) -> bool:
-        return self._goal is not None and not (self.succeeded or self.failed)
+        return self._goal is not None and self.outcome is None
 
     @property
     def succeeded(self) -> bool:
-        return self._status == GoalStatus.STATUS_SUCCEEDED
+        return self.outcome is not None and self.outcome.cause is Cause.ARRIVED
 
     @property
     def failed(self) -> bool:
-        return self._status in (GoalStatus.STATUS_ABORTED, GoalStatus.STATUS_CANCELED)
+        return self.outcome is not None and not self.succeeded
 
     @property
     def cancelled(self) -> bool:
         """Someone has stopped the robot: a mission must not simply send the next goal."""
-        return self._status == GoalStatus.STATUS_CANCELED
+        return self._cancelled
 
     def send(self, frame: str, x: float, y: float, heading: float | None = None) -> None:
         self._goal = PoseStamped(pose=convert.to_pose(Pose(x, y, heading or 0.0)))
         self._goal.header.frame_id = frame
         if heading is None:
             self._goal.pose.orientation.w = 0.0
-        self._status, self._first_sent = GoalStatus.STATUS_UNKNOWN, self._node.now()
-        self._publish(self._goal)
+        self.outcome, self._cancelled = None, False
+        self._jobs.send(self._goal)
 
-    def _publish(self, goal: PoseStamped) -> None:
-        goal.header = self._node.header(goal.header.frame_id)
-        self._last_sent = self._node.now()
-        self._publisher.publish(goal)
+    def _on_end(self, outcome: Outcome) -> None:
+        self._cancelled |= self._goal is not None and outcome.cause is Cause.CANCELLED
+        if self.busy and outcome.cause is Cause.RESTARTED:
+            self._jobs.send(self._goal)
+        elif self.busy:
+            self.outcome = outcome
 
-    def _resend(self) -> None:
-        unanswered = self._status == GoalStatus.STATUS_UNKNOWN
-        if self._goal is not None and unanswered and self._node.now() - self._last_sent >= _RESEND_AFTER:
-            self._publish(self._goal)
-
-    def _on_status(self, message: GoalStatus) -> None:
-        if message.status == GoalStatus.STATUS_UNKNOWN:  # the driver has started afresh
-            if self.busy:
-                self._status = message.status
-        elif self._goal is not None and convert.seconds(message.goal_info.stamp) >= self._first_sent - 1e-6:
-            self._status = message.status
-
-    def _forget_stamps(self) -> None:
-        self._first_sent = self._last_sent = -math.inf
+    def _on_wait(self) -> None:
+        """A planner would wait for its map or the fences to change. A mission has better things to do."""
+        waiting, last = self._jobs.waiting, Cause.NO_VALID_PATH if self.waits_at_doors else Cause.PATH_BLOCKED
+        if waiting and waiting.cause <= last:
+            self._jobs.withdraw()
+            self.outcome = waiting

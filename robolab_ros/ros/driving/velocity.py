@@ -19,7 +19,7 @@ from robolab_ros.ros.base.node import BaseNode
 
 _TYPES = {"twist": Twist, "stamped": TwistStamped}
 _STOPS_SENT = 3  # then silence, which leaves the topic to a joystick or another node
-_MEASURE, _REMEASURE = 0.09, 0.5  # s between comparisons with odometry, before and after the first result
+_MEASURE, _REMEASURE = 0.09, 0.25  # s between comparisons with odometry, before and after the first result
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,11 @@ class VelocityPublisher:
             node.periodic_tasks.append(self._report)
 
     @property
+    def response(self) -> CommandDelay:
+        """The model of how the base follows."""
+        return self._configured()
+
+    @property
     def delay(self) -> float:
         """The best estimate of the time (s) from a command to the wheels."""
         return self._configured().delay
@@ -124,6 +129,7 @@ class VelocityPublisher:
         origin = "given" if delay.given >= 0 else "measured" if delay.measured else "assumed"
         seconds = delay.delay if delay.measured else delay.safe_delay
         self._node.health.values["command delay"] = f"{seconds:.2f} s ({origin})"
+        self._node.health.values["base"] = f"lag {delay.lag:g} s, brakes at {delay.braking_share:.0%}"
 
     def _match(self) -> None:
         subscribers = self._node.get_subscriptions_info_by_topic(self._topic)

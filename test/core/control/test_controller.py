@@ -2,9 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from robolab_ros.core.control.driver import Driver, Failure
+from robolab_ros.core.control.driver import Driver
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.errors import InputError
+from robolab_ros.core.jobs import Cause
 from support.driving import Drive, box, world
 
 CRATE = world([[*box(-1, -2, 3, 2), [-1, -2]]], [box(0.8, -0.2, 1.0, 0.2)])
@@ -31,7 +32,7 @@ def test_a_reckless_controller_is_stopped_short_of_the_crate(tmp_path):
 @pytest.mark.parametrize(("velocity", "words"), [("1 / 0", "ZeroDivisionError"), ("float('nan'), 0", "nan")])
 def test_a_failing_controller_ends_the_job_and_is_named(tmp_path, velocity, words):
     driver = Drive(CRATE, [1.8, 0], controller=own(tmp_path, velocity)).run(5).driver
-    assert driver.failure is Failure.CONTROLLER and "own.py:Own" in driver.reason and words in driver.reason
+    assert driver.failure is Cause.CONTROLLER and "own.py:Own" in driver.reason and words in driver.reason
 
 
 def test_an_unknown_controller_is_refused():

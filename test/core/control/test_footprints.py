@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from robolab_ros.core.control._plan_runs import split_at_cusps
 from robolab_ros.core.control.braking import is_clear
-from robolab_ros.core.control.driver import Failure, Status
+from robolab_ros.core.control.driver import Status
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause
 from robolab_ros.sim.conditions import FIELD
 from support.driving import Drive, box, world
 
@@ -60,7 +61,7 @@ def test_a_cart_gives_up_at_a_bend_that_it_cannot_make():
 def test_a_spin_stops_before_the_nose_swings_into_a_post():
     drive = Drive(world([ROOM], circles=[[0, 0.55, 0.03]], robot="cart"), None)
     drive.driver.spin(4.0)
-    assert drive.run().driver.failure is Failure.COLLISION_AHEAD
+    assert drive.run().driver.failure is Cause.COLLISION_AHEAD
     assert 0.5 < drive.driver.travelled < 1.1 and drive.least_gap > 0.004
 
 
@@ -78,7 +79,7 @@ def test_it_reverses_only_over_floor_that_it_has_seen_or_driven_over():
     drive.driver.drive_on_heading(1.0, 0.5)
     assert drive.run().arrived
     drive.driver.back_up(2.0, 0.5)
-    assert drive.run().driver.failure is Failure.COLLISION_AHEAD
+    assert drive.run().driver.failure is Cause.COLLISION_AHEAD
     assert drive.poses[-1].x == pytest.approx(0, abs=0.06)
 
 

@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause, Error, Outcome
 from robolab_ros.core.navigation.navigator import (
-    Error,
-    Failure,
     Goal,
     Navigator,
     NavigatorParameters,
@@ -21,7 +20,7 @@ from robolab_ros.core.navigation.navigator import (
 from robolab_ros.core.navigation.sections import split_path
 
 A, B = Goal(Pose(5, 0)), Goal(Pose(5, 5))
-STUCK = Failure(Error.FAILED_TO_MAKE_PROGRESS, "stuck")
+STUCK = Outcome(Cause.NO_PROGRESS, "stuck")
 
 
 class Log(list):
@@ -71,7 +70,7 @@ def test_a_failure_further_on_gets_its_own_recoveries():
 
 def test_a_goal_off_the_map_is_not_worth_a_recovery():
     navigator, _ = started(task := Task([A]))
-    navigator.failed(Failure(Error.GOAL_OUTSIDE_MAP, ""), 0.0)
+    navigator.failed(Outcome(Cause.GOAL_OUTSIDE_MAP, ""), 0.0)
     assert task.state is State.ABORTED and not task.recoveries
 
 
@@ -97,7 +96,7 @@ def test_waypoints_are_skipped_paused_at_and_repeated():
     navigator.update(2.9, B.pose)
     assert log == [B]
     navigator.update(3.0, B.pose)
-    navigator.failed(Failure(Error.GOAL_OCCUPIED, ""), 4.0)
+    navigator.failed(Outcome(Cause.GOAL_OCCUPIED, ""), 4.0)
     navigator.update(4.0, B.pose)
     navigator.arrived(5.0)
     navigator.update(7.0, B.pose)

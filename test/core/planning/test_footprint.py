@@ -10,9 +10,10 @@ from shapely import affinity, box, union_all
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause
 from robolab_ros.core.planning.footprint_planner import FootprintPlanner
 from robolab_ros.core.planning.hybrid_astar import HybridAStar
-from robolab_ros.core.planning.planner import Failure, NoPath, path_length
+from robolab_ros.core.planning.planner import NoPath, path_length
 from support.planning import swept_gap
 
 CART = Footprint.polygon([[0.6, 0.25], [-0.3, 0.25], [-0.3, -0.25], [0.6, -0.25]])
@@ -85,7 +86,7 @@ def test_a_goal_where_the_body_does_not_fit_is_refused_or_moved():
     assert planner.plan((0, 0, 0), (7.6, 0, math.pi))[-1, :2].tolist() == [7.6, 0]
     with pytest.raises(NoPath, match="does not fit at the goal") as failure:
         planner.plan((0, 0, 0), (7.6, 0, 0))
-    assert failure.value.cause == Failure.GOAL_OCCUPIED
+    assert failure.value.cause == Cause.GOAL_OCCUPIED
     moved = planner.plan((0, 0, 0), (7.6, 0, 0), tolerance=0.4)
     assert math.dist(moved[-1, :2], (7.6, 0)) <= 0.4 and swept_gap(CART, moved, HALL) > 0
 

@@ -6,8 +6,9 @@ import pytest
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jobs import Cause
 from robolab_ros.core.planning.methods import PathParameters, PathPlanner
-from robolab_ros.core.planning.planner import Failure, NoPath, Planner, PlannerParameters, path_length
+from robolab_ros.core.planning.planner import NoPath, Planner, PlannerParameters, path_length
 
 EXAMPLE = f"{Path(__file__).parents[3]}/examples/grid_planner.py:GridAStar"
 
@@ -56,4 +57,4 @@ def test_with_unknown_space_allowed_either_end_may_lie_past_the_edge_of_the_map(
     ):
         with pytest.raises(NoPath) as failure:
             strict.plan(inside, goal)
-        assert failure.value.cause == Failure.GOAL_OUTSIDE_MAP
+        assert failure.value.cause == Cause.GOAL_OUTSIDE_MAP

@@ -3,9 +3,10 @@ import pytest
 
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
 from robolab_ros.core.planning.methods import PathParameters
-from robolab_ros.core.planning.planner import Failure, NoPath
+from robolab_ros.core.planning.planner import NoPath
 from robolab_ros.core.planning.replanning import Replanner
 from support.planning import picture_grid
 
@@ -74,12 +75,12 @@ def test_the_planner_is_kept_until_its_map_changes(following):
 @pytest.mark.parametrize(
     ("start", "goal", "cause"),
     [
-        ((-1, 2), (4, 2), Failure.START_OUTSIDE_MAP),
-        ((4, 2), (4, 9), Failure.GOAL_OUTSIDE_MAP),
-        ((0.5, 2), (4, 2), Failure.START_OCCUPIED),
-        ((4, 2), (5.5, 2), Failure.GOAL_OCCUPIED),
-        ((4, 2), (4.9, 2), Failure.GOAL_OCCUPIED),
-        ((4, 2), (1.5, 2), Failure.NO_VALID_PATH),
+        ((-1, 2), (4, 2), Cause.START_OUTSIDE_MAP),
+        ((4, 2), (4, 9), Cause.GOAL_OUTSIDE_MAP),
+        ((0.5, 2), (4, 2), Cause.START_OCCUPIED),
+        ((4, 2), (5.5, 2), Cause.GOAL_OCCUPIED),
+        ((4, 2), (4.9, 2), Cause.GOAL_OCCUPIED),
+        ((4, 2), (1.5, 2), Cause.NO_VALID_PATH),
     ],
 )
 def test_a_failure_names_its_cause(start, goal, cause):

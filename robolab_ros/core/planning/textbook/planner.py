@@ -12,8 +12,9 @@ from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.segments import edges, spaced_points
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.jobs import Cause
 from robolab_ros.core.planning.outline import passable_cells
-from robolab_ros.core.planning.planner import Failure, NoPath, PlannerParameters
+from robolab_ros.core.planning.planner import NoPath, PlannerParameters
 from robolab_ros.core.planning.textbook.growing import convex_parts, grow
 from robolab_ros.core.planning.textbook.vectorization import fit_polygon, obstacle_borders
 from robolab_ros.core.planning.textbook.visibility import (
@@ -104,7 +105,7 @@ class TextbookPlanner:
         """The visibility graph, with the start and then the goal as its last two nodes."""
         s, e = self._free_start(np.array(start, float)), np.array(goal, float)
         if not self._is_free(e[None])[0]:
-            raise NoPath(f"the goal ({e[0]:.2f}, {e[1]:.2f}) is in a grown obstacle", Failure.GOAL_OCCUPIED)
+            raise NoPath(f"the goal ({e[0]:.2f}, {e[1]:.2f}) is in a grown obstacle", Cause.GOAL_OCCUPIED)
         neighbours: Neighbours = [*self._neighbours, self._links(s), []]
         direct = [(len(self.vertices), math.dist(s, e))] * int(self._obstacles.are_clear(s[None], e[None])[0])
         for v, length in self._links(e) + direct:
@@ -129,7 +130,7 @@ class TextbookPlanner:
         spots = spots[np.hypot(*(spots - start).T) < self._radius]
         if not len(spots := spots[self._is_free(spots)]):
             raise NoPath(
-                f"the start ({start[0]:.2f}, {start[1]:.2f}) is in a grown obstacle", Failure.START_OCCUPIED
+                f"the start ({start[0]:.2f}, {start[1]:.2f}) is in a grown obstacle", Cause.START_OCCUPIED
             )
         return spots[np.hypot(*(spots - start).T).argmin()]
 
