@@ -15,6 +15,7 @@ from typing import Any, Literal
 from robolab_ros.bringup.graph import Graph, ros_arguments
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.live_view import showing
+from robolab_ros.bringup.restarts import Restarts
 from robolab_ros.bringup.stack import NodeDescription, Request, Stack, describe_stack
 from robolab_ros.core.errors import InputError, JobFailed, suggest
 from robolab_ros.formats.output import check_outputs
@@ -68,7 +69,7 @@ def run_scenario(
 
             with supervisor.catching():
                 if mode == "in_step":
-                    _step_until(graph, simulator, over)
+                    _step_until(graph, stack, simulator, over)
                 else:
                     graph.spin(over)
             if supervisor.error:
@@ -121,10 +122,11 @@ def check_stack(stack: Stack) -> None:
         check_replaceable(stack.out / "bag")
 
 
-def _step_until(graph: Graph, simulator: Any, over: Callable[[], bool]) -> None:
+def _step_until(graph: Graph, stack: Stack, simulator: Any, over: Callable[[], bool]) -> None:
     graph.settle()
-    steps = 0
+    steps, restarts = 0, Restarts(graph, stack, lambda node: add_node(graph, node, stack.namespace))
     while not over():
+        restarts.update(simulator.simulation.time)
         simulator.step()
         graph.settle()
         steps += 1

@@ -5,7 +5,7 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
-from robolab_ros.core.faults import ClockSkew, active
+from robolab_ros.core.faults import ClockSkew, Restart, active
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.formats.text import blame
 from robolab_ros.formats.worlds import load_world
@@ -40,6 +40,8 @@ class SimulatorNode(SimulatedRobotNode):
         self.open_topics(simulation.drive.command, simulation.pans, simulation.grippers, bool(world.chairs))
         skewed = dict.fromkeys(fault.topic for fault in world.faults if isinstance(fault, ClockSkew))
         self._skewed_clocks = {topic: self.publisher(Clock, topic) for topic in skewed}
+        if not self.stepper and any(isinstance(fault, Restart) for fault in world.faults):
+            self.get_logger().warning("the world's restarts are ignored, as this run is not in step")
         if not self.stepper:
             self.every(self.timing.time_step / self.settings.speed, self._tick, wall_clock=True)
 
