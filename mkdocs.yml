@@ -1,6 +1,10 @@
 site_name: robolab_ros
 use_directory_urls: false  # so that the site also opens from a folder
 strict: true
+plugins: [search, offline]
+extra:
+  polyfills: [iframe-worker.js]  # by this name, the offline plugin fetches no script of its own
+extra_css: [site.css]
 hooks: [docs/site_hooks.py]
 exclude_docs: "*.py"
 not_in_nav: |
@@ -23,7 +27,7 @@ markdown_extensions:
   - pymdownx.arithmatex: {generic: true}
 nav:
   - index.md
-  - Start: [install.md, labs.md, your-robot.md, scenarios.md, view.md, your-own-behaviour.md]
+  - Start: [install.md, course.md, labs.md, your-robot.md, scenarios.md, view.md, your-own-behaviour.md]
   - Algorithms:
       - methods.md
       - positioning.md

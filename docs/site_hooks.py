@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from latex2mathml.converter import convert
+from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -40,9 +41,20 @@ def on_page_markdown(markdown, page, **_):
 
 def on_page_content(content, **_):
     def to_mathml(match):
-        return convert(html.unescape(match[2]), display="block" if match[1] == "div" else "inline")
+        latex = html.unescape(match[2]).replace(r"\arg", r"\operatorname{arg}\,")  # the converter lacks it
+        if match[1] == "span":
+            return _converted(latex, "inline")
+        parts = "".join(_converted(part, "block") for part in latex.split(r"\qquad"))
+        return f'<div class="equations">{parts}</div>'
 
     return _MATH.sub(to_mathml, content)
+
+
+def _converted(latex, display):
+    mathml = convert(latex, display=display)
+    if unknown := re.search(r"\\[A-Za-z]+", mathml):
+        raise PluginError(f"{unknown[0]} would be printed as it stands, in the equation {latex}")
+    return mathml
 
 
 def _outside(file, link):

@@ -11,6 +11,9 @@ HEAD = """# Python reference
 
 A package's `__all__` is its public interface: `from robolab_ros.core.localization import ParticleFilter`.
 These names keep working from release to release. `make docs` writes this page.
+
+A class is shown with what it is called with. A group of parameters takes its fields as keywords, and each
+field's unit and range are in its source, which the name links to.
 """
 OLD_NAMES = """## Old names
 
@@ -28,7 +31,7 @@ def package_section(init):
         return ""
     rows = [_row(name, _defining_file(init, name)) for name in names]
     package = ".".join(init.parent.relative_to(ROOT).parts)
-    return "\n".join([f"## {package}\n", _summary(tree), "\n| name | |\n|---|---|", *rows, ""])
+    return "\n".join([f"## {package}\n", _summary(tree), "", *rows, ""])
 
 
 def _defining_file(init, name):
@@ -39,14 +42,38 @@ def _defining_file(init, name):
 def _row(name, file):
     tree = ast.parse(file.read_text())
     node = next(node for node in tree.body if getattr(node, "name", "") == name)
-    arguments = ""
+    summary = _summary(node) or (_summary(tree) if name.endswith("Node") else "")  # a node has its own file
+    return f"- [`{name}`](../{file.relative_to(ROOT)}){_signature(node)}<br>{summary}"
+
+
+def _signature(node):
     if isinstance(node, ast.FunctionDef):
-        arguments = f"({', '.join(each.arg for each in node.args.args + node.args.kwonlyargs)})"
-    return f"| [`{name}{arguments}`](../{file.relative_to(ROOT)}) | {_summary(node)} |"
+        returns = f" -> {ast.unparse(node.returns)}" if node.returns else ""
+        return f" `({ast.unparse(node.args)}){returns}`"
+    for member in node.body:
+        if getattr(member, "name", "") == "__init__":
+            return f" `({ast.unparse(member.args).removeprefix('self').removeprefix(', ')})`"
+    bases = [ast.unparse(base) for base in node.bases]
+    if "NamedTuple" in bases or "dataclass" in "".join(map(ast.unparse, node.decorator_list)):
+        fields = [_field(member) for member in node.body if isinstance(member, ast.AnnAssign)]
+        inherited = [f"fields of {base}" for base in bases if base not in ("NamedTuple", "Parameters")]
+        return f" `({', '.join([*inherited, *filter(None, fields)])})`"
+    return f", a kind of `{bases[0]}`" if bases else " `()`"
+
+
+def _field(member):
+    name, kind, default = member.target.id, ast.unparse(member.annotation), member.value
+    if kind.startswith("ClassVar"):
+        return ""
+    if isinstance(default, ast.Call) and ast.unparse(default.func) == "parameter":
+        return f"{name}={ast.unparse(default.args[0])}"
+    if isinstance(default, ast.Call) and ast.unparse(default.func) == "field":
+        return f"{name}: {kind}=..."
+    return f"{name}: {kind}={ast.unparse(default)}" if default else f"{name}: {kind}"
 
 
 def _summary(node):
-    return " ".join((ast.get_docstring(node) or "").split("\n\n")[0].split()).replace("|", r"\|")
+    return " ".join((ast.get_docstring(node) or "").split("\n\n")[0].split())
 
 
 def old_names():

@@ -1,6 +1,6 @@
 """A motion model to start from: odometry's step, plus noise that does not depend on the step.
 
-robolab run localization --set localizer.motion_model=examples/my_motion_model.py:ConstantNoise
+robolab run examples/three_beams.yaml --set localizer.motion_model=examples/my_motion_model.py:ConstantNoise
 """
 
 import numpy as np
