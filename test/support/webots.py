@@ -108,7 +108,7 @@ class StandIn:
         self.body, self.movables = Movable(), {node.label: Movable() for node in nodes if node.label}
         self._describe_body()
         self.getDevice, self.getFromDef = self.devices.get, self.movables.get
-        self.getBasicTimeStep, self.getSelf = lambda: self._step, lambda: self.body
+        self.getBasicTimeStep, self.getSelf = lambda: float(self._step), lambda: self.body
         self.simulationQuit = lambda status: setattr(self, "status", status)
 
     def run(self, plugin, seconds, after_each=lambda: None):
