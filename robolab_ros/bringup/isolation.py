@@ -3,6 +3,7 @@
 import fcntl
 import os
 import random
+import shlex
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,8 +13,20 @@ from robolab_ros.core.errors import JobFailed
 
 # Higher domains use Linux's ephemeral ports; people give their robots the lowest.
 _DOMAINS = range(50, 102)
-_WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI")
-_PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+_WAYS_OUT = (
+    "ROS_STATIC_PEERS",
+    "ROS_DISCOVERY_SERVER",
+    "ROS_SUPER_CLIENT",
+    "ROS2_EASY_MODE",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_ENVIRONMENT_FILE",
+    "ZENOH_SESSION_CONFIG_URI",
+    "ZENOH_ROUTER_CONFIG_URI",
+    "ZENOH_CONFIG_OVERRIDE",
+)
+# Without multicast, Cyclone DDS gives each process a numbered port, and by itself has numbers for about ten.
+_CYCLONE_SETTINGS = "<Discovery><MaxAutoParticipantIndex>64</MaxAutoParticipantIndex></Discovery>"
 
 
 @contextmanager
@@ -32,16 +45,20 @@ def private_domain() -> Iterator[int]:
 @contextmanager
 def local_domain(domain: int) -> Iterator[None]:
     """Set the environment to that domain, on this machine alone."""
-    changes: dict[str, str | None] = dict.fromkeys(_WAYS_OUT + _PROFILES)
-    changes["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    changes["ROS_LOCALHOST_ONLY"] = "1" if os.environ.get("ROS_DISTRO") == "humble" else None
-    changes["ROS_DOMAIN_ID"] = str(domain)
+    changes = _local_environment(domain)
     before = {name: os.environ.get(name) for name in changes}
     _set_environment(changes)
     try:
         yield
     finally:
         _set_environment(before)
+
+
+def client_command(domain: int) -> str:
+    """A line for another shell, after which its programs are in that domain as `local_domain` sets it."""
+    changes = _local_environment(domain)
+    exported = " ".join(f"{name}={shlex.quote(value)}" for name, value in changes.items() if value)
+    return f"export {exported}; unset {' '.join(name for name, value in changes.items() if not value)}"
 
 
 def domains_in_use() -> list[int]:
@@ -66,6 +83,17 @@ def _claim(domain: int) -> Iterator[bool | None]:
         except OSError as error:
             outcome = False if isinstance(error, BlockingIOError) else None
         yield outcome
+
+
+def _local_environment(domain: int) -> dict[str, str | None]:
+    """None unsets a variable."""
+    return {
+        "ROS_DOMAIN_ID": str(domain),
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "ROS_LOCALHOST_ONLY": "1" if os.environ.get("ROS_DISTRO") == "humble" else None,  # it has no range
+        "CYCLONEDDS_URI": _CYCLONE_SETTINGS,
+        **dict.fromkeys(_WAYS_OUT),
+    }
 
 
 def _set_environment(values: dict[str, str | None]) -> None:

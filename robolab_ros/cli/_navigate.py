@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.bringup.isolation import client_command, private_domain
 from robolab_ros.bringup.stack import parse_settings
 from robolab_ros.cli._options import Host, Port, need_ros
 from robolab_ros.core.errors import InputError, suggest
@@ -103,10 +103,7 @@ def command(
             print("the robot starts at x {:.2f}, y {:.2f}, yaw {:.2f}".format(*stack.world.start))
         if sim != "none" and not join_domain:
             domain = resources.enter_context(private_domain())
-            print(
-                f"for clients: export ROS_DOMAIN_ID={domain} ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST",
-                flush=True,
-            )
+            print(f"for clients: {client_command(domain)}", flush=True)
         else:
             print(f"on your ROS domain, {os.environ.get('ROS_DOMAIN_ID') or 0}", flush=True)
         page = (host, port) if view else None
