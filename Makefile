@@ -15,10 +15,10 @@ CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 setup: $(VENV)/installed
 	$(BIN)/robolab compile
 
-$(VENV)/installed: setup.py
+$(VENV)/installed: setup.py requirements.txt
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
 	touch $(VENV)/COLCON_IGNORE
-	$(INSTALL) '.[$(EXTRAS)]'
+	$(INSTALL) '.[$(EXTRAS)]' $(if $(ROS_DISTRO),--requirement requirements.txt)
 	touch $@
 
 # A node compiles what it lacks, and the Gauntlet needs only a part.

@@ -20,15 +20,17 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
-  <exec_depend>rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <exec_depend>webots_ros2_driver</exec_depend>
 
-  <!-- Numba and rosbags come from pip, and so do newer aiohttp, Shapely and Typer: see docs/install.md. -->
+  <!-- A robot without a screen does without these: export ROBOLAB_HEADLESS=1 before rosdep install. -->
+  <exec_depend condition="$ROBOLAB_HEADLESS != 1">rviz2</exec_depend>
+  <exec_depend condition="$ROBOLAB_HEADLESS != 1">webots_ros2_driver</exec_depend>
+
+  <!-- pip adds what Ubuntu lacks or has too old: see requirements.txt. -->
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

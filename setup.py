@@ -66,7 +66,7 @@ setup(
         "filelock>=3.6",
         "lz4",
         "matplotlib>=3.5",
-        "numba>=0.57",
+        "numba>=0.57,!=0.58.0,<0.69",
         "numpy>=1.21",
         "pillow>=9.0",
         "psutil>=5.9",

@@ -14,7 +14,11 @@ def import_on_use(package: str) -> Callable[[str], Any]:
         module = sys.modules[package]
         if name not in module.__all__:
             raise AttributeError(f"module '{package}' has no attribute '{name}'")
-        return getattr(importlib.import_module(origins(Path(str(module.__file__)))[name]), name)
+        origin = origins(Path(str(module.__file__)))[name]
+        try:
+            return getattr(importlib.import_module(origin), name)
+        except AttributeError as error:  # Python would take it to mean that the package has no such name
+            raise ImportError(f"{origin} does not import: {error}", name=origin) from error
 
     return look_up
 

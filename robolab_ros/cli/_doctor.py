@@ -14,6 +14,7 @@ from typing import Annotated, NamedTuple
 
 import typer
 
+from robolab_ros.cli._middleware import describe_middleware
 from robolab_ros.core.errors import InputError
 from robolab_ros.gazebo.installation import HOW_TO_INSTALL, find_gazebo
 
@@ -27,8 +28,24 @@ _LIBRARIES = {  # the oldest that we run on
     "rosbags": "0.10.4",
     "matplotlib": "3.5",
     "rich": "11.2",
+    "filelock": "3.6",
 }
-_MESSAGES = ("diagnostic_msgs", "geometry_msgs", "nav_msgs", "sensor_msgs", "std_srvs", "visualization_msgs")
+_MODULES = {  # what to import, where that is not the library's name or its top level loads too little
+    "scipy": "scipy.spatial",
+    "pillow": "PIL.Image",
+    "pyyaml": "yaml",
+    "rosbags": "rosbags.highlevel",
+    "matplotlib": "matplotlib.figure",
+}
+_REPAIR = "in the checkout: pip install -r requirements.txt"
+_MESSAGES = (
+    "diagnostic_msgs.msg",
+    "geometry_msgs.msg",
+    "nav_msgs.msg",
+    "sensor_msgs.msg",
+    "std_srvs.srv",
+    "visualization_msgs.msg",
+)
 _GET_ROS = "source a ROS 2 installation, or in the checkout: pip install '.[standalone]'"
 
 
@@ -71,25 +88,24 @@ def _libraries() -> Iterator[_Finding]:
     yield _Finding("python", f"{sys.version.split()[0]} ({sys.executable})", "")
     for name, oldest in _LIBRARIES.items():
         version = _version(name)
-        recent = _numbers(version) >= _numbers(oldest)
-        too_old = f"{version} is too old; " if version else ""
-        yield _Finding(name, version if recent else "", f"{too_old}pip install '{name}>={oldest}'")
+        if _numbers(version) < _numbers(oldest):
+            too_old = f"{version} is too old; " if version else ""
+            yield _Finding(name, "", f"{too_old}pip install '{name}>={oldest}'")
+        else:
+            yield _imported(_Finding(name, version, _REPAIR), _MODULES.get(name, name))
 
 
 def _ros() -> Iterator[_Finding]:
-    distribution = os.environ.get("ROS_DISTRO")
-    # In a process of its own: a broken native library must not take this one down.
-    trial = subprocess.run([sys.executable, "-c", "import rclpy.node"], capture_output=True, text=True)
-    broken = f"it does not load ({trial.stderr.strip().splitlines()[-1:]}); " if _has("rclpy") else ""
-    origin = f"{_version('rclpy')} ({distribution or 'from wheels'})"
-    yield _Finding("rclpy", "" if trial.returncode else origin, broken + _GET_ROS)
-    absent = [name for name in _MESSAGES if not _has(name)]
-    yield _Finding("ROS messages", "" if absent else "all", f"no {', '.join(absent)}; {_GET_ROS}")
+    origin = f"{_version('rclpy')} ({os.environ.get('ROS_DISTRO') or 'from wheels'})"
+    rclpy = _imported(_Finding("rclpy", origin, _GET_ROS), "rclpy.node")
+    messages = _imported(_Finding("ROS messages", "all", _GET_ROS), *_MESSAGES)
+    yield from (rclpy, messages)
     if _has("tf2_msgs"):
-        yield _Finding("tf2_msgs", "installed", "")
-    elif not absent:
+        yield _imported(_Finding("tf2_msgs", "installed", _GET_ROS), "tf2_msgs.msg")
+    elif messages.found:
         yield from _tf2_msgs()
-    yield _Finding("TF buffer", "tf2_ros" if _has("tf2_ros") else "our own, as there is no tf2_ros", "")
+    if rclpy.found:
+        yield _Finding("middleware", describe_middleware(), "")
 
 
 def _tf2_msgs() -> Iterator[_Finding]:
@@ -112,12 +128,16 @@ def _tf2_msgs() -> Iterator[_Finding]:
 
 def _extras() -> Iterator[_Finding]:
     apt = f"apt install ros-{os.environ.get('ROS_DISTRO', 'jazzy')}-"
-    yield _Finding("aiohttp", _version("aiohttp"), "pip install aiohttp", "the live view")
-    yield _Finding("launch_ros", "installed" * _has("launch_ros"), f"{apt}launch-ros", "ros2 launch")
+    yield _imported(
+        _Finding("aiohttp", _version("aiohttp"), "pip install aiohttp", "the live view"), "aiohttp.web"
+    )
+    yield _imported(_Finding("launch_ros", "installed", f"{apt}launch-ros", "ros2 launch"), "launch_ros")
     yield _Finding("rviz2", shutil.which("rviz2") or "", f"{apt}rviz2", "rviz:=true")
     yield _Finding("Gazebo", _gazebo(), HOW_TO_INSTALL, "--sim gazebo")
-    driver = "installed" * _has("webots_ros2_driver")
-    yield _Finding("webots_ros2_driver", driver, f"{apt}webots-ros2-driver, and Webots R2025a", "sim:=webots")
+    driver = _Finding(
+        "webots_ros2_driver", "installed", f"{apt}webots-ros2-driver, and Webots R2025a", "sim:=webots"
+    )
+    yield _imported(driver, "webots_ros2_driver.webots_launcher")
 
 
 def _gazebo() -> str:
@@ -126,6 +146,18 @@ def _gazebo() -> str:
     except InputError:
         return ""
     return f"{gazebo.version} ({gazebo.python})"
+
+
+def _imported(finding: _Finding, *modules: str) -> _Finding:
+    """The finding, if the modules import. They try in a process of their own, which a broken one may end."""
+    if not all(_has(module.partition(".")[0]) for module in modules):
+        return finding._replace(found="")
+    command = [sys.executable, "-c", f"import {', '.join(modules)}"]
+    trial = subprocess.run(command, capture_output=True, text=True)
+    if trial.returncode == 0:
+        return finding
+    cause = trial.stderr.strip().rpartition("\n")[2] or f"status {trial.returncode}"
+    return finding._replace(found="", remedy=f"it does not import ({cause}); {finding.remedy}")
 
 
 def _has(module: str) -> bool:

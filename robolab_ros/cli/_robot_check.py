@@ -1,8 +1,8 @@
 """`robolab doctor --robot-check`."""
 
-import os
 from pathlib import Path
 
+from robolab_ros.cli._middleware import describe_middleware, see_whole_graph
 from robolab_ros.cli._options import need_ros
 from robolab_ros.core.errors import InputError
 from robolab_ros.formats.output import check_outputs, write_text
@@ -23,11 +23,14 @@ def check_robot(bag: Path | None, seconds: float, out: Path | None) -> bool:
         need_ros("listening to a robot")
         from robolab_ros.ros.sensing.robot_listener import listen_to_robot
 
-        domain = os.environ.get("ROS_DOMAIN_ID", "0")
-        print(f"Listening for {seconds:g} s on ROS domain {domain}. No command is sent.\n", flush=True)
+        see_whole_graph()
+        print(f"Listening for {seconds:g} s on {describe_middleware()}. No command is sent.\n", flush=True)
         robot = listen_to_robot(seconds)
         if not robot.endpoints:
-            print("No other node was found. Check ROS_DOMAIN_ID, RMW_IMPLEMENTATION and the network.")
+            print(
+                "No other node was found. Check the network, and that the robot has the same ROS_DOMAIN_ID, "
+                "RMW_IMPLEMENTATION and ROS_DISCOVERY_SERVER."
+            )
             return False
     else:
         robot = inspect_bag(bag)

@@ -1,7 +1,10 @@
+import os
+import re
 import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 from robolab_ros.core.grid import Grid
 from robolab_ros.formats.maps import save_map
@@ -28,6 +31,25 @@ def test_the_doctor_says_how_to_get_what_is_too_old(robolab, monkeypatch):
     assert status == 1
     assert "ok       numpy" in printed
     assert "too old; pip install 'scipy>=99'" in printed
+
+
+@pytest.fixture
+def broken_numba(tmp_path, monkeypatch):
+    """For processes that start now, Numba fails as it does beside Ubuntu 24.04's coverage."""
+    (tmp_path / "numba.py").write_text("import types; types.Tracer")
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
+
+
+def test_the_doctor_imports_what_it_reports_on(robolab, monkeypatch, broken_numba):
+    monkeypatch.setattr("robolab_ros.cli._doctor._LIBRARIES", {"numba": "0.57"})
+    status, printed, _ = robolab("doctor")
+    assert status == 1
+    assert re.search("MISSING +numba +it does not import .*Tracer.*requirements.txt", printed)
+
+
+def test_an_import_from_a_package_shows_why_it_failed(broken_numba):
+    command = [sys.executable, "-c", "from robolab_ros.core.planning import Planner"]
+    assert "Tracer" in subprocess.run(command, capture_output=True, text=True).stderr.splitlines()[-1]
 
 
 def test_a_warning_that_several_readers_give_is_printed_once(tmp_path):
