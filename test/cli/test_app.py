@@ -37,7 +37,7 @@ def test_the_doctor_says_how_to_get_what_is_too_old(robolab, monkeypatch):
 def broken_numba(tmp_path, monkeypatch):
     """For processes that start now, Numba fails as it does beside Ubuntu 24.04's coverage."""
     (tmp_path / "numba.py").write_text("import types; types.Tracer")
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
 
 
 def test_the_doctor_imports_what_it_reports_on(robolab, monkeypatch, broken_numba):

@@ -54,7 +54,10 @@ def embedding(tmp_path):
 
 
 def test_it_drives_leaves_ctrl_c_to_the_program_and_stops_the_wheels(embedding):
-    paths = {"PATH": str(Path(sys.executable).parent), "PYTHONPATH": os.pathsep.join(sys.path)}
+    paths = {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",  # where it finds its Python
+        "PYTHONPATH": f"{Path(__file__).parents[1]}{os.pathsep}{os.environ.get('PYTHONPATH', '')}",
+    }
     with private_domain():
         command = [embedding, START, STEP, STOP]
         ended = subprocess.run(command, env=os.environ | paths, capture_output=True, text=True)
