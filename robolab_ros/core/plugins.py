@@ -107,6 +107,17 @@ class Plugin:
     ) -> None:
         self._choice, self._method, self._error_type = choice, method, error_type
 
+    @classmethod
+    def load(
+        cls, choice: str, shipped: Mapping[str, Any], method: str, error_type: type[Exception] = InputError
+    ) -> "Plugin":
+        """That method of a class without arguments. No listener hears of a failure: the choice is refused."""
+        kind = load_plugin(choice, shipped, [method])
+        try:
+            return cls(choice, getattr(kind(), method), error_type)
+        except Exception as error:
+            raise InputError(f"{choice} cannot be made: {describe_error(error)}") from None
+
     @staticmethod
     def make(choice: str, kind: Callable[..., Any], *arguments: Any) -> Any:
         """An object of the user's class."""

@@ -30,6 +30,7 @@ PARTS = {
 @pytest.mark.parametrize(
     ("method", "body", "words"),
     [
+        ("steer", "return a[10**6]", "IndexError.*own.py, line 4, in steer"),
         ("sample", "return a[:, :2]", "sample must return .* an array of shape .*own.py, line 3"),
         ("sample", "return a[10**6]", "IndexError.*own.py, line 4, in sample"),
         ("fit", "pass", "fit must return rows of four .* but returned None .*own.py, line 3"),

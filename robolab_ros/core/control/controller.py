@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control.parameters import DriverParameters
-from robolab_ros.core.errors import InputError, JobFailed
+from robolab_ros.core.errors import JobFailed
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import Velocity
-from robolab_ros.core.plugins import load_plugin
+from robolab_ros.core.plugins import Plugin
 
 _JITTER = 0.03  # s by which one command may be later than the measured delay allows
 
@@ -52,20 +52,11 @@ class Controller(Protocol):
 
 
 class PluginController:
-    """A user's controller. Whatever goes wrong in it ends the job, not the node."""
+    """A user's controller. Whatever goes wrong in it fails the job, and is told with its file and line."""
 
     def __init__(self, choice: str) -> None:
-        self._choice, kind = choice, load_plugin(choice, {"pure_pursuit": None}, ["steer"])
-        try:
-            self._controller: Controller = kind()
-        except Exception as error:
-            raise InputError(f"{choice} cannot be made: {type(error).__name__}: {error}") from None
+        self._steer = Plugin.load(choice, {"pure_pursuit": None}, "steer", JobFailed)
 
     def steer(self, route: Floats, state: ControlInput) -> Velocity:
-        try:
-            forward, turn = map(float, self._controller.steer(route.copy(), state))
-        except Exception as error:
-            raise JobFailed(f"{self._choice} failed: {type(error).__name__}: {error}") from None
-        if not math.isfinite(forward + turn):
-            raise JobFailed(f"{self._choice} gave the velocity ({forward}, {turn})")
-        return Velocity(forward, turn)
+        answer = self._steer.call(route.copy(), state)
+        return Velocity(*self._steer.array(answer, (2,), "a Velocity of two finite numbers").tolist())

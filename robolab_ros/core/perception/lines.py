@@ -12,7 +12,7 @@ from robolab_ros.core.perception import _runs, textbook_incremental, textbook_ra
 from robolab_ros.core.perception._chain import make_chain
 from robolab_ros.core.perception._circles import find_circles
 from robolab_ros.core.perception._segments import fit_segments
-from robolab_ros.core.plugins import Plugin, load_plugin
+from robolab_ros.core.plugins import Plugin
 from robolab_ros.core.scan import Beams
 
 METHODS = ("split_merge", "incremental", "ransac")
@@ -105,7 +105,7 @@ def extract_shapes(
 
 @cache
 def _own_fitter(choice: str) -> Plugin:
-    return Plugin(choice, Plugin.make(choice, load_plugin(choice, {}, ["fit"])).fit)
+    return Plugin.load(choice, {}, "fit")
 
 
 def _plain_shapes(beams: Beams, p: LineParameters, rng: np.random.Generator) -> Shapes:
