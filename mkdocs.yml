@@ -43,7 +43,7 @@ nav:
       - timing.md
       - calibration.md
   - Robots at work: [behaviours.md, range-sensors.md, missions.md, chairs.md]
-  - In ROS 2: [nodes.md, launch.md, nav2.md, existing-stacks.md, middlewares.md, faults.md]
+  - In ROS 2: [nodes.md, launch.md, nav2.md, nav2-parameters.md, existing-stacks.md, middlewares.md, faults.md]
   - Simulators: [simulator.md, gazebo.md, webots.md, soak.md]
   - Reference: [files.md, recordings.md, evaluation.md, performance.md, data.md, reference.md]
   - Changing it: [architecture.md, extending.md]

@@ -25,7 +25,7 @@ nodes:
   slam_toolbox:
     executable: mapper
     if: slam
-    parameters: {slam: true}
+    parameters: {slam: true, answer_for_amcl: true}
   range_scan:
     if: ring
   virtual_walls:

@@ -1,6 +1,7 @@
 """The stack of `robolab navigate`: from a map, a robot and a Nav2 parameter file to its nodes."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,14 @@ import numpy as np
 import yaml
 from scipy.ndimage import distance_transform_edt
 
+from robolab_ros.bringup._navigation_report import robot_report
+from robolab_ros.bringup._navigation_robot import named_robot, stated_robot
 from robolab_ros.bringup.stack import Request, Stack, describe_stack
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.formats.maps import load_map
-from robolab_ros.formats.nav2_parameters import Nav2Settings, load_nav2_parameters, robot_file_with
+from robolab_ros.formats.nav2_parameters import Nav2Settings, load_nav2_parameters
 from robolab_ros.formats.output import write_text
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.scenarios import Scenario, load_scenario
@@ -53,6 +56,11 @@ class Navigation:
     namespace: str = ""
     conditions: str = "ideal"
     settings: Mapping[str, Any] = field(default_factory=dict)  # by NODE.PARAMETER; these override all else
+    slam_params_file: str | None = None
+    keepout_mask: str | None = None
+    speed_mask: str | None = None
+    use_keepout_zones: bool = True
+    use_speed_zones: bool = True
 
 
 def describe_navigation(wanted: Navigation, folder: Path) -> tuple[Stack, str]:
@@ -60,23 +68,16 @@ def describe_navigation(wanted: Navigation, folder: Path) -> tuple[Stack, str]:
     simulated, amcl = wanted.sim != "none", wanted.use_localization and not wanted.slam
     if wanted.world and not simulated:
         raise InputError("a world is for a simulator, and sim is none")
-    specs = {executable: declared_specs(node_class(executable)) for executable in _CONFIGURED}
-    nav2 = Nav2Settings()
-    if wanted.params_file:
-        nav2 = load_nav2_parameters(wanted.params_file, specs, wanted.namespace, simulated=simulated)
+    nav2 = _read_files(wanted, simulated)
     named_map = nav2.nodes["map_server"].pop("yaml_filename", None)
     wanted = replace(wanted, map=wanted.map or (named_map if amcl else None) or None)
     if amcl and not wanted.map:
         raise InputError("it needs a map, or slam to make one")
-    if not wanted.world and simulated and wanted.map in shipped_names("worlds"):
-        wanted = replace(wanted, world=wanted.map)
-    robot = _robot_file(wanted, nav2, folder)
-    if not wanted.world and simulated and wanted.map:
-        wanted = replace(wanted, world=_world_from_map(wanted.map, robot, nav2.nodes["localizer"], folder))
-    scenario = replace(load_scenario(share_folder() / "config" / "navigation.yaml"), rule="", with_world={})
+    world, robot = _world_and_robot(wanted, nav2, folder)
+    scenario = _scenario(nav2)
     request = Request(
         scenario.name,
-        wanted.world,
+        world,
         robot,
         map=wanted.map,
         fences=wanted.fences,
@@ -89,16 +90,47 @@ def describe_navigation(wanted: Navigation, folder: Path) -> tuple[Stack, str]:
         conditions=wanted.conditions,
     )
     plain = describe_stack(request, scenario)
-    settings = {**request.settings, **_node_settings(plain, scenario, wanted, nav2), **wanted.settings}
-    if lidar := nav2.nodes["localizer"].get("scan_topic"):  # SLAM takes AMCL's place, and so its lidar
-        nodes = (replace(n, remap={"scan": lidar}) if n.executable == "mapper" else n for n in scenario.nodes)
-        scenario = replace(scenario, nodes=tuple(nodes))
-    return describe_stack(replace(request, settings=settings), scenario), nav2.summary
+    settings = {**request.settings, **_node_settings(plain, wanted, nav2), **wanted.settings}
+    stack = describe_stack(replace(request, settings=settings), scenario)
+    report = [nav2.summary, robot_report(stack, simulated)] if nav2.summary else []
+    return stack, "\n".join([*report, *(f"warning: {warning}" for warning in nav2.warnings)])
 
 
-def _node_settings(
-    stack: Stack, scenario: Scenario, wanted: Navigation, nav2: Nav2Settings
-) -> dict[str, Any]:
+def _read_files(wanted: Navigation, simulated: bool) -> Nav2Settings:
+    given = {"keepout_mask": wanted.keepout_mask, "speed_mask": wanted.speed_mask}
+    masks = {name: str(Path(path).expanduser().resolve()) for name, path in given.items() if path}
+    arguments = {
+        "map": wanted.map or "",
+        "use_sim_time": str(simulated or bool(wanted.use_sim_time)),
+        "KEEPOUT_ZONE_ENABLED": str(wanted.use_keepout_zones),
+        "SPEED_ZONE_ENABLED": str(wanted.use_speed_zones),
+    }
+    specs = {executable: declared_specs(node_class(executable)) for executable in _CONFIGURED}
+    nav2 = load_nav2_parameters(
+        wanted.params_file,
+        specs,
+        wanted.namespace,
+        simulated=simulated,
+        arguments=arguments | masks,
+        slam_file=wanted.slam_params_file,
+    )
+    for executable, name in (("virtual_walls", "keepout_mask"), ("driver", "speed_mask")):
+        if path := masks.get(name) or nav2.nodes[executable].get(name):
+            load_map(path)  # so that nothing starts with a bad one
+            nav2.nodes[executable][name] = path
+    return nav2
+
+
+def _scenario(nav2: Nav2Settings) -> Scenario:
+    """With the file's topics, and with virtual_walls if there are masks for it."""
+    scenario = load_scenario(share_folder() / "config" / "navigation.yaml")
+    nodes = [replace(node, remap={**node.remap, **nav2.remap[node.executable]}) for node in scenario.nodes]
+    if nav2.nodes["virtual_walls"]:
+        nodes = [replace(node, only_if="") if node.executable == "virtual_walls" else node for node in nodes]
+    return replace(scenario, nodes=tuple(nodes), rule="", with_world={})
+
+
+def _node_settings(stack: Stack, wanted: Navigation, nav2: Nav2Settings) -> dict[str, Any]:
     names = [node.name for node in stack.nodes]
     localization = [name for name in ("map_server", "amcl", "slam_toolbox") if name in names]
     settings: dict[str, Any] = {"lifecycle_manager.localization_nodes": ",".join(localization)}
@@ -106,29 +138,38 @@ def _node_settings(
     shared |= {_AMCL_FRAMES[name]: frame for name, frame in nav2.frames.items()}
     if "map_frame" in nav2.frames:
         shared["frame_id"] = nav2.frames["map_frame"]
-    for node in stack.nodes:
-        if node.executable in _CONFIGURED:
-            known = declared_specs(node_class(node.executable))
-            values = {name: value for name, value in shared.items() if name in known} | nav2.nodes[
-                node.executable
-            ]
-            if wanted.sim != "none":  # it starts where the simulator puts it
-                values = {name: value for name, value in values.items() if "initial_pose" not in name}
-            settings |= {f"{node.name}.{name}": value for name, value in values.items()}
+    for node in (node for node in stack.nodes if node.executable in _CONFIGURED):
+        kind = node_class(node.executable)
+        known, own = declared_specs(kind), stack.robot.defaults_for(kind.tuned_as or node.executable)
+        values = {name: value for name, value in shared.items() if name in known}
+        for (executable, name), margin in nav2.margins.items():
+            if executable == node.executable and margin > own.get(name, known[name].default):
+                values[name] = margin
+        values |= nav2.nodes[node.executable]
+        if wanted.sim != "none":  # it starts where the simulator puts it
+            values = {name: value for name, value in values.items() if "initial_pose" not in name}
+        settings |= {f"{node.name}.{name}": value for name, value in values.items()}
     return settings
 
 
-def _robot_file(wanted: Navigation, nav2: Nav2Settings, folder: Path) -> str:
-    """The robot, with the parameter file's body and limits. One that the user names is not made faster."""
-    name = wanted.robot or (load_world(wanted.world).robot_model if wanted.world else "neato")
-    if not nav2.base:
-        return name
-    base, own = dict(nav2.base), load_robot(name).base
-    if wanted.robot:
-        base |= {key: min(value, getattr(own, key)) for key, value in base.items() if key.startswith("max_")}
-    path = find_file(name, "config/robots", "robot")
-    write_text(folder / "robot.yaml", robot_file_with(path, base))
-    return str(folder / "robot.yaml")
+def _world_and_robot(wanted: Navigation, nav2: Nav2Settings, folder: Path) -> tuple[str | None, str]:
+    if wanted.sim == "none" and not wanted.robot:
+        return None, stated_robot(nav2, wanted.params_file, folder)
+    if wanted.sim == "none":
+        return None, named_robot(str(wanted.robot), nav2, folder, chosen=True)
+    world = wanted.world or (wanted.map if wanted.map in shipped_names("worlds") else None)
+    name = wanted.robot or (load_world(world).robot_model if world else "neato")
+    robot = named_robot(name, nav2, folder, chosen=bool(wanted.robot))
+    if wanted.map and not wanted.world and not (world and _fits(world, robot)):
+        world = _world_from_map(wanted.map, robot, nav2.nodes["localizer"], folder)
+    return world, robot
+
+
+def _fits(world: str, robot: str) -> bool:
+    with suppress(InputError):
+        load_world(world).check_start(load_robot(robot).footprint)
+        return True
+    return False
 
 
 def _world_from_map(name: str, robot: str, amcl: Mapping[str, Any], folder: Path) -> str:

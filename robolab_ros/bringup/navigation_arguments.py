@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-from robolab_ros.core.errors import InputError
-
 _SWITCH = ("true", "false", "True", "False")
 ARGUMENTS: dict[str, tuple[str, ...]] = {  # name: (default, description, *choices)
     "map": ("", "Map, by name or file"),
     "params_file": ("", "A Nav2 parameter file"),
+    "slam_params_file": ("", "slam_toolbox's parameter file"),
     "slam": ("false", "Make the map while driving", *_SWITCH),
     "use_localization": ("true", "If false, other nodes give the map and map -> odom", *_SWITCH),
     "namespace": ("", "Namespace of all nodes and topics, TF included"),
@@ -22,8 +21,14 @@ ARGUMENTS: dict[str, tuple[str, ...]] = {  # name: (default, description, *choic
     "robot": ("", "Robot, by name or file"),
     "conditions": ("ideal", "Of the simulated robot", "ideal", "field"),
     "fences": ("", "Fence file to keep to"),
+    "keepout_mask": ("", "A map whose black cells are kept out of"),
+    "speed_mask": ("", "A map of speed limits"),
+    "use_keepout_zones": ("true", "KEEPOUT_ZONE_ENABLED in the parameter file", *_SWITCH),
+    "use_speed_zones": ("true", "SPEED_ZONE_ENABLED in the parameter file", *_SWITCH),
 }
-_VALUES = ("map", "params_file", "log_level", "sim", "world", "robot", "conditions", "fences")
+_VALUES = [
+    name for name, (_, _, *choices) in ARGUMENTS.items() if "true" not in choices and name != "namespace"
+]
 _FLAGS = {  # argument: the value that needs an option, and that option
     "slam": ("true", "--slam"),
     "use_localization": ("false", "--no-localization"),
@@ -31,14 +36,13 @@ _FLAGS = {  # argument: the value that needs an option, and that option
     "autostart": ("false", "--no-autostart"),
     "use_composition": ("true", "--one-process"),
     "use_respawn": ("true", "--respawn"),
+    "use_keepout_zones": ("false", "--no-keepout-zones"),
+    "use_speed_zones": ("false", "--no-speed-zones"),
 }
 
 
 def navigate_options(given: Mapping[str, str]) -> list[str]:
     """From a launch's configurations. An argument NODE.PARAMETER sets that parameter."""
-    for mask in ("keepout_mask", "speed_mask"):
-        if given.get(mask):  # to drive on without it would not be safe
-            raise InputError(f"{mask} is not supported; give keep-outs as a fence file, by fences:=FILE")
     namespace = given["namespace"] if given["use_namespace"].lower() == "true" else ""
     if not namespace.startswith("/"):
         namespace = f"{given.get('ros_namespace', '').rstrip('/')}/{namespace}"

@@ -34,7 +34,8 @@ def serve(
         supervisor.last_resort = lambda: graph.stop(serve=False)
         if view:
             robot = {"robot": stack.nodes[0].parameters["robot"]}
-            resources.enter_context(showing(graph, view, robot, stack.remap, stack.namespace, stack.world))
+            world = stack.world if stack.nodes[0].name == "simulator" else None
+            resources.enter_context(showing(graph, view, robot, stack.remap, stack.namespace, world))
         if one_process:
             for node in stack.nodes:
                 add_node(graph, node, stack.namespace)

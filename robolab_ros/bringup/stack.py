@@ -100,11 +100,12 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
     world = load_world(request.world or scenario.world)
     robot_file = find_file(request.robot or world.robot_model, "config/robots", "robot")
     robot = load_robot(robot_file)
-    with blame(request.world or scenario.world):
-        world.check_start(robot.footprint)
+    in_world = request.simulated or bool(request.world)  # a real robot is in no world of ours
+    if in_world:
+        with blame(request.world or scenario.world):
+            world.check_start(robot.footprint)
     out = Path(request.out or Path("runs") / scenario.name).resolve()
 
-    in_world = request.simulated or bool(request.world)  # a real robot is in no world of ours
     options = _options(scenario, request.settings)
     inputs, files = _inputs(scenario, request, in_world and world_file == scenario.world.resolve())
     values = {**options, **inputs, "seed": request.seed, "out": str(out), "simulated": request.simulated}

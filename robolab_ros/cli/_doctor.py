@@ -15,6 +15,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from robolab_ros.cli._middleware import describe_middleware
+from robolab_ros.cli._parameter_check import check_parameters
 from robolab_ros.core.errors import InputError
 from robolab_ros.gazebo.installation import HOW_TO_INSTALL, find_gazebo
 
@@ -67,14 +68,23 @@ def command(
     ] = False,
     seconds: Annotated[float, typer.Option(min=1, max=600, help="How long to listen to the robot.")] = 5.0,
     out: Annotated[Path | None, typer.Option(help="Write the draft robot file here.")] = None,
+    params_file: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Say what `navigate` would take from a Nav2 file.")
+    ] = None,
+    robot: Annotated[str | None, typer.Option(metavar="NAME", help="With --params-file: the robot.")] = None,
+    namespace: Annotated[str, typer.Option(help="With --params-file: the robot's namespace.")] = "",
 ) -> None:
     """Say what is installed, what is missing and how to get it. Exit 1: something needed is missing."""
+    if (robot_check and params_file) or ((robot or namespace) and not params_file):
+        raise InputError("--robot and --namespace go with --params-file, and --robot-check does not")
     if robot_check:
         from robolab_ros.cli._robot_check import check_robot
 
         raise typer.Exit(0 if check_robot(bag, seconds, out) else 1)
     if bag or out:
         raise InputError("a bag and --out go with --robot-check")
+    if params_file:
+        return check_parameters(params_file, namespace, robot)
     findings = [*_libraries(), *_ros(), *_extras()]
     for name, found, remedy, only_for in findings:
         mark = "ok" if found else "optional" if only_for else "MISSING"

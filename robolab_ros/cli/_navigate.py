@@ -31,7 +31,7 @@ def command(
         str | None, typer.Option(metavar="FILE", help="To simulate; else the map itself.")
     ] = None,
     conditions: Annotated[str, typer.Option(help="Of the simulated robot: ideal or field.")] = "ideal",
-    fences: Annotated[str | None, typer.Option(metavar="FILE", help="Fences to keep to.")] = None,
+    fences: Annotated[str | None, typer.Option(metavar="FILE", help="Fences, or a keep-out mask.")] = None,
     slam: Annotated[bool, typer.Option("--slam", help="Make the map while driving.")] = False,
     localization: Annotated[
         bool, typer.Option(help="Without it, others give the map and map -> odom.")
@@ -59,6 +59,11 @@ def command(
     prepare: Annotated[
         bool, typer.Option("--prepare", help="Only build nav2_msgs, if it is missing.")
     ] = False,
+    slam_params_file: Annotated[str | None, typer.Option(metavar="FILE", help="slam_toolbox's file.")] = None,
+    keepout_mask: Annotated[str | None, typer.Option(metavar="FILE", help="A map of keep-outs.")] = None,
+    speed_mask: Annotated[str | None, typer.Option(metavar="FILE", help="A map of speed limits.")] = None,
+    keepout_zones: Annotated[bool, typer.Option(help="The file's KEEPOUT_ZONE_ENABLED.")] = True,
+    speed_zones: Annotated[bool, typer.Option(help="The file's SPEED_ZONE_ENABLED.")] = True,
 ) -> None:
     """Stand in for Nav2: serve its actions and services until Ctrl-C."""
     for option, value, known in (("--sim", sim, _SIMULATORS), ("--log-level", log_level, _LOG_LEVELS)):
@@ -88,13 +93,18 @@ def command(
         namespace=namespace,
         conditions=conditions,
         settings=parse_settings(settings or []),
+        slam_params_file=slam_params_file,
+        keepout_mask=keepout_mask,
+        speed_mask=speed_mask,
+        use_keepout_zones=keepout_zones,
+        use_speed_zones=speed_zones,
     )
     with ExitStack() as resources:
         folder = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="robolab-")))
         stack, summary = describe_navigation(wanted, folder)
         check_stack(stack)
         if summary:
-            print(summary)
+            print(summary, flush=True)
         try:
             build_nav2_interfaces()
         except InputError as error:

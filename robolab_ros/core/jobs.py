@@ -40,6 +40,7 @@ class Cause(enum.IntEnum):
     NOT_LOCALIZED = 42
     BASE_HELD = 43  # it does not follow the commands
     MOTOR_FAULT = 44
+    STOP_ZONE = 45  # something is in one of the collision monitor's
 
     # Nothing is wrong.
     ARRIVED = 60

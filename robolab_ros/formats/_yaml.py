@@ -128,6 +128,12 @@ def text(value: Any, place: str) -> str:
     return value
 
 
+def topic(value: Any, place: str) -> str:
+    if not re.fullmatch(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", text(value, place), flags=re.ASCII):
+        raise InputError(f"{place}: '{value}' cannot be a topic's name: use letters, digits, _ and /")
+    return str(value)
+
+
 def number(value: Any, place: str, low: float = -MAX_COORDINATE, high: float = MAX_COORDINATE) -> float:
     if isinstance(value, str):  # a quoted number is still a number
         try:

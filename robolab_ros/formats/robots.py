@@ -68,9 +68,7 @@ def _sensor(name: str, entry: Any, base: Base) -> Sensor:
     _yaml.mapping(entry, place, [*_SENSOR_KEYS, *(spec.name for spec in group.specs())])
     plain_name = re.sub(r"\W", "_", name, flags=re.ASCII)  # as webots_ros2_driver names a device's topic
     with blame(place):
-        topic = _yaml.text(entry.get("topic", plain_name + _TOPIC_ENDINGS.get(kind, "")), "topic")
-        if not re.fullmatch(r"(/?[A-Za-z_]\w*)(/[A-Za-z_]\w*)*", topic, flags=re.ASCII):
-            raise InputError(f"'{topic}' cannot be a topic's name: use letters, digits, _ and /")
+        topic = _yaml.topic(entry.get("topic", plain_name + _TOPIC_ENDINGS.get(kind, "")), "topic")
         return Sensor(
             name,
             kind,

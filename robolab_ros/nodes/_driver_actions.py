@@ -11,7 +11,8 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.jobs import CANCELLED, Cause
 from robolab_ros.core.limits import MAX_COORDINATE
 from robolab_ros.nodes._driver_jobs import DriverJobs
-from robolab_ros.ros.driving.actions import Action, filled, to_duration
+from robolab_ros.nodes._local_costmap import LocalCostmap
+from robolab_ros.ros.driving.actions import Action, to_duration
 from robolab_ros.ros.driving.job_messages import JobStatus
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.nav2.path_feedback import PathFeedback
@@ -26,15 +27,10 @@ _BLIND = {
 
 
 def offer_driver_interfaces(node: DriverJobs) -> None:
-    def clear(_: Any, response: Any) -> Any:
-        node.clear_obstacles()
-        return filled(type(response), success=True)
-
     declare_plugin_lists(node, CONTROLLER_PLUGINS)
     for action in (_FollowPath, _Spin, _BackUp, _DriveOnHeading, _Wait):
         action(node)
-    if kind := node.nav2_interface("srv/ClearEntireCostmap"):
-        node.create_service(kind, "local_costmap/clear_entirely_local_costmap", clear)
+    LocalCostmap(node)
 
 
 class JobAction(Action):

@@ -10,9 +10,11 @@ from sensor_msgs.msg import PointCloud2
 
 from robolab_ros.core.errors import InputError, JobFailed
 from robolab_ros.core.planning.planner import NoPath
+from robolab_ros.nodes._global_costmap import GlobalCostmap
 from robolab_ros.nodes._path_search import PathSearch
-from robolab_ros.ros.driving.actions import Action, NotReady, filled, poses_of, to_duration
+from robolab_ros.ros.driving.actions import Action, NotReady, poses_of, to_duration
 from robolab_ros.ros.messages import convert
+from robolab_ros.ros.nav2.footprint_topics import follow_footprint_topics
 from robolab_ros.ros.nav2.path_validity import offer_path_validity
 from robolab_ros.ros.nav2.plugin_lists import PLANNER_PLUGINS, declare_plugin_lists
 
@@ -20,17 +22,12 @@ _SPACING = 0.05  # m; Nav2's controllers need a dense path
 
 
 def offer_planner_interfaces(node: PathSearch) -> None:
-    def clear(_: Any, response: Any) -> Any:
-        node.replanner.blockages.clear()
-        node.replanner.invalidate()
-        return filled(type(response), success=True)
-
     declare_plugin_lists(node, PLANNER_PLUGINS)
     offer_path_validity(node, node.planner_between, node.robot_pose)
     for action in (_ComputePathToPose, _ComputePathThroughPoses, _SmoothPath):
         action(node)
-    if kind := node.nav2_interface("srv/ClearEntireCostmap"):
-        node.create_service(kind, "global_costmap/clear_entirely_global_costmap", clear)
+    GlobalCostmap(node)
+    follow_footprint_topics(node)
 
 
 class _ComputePathToPose(Action):

@@ -33,6 +33,7 @@ from robolab_ros.ros.driving.job_client import JobClient
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fences import fences_from_markers
 from robolab_ros.ros.messages.plans import PoseSpacing
+from robolab_ros.ros.nav2.footprint_topics import follow_footprint_topics
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 
@@ -94,6 +95,7 @@ class CoveragePlannerNode(ManagedNode):
         self.every(1.0, self._report)
         self.every(_SAVE_PERIOD, self._save)
         self._action = CoverArea(self, self._job, self.start_job, self.robot_pose)
+        follow_footprint_topics(self)
         self._state.say(self._job.state.value)
 
     def on_parameters(self) -> None:

@@ -23,14 +23,18 @@ from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.observations import Coverage, Observation
 from robolab_ros.core.timing.base_monitor import BaseMonitor
 from robolab_ros.core.timing.clock_offset import ClockOffset
+from robolab_ros.formats.collision_zones import parse_zones
 from robolab_ros.nodes._driver_actions import offer_driver_interfaces
 from robolab_ros.nodes._driver_jobs import DriverJobs
+from robolab_ros.nodes._driver_teleop import AssistedTeleopAction
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.base.watchdog import NodeWatchdog
 from robolab_ros.ros.driving.job_messages import JobStatus
 from robolab_ros.ros.driving.velocity import CommandType, DelayOptions, VelocityPublisher
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.fences import fences_from_markers
+from robolab_ros.ros.nav2.footprint_topics import follow_footprint_topics
+from robolab_ros.ros.nav2.speed_limits import SpeedLimits, ZoneOptions
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.sensing.obstacle_sources import ObstacleSources, SourceOptions
 from robolab_ros.ros.sensing.scans import SweepOptions
@@ -66,6 +70,7 @@ class DriverNode(DriverJobs):
     delay = Declared(DelayOptions)
     source_options = Declared(SourceOptions)
     sweep = Declared(SweepOptions)
+    zones = Declared(ZoneOptions)
 
     def __init__(self, **options: Any) -> None:
         self._clock_offset = ClockOffset()
@@ -98,6 +103,9 @@ class DriverNode(DriverJobs):
         self.every(1.0, self._each_second)
         NodeWatchdog(self)
         offer_driver_interfaces(self)
+        AssistedTeleopAction(self)
+        follow_footprint_topics(self)
+        self._speed_limits = SpeedLimits(self, self.tf, self.zones)
         self.on_parameters()
         self.jobs.listeners.append(self._wake)
         self.health.activity = Status.IDLE.value
@@ -111,7 +119,8 @@ class DriverNode(DriverJobs):
         return self.driver.waiting.reason if self.driver.waiting else ""
 
     def on_parameters(self) -> None:
-        self.driver.settings = self.settings
+        zones = parse_zones(self.zones.collision_zones)
+        self.driver.settings, self.driver.monitor.zones = self.settings, zones
         if self.options.follow_goals:
             self.jobs.serve("goal_pose", unless_served=True)
         if self.settings.mode == "potential_field" and self._lines is None:
@@ -190,6 +199,9 @@ class DriverNode(DriverJobs):
             self.driver.place_fences(fence_frame)
             self._base.update(self.tf.history(self.frames.odom_frame, self.frames.base_frame), now)
             self.driver.base = self._base.state
+            self.driver.speed_limits |= self._speed_limits.at(
+                pose, self.driver.velocity, self.settings, self.frames
+            )
             timing = CommandTiming.after(now, self._velocity.delay, self._velocity.safe_delay)
             self._velocity.send(self.driver.command(pose, elapsed, job_frame, timing, silent))
             self._report_blockage(job_frame)

@@ -28,6 +28,8 @@ from robolab_ros.ros.base.mapper_store import MapperStore
 from robolab_ros.ros.base.parameters import Declared, Frames
 from robolab_ros.ros.base.resume import ResumeFile
 from robolab_ros.ros.messages import convert
+from robolab_ros.ros.nav2.map_saver import offer_map_saver
+from robolab_ros.ros.nav2.slam_toolbox import answer_for_amcl, offer_slam_toolbox
 from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.sensing.range_sources import range_sources
 from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
@@ -58,6 +60,9 @@ class MapperOptions(FootprintParameters):
     )
     steps_picture: str = parameter(
         "", "At the end, draw the Range readings by each taught step into this PNG", fixed=True
+    )
+    answer_for_amcl: bool = parameter(
+        False, "Offer amcl's state and pose, which scripts wait for", fixed=True
     )
 
     def __post_init__(self) -> None:
@@ -92,6 +97,10 @@ class MapperNode(ManagedNode):
         self._corrections = TfPublisher(self) if own.slam else None
         self._publisher = self.publisher(OccupancyGrid, "map", LATCHED)
         self.create_service(Trigger, "save_map", self._on_save)
+        offer_map_saver(self, "map", lambda: self._session.map.occupancy.grid())
+        offer_slam_toolbox(self, self._session)
+        if own.answer_for_amcl:
+            answer_for_amcl(self, self._session, lambda: self.frames.map_frame)
         for topic, sensor in cones.items():
             callback = self._tf.message_filter(topic, partial(self._on_range, sensor))
             self.subscribe(Range, topic, callback, SENSOR, timeout=_SILENCE)

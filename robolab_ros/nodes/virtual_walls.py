@@ -46,9 +46,7 @@ _MOVED = 0.02  # m; fences in several frames are published again once those have
 class VirtualWallsParameters(Parameters):
     fences_file: str = parameter("", "Fence file or keep-out mask; a new one replaces the fences")
     keepout_mask: str = parameter("", "A keep-out mask's file, which no edit removes", fixed=True)
-    filter_info_topics: str = parameter(
-        "", "Those of Nav2's keepout filters, whose masks it obeys", fixed=True
-    )
+    filter_info_topics: str = parameter("", "Those of Nav2's filters whose masks it obeys", fixed=True)
     save_file: str = parameter("", "Where the service save_fences writes")
     resume: bool = parameter(True, "After a restart, keep what was changed at run time", fixed=True)
     map_frame: str = parameter("map", "Frame of a file or a message that names none")

@@ -1,12 +1,11 @@
 """The topics of a simulated robot, which are the same in every simulator."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseArray, Twist
+from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, JointState
@@ -21,10 +20,10 @@ from robolab_ros.formats.urdf import body_urdf
 from robolab_ros.ros.base.health import FOUND
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared, Frames
-from robolab_ros.ros.driving.velocity import CommandType, command_class, from_command
+from robolab_ros.ros.driving.velocity import CommandType, VelocitySubscription
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.sensors import SENSOR_MESSAGES, beside, camera_info
-from robolab_ros.ros.qos import LATCHED, SENSOR
+from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfPublisher
 from robolab_ros.sim.conditions import CONDITIONS, Conditions
 from robolab_ros.sim.network import Network
@@ -100,12 +99,12 @@ class SimulatedRobotNode(BaseNode):
         self._truth, self._contacts_told = Odometry(), -1
         self._chairs_told: list[Pose] = []
         self._chairs_due = 0.0
-        self._commands: Any = None
-        self._listen_for_commands()
+        commands = VelocitySubscription(self, "cmd_vel", self._on_command, self.command_type.cmd_vel_type)
+        commands.match()
         self._awaited = set(self.timing.wait_for.split(",")) - {""}
         self._absent: set[str] = set()
         if not self.stepper:
-            self.periodic_tasks.append(self._listen_for_commands)
+            self.periodic_tasks.append(commands.match)
             self._absent = self._awaited - {self.get_name()}
             self.subscribe(DiagnosticArray, "diagnostics", self._note_present)
 
@@ -177,19 +176,8 @@ class SimulatedRobotNode(BaseNode):
     def _obey(self, kind: Any, topic: str, actuator: Any) -> None:
         self.subscribe(kind, topic, lambda message: actuator.command(message.data))
 
-    def _listen_for_commands(self) -> None:
-        """As Twist or TwistStamped, whichever is sent."""
-        senders = self.get_publishers_info_by_topic(self._commands_topic)
-        kind = command_class(self.command_type.cmd_vel_type, senders)
-        if self._commands is None:
-            with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
-                self._commands = self.subscribe(kind or Twist, "cmd_vel", self._on_command, SENSOR)
-        elif kind not in (None, self._commands.msg_type):
-            self.destroy_subscription(self._commands)
-            self._commands = None
-
-    def _on_command(self, message: Any) -> None:
-        self._network.send_command(self._time, from_command(message))
+    def _on_command(self, velocity: Velocity) -> None:
+        self._network.send_command(self._time, velocity)
         self._deliver_commands()
 
     def _deliver_commands(self) -> None:

@@ -62,7 +62,7 @@ def test_a_simulated_robot_keeps_its_frames_and_a_named_one_its_limits(describe)
 
 def test_namespaces_wildcards_and_repeated_keys_read_as_in_ros(describe):
     text = """
-    /**: {ros__parameters: {robot_radius: 0.3}}
+    /**: {ros__parameters: {robot_radius: 0.3, max_velocity: [0.4, 0, 1]}}
     /left/amcl: {ros__parameters: {max_beams: 10}}
     right: {amcl: {ros__parameters: {max_beams: 20, max_beams: 30}}}
     /**/driver: {ros__parameters: {window: 5}}
@@ -77,7 +77,8 @@ def test_namespaces_wildcards_and_repeated_keys_read_as_in_ros(describe):
 @pytest.mark.parametrize(
     ("node", "values", "complaint"),
     [
-        ("amcl", {"max_particles": "many"}, "amcl: max_particles must be a finite number"),
+        ("amcl", {"max_particles": "many"}, "amcl.max_particles must be a number"),
+        ("amcl", {"scan_topic": "front scan"}, "cannot be a topic's name"),
         ("local_costmap", {"footprint": "[[0, 0], [1, 1]]"}, "local_costmap: footprint needs at least 3"),
         ("global_costmap", {"robot_radius": 220}, "robot_radius must be 0.005 to 5"),
         ("velocity_smoother", {"max_velocity": 0.5}, "max_velocity must be a list"),
@@ -90,7 +91,7 @@ def test_a_bad_value_is_named(describe, node, values, complaint):
 
 
 def test_slam_needs_no_map_and_localization_does(describe):
-    _, nodes, _ = describe(map=None, slam=True, params_file=None)
+    _, nodes, _ = describe(map=None, slam=True, params_file=None, robot="neato")
     assert "amcl" not in nodes and nodes["bt_navigator"]["allow_unknown"] and nodes["slam_toolbox"]["slam"]
     with pytest.raises(InputError, match="needs a map"):
         describe(map=None)
@@ -101,5 +102,4 @@ def test_launch_arguments_become_options():
     given |= {"slam": "True", "namespace": "one", "ros_namespace": "/fleet", "driver.window": "5"}
     assert {"--slam", "--namespace=fleet/one", "--set=driver.window=5"} < set(navigate_options(given))
     assert "--no-autostart" not in navigate_options(given)
-    with pytest.raises(InputError, match="keepout_mask"):
-        navigate_options({**given, "keepout_mask": "mask.yaml"})
+    assert "--keepout-mask=mask.yaml" in navigate_options({**given, "keepout_mask": "mask.yaml"})

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis.extra.numpy import arrays
 
+from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.costmap import global_costmap, local_costmap, raw_costs
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
-from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.odometry.kinematics import STOP, DriveLimits, Velocity
@@ -20,7 +20,7 @@ from robolab_ros.core.zones.collision_monitor import CollisionMonitor
 from robolab_ros.core.zones.masks import SpeedMask, graded_cells_warning, keepout_fences
 from robolab_ros.formats.collision_zones import parse_zones
 
-BODY, AHEAD = Footprint.disc(0.2), Velocity(0.5, 0.2)
+ROBOT, AHEAD = DriverParameters(robot_radius=0.2, max_speed=3.0), Velocity(0.5, 0.2)
 FRONT = "[[0.6, 0.3], [0, 0.3], [0, -0.3], [0.6, -0.3]]"
 
 
@@ -57,7 +57,7 @@ def limited(zones, wall, wanted=AHEAD):
     monitor, angles = CollisionMonitor(parse_zones(zones)), np.linspace(-0.3, 0.3, 31)
     scan = Scan((wall + 0.1) / np.cos(angles), -0.3, 0.02, 0.05, 5.0)
     monitor.observe(Observation("scan", "scan", 0.0, Pose(1, 2, 1), scan.beams(), 0.05, 5.0))
-    return monitor.limited(wanted, Pose(1, 2, 1) @ Pose(0.1), BODY)
+    return monitor.limited(wanted, Pose(1, 2, 1) @ Pose(0.1), ROBOT)
 
 
 def test_each_kind_of_zone_acts_only_while_something_is_in_it():

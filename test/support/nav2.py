@@ -112,8 +112,8 @@ class Client:
         number = getattr(Transition, f"TRANSITION_{transition.upper()}")
         return self.call(ChangeState, f"{node}/change_state", transition=Transition(id=number)).success
 
-    def send(self, action, **fields):
-        kind = nav2(f"action/{_TYPES.get(action, action.title().replace('_', ''))}")
+    def send(self, action, type_name=None, **fields):
+        kind = nav2(f"action/{type_name or _TYPES.get(action, action.title().replace('_', ''))}")
         if action not in self._actions:
             self._actions[action] = ActionClient(self.probe, kind, action)
             self.until(self._actions[action].server_is_ready)

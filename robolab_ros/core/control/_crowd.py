@@ -99,7 +99,8 @@ class CrowdAvoidance:
 
     def _may_reverse(self, state: ControlInput) -> bool:
         behind = state.pose.apply(entered_points(state.settings.body, -_RETREAT_CHECKED, 0.0))
-        return self._obstacles.seen.contains_all(behind, state.settings.body)
+        settings = state.settings
+        return settings.max_reverse_speed > 0 and self._obstacles.seen.contains_all(behind, settings.body)
 
 
 def speed_limit_among(movers: Floats, pose: Pose, settings: DriverParameters) -> float:

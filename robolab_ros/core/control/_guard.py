@@ -58,6 +58,8 @@ class CollisionGuard:
             padding=padding,
             may_enter=may_enter,
         )
+        if wanted.forward < 0 and not settings.max_reverse_speed:
+            self.obstruction = "max_reverse_speed is 0"
         held = not command.forward if wanted.forward else command == STOP != wanted
         held = held and not self.waiting_for and not state.velocity.forward
         self.held_for = self.held_for + state.elapsed if held else 0.0

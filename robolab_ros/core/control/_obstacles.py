@@ -5,7 +5,7 @@ import operator
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Region
 from robolab_ros.core.control._elastic_band import around, gaps
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._memory import ObstacleMemory
@@ -103,13 +103,13 @@ class Obstacles:
         self.clear_marks()
         self._memories, self._newest, self.seen, self.movers = {}, {}, SeenSpace(), Movers()
 
-    def clear(self, settings: DriverParameters) -> None:
-        """Forget all but what each sensor sees now."""
+    def clear(self, settings: DriverParameters, region: Region | None = None) -> None:
+        """Forget all but what each sensor sees now: in a region, or else everywhere."""
         self.clear_marks()
-        self._memories = {}
-        for source, observation in self._newest.items():
-            self._memories[source] = ObstacleMemory()
-            self._memories[source].observe(observation, np.zeros_like(observation.beams.hit), False, settings)
+        for source, memory in self._memories.items():
+            memory.keep(~region(memory.points) if region else np.zeros(len(memory.points), bool))
+            if observation := self._newest.get(source):
+                memory.observe(observation, np.zeros_like(observation.beams.hit), False, settings)
 
     def _forget_old_bumps(self, observation: Observation) -> None:
         if observation.kind == "bumper":

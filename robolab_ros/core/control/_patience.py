@@ -8,18 +8,20 @@ from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.core.navigation.progress import ProgressChecker
 from robolab_ros.core.navigation.recoveries import WITHIN_A_JOB
 
+_HOLDS = (Cause.BASE_HELD, Cause.STOP_ZONE)  # the waits that hold_timeout ends
+
 
 class Patience:
     """It outlives a job that is replaced by another plan to the same place."""
 
     def __init__(self) -> None:
-        self._time = self._held_for = 0.0  # s that count, and s for which the base has not followed
+        self._time = self._held_for = 0.0  # s that count, and s for which it has been held
         self._progress, self._recoveries = ProgressChecker(0.0, least_turn=math.inf), 0
 
     def review(self, job: Job, state: ControlInput, waiting: Outcome | None) -> Outcome | None:
         """Call it after each command. Returns the outcome if the job is to end."""
         settings, cause = state.settings, waiting.cause if waiting else None
-        self._held_for = self._held_for + state.elapsed if cause is Cause.BASE_HELD else 0.0
+        self._held_for = self._held_for + state.elapsed if cause in _HOLDS else 0.0
         if cause is Cause.MOTOR_FAULT or self._held_for > settings.hold_timeout:
             return waiting
         if waiting:

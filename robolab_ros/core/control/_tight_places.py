@@ -108,6 +108,9 @@ class TightPlaces:
             self._enter(Phase.AT_GOAL if there else Phase.PURSUING)
         return velocity if self.manoeuvre else STOP
 
+    def _reverses(self, state: ControlInput) -> bool:
+        return self._may_reverse and state.settings.max_reverse_speed > 0
+
     def _may_resume(self, state: ControlInput, poses: Floats, clearances: Floats) -> bool:
         settings = state.settings
         if self.phase is Phase.MANOEUVRING_TO_GOAL or self._tries > 1:
@@ -120,7 +123,7 @@ class TightPlaces:
         """Begin the short move that gains the most room, if any does."""
         settings = state.settings
         step = _BACK_OFF * settings.robot_radius
-        moves = [(step, 0.0), (0.0, _BACK_OFF), (0.0, -_BACK_OFF), *[(-step, 0.0)] * self._may_reverse]
+        moves = [(step, 0.0), (0.0, _BACK_OFF), (0.0, -_BACK_OFF), *[(-step, 0.0)] * self._reverses(state)]
         ends = [state.pose.advance(*move) for move in moves if _is_free(state, *move)]
         poses = np.array([state.pose, *ends], float)
         best = int(body_gaps(poses, settings.body.corners, state.near, settings.robot_radius).argmax())
@@ -156,7 +159,7 @@ class TightPlaces:
         points = around(state.obstacles, pose.position, (_REACH + 4) * settings.robot_radius)
         search = HybridAStar(settings.body, 1.5 * settings.safety_margin).search
         for yaw in yaws if self._tries <= _MOST_TRIES else []:
-            poses = search(points, pose, goal, yaw, tolerance, reverse=self._may_reverse)
+            poses = search(points, pose, goal, yaw, tolerance, reverse=self._reverses(state))
             if poses is not None and len(poses) > 1:
                 self._enter(Phase.MANOEUVRING, Manoeuvre(poses))
                 return True

@@ -90,8 +90,7 @@ def _options(wanted: Velocity, current: Velocity, settings: DriverParameters) ->
 
 def _stopping_arc(command: Velocity, lateness: float, settings: DriverParameters) -> Velocity:
     """The distance and the turn to a standstill. Both wheels stop together, so it keeps its curve."""
-    fastest = max(map(abs, command.wheels(settings.wheel_separation)))
-    return command.scaled(settings.command_timeout + lateness + fastest / (2 * settings.max_acceleration))
+    return command.scaled(settings.command_timeout + lateness + settings.braking_time(command) / 2)
 
 
 @kernel

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.arrays import Floats, Mask, Region
 from robolab_ros.core.control._await_passage import AwaitPassage
 from robolab_ros.core.control._crowd import speed_limit_among
 from robolab_ros.core.control._descend_field import DescendField
@@ -33,6 +33,7 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.perception.observations import Coverage, Observation
 from robolab_ros.core.scan import Scan
 from robolab_ros.core.timing.base_monitor import BaseState
+from robolab_ros.core.zones.collision_monitor import CollisionMonitor
 
 _PROMPT = CommandTiming()
 _CONTROL_TIME = 0.1  # s; two commands. The predicted pose allows for the delay, but not for its lateness
@@ -62,6 +63,7 @@ class Driver:
         self.waiting: Outcome | None = None  # why the job stands still, if not for an obstacle
         self.hold: Outcome | None = None  # set it to stand and keep the job, as for a pause
         self.speed_limits: dict[str, float] = {}  # m/s, by who sets each; the lowest counts, and 0 holds
+        self.monitor = CollisionMonitor()  # give it zones
         self.base = BaseState()  # as a `BaseMonitor` has measured it
         self.velocity = STOP  # the last command
         self.lines = np.empty((0, 4))  # what the potential field is made of
@@ -190,14 +192,16 @@ class Driver:
     def take(self, observation: Observation) -> None:
         """Take what any sensor saw. It clears only what the same source has marked."""
         self._obstacles.observe(observation, self._guard.held_for > 0, self.settings)
+        self.monitor.observe(observation)
 
     def forget(self) -> None:
         """Forget what it has seen, as when the odom frame has moved."""
         self._obstacles.forget()
+        self.monitor.forget()
 
-    def clear_obstacles(self) -> None:
+    def clear_obstacles(self, region: Region | None = None) -> None:
         """Forget all but each sensor's newest view, as Nav2 clears a costmap."""
-        self._obstacles.clear(self.settings)
+        self._obstacles.clear(self.settings, region)
 
     def command(
         self,
@@ -242,7 +246,9 @@ class Driver:
             self.velocity = settings.approach(self.velocity, STOP, elapsed)
             return self.velocity
         wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
-        self.velocity = self._guard.checked(wanted, self._state, timing, silent, job.padding)
+        wanted = self.monitor.limited(wanted, pose, settings)
+        command = self._guard.checked(wanted, self._state, timing, silent, job.padding)
+        self.velocity = STOP if self.monitor.hold else command
         self._review(job)
         return self.velocity
 
@@ -251,6 +257,10 @@ class Driver:
         self._obstacles.movers.catch_up()
         if self._running:
             self._running.plan_ahead(self._state_at(pose), period)
+
+    def obstacles(self, pose: Pose) -> Floats:
+        """The points (n, 2) that it plans round: what it has seen, and the fences."""
+        return self._obstacles.points(pose, self.settings)[0]
 
     def movers(self, time: float) -> Floats:
         """x, y, vx, vy and radius (n, 5) of the moving obstacles, predicted to that time."""
@@ -325,7 +335,7 @@ class Driver:
     def _review(self, job: Job) -> None:
         """After a command: whether the job is over, waits, or needs a recovery."""
         silent = Outcome(Cause.NO_SENSOR, self.waiting_for) if self.waiting_for else None
-        self.waiting = self.base.fault or silent or job.waiting
+        self.waiting = self.base.fault or silent or self.monitor.hold or job.waiting
         if self._guard.held_for > _OBSTRUCTED:
             job.on_obstruction(self._guard.obstruction)
         if outcome := job.outcome or self._patience.review(job, self._state, self.waiting):

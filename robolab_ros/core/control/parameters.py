@@ -53,7 +53,7 @@ class DriverParameters(DriveLimits, FootprintParameters):
         0.0, "The base ignores a lower turn rate; 0 learns it", "rad/s", 0.0, 50.0
     )
     hold_timeout: float = parameter(
-        600.0, "How long it waits for a base that does not follow before it gives up", "s", 1.0, 86400.0
+        600.0, "How long it waits for a base that does not follow, or at a stop zone", "s", 1.0, 86400.0
     )
     wait_distance: float = parameter(
         0.0, "How far from a shut door it waits; 0 is six radii, and at most 1 m", "m", 0.0, 10.0

@@ -121,6 +121,14 @@ class Footprint:
         distances = np.atleast_1d(shapely.distance(body, geometry))  # NaN for an empty geometry
         return max(float(np.fmin.reduce(distances, initial=math.inf)) - radius, 0.0)
 
+    def joined(self, other: "Footprint") -> "Footprint":
+        """One of the two if it holds the other, or else the convex hull of both."""
+        for outer, inner in ((self, other), (other, self)):
+            if outer.shape().buffer(1e-6).covers(inner.shape()):
+                return outer
+        hull = shapely.MultiPoint(np.vstack([self.outline(), other.outline()])).convex_hull
+        return Footprint.polygon(hull.exterior.coords)
+
     def padded(self, margin: float) -> "Footprint":
         """Grown by at least the margin all round; the corners stay sharp."""
         if self.is_disc:

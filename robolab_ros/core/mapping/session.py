@@ -53,6 +53,14 @@ class MappingSession:
     def set_drawing(self, drawing: MapParameters) -> None:
         self._drawing = self.map.occupancy.parameters = drawing
 
+    def continue_from(self, state: MapperState, pose: Pose | None) -> None:
+        """Go on with another map, in which the robot is near that pose, or else is sought."""
+        if self._store.lasting:
+            raise InputError("the other map would be written over state_file; start the mapper without that")
+        self._start(state)
+        if pose:
+            self.map.slam.set_pose(pose)
+
     def note_clock_jump(self) -> None:
         self._clock_jumped, self._next_save = True, -math.inf
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Region
 from robolab_ros.core.grid import OCCUPIED, Grid
 
 _MOST_REPORTS = 200
@@ -20,8 +20,10 @@ class Blockages:
     def add(self, points: Floats, now: float) -> None:
         self._reports = [*self._reports[1 - _MOST_REPORTS :], (now, points)]
 
-    def clear(self) -> None:
-        self._reports = []
+    def clear(self, region: Region | None = None) -> None:
+        """Everywhere, by default."""
+        left = [(time, points[~region(points)]) for time, points in self._reports] if region else []
+        self._reports = [(time, points) for time, points in left if len(points)]
 
     def drawn_on(self, grid: Grid, since: float) -> Grid:
         """The map with the cells under all points reported since then occupied."""

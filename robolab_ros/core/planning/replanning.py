@@ -192,6 +192,6 @@ def _same_map(a: Grid, b: Grid) -> bool:
 def _is_rest_of(old: Floats, new: Floats, slack: float) -> bool:
     """Whether the new path starts beside a leg of the old, and has the same corners from there on."""
     rest = old[-len(new) :]
-    if len(rest) < len(new) or np.abs(rest[1:] - new[1:]).max() > 1e-3:
+    if rest.shape != new.shape or np.abs(rest[1:] - new[1:]).max() > 1e-3:
         return False
     return nearest_on_segments(new[0, 0], new[0, 1], edges([rest[:2, :2]]))[0] <= slack

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.perception.observations import Observation
@@ -75,7 +77,7 @@ class CollisionMonitor:
 
     def __init__(self, zones: Sequence[Zone] = ()) -> None:
         self.zones = zones
-        self.acting: Zone | None = None  # the one that held the last velocity back most
+        self.hold: Outcome | None = None  # set if a zone allowed nothing of the last velocity
         self._returns: dict[str, Floats] = {}
 
     def observe(self, observation: Observation) -> None:
@@ -85,12 +87,14 @@ class CollisionMonitor:
     def forget(self) -> None:
         self._returns = {}
 
-    def limited(self, wanted: Velocity, pose: Pose, body: Footprint) -> Velocity:
+    def limited(self, wanted: Velocity, pose: Pose, settings: DriverParameters) -> Velocity:
         """The same arc, as fast as every zone allows."""
-        least, self.acting = 1.0, None
-        if self._returns and wanted != STOP:
-            points = pose.inverse().apply(np.concatenate(list(self._returns.values())))
-            for zone in self.zones:
-                if (share := zone.share(wanted, points, body)) < least:
-                    least, self.acting = share, zone
-        return wanted.scaled(least)
+        self.hold = None
+        if not (self.zones and self._returns):
+            return wanted
+        wanted = settings.within_speed(wanted)
+        points = pose.inverse().apply(np.concatenate(list(self._returns.values())))
+        share, name = min((zone.share(wanted, points, settings.body), zone.name) for zone in self.zones)
+        if not share and wanted != STOP:
+            self.hold = Outcome(Cause.STOP_ZONE, f"something is in the zone {name}")
+        return wanted.scaled(share)

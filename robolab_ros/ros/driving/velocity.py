@@ -16,6 +16,7 @@ from robolab_ros.core.timing.command_delay import CommandDelay
 from robolab_ros.core.timing.command_delay import DelayOptions as DelayOptions
 from robolab_ros.core.timing.pose_history import PoseHistory
 from robolab_ros.ros.base.node import BaseNode
+from robolab_ros.ros.qos import SENSOR
 
 _TYPES = {"twist": Twist, "stamped": TwistStamped}
 _STOPS_SENT = 3  # then silence, which leaves the topic to a joystick or another node
@@ -40,6 +41,31 @@ def command_class(choice: str, others: list[Any]) -> Any:
         return _TYPES.get(choice)
     stamped = sum(end.topic_type.endswith("/TwistStamped") for end in others)
     return TwistStamped if 2 * stamped > len(others) else Twist
+
+
+class VelocitySubscription:
+    """Takes a topic as Twist or TwistStamped, whichever is sent. Call `match` now and then."""
+
+    def __init__(
+        self, node: BaseNode, topic: str, callback: Callable[[Velocity], object], choice: str = "auto"
+    ) -> None:
+        self._node, self._topic, self._callback, self._choice = node, topic, callback, choice
+        self._subscription: Any = None
+
+    def match(self) -> None:
+        node = self._node
+        kind = command_class(
+            self._choice, node.get_publishers_info_by_topic(node.resolve_topic_name(self._topic))
+        )
+        if self._subscription is None:
+            with suppress(RuntimeError):  # a process has one type for each topic, and the old may linger
+                self._subscription = node.subscribe(kind or Twist, self._topic, self._take, SENSOR)
+        elif kind not in (None, self._subscription.msg_type):
+            node.destroy_subscription(self._subscription)
+            self._subscription = None
+
+    def _take(self, message: Twist | TwistStamped) -> None:
+        self._callback(from_command(message))
 
 
 class VelocityPublisher:
