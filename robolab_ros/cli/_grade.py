@@ -9,10 +9,11 @@ from typing import Annotated
 import typer
 
 from robolab_ros.cli._options import progress, with_parameters
+from robolab_ros.core.signals import on_stop_signal
 from robolab_ros.course.class_list import find_submissions, save_grades
 from robolab_ros.course.grading import Limits, grade
 from robolab_ros.course.handouts import EXERCISES, check_name
-from robolab_ros.course.marks import one_line
+from robolab_ros.course.marks import Marks, one_line
 from robolab_ros.formats.output import check_outputs
 
 
@@ -44,17 +45,23 @@ def command(
     table, pictures = folder / "grades.csv", {name: folder / f"{name}.png" for name in submissions}
     check_outputs([table, *pictures.values()], submissions.values())
     marks, cancel = {}, threading.Event()
-    with ThreadPoolExecutor(jobs or os.cpu_count()) as pool:
+    with on_stop_signal(cancel.set), ThreadPoolExecutor(jobs or os.cpu_count()) as pool:
         try:
             graded = pool.map(lambda file: grade(exercise, file, limits, seed, cancel), submissions.values())
             for name, each in zip(submissions, progress(graded, "Grading", len(submissions)), strict=True):
-                marks[name], title = each, one_line(f"{name}: {each.score}%.")
-                save_sketch(each.worst.sketch, f"{title} {each.sentence}", pictures[name])
-                print(title, each.sentence)
+                if cancel.is_set():
+                    raise KeyboardInterrupt
+                marks[name] = each
+                save_sketch(each.worst.sketch, _line(name, each), pictures[name])
         finally:
             cancel.set()
             pool.shutdown(cancel_futures=True)
     save_grades(marks, table)
+    print("\n".join(_line(name, each) for name, each in marks.items()))
     passed = sum(each.score == 100 for each in marks.values())
     print(f"{table}: {passed} of {len(marks)} pass every case")
-    raise typer.Exit(passed < len(marks))
+    raise typer.Exit(int(passed < len(marks)))
+
+
+def _line(name: str, marks: Marks) -> str:
+    return f"{one_line(name)}: {marks.score}%. {marks.sentence}"

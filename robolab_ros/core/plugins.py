@@ -76,7 +76,7 @@ def finite_array(answer: Any, shape: tuple[int | None, ...]) -> Floats:
     """A copy of a user's answer; None in the shape is any length. A ValueError says what it is instead."""
     try:
         array = np.array(answer, float, order="C")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         answer, array = None if answer is None else f"{answer!r:.60}", None
     if answer is None or array is None:
         raise ValueError(str(answer))

@@ -43,7 +43,7 @@ def grade(
     """Try a student's script or notebook on the cases of that seed. Setting `cancel` ends its process."""
     cases = cases_of(exercise)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        results = Path(folder, "results")
+        results = Path(folder, ".outcomes.jsonl")
         results.touch()
         arguments = [exercise, str(file.absolute()), str(seed), str(results)]
         ending = _run(arguments, folder, limits or Limits(), cancel or threading.Event())
