@@ -34,6 +34,7 @@ nav:
       - lines.md
       - potential-fields.md
       - driving.md
+      - jobs.md
       - obstacles.md
       - mapping.md
       - localization.md
