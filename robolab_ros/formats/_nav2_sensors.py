@@ -21,6 +21,7 @@ _FRAMES = {  # ours: where Nav2 has it, in order of preference
         (SLAM, "odom_frame"),
         ("behavior_server", "local_frame"),
         (MONITOR, "odom_frame_id"),
+        ("local_costmap", "global_frame"),
     ],
     "base_frame": [
         *((node, "robot_base_frame") for node in (*COSTMAPS, "bt_navigator")),
@@ -47,10 +48,11 @@ def read_frames(reader: Reader) -> None:
         for node, key in places:
             if stated := file.get(node, key):
                 frame = _yaml.text(stated, f"{node}.{key}").lstrip("/")
+                # Some robots run Nav2's local parts in the map frame. Their odometry still has its own.
+                if ours == "odom_frame" and frame == frames.get("map_frame", "map"):
+                    continue
                 if frames.setdefault(ours, frame) == frame:
                     file.take(node, key)
-    if (local := file.get("local_costmap", "global_frame")) and local != frames.get("map_frame", "map"):
-        frames.setdefault("odom_frame", str(local).lstrip("/"))
 
 
 def read_sources(reader: Reader) -> None:

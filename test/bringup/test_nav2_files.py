@@ -253,3 +253,14 @@ def test_the_doctor_says_what_would_be_taken(tmp_path, robolab):
     assert not status and all(
         words in said for words in ("radius 0.45 m", "0.1 m/s backward", "by front/scan", "ignored:")
     )
+
+
+@pytest.mark.parametrize("monitored", ["map", "wheels"])
+def test_local_parts_that_run_in_the_map_frame_do_not_make_that_the_odometrys(read, monitored):
+    text = document(
+        local_costmap={"global_frame": "map"},
+        behavior_server={"local_frame": "map"},
+        collision_monitor={"odom_frame_id": monitored},
+    )
+    stated = read(text)[1]["driver"].parameters.get("odom_frame", "odom")
+    assert stated == {"map": "odom", "wheels": "wheels"}[monitored]
