@@ -34,7 +34,6 @@ nav:
       - lines.md
       - potential-fields.md
       - driving.md
-      - jobs.md
       - obstacles.md
       - mapping.md
       - localization.md
@@ -43,7 +42,7 @@ nav:
       - fences.md
       - timing.md
       - calibration.md
-  - Robots at work: [behaviours.md, range-sensors.md, missions.md, chairs.md]
+  - Robots at work: [jobs.md, behaviours.md, range-sensors.md, missions.md, chairs.md]
   - In ROS 2: [nodes.md, launch.md, nav2.md, nav2-parameters.md, existing-stacks.md, middlewares.md, faults.md]
   - Simulators: [simulator.md, gazebo.md, webots.md, soak.md]
   - Reference: [files.md, recordings.md, evaluation.md, performance.md, data.md, reference.md]

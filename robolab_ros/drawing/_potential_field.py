@@ -35,5 +35,5 @@ def draw_potential(rule: GauntletPotentialField, axes: Any) -> None:
 
     surface = axes.inset_axes([1.0, -0.05, 0.8, 0.7], projection="3d")
     surface.plot_surface(x, y, f, cmap="YlGnBu", linewidth=0.1, edgecolor="#4a4f57", rcount=45, ccount=45)
-    surface.set(xlabel="x (m)", ylabel="y (m)", zticks=[], zlabel="f", facecolor="none")
+    surface.set(xlabel="x (m)", ylabel="y (m)", zticks=[], facecolor="none")
     surface.view_init(40, 20)

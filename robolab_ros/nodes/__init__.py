@@ -14,6 +14,8 @@ __all__ = ["executables", "node_class"]
 
 limit_blas_threads()
 
+from robolab_ros.core.plugins import load_user_module  # noqa: E402  # NumPy, after its threads are limited
+
 
 def executables() -> list[str]:
     return sorted(_modules())
@@ -25,8 +27,6 @@ def node_class(executable: str) -> Any:
         current = node_class(current_name(executable, EXECUTABLES))
         return type(current.__name__, (current,), {"executable": executable})
     if executable.endswith(".py"):
-        from robolab_ros.core.plugins import load_user_module  # NumPy, after its threads are limited
-
         ours = Path(executable).resolve().is_relative_to(Path(__file__).resolve().parents[1])
         names = runpy.run_path(executable) if ours else load_user_module(executable)
     elif module := _modules().get(executable):

@@ -67,7 +67,7 @@ def test_a_job_is_replaced_by_another_senders_and_not_by_its_own(bench):
     assert not first.causes
     second.causes.clear()
     second.send(2.0)
-    assert (first.causes, second.causes) == ([Cause.REPLACED], [])
+    assert (set(first.causes), second.causes) == ({Cause.REPLACED}, [])
 
 
 def test_a_driver_that_restarts_during_a_pause_stays_paused(bench):

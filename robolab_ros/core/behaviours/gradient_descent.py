@@ -18,6 +18,7 @@ from robolab_ros.core.parameters import parameter
 
 _GOAL_RADIUS = 0.3048  # m; what lies within a foot of the goal is the bucket, and does not repel
 _MARGIN = 0.025  # m between the body and an obstacle
+_DRIFT = 0.08  # m by which the bucket may lie beside where it is believed to be
 _FACING = 0.05  # rad
 _SETTLING = 0.3  # s until the robot stands, and a sweep of its lidar is true
 _SHORTEST_STEP = 0.025  # m
@@ -135,7 +136,11 @@ class GradientDescent(StateMachine[Surroundings]):
     def _gap_to_bucket(self, senses: Surroundings) -> float:
         if senses.bucket is None:
             return math.inf
-        return senses.pose.distance_to(senses.bucket) - senses.bucket[2] - self.limits.robot_radius
+        # Odometry drifts. Where the lidar sees the bucket nearer, it must not pass for an obstacle.
+        centre, radius = senses.pose.inverse().apply(senses.bucket[:2]), senses.bucket[2]
+        on_it = np.hypot(*(senses.nearby.points - centre).T) < radius + _DRIFT
+        nearest = senses.nearby.distances[on_it].min(initial=math.hypot(*centre) - radius)
+        return float(nearest) - self.limits.robot_radius
 
     def _free(self, nearby: Nearby, bearings: Floats) -> Floats:
         """The potential knows nothing of the robot's size. This is how far the body can really go."""
