@@ -18,6 +18,8 @@ FREE_THRESHOLD, OCCUPIED_THRESHOLD = 25, 65  # % in a map of probabilities, as N
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """An occupancy grid: square cells, and where they lie in the map frame."""
+
     cells: NDArray[np.int8]  # [row, column], row 0 at the bottom; 0 to 100, or UNKNOWN
     resolution: float  # m, the side of a cell
     origin: Pose = Pose()  # the outer corner of cell [0, 0], in the map frame

@@ -12,5 +12,6 @@ MAX_TABLE_BYTES = 256_000_000
 
 
 def check_limit(count: int, limit: int, things: str) -> None:
+    """Raises an InputError if there are more of those things than the limit allows."""
     if count > limit:
         raise InputError(f"{count:,} {things} are too many: the limit is {limit:,}")

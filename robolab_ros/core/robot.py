@@ -32,6 +32,8 @@ class Base(DriveLimits, FootprintParameters):
 
 @dataclass(frozen=True)
 class Lidar(Parameters):
+    """A planar laser scanner, as a robot file describes it."""
+
     beams: int = parameter(360, "Beams in a scan", "", 2, MAX_BEAMS)
     field_of_view: float = parameter(math.tau, "Angle that they span", "rad", 0.01, 6.2832)
     range_min: float = parameter(0.05, "Nearer surfaces read -inf", "m", 0.0)
@@ -64,6 +66,8 @@ SENSOR_TYPES: dict[str, type[Parameters]] = {
 
 @dataclass(frozen=True)
 class Sensor:
+    """One of a robot's sensors, with where it is mounted and how it is published."""
+
     name: str
     type: str  # a key of SENSOR_TYPES
     settings: Any  # an instance of that type
@@ -80,6 +84,8 @@ class Sensor:
 
 @dataclass(frozen=True)
 class Robot:
+    """What a robot file says: the base, the sensors, and parameters for its nodes."""
+
     name: str
     base: Base
     sensors: tuple[Sensor, ...] = ()

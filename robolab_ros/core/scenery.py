@@ -92,6 +92,8 @@ class Floor:
 
 @dataclass(frozen=True)
 class Light:
+    """A lamp in a world, which light sensors can steer by."""
+
     x: float
     y: float
     height: float = 0.1  # m
@@ -134,6 +136,8 @@ class Hill:
 
 @dataclass(frozen=True)
 class Terrain:
+    """The height of a world's floor: a slope, and hills on it."""
+
     slope: tuple[float, float] = (0.0, 0.0)  # rise of the whole floor for each metre along x and y
     hills: tuple[Hill, ...] = ()
 

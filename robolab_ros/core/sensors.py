@@ -52,6 +52,8 @@ class Response(Parameters):
 
 @dataclass(frozen=True)
 class Infrared(Response):
+    """An infrared range sensor, as a robot file describes it."""
+
     field_of_view: float = parameter(0.3, "Width of the cone", "rad", 0.0, 3.0)
     rays: int = parameter(3, "Rays across the cone; the shortest counts", "", 1, 1000)
     range_min: float = parameter(0.0, "Nearer surfaces read as this", "m", 0.0)
@@ -69,6 +71,8 @@ class Infrared(Response):
 
 @dataclass(frozen=True)
 class Sonar(Infrared):
+    """An ultrasonic range sensor, which gets no echo from a surface at a slant."""
+
     max_incidence: float = parameter(
         math.pi / 8, "A ray that hits at more of a slant is lost", "rad", 0.0, 1.6
     )
@@ -88,6 +92,8 @@ class LightSensor(Parameters):
 
 @dataclass(frozen=True)
 class Camera(Parameters):
+    """A colour camera that may pan, as a robot file describes it."""
+
     columns: int = parameter(160, "Width of the image", "pixels", 2, 4096)
     rows: int = parameter(120, "Height of the image", "pixels", 1, 4096)
     field_of_view: float = parameter(0.84, "From the left edge to the right", "rad", 0.01, 3.0)
@@ -113,6 +119,8 @@ class Gripper(Parameters):
 
 @dataclass(frozen=True)
 class Bumper(Parameters):
+    """A bumper, as a robot file describes it."""
+
     field_of_view: float = parameter(math.tau, "Arc of the body that it covers", "rad", 0.01, 6.2832)
 
 

@@ -26,6 +26,8 @@ TOUCHING = 0.002  # m; a gap this small is a contact
 
 @dataclass(frozen=True, eq=False)
 class World:
+    """All that a simulator needs to know of a place, and where the robot starts in it."""
+
     robot_model: str = "neato"
     start: Pose = Pose()
     walls: tuple[Floats, ...] = ()  # open polylines (n, 2) without thickness

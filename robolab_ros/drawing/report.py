@@ -20,6 +20,7 @@ _MOST_OUTLINES = 150
 
 
 def save_report(rule: Rule, verdict: Verdict, path: Path) -> None:
+    """Draws a finished run, with its verdict, into a picture file."""
     run = rule.run
     figure = Figure(figsize=(8, 8), dpi=110)
     axes = figure.add_subplot(aspect="equal", xlabel="x (m)", ylabel="y (m)")

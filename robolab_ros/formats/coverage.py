@@ -19,4 +19,5 @@ def load_covered(path: Path) -> Grid | None:
 
 
 def save_covered(covered: Grid, path: Path) -> None:
+    """Writes the covered floor as a map, from which a later run can go on."""
     save_map(covered, path)

@@ -26,6 +26,7 @@ _log = logging.getLogger(__name__)
 
 
 def load_map(path: str | Path) -> Grid:
+    """Reads a map_server YAML file and its image."""
     path = _at_home(path)
     with blame(path):
         meta = _read_meta(path)

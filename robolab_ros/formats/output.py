@@ -32,11 +32,13 @@ def whole_file(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Writes a UTF-8 text file whole, or not at all."""
     with whole_file(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
 
 def write_json(path: Path, document: Any, indent: int | None = None) -> None:
+    """Writes a JSON file whole, or not at all."""
     write_text(path, json.dumps(document, indent=indent, allow_nan=False) + "\n")
 
 

@@ -26,6 +26,8 @@ _NODE_KEYS = ("executable", "parameters", "remap", "if", "unless")
 
 @dataclass(frozen=True)
 class NodeEntry:
+    """One node of a scenario, as its file lists it."""
+
     name: str
     executable: str  # one of ours, or the path of a Python file
     parameters: Mapping[str, Any]  # a value "$name" stands for that input or option
@@ -36,6 +38,8 @@ class NodeEntry:
 
 @dataclass(frozen=True)
 class Scenario:
+    """What a scenario file says: the world, the nodes and the rule that scores the run."""
+
     path: Path
     description: str
     world: Path

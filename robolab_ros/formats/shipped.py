@@ -17,6 +17,7 @@ def share_folder() -> Path:
 
 
 def shipped_names(folder: str) -> list[str]:
+    """The names of the YAML files that come with the package in that folder."""
     return sorted(file.stem for file in (share_folder() / folder).glob("*.yaml"))
 
 

@@ -46,6 +46,7 @@ def load_relations(path: str | Path) -> Floats:
 
 
 def save_trajectory(track: Iterable[tuple[float, Pose]], path: str | Path) -> None:
+    """Writes stamped poses as a TUM file."""
     with whole_file(Path(path)) as scratch, scratch.open("w", encoding="utf-8") as file:
         for stamp, (x, y, yaw) in track:
             file.write(f"{stamp:.6f} {x:.6f} {y:.6f} 0 0 0 {math.sin(yaw / 2):.9f} {math.cos(yaw / 2):.9f}\n")

@@ -17,6 +17,7 @@ def body_urdf(robot: Robot, frame: str) -> str:
 
 
 def body_element(robot: Robot, frame: str) -> Element:
+    """A URDF robot with one link, which has the shape of the body."""
     root, height = Element("robot", name=robot.name), robot.base.body_height
     link = SubElement(root, "link", name=frame)
     if robot.footprint.is_disc:

@@ -18,6 +18,7 @@ from robolab_ros.core.plugins import load_user_module  # noqa: E402  # NumPy, af
 
 
 def executables() -> list[str]:
+    """The names of all the nodes that come with the package."""
     return sorted(_modules())
 
 

@@ -56,6 +56,8 @@ class Track:
 
 @dataclass
 class Run:
+    """What the referee has recorded of a run, for a rule to score."""
+
     scenario: str
     world: World
     robot: Robot

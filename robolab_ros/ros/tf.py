@@ -146,6 +146,8 @@ class TfListener:
 
 
 class TfPublisher:
+    """Publishes a node's moving and static transforms."""
+
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._dynamic = node.publisher(TFMessage, "/tf", _DYNAMIC)

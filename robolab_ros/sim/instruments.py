@@ -16,6 +16,8 @@ GRAVITY = 9.81  # m/s^2
 
 
 class Inertia(NamedTuple):
+    """What a simulated IMU reads."""
+
     acceleration: Floats  # (3,) m/s^2 in the sensor's frame; at rest it points up
     turn_rate: float  # rad/s
 

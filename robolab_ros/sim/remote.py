@@ -9,6 +9,8 @@ from robolab_ros.sim.simulation import Simulation
 
 
 class Reading(NamedTuple):
+    """One sensor's value, with the time at which it was read."""
+
     sensor: Sensor
     value: Any  # as from `Simulation.read`
     stamp: float  # s; when it was taken, or a scan's first beam

@@ -27,6 +27,7 @@ _CREAM = (1.0, 0.93, 0.85)
 
 
 def webots_world(world: World, robot: Robot, seed: int = 0) -> str:
+    """The text of a Webots world file with that robot in it."""
     world.check_start(robot.footprint)
     world.check_portable("Webots")
     check_limit(len(world.segments), _MAX_WALLS, "walls for Webots")

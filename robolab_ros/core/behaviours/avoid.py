@@ -26,6 +26,8 @@ _ESCAPE = 12.0, 24.0  # radii for which it does so
 
 @dataclass(frozen=True)
 class AvoidParameters(MotionLimits):
+    """The settings of a robot that wanders and turns away from obstacles."""
+
     seed: int = parameter(0, "Seed of the spins' lengths", "", 0, fixed=True)
 
 

@@ -16,6 +16,8 @@ _MISS_PENALTY = 0.2  # sightings taken off for each scan from close by that does
 
 @dataclass(frozen=True)
 class BucketParameters(Parameters):
+    """The bucket's size, and its place if that is known."""
+
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
     goal: tuple[float, ...] = parameter((), "The bucket's x and y, if they are known", "m", fixed=True)
     bucket_radius: float = parameter(0.13, "Radius of the bucket", "m", 0.01, 2.0)
@@ -33,6 +35,8 @@ class _Candidate:
 
 
 class BucketFinder:
+    """Decides which of the circles that the lidar has seen is the bucket."""
+
     def __init__(self, settings: BucketParameters) -> None:
         self.settings = settings
         given = np.array([*settings.goal[:2], settings.bucket_radius])

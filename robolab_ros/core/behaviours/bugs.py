@@ -20,6 +20,8 @@ WALLED_IN = "the goal is walled in"
 
 @dataclass(frozen=True)
 class BugParameters(MotionLimits):
+    """The settings of Bug1, Bug2 and Tangent Bug."""
+
     hand: str = parameter(
         "auto", "Side on which an obstacle is kept; auto takes the smaller turn", choices=("auto", *SIDES)
     )

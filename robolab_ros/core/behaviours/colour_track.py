@@ -25,6 +25,8 @@ _TOO_NEAR = 0.8  # of the distance to keep
 
 @dataclass(frozen=True)
 class ColourTrackParameters(AvoidParameters):
+    """Which colour to follow, at what distance, and by which method."""
+
     colour: str = parameter("red", "Colour of the object: a name, or #rrggbb")
     keep_distance: float = parameter(4.5, "From the robot's centre to the object", "radii", 2.0, 100.0)
     steering: str = parameter(
@@ -38,6 +40,8 @@ class ColourTrackParameters(AvoidParameters):
 
 
 class Sighting(NamedTuple):
+    """What the colour tracker senses."""
+
     place: tuple[float, float] | None  # of the object in the latest image; None if it is not there
     pose: Pose  # in the same frame
     nearby: Nearby

@@ -18,11 +18,15 @@ _PATIENCE = 3.0  # s without a corridor in view
 
 @dataclass(frozen=True)
 class CorridorParameters(Parameters):
+    """The sizes of the robot and of the corridors that it may meet."""
+
     robot_radius: float = parameter(0.17, "Radius of the robot's body", "m", 0.001, 10.0, fixed=True)
     max_width: float = parameter(3.0, "The widest corridor", "m", 0.01, 100.0, fixed=True)
 
 
 class CorridorView(NamedTuple):
+    """What the corridor mission senses: its pose, the walls and their openings."""
+
     pose: Pose  # of the base, in a fixed frame
     segments: Floats  # in the base frame
     openings: list[Opening]  # in the base frame

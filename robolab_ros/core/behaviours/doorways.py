@@ -22,6 +22,8 @@ _LOOK = 0.7  # s
 
 @dataclass(frozen=True)
 class DoorwayParameters(Parameters):
+    """The settings of the mission that goes from room to room."""
+
     robot_radius: float = parameter(0.17, "Radius of the robot's body", "m", 0.001, 10.0, fixed=True)
     rooms: int = parameter(
         0, "Stop in the centre of this many rooms; 0 uses every doorway", low=0, fixed=True
@@ -29,6 +31,8 @@ class DoorwayParameters(Parameters):
 
 
 class RoomView(NamedTuple):
+    """What the doorway mission senses: its pose, a scan and the openings in it."""
+
     pose: Pose  # of the base, in a fixed frame
     beams: Beams  # in the base frame
     openings: list[Opening]  # in the base frame

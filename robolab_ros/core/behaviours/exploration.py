@@ -18,6 +18,8 @@ class Mission(Protocol):
 
 
 class Exploration:
+    """Sends a mission's robot to one frontier after another, until the map is whole."""
+
     def __init__(self, node: Mission, radius: float) -> None:
         self._node, self._explorer = node, Explorer(radius)
         self._goal: Floats | None = None

@@ -28,6 +28,8 @@ _BEARINGS = np.linspace(-math.pi, math.pi, 72, endpoint=False)
 
 @dataclass(frozen=True)
 class DescentParameters(MotionLimits):
+    """The weights of the potential, and the steps down it."""
+
     attraction: float = parameter(12.0, "Weight of the bucket's logarithm", "", 0.001, 1000.0)
     repulsion: float = parameter(0.1, "Weight of each obstacle point's logarithm", "", 0.0, 1000.0)
     point_spacing: float = parameter(0.02, "Distance between the points on a line", "m", 0.002, 1.0)

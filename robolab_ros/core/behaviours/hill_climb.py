@@ -23,6 +23,8 @@ _WANDER_FOR, _LONGEST_DETOUR = 4.0, 60.0  # radii
 
 @dataclass(frozen=True)
 class HillClimbParameters(AvoidParameters):
+    """How the tilt is smoothed, and which tilts count as level and as too steep."""
+
     smoothing: float = parameter(0.5, "Readings are averaged over this long", "s", 0.05, 1.0, fixed=True)
     level: float = parameter(0.008, "A smaller tilt is level ground", "rad", 0.001, 0.5)
     max_tilt: float = parameter(0.6, "At a greater tilt the robot is tipped, and stops", "rad", 0.05, 1.5)
@@ -50,6 +52,8 @@ class RunningAverage:
 
 
 class Slope(NamedTuple):
+    """What the hill climber senses."""
+
     up: Floats  # (3,) the smoothed acceleration in the base frame; at rest it points up
     nearby: Nearby
 

@@ -34,6 +34,8 @@ _SHARPEST = 0.45  # rad
 
 @dataclass(frozen=True)
 class HomingParameters(AvoidParameters):
+    """Which kind of taxis leads the robot to the light."""
+
     taxis: str = parameter(
         "tropotaxis", "How to steer", choices=("klinotaxis", "tropotaxis", "menotaxis"), fixed=True
     )
@@ -47,6 +49,8 @@ class HomingParameters(AvoidParameters):
 
 
 class Light(NamedTuple):
+    """What the homing behaviour senses."""
+
     levels: Floats  # of the ring of light sensors
     pose: Pose  # by odometry
     nearby: Nearby

@@ -20,6 +20,8 @@ _COAST = 0.6  # of the sensors' lead over the wheels, driven on after they have 
 
 @dataclass(frozen=True)
 class LineFollowParameters(MotionLimits):
+    """The settings of the line follower."""
+
     line: str = parameter(
         "dark", "Whether the line is darker or lighter than the floor", choices=("dark", "light")
     )
@@ -27,6 +29,8 @@ class LineFollowParameters(MotionLimits):
 
 
 class Floor(NamedTuple):
+    """What the line follower senses."""
+
     ranges: Floats  # m, from the ground sensors: the darker the floor, the further it seems
     nearby: Nearby
     latency: float = 0.0  # s from a reading until the wheels answer it

@@ -28,6 +28,8 @@ _MOST_CELLS = 999  # from the robot to the rim of the search
 
 @dataclass(frozen=True)
 class MazeParameters(Parameters):
+    """The goal in a maze, and how many runs to make."""
+
     robot_radius: float = parameter(0.17, "Radius of the robot's body", "m", 0.001, 10.0, fixed=True)
     goal: tuple[float, ...] = parameter((), "The goal's x and y; empty to find the way out", "m", fixed=True)
     runs: int = parameter(
@@ -41,6 +43,8 @@ class MazeParameters(Parameters):
 
 
 class MazeView(NamedTuple):
+    """What the maze solver knows: its pose, and the map so far."""
+
     pose: Pose
     grid: Grid  # the map so far
 

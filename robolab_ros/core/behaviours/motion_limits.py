@@ -17,6 +17,8 @@ _WAVELENGTH = 2.5  # radii; one swing across takes less than the infrared's reac
 
 @dataclass(frozen=True)
 class MotionLimits(DriveLimits):
+    """How fast a behaviour drives and how much room it keeps, in radii of the robot."""
+
     pace: float = parameter(2.5, "Cruising speed, as far as max_speed allows", "radii/s", 0.1, 5.0)
     gap: float = parameter(0.6, "Distance kept between the body and an obstacle", "radii", 0.2, 3.0)
     weave: float = parameter(

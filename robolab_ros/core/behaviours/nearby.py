@@ -23,6 +23,8 @@ _CELL = 0.1  # radii; one point is remembered in each square of this size
 
 @dataclass(frozen=True, eq=False)
 class Nearby:
+    """Obstacle points round the robot, and how far it can go among them."""
+
     points: Floats  # (n, 2) m in the base frame
     sight: float = math.inf  # m from the centre that the sensors see
 
@@ -78,6 +80,8 @@ class PoseAndObstacles(NamedTuple):
 
 @dataclass(frozen=True)
 class MemoryParameters(Parameters):
+    """Which obstacles a behaviour remembers, and for how long."""
+
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
     infrared_reach: float = parameter(
         1.5, "Longer infrared readings count as nothing seen", "radii", 0.3, 20.0
@@ -86,6 +90,8 @@ class MemoryParameters(Parameters):
 
 
 class ObstacleMemory:
+    """Collects range readings and scans, and gives them back as a `Nearby`."""
+
     def __init__(self, settings: MemoryParameters) -> None:
         self.settings = settings
         self._cells: dict[tuple[int, int], tuple[float, float, float]] = {}  # x, y in the odom frame; time

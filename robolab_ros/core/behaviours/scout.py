@@ -22,6 +22,8 @@ _AWAY, _BACK = 4.0, 1.5  # radii from where the lap began
 
 @dataclass(frozen=True)
 class ScoutParameters(AvoidParameters):
+    """The scout's goal, and how long and how often it tries to get there."""
+
     goal: tuple[float, ...] = parameter((), "x and y to drive to, in the map frame", "m", fixed=True)
     wander_time: float = parameter(15.0, "How long it wanders and maps after a trip has failed", "s", 0.0)
     tries: int = parameter(10, "Trips that may fail", "", 1)
@@ -33,6 +35,8 @@ class ScoutParameters(AvoidParameters):
 
 
 class Findings(NamedTuple):
+    """What the scout senses, and how its last trip ended."""
+
     pose: Pose
     nearby: Nearby
     arrived: bool  # how the last trip ended, if it has

@@ -11,6 +11,8 @@ from robolab_ros.core.parameters import parameter
 
 @dataclass(frozen=True)
 class SurveyParameters(WaypointParameters):
+    """A route, and how fast the robot turns to look for beacons along it."""
+
     look_rate: float = parameter(1.8, "Turn rate while it looks round", "rad/s", 0.05, 10.0)
 
 

@@ -20,6 +20,8 @@ _TIGHTEST_INWARD = 3.0  # clearances; the radius of the sharpest curve toward th
 
 @dataclass(frozen=True)
 class WallFollowParameters(MotionLimits):
+    """On which side the wall is kept, and by which method."""
+
     hand: str = parameter("right", "Side on which the wall is kept", choices=tuple(SIDES), fixed=True)
     steering: str = parameter(
         "clearance",

@@ -16,6 +16,8 @@ _FACING, _ASTRAY = 0.03, 0.6  # rad
 
 @dataclass(frozen=True)
 class WaypointParameters(MotionLimits):
+    """A route, how often to drive it, and how near to come to each place."""
+
     route: tuple[float, ...] = parameter((), "Places to visit: x1, y1, x2, y2, ...", "m", -1e7, 1e7)
     laps: int = parameter(1, "Times that the route is driven", "", 1, 10_000)
     tolerance: float = parameter(0.2, "A place is reached when it is this near", "radii", 0.02, 10.0)

@@ -26,6 +26,8 @@ _USEFUL = np.array([0.01, 0.01, 0.01, 0.015, 0.015, math.radians(1), 0.025, 0.04
 
 
 class Estimate(NamedTuple):
+    """One calibrated value, with its standard deviation."""
+
     value: float  # the recorded one if the drive does not reveal it
     deviation: float
     recorded: float
@@ -41,6 +43,8 @@ class OdometryError(NamedTuple):
 
 @dataclass(frozen=True)
 class Calibration:
+    """The values that a drive revealed, with odometry's error before and after them."""
+
     pairs: int
     before: OdometryError
     after: OdometryError  # each stretch of the drive under values fitted to the others

@@ -41,6 +41,8 @@ _OBSTRUCTED = 0.3  # s at a standstill after which the job is told
 
 
 class Status(enum.Enum):
+    """Whether the driver has a job, and how the last one ended."""
+
     IDLE = "idle"
     DRIVING = "driving"
     ARRIVED = "arrived"

@@ -14,6 +14,8 @@ _MOST_CELLS_ACROSS = 2000
 
 @dataclass(frozen=True)
 class DriverParameters(DriveLimits, FootprintParameters):
+    """The settings of the driver."""
+
     mode: str = parameter(
         "navigation_function",
         "Navigation function, or the logarithmic potential field",

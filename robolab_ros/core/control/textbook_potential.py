@@ -11,6 +11,8 @@ from robolab_ros.core.arrays import Floats
 
 
 class LogPotential(NamedTuple):
+    """A weighted sum of the logarithms of the distances to some points."""
+
     sources: Floats  # (n, 2) m
     weights: Floats  # (n,)
 

@@ -14,6 +14,8 @@ PIECE = "#"  # "door#1" and "door#2" are pieces of the fence "door", and are rep
 
 @dataclass(frozen=True)
 class FenceStore:
+    """Named fences, each kept in the frame in which it was drawn."""
+
     by_frame: Mapping[str, Fences] = field(default_factory=dict)  # none is empty
 
     @classmethod

@@ -16,6 +16,8 @@ _KEYFRAME_WEIGHT = 4.0  # scans that a keyframe stands for, so that a redrawn ma
 
 
 class Redrawn(NamedTuple):
+    """A map that has been drawn again from corrected poses."""
+
     occupancy: OccupancyMap
     poses: list[Pose]  # of the keyframes in it
     numbers: tuple[int, ...] = ()  # of those keyframes

@@ -31,6 +31,8 @@ _SONAR_HIT, _SONAR_GUESS = 1 / 2, 1 / 6  # of a hit, for each cell of an echo's 
 
 @dataclass(frozen=True)
 class MapParameters(Parameters):
+    """The size of a map's cells, and how much evidence each reading gives."""
+
     resolution: float = parameter(0.05, "The side of a cell", "m", 0.001, 10.0, fixed=True)
     max_range: float = parameter(30.0, "Readings are used up to this distance", "m", 0.01, 1000.0)
     hit_log_odds: float = parameter(0.9, "Evidence for a wall where a beam ends", "", 0.1, 10.0)

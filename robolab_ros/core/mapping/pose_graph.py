@@ -18,6 +18,8 @@ _SETTLED = 2e-3  # m or rad
 
 
 class Edge(NamedTuple):
+    """A measurement of where one pose of the graph lies from another."""
+
     first: int
     second: int
     measured: Pose  # the second as seen from the first

@@ -29,6 +29,8 @@ _SEARCH_EVERY = 5  # keyframes
 
 @dataclass(frozen=True)
 class SlamParameters(Parameters):
+    """Which scans SLAM keeps, and how it matches them."""
+
     match_range: float = parameter(30.0, "Returns are matched up to this distance", "m", 0.1, 1e3, fixed=True)
     keyframe_distance: float = parameter(0.25, "Keep a scan after this much travel", "m", 0.01, 5, fixed=True)
     keyframe_turn: float = parameter(0.35, "Keep a scan after this much turning", "rad", 0.01, 3, fixed=True)

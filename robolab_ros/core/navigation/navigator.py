@@ -24,6 +24,8 @@ _MANOEUVRE_TIMEOUT = 15.0  # s
 
 @dataclass(frozen=True)
 class NavigatorParameters(Parameters):
+    """The navigator's tolerances, pauses and recoveries."""
+
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
     max_speed: float = parameter(0.3, "Top speed, for the estimate of the time left", "m/s", 0.001, 20.0)
     max_recoveries: int = parameter(3, "Recoveries in one place before it aborts", "", 0, 100)
@@ -44,11 +46,15 @@ _LIMITED_WAITS = (Cause.NO_TRANSFORM, Cause.NO_SENSOR, Cause.NOT_LOCALIZED)  # o
 
 
 class Goal(NamedTuple):
+    """A place to go to, with or without a heading."""
+
     pose: Pose  # in the map's frame
     has_heading: bool = True
 
 
 class State(enum.Enum):
+    """What the navigator is doing."""
+
     DRIVING = "driving"
     PAUSING = "pausing at a waypoint"
     WAITING = "recovering: waiting"

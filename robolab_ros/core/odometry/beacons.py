@@ -28,6 +28,8 @@ _SETTLED = 1e-9  # rad
 
 @dataclass(frozen=True)
 class BeaconParameters(Parameters):
+    """Where the coloured beacons stand, and how they give a fix."""
+
     red: tuple[float, ...] = parameter((), "The red beacon's x and y in the map", "m", -1e7, 1e7)
     green: tuple[float, ...] = parameter((), "The green one's", "m", -1e7, 1e7)
     blue: tuple[float, ...] = parameter((), "The blue one's", "m", -1e7, 1e7)
@@ -64,6 +66,8 @@ class BeaconParameters(Parameters):
 
 
 class Sighting(NamedTuple):
+    """One beacon in one camera image."""
+
     ray: Pose  # the camera's place, facing the beacon's middle; in the odom frame
     width: float  # rad from one side of the beacon to the other
 

@@ -31,6 +31,8 @@ ANGLE_TABLE = tuple(tuple(math.atan2(dy, dx) for dx, dy in offsets) for offsets 
 
 @dataclass(frozen=True)
 class FloorGridParameters(Parameters):
+    """The cells of a painted floor, and their greys."""
+
     cell_size: float = parameter(0.1, "Side of a cell", "m", 0.005, 100.0)
     origin: tuple[float, ...] = parameter((0.0, 0.0), "Lower left corner of a cell with the first grey", "m")
     greys: tuple[float, ...] = parameter(

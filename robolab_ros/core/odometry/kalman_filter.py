@@ -30,6 +30,8 @@ _YAW = 2
 
 @dataclass(frozen=True)
 class CorrectionParameters(Parameters):
+    """How a fix from outside corrects the odometry."""
+
     fix_mode: str = parameter(
         "blend", "Weigh a fix against the estimate, or take it as it is", choices=("blend", "replace")
     )

@@ -8,6 +8,8 @@ from robolab_ros.core.parameters import Parameters, parameter
 
 
 class Velocity(NamedTuple):
+    """The motion of a differential drive: forward, and turning."""
+
     forward: float = 0.0  # m/s
     turn: float = 0.0  # rad/s, to the left
 
@@ -30,6 +32,8 @@ _APPROACH_SHARE = 0.8  # of the speed from which it could just stop
 
 @dataclass(frozen=True)
 class DriveLimits(Parameters):
+    """A differential drive's size, and the speeds and accelerations that it allows."""
+
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
     wheel_separation: float = parameter(0.241, "Distance between the wheels", "m", 0.005, 10.0)
     max_speed: float = parameter(0.3, "Top speed of a wheel", "m/s", 0.001, 20.0)

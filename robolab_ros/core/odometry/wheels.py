@@ -23,6 +23,8 @@ _LARGEST_ANGLE = 1e12  # rad; a float counts no encoder steps beyond it
 
 @dataclass(frozen=True)
 class OdometryParameters(Parameters):
+    """The sizes of the wheels, and the errors to expect of them."""
+
     wheel_radius: float = parameter(0.038, "Radius of a wheel", "m", 0.001, 2.0)
     wheel_separation: float = parameter(0.241, "Distance between the wheels", "m", 0.005, 10.0)
     max_speed: float = parameter(
@@ -38,6 +40,8 @@ class OdometryParameters(Parameters):
 
 
 class Encoders(NamedTuple):
+    """The angles of both wheels at one time."""
+
     stamp: float  # s
     left: float  # rad
     right: float

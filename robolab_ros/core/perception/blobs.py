@@ -23,6 +23,8 @@ _LEAST_CHROMA = 0.05  # of full scale, for a colour to be looked for
 
 @dataclass(frozen=True)
 class BlobParameters(Parameters):
+    """Which pixels count as having a colour."""
+
     hue_tolerance: float = parameter(0.26, "How far round the colour wheel a pixel may lie", "rad", 0.01, 1.5)
     min_saturation: float = parameter(0.4, "Paler pixels have no colour", "", 0.0, 1.0)
     min_chroma: float = parameter(

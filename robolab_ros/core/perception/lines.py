@@ -21,6 +21,8 @@ _TEXTBOOK = ("textbook", "textbook_incremental")  # RANSAC, and the maze report'
 
 @dataclass(frozen=True)
 class LineParameters(Parameters):
+    """Which method finds lines in a scan, and what it accepts as one."""
+
     method: str = parameter(
         "split_merge", "How the scan is cut into straight runs", choices=(*METHODS, *_TEXTBOOK)
     )

@@ -21,6 +21,8 @@ _BEYOND_BUMPER = 0.01  # m
 
 @dataclass(frozen=True, eq=False)
 class Observation:
+    """What one sensor has seen at one time, in a form that all kinds of sensors share."""
+
     source: str  # unique for each topic and frame
     kind: str  # scan, cloud, range or bumper
     stamp: float  # s

@@ -19,6 +19,8 @@ _PARALLEL = math.radians(12)
 
 @dataclass(frozen=True)
 class OpeningParameters(Parameters):
+    """Which gaps count as openings for a robot of this size."""
+
     robot_radius: float = parameter(0.17, "Radius of the robot's body", "m", 0.001, 10.0)
     passage_margin: float = parameter(0.03, "Room that the body needs on each side of a gap", "m", 0.0, 5.0)
     max_width: float = parameter(3.0, "The widest corridor", "m", 0.01, 100.0)
@@ -36,6 +38,8 @@ class OpeningParameters(Parameters):
 
 
 class Kind(enum.IntEnum):
+    """What sort of junction or doorway an opening is."""
+
     CORNER = 1  # the corridor turns left or right
     SIDE_OPENING = 2  # it goes on, and another leaves to one side
     T_JUNCTION = 3
@@ -45,6 +49,8 @@ class Kind(enum.IntEnum):
 
 
 class Opening(NamedTuple):
+    """A junction or a doorway that a scan shows."""
+
     kind: Kind
     x: float  # m; a junction's place on the corridor's centre line, or the middle of a doorway
     y: float
@@ -59,6 +65,8 @@ class Opening(NamedTuple):
 
 
 class Corridor(NamedTuple):
+    """The corridor that the robot stands in."""
+
     axis: Pose  # on the centre line beside the robot, facing the way that the robot more nearly does
     width: float  # m
     ends_at: float  # m along the axis, where the last wall in view on either side stops

@@ -15,6 +15,8 @@ from robolab_ros.core.scan import Scan
 
 @dataclass(frozen=True)
 class RingParameters(Parameters):
+    """How a ring of range sensors is turned into a scan."""
+
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.005, 5.0)
     beams: int = parameter(120, "Beams in the full circle", "", 8, MAX_BEAMS)
     spread: float = parameter(0.3, "How far to each side a reading counts, at least", "rad", 0.0, 1.5)

@@ -11,6 +11,8 @@ _MOST_REPORTS = 200
 
 
 class Blockages:
+    """The obstacles that the driver has reported, which the planner avoids for a while."""
+
     def __init__(self) -> None:
         self._reports: list[tuple[float, Floats]] = []  # time, and points (n, 2) in the map's frame
 

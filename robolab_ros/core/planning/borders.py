@@ -11,6 +11,8 @@ from robolab_ros.core.jit import fast_kernel, kernel
 
 
 class Buckets(NamedTuple):
+    """Segments sorted into the squares of a coarse grid, so that those near a place are found quickly."""
+
     segments: Floats  # (n, 4)
     members: Ints  # the segments in bucket 0, then those in bucket 1, and so on, row by row
     starts: Ints  # where each bucket begins in `members`
@@ -47,6 +49,7 @@ def bounds(segments: Floats) -> tuple[Floats, Floats]:
 
 
 def bucketed(segments: Floats, least_size: float) -> Buckets:
+    """Sorts segments (n, 4) into squares whose side is at least `least_size` (m)."""
     low, high = bounds(segments)
     extent = high - low
     size = max(least_size, extent.max() / (2 * math.sqrt(max(2 * len(segments), 1))))

@@ -22,6 +22,8 @@ _SHARES = (1.0, 0.5, 0.2)  # of the margin, tried in turn
 
 @dataclass(frozen=True)
 class MarginParameters(PlannerParameters):
+    """A planner's settings, with the clearance that it keeps where there is room."""
+
     safety_margin: float = parameter(
         0.1, "Clearance beyond the radius, wherever there is room", "m", 0.0, 10.0
     )

@@ -36,11 +36,14 @@ class DiscPlanner(Protocol):
 
 
 def planner_class(method: str) -> Callable[[Grid, PlannerParameters, Fences], DiscPlanner]:
+    """The planner of that name, or a user's own as `FILE.py:Class`."""
     return load_plugin(method, _SHIPPED, ["plan"])
 
 
 @dataclass(frozen=True)
 class PathParameters(MarginParameters, FootprintParameters):
+    """The planning method, with the robot's body and margins."""
+
     method: str = parameter(DEFAULT_METHOD, "visibility_graph, textbook, or your own as FILE.py:Class")
 
 

@@ -39,6 +39,8 @@ class NoPath(JobFailed):
 
 @dataclass(frozen=True)
 class PlannerParameters(Parameters):
+    """The robot's radius, and which cells of a map count as free."""
+
     robot_radius: float = parameter(0.17, "No path comes nearer than this to an obstacle", "m", 0.0, 1000.0)
     free_threshold: int = parameter(FREE_THRESHOLD, "Cells with an occupancy up to this are free", "%", 0, 99)
     allow_unknown: bool = parameter(False, "Plan through unknown cells")
@@ -303,6 +305,7 @@ class PathTree:
 
 
 def path_length(path: Floats) -> float:
+    """The length (m) of a path of points (n, 2)."""
     return float(np.hypot(*(path[1:] - path[:-1]).T).sum())
 
 

@@ -23,6 +23,8 @@ _MOVED_BY_OTHERS = Cause.PAUSED, Cause.LOCKED, Cause.BASE_HELD  # the robot may 
 
 @dataclass
 class ActiveGoal:
+    """The goal that the planner is working on, with its present path."""
+
     pose: Pose  # in the map's frame
     has_heading: bool
     path: Floats | None = field(default=None, compare=False)  # what the controller is following

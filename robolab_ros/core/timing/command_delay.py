@@ -32,6 +32,8 @@ _DELAY_SPREAD = np.array([-0.1, 0.0, 0.1, 0.2])  # s round the measured delay, f
 
 @dataclass(frozen=True)
 class DelayOptions(Parameters):
+    """Whether the delay from a command to the wheels is given or measured."""
+
     command_delay: float = parameter(
         -1.0, "From cmd_vel to the wheels; negative to measure it from odometry", "s", -1.0, 1.0
     )

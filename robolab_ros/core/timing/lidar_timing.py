@@ -19,6 +19,8 @@ FROZEN = "the lidar is frozen: its readings do not change while the robot moves"
 
 @dataclass(frozen=True)
 class SweepOptions(Parameters):
+    """How a scan is corrected for the robot's motion during its sweep."""
+
     deskew: str = parameter(
         "auto",
         "Correct each beam for the motion during the sweep: timed as the scans show, as stated, or as given",

@@ -14,6 +14,8 @@ from robolab_ros.core.timing.pose_history import PoseHistory
 
 
 class Reading(NamedTuple):
+    """One scan of a recording, with the odometry's pose at that time."""
+
     scan: Scan  # with its stamp and its mount
     odometry: Pose | None  # the base in the odometry frame at the scan's stamp
 

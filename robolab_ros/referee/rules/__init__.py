@@ -12,6 +12,8 @@ __all__ = ["Rule", "Verdict", "rule_class"]
 
 
 class Verdict(NamedTuple):
+    """Whether a run succeeded, and why."""
+
     success: bool
     reason: str
 
@@ -36,6 +38,7 @@ class Rule:
 
 
 def rule_class(name: str) -> type[Rule]:
+    """The referee's rule of that name."""
     names = [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
     if name not in names:
         raise InputError(f"there is no rule '{name}': {suggest(name, names)}")

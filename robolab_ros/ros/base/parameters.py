@@ -18,6 +18,8 @@ _FOREIGN = ("use_sim_time", "qos_overrides.", "start_type_description_service")
 
 @dataclass(frozen=True)
 class Frames(Parameters):
+    """The names of the three frames that most nodes use."""
+
     map_frame: str = parameter("map", "Frame that does not drift")
     odom_frame: str = parameter("odom", "Frame that does not jump")
     base_frame: str = parameter("base_link", "Frame of the robot's centre")

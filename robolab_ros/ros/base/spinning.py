@@ -53,6 +53,7 @@ def stop_requests() -> Iterator[threading.Event]:
 
 
 def spin_until(executor: Any, done: Callable[[], bool]) -> None:
+    """Runs the executor's callbacks until the condition holds."""
     while not done():
         executor.spin_once(timeout_sec=0.3)
 

@@ -158,6 +158,7 @@ def filled(kind: Any, **fields: Any) -> Any:
 
 
 def to_duration(seconds: float) -> Duration:
+    """Seconds as a ROS duration, limited to what that can hold and to no less than 0."""
     stamp = convert.to_stamp(min(max(seconds, 0.0), _LONGEST))
     return Duration(sec=stamp.sec, nanosec=stamp.nanosec)
 

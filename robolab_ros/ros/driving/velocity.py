@@ -25,6 +25,8 @@ _MEASURE, _REMEASURE = 0.09, 0.25  # s between comparisons with odometry, before
 
 @dataclass(frozen=True)
 class CommandType(Parameters):
+    """Which message type `cmd_vel` has."""
+
     cmd_vel_type: str = parameter(
         "auto", "Twist or TwistStamped; auto matches the other side", choices=("auto", *_TYPES), fixed=True
     )

@@ -18,6 +18,7 @@ _LINE_WIDTH, _LABEL_HEIGHT = 0.04, 0.2  # m
 
 
 def fences_to_markers(fences: Fences, header: Header) -> MarkerArray:
+    """Markers that replace all earlier ones, and show the fences in rviz2."""
     markers = [Marker(header=header, action=Marker.DELETEALL)]
     for kind, name, corners in fences:
         red, green, blue = _COLOURS[kind]

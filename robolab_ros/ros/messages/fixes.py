@@ -11,6 +11,7 @@ from robolab_ros.ros.messages import convert
 
 
 def from_fix(message: PoseWithCovarianceStamped, map_frame: str) -> Fix:
+    """Checks a message with a position or a heading from outside, and converts it."""
     if message.header.frame_id.lstrip("/") not in ("", map_frame):
         raise InputError(f"a fix must be in the frame '{map_frame}', not '{message.header.frame_id}'")
     pose, covariance = convert.from_pose(message.pose.pose), convert.from_covariance(message.pose.covariance)
@@ -18,6 +19,7 @@ def from_fix(message: PoseWithCovarianceStamped, map_frame: str) -> Fix:
 
 
 def to_estimate(pose: Pose, covariance: Floats, header: Header) -> PoseWithCovarianceStamped:
+    """A pose in the plane and its covariance (3, 3) as a ROS message."""
     message = PoseWithCovarianceStamped(header=header)
     convert.to_pose(pose, message.pose.pose)
     message.pose.covariance = convert.to_covariance(covariance)

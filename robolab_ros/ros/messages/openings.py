@@ -11,6 +11,7 @@ from robolab_ros.ros.messages import convert
 
 
 def to_openings(openings: list[Opening], header: Header) -> PointCloud2:
+    """Openings as a point cloud with one point for each, and a field for each attribute."""
     columns = np.array(openings, float).reshape(-1, len(Opening._fields)).T
     return convert.to_table(dict(zip(Opening._fields, columns, strict=True)), header)
 

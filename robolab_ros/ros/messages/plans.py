@@ -21,6 +21,8 @@ _MOST_POSES = 100_000
 
 @dataclass(frozen=True)
 class PoseSpacing(Parameters):
+    """How closely the poses of a published plan lie."""
+
     spacing: float = parameter(0.0, "Most distance between the plan's poses; 0 gives corners only", "m", 0.0)
 
     def __post_init__(self) -> None:

@@ -14,6 +14,8 @@ from robolab_ros.core.parameters import parameter
 
 @dataclass(frozen=True)
 class ChairParameters(DriveLimits):
+    """Where the desks are, and how chairs are found and carried to them."""
+
     desks: tuple[float, ...] = parameter(
         (),
         "For each desk: x and y of its chair, and the heading toward the desk",

@@ -46,6 +46,8 @@ class Sweep(NamedTuple):
 
 
 class ChairSenses(NamedTuple):
+    """What the chair mission senses."""
+
     pose: Pose  # in the map
     look: Look
     sweep: Sweep
@@ -75,6 +77,8 @@ class Orders:
 
 @dataclass
 class Situation:
+    """What the steps of the chair mission share."""
+
     settings: ChairParameters
     grid: Grid
     orders: Orders = field(default_factory=Orders)

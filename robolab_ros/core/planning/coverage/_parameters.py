@@ -12,6 +12,8 @@ TREE_METHODS = ("tree", "tree_stop", "tree_short_first", "tree_loops")
 
 @dataclass(frozen=True)
 class CoverageParameters(FootprintParameters):
+    """The robot and its tool, the method, and how much of the floor to cover."""
+
     methods: ClassVar[tuple[str, ...]] = ("sweeps", *TREE_METHODS)
 
     robot_radius: float = parameter(0.17, "Radius of the body", "m", 0.0, 100.0)

@@ -24,6 +24,8 @@ from robolab_ros.core.planning.planner import path_length
 
 @dataclass(frozen=True, eq=False)
 class CoveragePlan:
+    """A path over the floor, with the cells that it covers."""
+
     path: Floats  # (n, 2) from the start; the start alone if nothing is worth a visit
     lead_in: float  # m at its beginning that lead out of a margin or a keep-out
     grid: Grid  # the cells of the masks: those of a CoverageRecord for this map and tool

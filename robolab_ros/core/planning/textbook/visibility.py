@@ -14,6 +14,8 @@ Neighbours = list[list[tuple[int, float]]]  # for each node, the nodes that it s
 
 
 class ConvexObstacles:
+    """Convex polygons that block the line of sight between two points."""
+
     def __init__(self, polygons: list[Floats]) -> None:
         """Each polygon is convex and counter-clockwise."""
         self.polygons = sorted(polygons, key=lambda p: -np.ptp(p, axis=0).sum())  # the large ones hide most
