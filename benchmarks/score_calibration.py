@@ -14,8 +14,8 @@ SECONDS = 240
 
 if __name__ == "__main__":
     runs = [calibrate_simulated(seed, SECONDS, FIELD.slip) for seed in range(int((sys.argv[1:] or [10])[0]))]
-    print("| quantity | target | worst error | RMS error | mean stated deviation |\n|---|---|---|---|---|")
-    for name, target in TOLERANCES.items():
+    print("| quantity | worst error | RMS error | mean stated deviation |\n|---|---|---|---|")
+    for name in TOLERANCES:
         errors, deviations = np.array([(run[name][0], run[name][1].deviation) for run in runs]).T
-        figures = target, np.abs(errors).max(), np.sqrt(np.mean(errors**2)), deviations.mean()
+        figures = np.abs(errors).max(), np.sqrt(np.mean(errors**2)), deviations.mean()
         print(f"| `{name}` | {' | '.join(f'{figure:.4f}' for figure in figures)} |")
