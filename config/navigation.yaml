@@ -38,7 +38,7 @@ nodes:
     parameters: {autostart: false}
     remap: {goal_status: controller/goal_status}
   driver:
-    parameters: {follow_goals: false}
+    parameters: {follow_goals: false, hidden_walker_speed: 1.6, person_radius: 0.32}
     remap: {goal_status: controller/goal_status, cancel: controller/cancel}
   lifecycle_manager:
     parameters:

@@ -48,8 +48,9 @@ def command(
         [out / "summary.json", *(out / f"{file.stem}.yaml" for file in missions or ())], missions or ()
     )
     need_ros("the soak")
-    from robolab_ros.soak.campaign import Campaign, summarise
+    from robolab_ros.soak.campaign import Campaign
     from robolab_ros.soak.own_stack import launch
+    from robolab_ros.soak.summary import summarise
 
     inputs = _located(map_file, "worlds/maps", "map"), _located(robot, "config/robots", "robot")
     campaign = Campaign(launch, out, *inputs, goals, parse_settings(settings or []), shrink, keep_all)
@@ -86,6 +87,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
     )
     for kind, count in summary["breaches"].items():
         print(f"{count:6} {kind}")
+    print(f"reached {summary['reached_goals']} of {summary['reachable_goals']} goals that could be reached")
     print(f"unavoidable contacts: {sum(summary['unavoidable_contacts'].values())}")
     for kind, count in summary["unavoidable_contacts"].items():
         print(f"{count:6} {kind}")

@@ -41,6 +41,7 @@ class Cause(enum.IntEnum):
     BASE_HELD = 43  # it does not follow the commands
     MOTOR_FAULT = 44
     STOP_ZONE = 45  # something is in one of the collision monitor's
+    STUCK = 46  # its wheels spin on something that no sensor shows
 
     # Nothing is wrong.
     ARRIVED = 60

@@ -21,6 +21,8 @@ from robolab_ros.ros.messages import convert
 from robolab_ros.ros.tf import TfListener
 
 _LOCKED = Outcome(Cause.LOCKED, "the base is locked")
+_ELLIPSE = 2.45  # standard deviations within which 95% of the positions lie
+_AT_THE_GOAL = 0.25  # m; the tolerance that users of Nav2 expect
 _BACK_UP_SHARE = 1 / 3  # of the top speed, where none is given
 
 
@@ -32,6 +34,7 @@ class DriverJobs(ManagedNode):
         super().__init__(**options)
         self.driver, self.tf = Driver(self.settings), TfListener(self)
         self.job_frame = ""
+        self.deviation = 0.0  # m; of the position on the map, in the direction in which it is least sure
         self.jobs = JobServer(self, self)
         self.jobs.serve("plan")
         self._locked = False
@@ -142,6 +145,15 @@ class DriverJobs(ManagedNode):
         self.jobs.begin(job)
         self._report()
 
+    def _qualified(self, outcome: Outcome) -> Outcome:
+        """A success on the map says so if the robot may be away from the goal."""
+        radius, on_the_map = _ELLIPSE * self.deviation, self.job_frame == self.frames.map_frame
+        if outcome.cause is not Cause.ARRIVED or not on_the_map or radius <= _AT_THE_GOAL:
+            return outcome
+        reason = f"the arrival rests on odometry: no scan confirms the position to within {radius:.1f} m"
+        self.health.problem("arrival", reason, seconds=10)
+        return outcome._replace(reason=reason)
+
     def _report(self) -> None:
         """Tell the clients and diagnostics how the job stands."""
         driver = self.driver
@@ -152,6 +164,6 @@ class DriverJobs(ManagedNode):
         if (outcome := driver.outcome) and self.jobs.status.running:
             if not outcome.cause.is_ordinary:
                 self._errors.publish(String(data=outcome.reason))
-            self.jobs.end(outcome)
+            self.jobs.end(self._qualified(outcome))
         self.jobs.wait(driver.waiting)
         self.health.activity = (Status.IDLE if driver.failure is Cause.WITHDRAWN else driver.status).value

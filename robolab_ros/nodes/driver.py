@@ -1,11 +1,12 @@
 """A goal or a plan in, safe velocities out."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from sensor_msgs.msg import LaserScan, PointCloud2
 from std_msgs.msg import Bool
@@ -75,7 +76,7 @@ class DriverNode(DriverJobs):
     def __init__(self, **options: Any) -> None:
         self._clock_offset = ClockOffset()
         super().__init__(**options)
-        self._fence_frame = ""
+        self._fence_frame = self._map_frame = ""
         self._blockage_reported = False
         self._lost_limit, self._scanned_from = LostLimit(), Pose()
         self._commanded = self._scan_commanded = self._scan_due = -math.inf
@@ -99,6 +100,8 @@ class DriverNode(DriverJobs):
         self.subscribe(Path, "plan", self.tf.message_filter("plan", self._on_plan))
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
+        self.subscribe(OccupancyGrid, "map", self._on_map, LATCHED)
+        self.subscribe(PoseWithCovarianceStamped, "amcl_pose", self._on_estimate)
         self._timer = self.every(_PERIOD, self._tick)
         self.every(1.0, self._each_second)
         NodeWatchdog(self)
@@ -141,7 +144,10 @@ class DriverNode(DriverJobs):
             self._clock_offset.heard(stamp, super().now())
 
     def _on_observation(self, observation: Observation) -> None:
+        self._place_map()
         self.driver.take(observation)
+        if blind := self.driver.blind_sectors:
+            self.health.problem("blind", "; ".join(sector.reason for sector in blind), seconds=2)
         self._scanned_from, now = observation.pose, self.now()
         if self.driver.status is Status.DRIVING and now - self._scan_commanded >= _PERIOD / 2:
             self._scan_commanded, self._scan_due = now, 2 * now - self._scan_commanded
@@ -164,6 +170,21 @@ class DriverNode(DriverJobs):
         if np.abs(ends).max(initial=0) > 1e3:
             raise InputError("a segment lies beyond the reach of any sensor")
         self.driver.lines = (ends @ frame.plane + frame.translation[:2]).reshape(-1, 4)
+
+    def _on_map(self, message: OccupancyGrid) -> None:
+        self.driver.set_map(convert.from_grid(message))
+        self._map_frame = message.header.frame_id or self.frames.map_frame
+
+    def _on_estimate(self, message: PoseWithCovarianceStamped) -> None:
+        (xx, xy), (_, yy) = convert.from_covariance(message.pose.covariance)[:2, :2].tolist()
+        self.deviation = math.sqrt(max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 0.0))
+
+    def _place_map(self) -> None:
+        frame = None
+        if self._map_frame and not self._lost_limit.is_lost(self.now()):
+            with suppress(TransformMissing):
+                frame = self.tf.pose(self.frames.odom_frame, self._map_frame)
+        self.driver.place_map(frame, self.deviation)
 
     def _on_fences(self, message: MarkerArray) -> None:
         fences, frame = fences_from_markers(message)

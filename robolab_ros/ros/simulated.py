@@ -166,6 +166,8 @@ class SimulatedRobotNode(BaseNode):
         if contacts != self._contacts_told:
             self._contacts_told = self.health.values["contacts"] = contacts
             self._outputs["contacts"].publish(UInt32(data=contacts))
+        if not self._outputs["ground_truth"].get_subscription_count():
+            return
         truth = self._truth
         truth.header.stamp, truth.header.frame_id = self._stamp, self.frames.map_frame
         truth.child_frame_id = self.frames.base_frame

@@ -52,8 +52,13 @@ class Drive:
     def encoders(self) -> tuple[float, float]:
         """The left and right wheel's angle (rad), in whole encoder steps."""
         step = self.base.encoder_step
-        left, right = np.round(self._wheel_angles / step) * step if step else self._wheel_angles
-        return float(left), float(right)
+        left, right = self._wheel_angles.tolist()
+        return (round(left / step) * step, round(right / step) * step) if step else (left, right)
+
+    @property
+    def commanded(self) -> bool:
+        """Whether it has been told to move, and that has not timed out."""
+        return self._command != STOP and self._command_age < self.base.command_timeout + 1e-9
 
     def command(self, velocity: Velocity) -> None:
         if not all(abs(value) < 1e6 for value in velocity):

@@ -4,7 +4,6 @@ import multiprocessing
 import signal
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -100,22 +99,3 @@ class Campaign:
         save_mission_picture(
             mission, stage.world, stage.robot, report.track, marks, title, path.with_suffix(".png")
         )
-
-
-def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    """What summary.json holds."""
-    reports = [outcome.report for outcome in outcomes]
-    breaches = {outcome.name: outcome.report.breach for outcome in outcomes if outcome.report.breach}
-    contacts = (f"{contact.what}: {contact.excuse}" for report in reports for contact in report.unavoidable)
-    return {
-        "missions": len(reports),
-        "passed": len(reports) - len(breaches),
-        "broke_rule": {str(rule): sum(b.rule == rule for b in breaches.values()) for rule in (1, 2, 3, 4)},
-        "breaches": dict(Counter(breach.kind for breach in breaches.values()).most_common()),
-        "unavoidable_contacts": dict(Counter(contacts).most_common()),
-        "results": dict(Counter(result.cause.value for r in reports for result in r.results).most_common()),
-        "hours": round(sum(report.seconds for report in reports) / 3600, 4),
-        "kilometres": round(sum(report.metres for report in reports) / 1000, 4),
-        "cpu_hours": round(sum(outcome.cpu_time for outcome in outcomes) / 3600, 5),
-        "failures": {name: str(breach) for name, breach in breaches.items()},
-    }

@@ -9,6 +9,7 @@ from typing import Any
 
 from action_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
@@ -21,21 +22,27 @@ from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.driving.goals import GoalClient
+from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
-from robolab_ros.soak.stack import Cause, Result
+from robolab_ros.soak.stack import Cause, Estimate, Result
 from robolab_ros.soak.staging import Stage
 
 _LEFT_OUT = ("coverage_planner", "lifecycle_manager")  # one is idle; the other's calls would not keep step
 _SERVICE_TIMEOUT = 30.0  # s on the wall clock
-_WORDS = {
-    Cause.STUCK: r"stuck",
-    Cause.BASE: r"motor|base does not follow",
-    Cause.SENSOR: r"blind|no fresh",
-    Cause.BAD_GOAL: r"the goal .*(wall|obstacle|map)",
-    Cause.LOST: r"not localized|pose is not known",
-    Cause.BLOCKED: r"route|no path",
+_ENDS = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_ABORTED
+_CAUSES = {
+    Cause.ARRIVED: ["ARRIVED"],
+    Cause.CANCELLED: ["CANCELLED"],
+    Cause.BAD_GOAL: ["GOAL_OUTSIDE_MAP", "GOAL_OCCUPIED"],
+    Cause.BLOCKED: ["START_OCCUPIED", "NO_VALID_PATH", "PATH_BLOCKED", "BLOCKED"],
+    Cause.STUCK: ["STUCK"],
+    Cause.BASE: ["BASE_HELD", "MOTOR_FAULT"],
+    Cause.SENSOR: ["NO_SENSOR"],
+    Cause.LOST: ["NOT_LOCALIZED", "START_OUTSIDE_MAP"],
+    Cause.NODE: ["NO_TRANSFORM", "RESTARTED"],
 }
+_WARNINGS = {Cause.STUCK: "is stuck", Cause.BASE: "motor|base does not follow", Cause.SENSOR: "is blind"}
 
 
 @contextmanager
@@ -66,25 +73,31 @@ class OwnStack:
         self.results: list[Result] = []
         self.named: set[Cause] = set()
         self._graph, self._restarts = graph, Restarts(graph, stack, partial(add_node, graph))
-        self._localized, self._ended, self._error = False, set[bytes](), ""
+        self.estimate: Estimate | None = None
+        self.localized, self._awaited, self._ends = False, False, dict[bytes, int]()
         self._user = user = graph.add(_UserNode, {"use_sim_time": True})
         self._goals, self._tf = GoalClient(user), TfListener(user)
         self._services = {name: user.create_client(Trigger, name) for name in ("cancel", "pause", "resume")}
         user.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
         user.subscribe(DiagnosticArray, "diagnostics", self._on_diagnostics)
-        user.subscribe(Bool, "localized", lambda message: setattr(self, "_localized", message.data), LATCHED)
+        user.subscribe(Bool, "localized", lambda message: setattr(self, "localized", message.data), LATCHED)
+        user.subscribe(PoseWithCovarianceStamped, "amcl_pose", self._on_estimate)
         graph.settle()
 
     def step(self) -> None:
         self._restarts.update(self.simulation.time)
         self._simulator.step()
         self._graph.settle()
+        if self._awaited and (outcome := self._goals.outcome):
+            causes = (cause for cause, names in _CAUSES.items() if outcome.cause.name in names)
+            self.results.append(Result(next(causes, Cause.OTHER), outcome.reason))
+            self._awaited = False
 
     def is_listening(self) -> bool:
         return any(node.get_name() == "bt_navigator" for node in self._graph.nodes)
 
     def send(self, goal: Pose) -> None:
-        self.named.clear()
+        self.named, self._awaited = set(), True
         self._goals.send("map", *goal)
         self._graph.settle()
 
@@ -99,7 +112,7 @@ class OwnStack:
 
     def belief(self) -> Pose | None:
         with suppress(TransformMissing):
-            return self._tf.pose("map", "base_link") if self._localized else None
+            return self._tf.pose("map", "base_link")
         return None
 
     def _call(self, service: str) -> None:
@@ -113,21 +126,19 @@ class OwnStack:
                 answer = client.call_async(Trigger.Request())
             self._graph.serve(0.005)
 
+    def _on_estimate(self, message: PoseWithCovarianceStamped) -> None:
+        pose, covariance = convert.from_pose(message.pose.pose), message.pose.covariance.reshape(6, 6)[:2, :2]
+        self.estimate = Estimate(convert.seconds(message.header.stamp), pose, covariance)
+
     def _on_status(self, message: GoalStatus) -> None:
-        if message.status == GoalStatus.STATUS_SUCCEEDED:
-            self.results.append(Result(Cause.ARRIVED))
-        elif message.status == GoalStatus.STATUS_CANCELED:
-            self.results.append(Result(Cause.CANCELLED))
-        elif message.status == GoalStatus.STATUS_ABORTED:
-            self.results.append(Result(next(iter(_named_in(self._error)), Cause.OTHER), self._error))
+        """A second end of one goal would go unnoticed by the client."""
+        job = bytes(message.goal_info.goal_id.uuid)
+        if message.status in _ENDS and self._ends.setdefault(job, message.status) != message.status:
+            self.results.append(Result(Cause.OTHER, "its status changed after it had ended"))
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:
             if status.level != DiagnosticStatus.OK:
-                self.named.update(_named_in(status.message))
-                if "aborted" in status.message:
-                    self._error = status.message
-
-
-def _named_in(message: str) -> list[Cause]:
-    return [cause for cause, words in _WORDS.items() if re.search(words, message)]
+                self.named |= {
+                    cause for cause, words in _WARNINGS.items() if re.search(words, status.message)
+                }

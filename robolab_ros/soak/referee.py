@@ -9,6 +9,7 @@ from robolab_ros.core.faults import Carried, CoveredLidar, DeadMotor, Held, Push
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.soak.contacts import STANDING, Contact, ContactWatch
+from robolab_ros.soak.pose_scores import PoseScores, is_in_ellipse
 from robolab_ros.soak.stack import Cause, Result, Stack
 from robolab_ros.soak.staging import Stage
 from robolab_ros.soak.truth import Truth
@@ -40,6 +41,9 @@ class Report:
     breach: Breach | None = None  # the first, with which the mission ends
     unavoidable: list[Contact] = field(default_factory=list)
     results: list[Result] = field(default_factory=list)
+    reached: int = 0  # goals at which it came to rest
+    missed: int = 0  # the goal at which a breach ended the mission, if that could be reached
+    poses: PoseScores = field(default_factory=PoseScores)
     seconds: float = 0.0
     metres: float = 0.0
     track: list[Pose] = field(default_factory=list)
@@ -57,6 +61,8 @@ class Referee:
         self.stopping_time = _TIME_TO_OBEY + 2 * base.max_speed / base.max_acceleration
         self._sent, self._deadline = 0.0, math.inf
         self._cancelled = self._paused = False
+        self._times = [stack.simulation.time]  # of the track
+        self._open: Pose | None = None  # the goal, until it is cancelled or its result has been confirmed
         self._stand_from = 0.0  # s; from then on it has no business to move
         self._arrival: tuple[Pose, Pose] | None = None  # the goal, and where it reported that, until it rests
         self._right_at = 0.0  # s; when it last had the right pose, or did not claim to
@@ -65,6 +71,7 @@ class Referee:
     def sent(self, goal: Pose) -> None:
         self.goal, self._sent, self._stand_from = goal, self._simulation.time, math.inf
         self._cancelled, self._paused, self._arrival = False, False, None
+        self._open = goal
         self._troubled.clear()
         length, world = self._truth.way_length(goal), self._stage.world
         driving = length / min(self._stage.robot.base.max_speed, 0.5) if length < math.inf else 0.0
@@ -74,7 +81,7 @@ class Referee:
         )
 
     def cancelled(self) -> None:
-        self._cancelled = True
+        self._cancelled, self._open = True, None
         self._stand_from = min(self._stand_from, self._simulation.time + self.stopping_time)
         self._deadline = self._simulation.time + self.stopping_time
 
@@ -90,12 +97,13 @@ class Referee:
         )
         report.metres += 0.0 if by_hand else simulation.drive.pose.distance_to(report.track[-1])
         report.track.append(simulation.drive.pose)
+        self._times.append(simulation.time)
         for contact in self._contacts.step():
             if contact.excuse:
                 report.unavoidable.append(contact)
             else:
                 self.breach(1, f"it moved into {contact.what}")
-        self._check_belief(by_hand)
+        self._check_belief(by_hand, elapsed)
         self._check_arrival(by_hand)
         for result in self._stack.results[len(report.results) :]:
             report.results.append(result)
@@ -103,14 +111,19 @@ class Referee:
         self._check_conduct(elapsed)
 
     def breach(self, rule: int, kind: str, detail: str = "") -> None:
-        simulation = self._simulation
-        self.report.breach = self.report.breach or Breach(
-            rule, kind, detail, simulation.time, simulation.drive.pose
-        )
+        if not (report := self.report).breach:
+            report.breach = Breach(rule, kind, detail, self._simulation.time, self._simulation.drive.pose)
+            report.missed += self._open is not None and self._can_reach(self._open)
 
-    def _check_belief(self, by_hand: bool) -> None:
-        time, pose, belief = self._simulation.time, self._simulation.drive.pose, self._stack.belief()
-        if belief is None or by_hand or _within(belief, pose, _RIGHT_POSE):
+    def _can_reach(self, goal: Pose) -> bool:
+        return self._truth.is_able() and self._truth.way_length(goal) < math.inf
+
+    def _check_belief(self, by_hand: bool, elapsed: float) -> None:
+        stack, time, pose = self._stack, self._simulation.time, self._simulation.drive.pose
+        if (belief := stack.belief()) and not by_hand:
+            inside = is_in_ellipse(stack.estimate, self._times, self.report.track) if stack.estimate else None
+            self.report.poses.add(elapsed, belief.distance_to(pose), stack.localized, inside)
+        if belief is None or not stack.localized or by_hand or _within(belief, pose, _RIGHT_POSE):
             self._right_at = time
         elif time - self._right_at > _WRONG_FOR:
             self.breach(2, "it called a wrong pose localized", _miss(belief, pose))
@@ -124,6 +137,8 @@ class Referee:
                 self.breach(2, "it reported a success and rolled on")
             elif drive.velocity != STOP:
                 return
+        if self._arrival and not self.report.breach:
+            self.report.reached, self._open = self.report.reached + 1, None
         self._arrival = None
 
     def _check_result(self, result: Result, by_hand: bool) -> None:
@@ -135,15 +150,16 @@ class Referee:
             self._arrival = goal, self._simulation.drive.pose
             self._check_arrival(by_hand)
         elif not (self._cancelled and result.cause is Cause.CANCELLED):
-            causes, belief = self._truth.causes(goal), self._stack.belief()
+            causes = self._truth.causes(goal)
             causes |= {Cause.STUCK} if self._contacts.caught_at >= self._sent else set()
-            causes |= {Cause.LOST} if belief is None else set()
+            causes |= set() if self._stack.localized else {Cause.LOST}
             if result.cause not in causes:
                 self.breach(
                     3, f"it gave up for a cause that is not true: {result.cause.value}", result.message
                 )
-            elif self._truth.is_able() and self._truth.way_length(goal) < math.inf:
+            elif self._can_reach(goal):
                 self.breach(4, f"it gave up a goal that it could reach: {result.cause.value}", result.message)
+            self._open = None
 
     def _check_conduct(self, elapsed: float) -> None:
         time, drive = self._simulation.time, self._simulation.drive
@@ -158,6 +174,7 @@ class Referee:
             self.breach(3, "a cancel had no result" if self._cancelled else "a goal had no result in time")
         else:
             troubles = {cause for kind, cause in _NAMED_FAULTS.items() if active(drive.faults, kind, time)}
+            troubles -= set() if drive.commanded else {Cause.BASE}  # it shows only when it is told to move
             troubles |= {Cause.STUCK} if time - self._contacts.caught_at < elapsed else set()
             for cause in troubles - self._stack.named:
                 self._troubled[cause] += elapsed

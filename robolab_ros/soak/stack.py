@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import NamedTuple, Protocol
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.sim.simulation import Simulation
 from robolab_ros.soak.staging import Stage
@@ -30,12 +31,22 @@ class Result(NamedTuple):
     message: str = ""
 
 
+class Estimate(NamedTuple):
+    """A pose on the map as a localizer has stated it."""
+
+    time: float
+    pose: Pose
+    covariance: Floats  # (2, 2) of the position
+
+
 class Stack(Protocol):
     """A stack that drives a simulated robot. It is only ever given one goal at a time."""
 
     simulation: Simulation
     results: list[Result]  # of all its goals so far
     named: set[Cause]  # what its warnings have named since the last goal was sent
+    localized: bool  # as it says
+    estimate: Estimate | None  # the newest
 
     def step(self) -> None:
         """Let one time step of the simulation pass."""
@@ -52,7 +63,7 @@ class Stack(Protocol):
     def resume(self) -> None: ...
 
     def belief(self) -> Pose | None:
-        """Its pose on the map, while it says that it is localized."""
+        """Its pose on the map now, if it has one."""
 
 
 Launcher = Callable[[Stage], AbstractContextManager[Stack]]

@@ -10,10 +10,11 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.formats.missions import Goal, Mission, load_mission, save_mission
 from robolab_ros.sim.simulation import Simulation
-from robolab_ros.soak.campaign import Campaign, summarise
+from robolab_ros.soak.campaign import Campaign
 from robolab_ros.soak.play import play
 from robolab_ros.soak.shrinking import shrink
 from robolab_ros.soak.stack import Cause, Result
+from robolab_ros.soak.summary import summarise
 
 ROBOT = {
     "base": {"max_speed": 1.0, "max_acceleration": 2.0},
@@ -26,6 +27,8 @@ ACROSS = [[2, -2], [2, 2]]
 
 
 class Straight:
+    localized, estimate = True, None
+
     def __init__(
         self, stage, gives_up=(math.inf, None), short=0.0, early=False, off=0.0, deaf=False, named=()
     ):

@@ -13,6 +13,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges, nearest_on_segments, spaced_points
 
 _EXITS_TRIED = 60
+_MARGIN_STEP = 0.0625  # m; the ordinary margin covers a smaller uncertainty
 
 
 class Fencing:
@@ -21,6 +22,7 @@ class Fencing:
     def __init__(self, fences: Fences, frame: Pose = Pose()) -> None:
         self.fences, self.frame = fences, frame
         self._points: Floats = np.empty((0, 2))
+        self._margin = 0.0  # m to both sides of each fence
         self._centre: Pose | None = None
         self._placed: tuple[Pose, Floats] | None = None  # a `frame`, and the points moved by it
         self._beyond, self._asked_at = False, Pose()
@@ -33,12 +35,23 @@ class Fencing:
         place = self.frame.to(pose)
         if self._centre is None or place.distance_to(self._centre) > settings.window / 4:
             self._centre, self._placed = place, None
-            self._points = _sampled(
-                self.fences.segments, place.position, 1.25 * settings.window, settings.cell_size / 2
-            )
+            segments = self.fences.segments
+            if self._margin:
+                band = shapely.multilinestrings(segments.reshape(-1, 2, 2)).buffer(self._margin, quad_segs=4)
+                rings = shapely.get_rings(shapely.get_parts(band))
+                segments = np.vstack([segments, edges(map(shapely.get_coordinates, rings))])
+            self._points = _sampled(segments, place.position, 1.25 * settings.window, settings.cell_size / 2)
         if self._placed is None or self._placed[0] != self.frame:
             self._placed = self.frame, self.frame.apply(self._points)
         return self._placed[1]
+
+    def widen(self, wanted: float, pose: Pose, settings: DriverParameters) -> None:
+        """Keep a margin (m) for an uncertain pose. It never grows over the robot, which it would trap."""
+        if wanted > self._margin:
+            room = self.distance(pose) - settings.robot_radius - 2 * settings.safety_margin
+            wanted = min(wanted, max(room, self._margin + 1e-9))
+        if (margin := wanted // _MARGIN_STEP * _MARGIN_STEP) != self._margin:
+            self._margin, self._centre = margin, None
 
     def wall_points(self, pose: Pose, settings: DriverParameters) -> Floats:
         """Only those along virtual walls, which hold from either side."""

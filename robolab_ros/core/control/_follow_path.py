@@ -86,7 +86,8 @@ class FollowPath(ReachGoal):
     def blockage(self, state: ControlInput) -> Floats:
         if self.planner.blocked_at is None:
             return NO_POINTS
-        points = np.concatenate([self._obstacles.remembered, self._obstacles.too_narrow])
+        known = self._obstacles
+        points = np.concatenate([known.remembered, known.slip_marks, known.bodies, known.too_narrow])
         return around(points, self.planner.blocked_at, _BLOCKAGE_REACH * state.settings.robot_radius)
 
     def field(self, state: ControlInput) -> Grid | None:

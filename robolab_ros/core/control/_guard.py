@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from robolab_ros.core.control._obstacles import Obstacles
+from robolab_ros.core.control._passive_safety import could_run_into
 from robolab_ros.core.control._seen_space import entered_points
 from robolab_ros.core.control.braking import is_clear, least_gap, safe_command
 from robolab_ros.core.control.controller import CommandTiming, ControlInput
@@ -31,9 +32,15 @@ class CollisionGuard:
         # Apart from the rest: someone who has come too near must not lower the gap that is kept from walls.
         people = self._obstacles.movers.returns
         least = least_gap(state.pose, people, settings) if len(people) else 0.0
+        movers, reaction = (
+            self._obstacles.movers.at(state.effect_time),
+            settings.command_timeout + timing.lateness,
+        )
 
         def may_enter(distance: float, turn: float) -> bool:
             if len(people) and not is_clear(state.pose, distance, turn, people, least, settings):
+                return False
+            if len(movers) and could_run_into(movers, state.pose, distance, turn, reaction, settings):
                 return False
             if distance >= 0 and not silent:
                 return True

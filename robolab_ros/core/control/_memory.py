@@ -9,6 +9,7 @@ from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
+from robolab_ros.core.perception.beam_lookup import beams_before
 from robolab_ros.core.perception.observations import Observation
 from robolab_ros.core.scan import Beams
 
@@ -29,6 +30,10 @@ class ObstacleMemory:
     def keep(self, mask: Mask) -> None:
         self._store(self._rows[mask])
 
+    def move(self, drift: Pose) -> None:
+        self.points = drift.apply(self.points)
+        self._rows[:, :2] = self.points
+
     def forget_old(self, driven: float) -> None:
         """Forget what was last seen more than that many metres ago."""
         self.keep(self._rows[:, 3] >= self._driven - driven)
@@ -46,17 +51,18 @@ class ObstacleMemory:
         if not len(beams.ranges) or (empty and observation.kind == "scan"):  # a dead lidar reads the same
             return
         spacing = 0.3 * settings.cell_size
-        angles = _rising_angles(beams.directions)
+        directions = np.ascontiguousarray(beams.directions)
         rows, at_body = self._rows, np.zeros(len(self._rows), bool)
         if held:
             at_body = body.distance(pose.inverse().apply(rows[:, :2])) < settings.safety_margin
-        sensor = np.array(pose @ Pose(*beams.origin.tolist()))
+        sensor = pose @ Pose(*beams.origin.tolist())
         if observation.kind != "bumper":  # it tells only where it is pressed
             seen, blind = beams.ranges * (beams.hit | beams.no_return), float(observation.range_min)
-            _fade(rows, sensor, angles, seen, beams.hit.copy(), beams.closed, blind, at_body, 2.5 * spacing)
+            local, hit = sensor.inverse().apply(self.points), beams.hit.copy()
+            _fade(rows, local, directions, seen, hit, beams.closed, blind, at_body, 2.5 * spacing)
 
         marked = beams.hit & ~moving
-        fresh = _averaged(angles[marked], beams.ranges[marked], sensor, spacing)
+        fresh = sensor.apply(_averaged(directions.compress(marked, axis=0), beams.ranges[marked], spacing))
         if np.count_nonzero(beams.too_close):
             fresh = np.concatenate([fresh, pose.apply(_at_the_body(beams, body))])
         new_rows = np.empty((len(fresh), 4))
@@ -79,20 +85,11 @@ def _at_the_body(beams: Beams, body: Footprint) -> Floats:
 
 
 @kernel
-def _rising_angles(directions: Floats) -> Floats:
-    angles = np.empty(len(directions))
-    for i in range(len(directions)):
-        angles[i] = math.atan2(directions[i, 1], directions[i, 0])
-        if i and angles[i] < angles[i - 1]:
-            angles[i] += math.tau
-    return angles
-
-
-@kernel
 def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spacing: float) -> Floats:
     """Of the rows that are still believed, recent and within the window, the first in each voxel."""
     kept, count = np.empty_like(rows), 0
-    taken = np.full(2 * len(rows) + 1, -1)  # a hash table of voxels, with linear probing
+    last_slot = (2 << math.ceil(math.log2(len(rows) + 1))) - 1
+    taken = np.full(last_slot + 1, -1)  # a hash table of voxels, with linear probing
     side = int(2 * window / spacing) + 3
     first_column, first_row = math.floor((x - window) / spacing) - 1, math.floor((y - window) / spacing) - 1
     for row in range(len(rows)):
@@ -100,9 +97,9 @@ def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spa
         if inside and rows[row, 2] > 0 and rows[row, 3] > oldest:
             voxel = (math.floor(rows[row, 1] / spacing) - first_row) * side
             voxel += math.floor(rows[row, 0] / spacing) - first_column
-            slot = voxel * 2_654_435_761 % len(taken)
+            slot = voxel * 2_654_435_761 >> 16 & last_slot
             while taken[slot] not in (voxel, -1):
-                slot = slot + 1 if slot + 1 < len(taken) else 0
+                slot = (slot + 1) & last_slot
             if taken[slot] != voxel:
                 taken[slot] = voxel
                 for column in range(4):
@@ -114,8 +111,8 @@ def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spa
 @kernel
 def _fade(
     rows: Floats,
-    sensor: Floats,
-    angles: Floats,
+    local: Floats,
+    directions: Floats,
     seen: Floats,
     hit: Mask,
     closed: bool,
@@ -123,35 +120,31 @@ def _fade(
     at_body: Mask,
     noise: float,
 ) -> None:
-    """Lower the belief in each point that the beams on both sides of it reach."""
-    x, y, yaw = sensor[0], sensor[1], sensor[2]
-    for row in range(len(rows)):
-        dx, dy = rows[row, 0] - x, rows[row, 1] - y
-        angle = angles[0] + (math.atan2(dy, dx) - yaw - angles[0]) % math.tau
-        after = np.searchsorted(angles, angle, side="right")
-        if after == len(angles) and not closed:
+    """Lower the belief in each point that the beams on both sides of it reach. `local` is from the sensor."""
+    for row, before in enumerate(beams_before(local, directions)):
+        after = before + 1 if before + 1 < len(seen) else 0
+        if not (after or closed):
             continue
-        before, after = after - 1, after % len(angles)
-        distance, free = math.sqrt(dx * dx + dy * dy), min(seen[before], seen[after])
+        distance, free = math.sqrt(local[row, 0] ** 2 + local[row, 1] ** 2), min(seen[before], seen[after])
         if free and blind <= distance <= free + (-noise if at_body[row] else noise):
             rows[row, 2] -= 1.0 if hit[before] and hit[after] else _NO_RETURN_DECAY
 
 
 @kernel
-def _averaged(angles: Floats, ranges: Floats, sensor: Floats, spacing: float) -> Floats:
+def _averaged(directions: Floats, ranges: Floats, spacing: float) -> Floats:
     """Returns less than `spacing` apart become their mean, so the nearest things lose the most noise."""
-    points, count, first = np.empty((len(angles), 2)), 0, 0
-    while first < len(angles):
-        last = first + 1
+    points, count, first = np.zeros((len(ranges), 2)), 0, 0
+    while first < len(ranges):
+        last, x, y = first + 1, directions[first, 0], directions[first, 1]
         while (
-            last < len(angles)
-            and (angles[last] - angles[first]) * ranges[first] < spacing
+            last < len(ranges)
+            and math.sqrt((directions[last, 0] - x) ** 2 + (directions[last, 1] - y) ** 2) * ranges[first]
+            < spacing
             and abs(ranges[last] - ranges[first]) < 4 * spacing
         ):
             last += 1
-        points[count, 0], points[count, 1] = sensor[0], sensor[1]
         for beam in range(first, last):
-            points[count, 0] += ranges[beam] * math.cos(sensor[2] + angles[beam]) / (last - first)
-            points[count, 1] += ranges[beam] * math.sin(sensor[2] + angles[beam]) / (last - first)
+            points[count, 0] += ranges[beam] * directions[beam, 0] / (last - first)
+            points[count, 1] += ranges[beam] * directions[beam, 1] / (last - first)
         count, first = count + 1, last
     return points[:count]

@@ -1,24 +1,32 @@
-"""All that the driver keeps clear of, as points: what its sensors saw, fences, and gaps found too narrow."""
+"""All that the driver keeps clear of, as points: what its sensors saw, the map, fences, and its own marks."""
 
 import math
 import operator
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats, Region
+from robolab_ros.core.arrays import Floats, Mask, Region
 from robolab_ros.core.control._elastic_band import around, gaps
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._memory import ObstacleMemory
 from robolab_ros.core.control._movers import Movers
-from robolab_ros.core.control._seen_space import SeenSpace
+from robolab_ros.core.control._scan_checks import ScanChecks, Slip
+from robolab_ros.core.control._seen_space import SeenSpace, entered_points
+from robolab_ros.core.control._static_layer import StaticLayer
 from robolab_ros.core.control._swept_body import body_gaps
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.perception.observations import Observation
+from robolab_ros.core.perception.standing_people import StandingPeople
+from robolab_ros.core.perception.voxel_memory import VoxelMemory
 
 _AHEAD = math.cos(0.5)  # a sensor with a beam within this of straight ahead looks where the robot drives
-_BUMP_MEMORY = 120.0  # s; nothing else can tell that what a bumper found has gone
+_BUMP_MEMORY = 120.0  # s; nothing else can tell that what a bumper or the wheels found has gone
+_SLIP_MARK_GAP = 0.03  # m from the body to the marks of what it was caught on
+_LEAST_BEAMS = 90  # of a lidar; a ring of range sensors is too coarse to compare with a map
+_VOXEL = 0.5  # cells
+_RING = np.exp(1j * np.linspace(0, math.tau, 48, endpoint=False))[:, None].view(float)
 _NONE = np.empty((0, 2))
 
 
@@ -30,10 +38,13 @@ class Obstacles:
 
     def __init__(self) -> None:
         self.fencing, self.seen, self.movers = Fencing(Fences()), SeenSpace(), Movers()
+        self.map, self.checks = StaticLayer(), ScanChecks()
+        self.slip_marks, self._slipped = _NONE, -math.inf  # what the wheels have spun on, and when last (s)
+        self.bodies, self._standing = _NONE, StandingPeople()  # the outlines of those who may stand there
         self.too_narrow = _NONE  # gaps that looked wide enough and were not
-        self._parts: tuple[Floats, ...] = (_NONE,) * 3  # those of the last `points`
+        self._parts: tuple[Floats, ...] = (_NONE,) * 6  # those of the last `points`
         self._everything: Floats = _NONE
-        self._memories: dict[str, ObstacleMemory] = {}
+        self._memories: dict[str, ObstacleMemory | VoxelMemory] = {}
         self._bumped: dict[str, float] = {}  # when each bumper was last pressed
         self._newest: dict[str, Observation] = {}
         self._reaches: dict[str, tuple[bool, float]] = {}  # whether each sensor looks ahead, and how far (m)
@@ -49,12 +60,22 @@ class Obstacles:
         return parts[0] if len(parts) == 1 else np.concatenate([_NONE, *parts])
 
     def observe(self, observation: Observation, held: bool, settings: DriverParameters) -> None:
+        is_lidar = observation.kind == "scan" and len(observation.beams.ranges) >= _LEAST_BEAMS
+        if is_lidar:
+            observation = self.checks.observe(observation, self.map.walls, settings)
         source, beams, pose = observation.source, observation.beams, observation.pose
-        memory = self._memories.get(source) or self._memories.setdefault(source, ObstacleMemory())
+        if drift := self.map.drift(pose):
+            for memory in self._memories.values():
+                memory.move(drift)
+        self.fencing.widen(self.map.wanted_margin, pose, settings)
         moving = self.movers.observe(observation, settings.avoid_people)
         for trail, radius in self.movers.new_trails():
-            memory.keep(gaps(memory.points, trail) > radius + settings.cell_size)
-        memory.observe(observation, moving, held, settings)
+            for memory in self._memories.values():
+                memory.keep(gaps(memory.points, trail) > radius + settings.cell_size)
+        memory = self._remember(observation, moving, held, settings)
+        if is_lidar:
+            self.map.update(observation, self.remembered, settings)
+            self._outline_people(observation, moving, settings)
         self._forget_old_bumps(observation)
         if observation.kind != "bumper":
             self._newest[source] = observation
@@ -72,23 +93,32 @@ class Obstacles:
         """
         fencing, remembered, body = self.fencing, self.remembered, settings.body
         fences = (fencing.wall_points if fencing.trespassing(pose) else fencing.points)(pose, settings)
-        parts = remembered, fences, self.too_narrow
+        parts = remembered, self.slip_marks, self.map.points, self.bodies, fences, self.too_narrow
         if not all(map(operator.is_, parts, self._parts)):  # most commands come between two scans
-            self._parts, self._everything = parts, np.concatenate(parts)
+            assumed = _outside(np.concatenate(parts[2:4]), pose, settings)
+            self._parts, self._everything = parts, np.concatenate([*parts[:2], assumed, *parts[4:]])
         everything = self._everything
-        solid = everything[: len(remembered) + len(fences)]
+        solid = everything[: len(everything) - len(self.too_narrow)]
         if (
             len(fences)
             and not body.is_disc
             and body_gaps(np.array([pose], float), body.corners, fences, 1.0) < 0
         ):
-            solid = remembered  # a body that lies across a fence could not move; its route leads away
+            solid = solid[: -len(fences)]  # a body across a fence could not move; its route leads away
         return everything, around(solid, pose.position, settings.horizon + settings.preferred_clearance)
 
     def mark_too_narrow(self, route: Floats, pose: Pose, settings: DriverParameters) -> None:
         """Block a route at its first point beyond the robot, so that the next search finds another."""
         beyond = [point for point in route if pose.distance_to(point) > settings.min_clearance]
         self.too_narrow = np.vstack([self.too_narrow, *beyond[:1]])
+
+    def mark_slip(self, slip: Slip, pose: Pose, settings: DriverParameters) -> None:
+        """Mark the side that led. The odometry has run on meanwhile, and takes the earlier marks along."""
+        body, (forward, turn) = settings.body, slip.direction.scaled(_SLIP_MARK_GAP)
+        led = entered_points(body, forward, turn / settings.robot_radius)
+        led = pose.apply(led[body.distance(led) > 0.6 * _SLIP_MARK_GAP])
+        self.slip_marks = np.vstack([self.slip_marks + pose.position - slip.since.position, led])
+        self._slipped = max(seen.stamp for seen in self._newest.values())
 
     def clear_marks(self) -> None:
         self.too_narrow = _NONE
@@ -102,19 +132,54 @@ class Obstacles:
     def forget(self) -> None:
         self.clear_marks()
         self._memories, self._newest, self.seen, self.movers = {}, {}, SeenSpace(), Movers()
+        self.slip_marks, self.checks = _NONE, ScanChecks()
+        self.bodies, self._standing = _NONE, StandingPeople()
+        self.map.forget()
 
     def clear(self, settings: DriverParameters, region: Region | None = None) -> None:
         """Forget all but what each sensor sees now: in a region, or else everywhere."""
         self.clear_marks()
-        for source, memory in self._memories.items():
+        self.slip_marks = self.slip_marks[~region(self.slip_marks)] if region else _NONE
+        for memory in self._memories.values():
             memory.keep(~region(memory.points) if region else np.zeros(len(memory.points), bool))
-            if observation := self._newest.get(source):
-                memory.observe(observation, np.zeros_like(observation.beams.hit), False, settings)
+        for observation in self._newest.values():
+            self._remember(observation, np.zeros_like(observation.beams.hit), False, settings)
+
+    def _remember(
+        self, observation: Observation, moving: Mask, held: bool, settings: DriverParameters
+    ) -> ObstacleMemory | VoxelMemory:
+        source, view = observation.source, observation.view
+        memory = self._memories.get(source) or (VoxelMemory() if view else ObstacleMemory())
+        if isinstance(memory, ObstacleMemory):
+            memory.observe(observation, moving, held, settings)
+        elif view:
+            memory.observe(
+                view, observation.pose, settings.body, _VOXEL * settings.cell_size, settings.window
+            )
+        return self._memories.setdefault(source, memory)
+
+    def _outline_people(self, scan: Observation, moving: Mask, settings: DriverParameters) -> None:
+        self.bodies = _NONE
+        if settings.person_radius:
+            self._standing.observe(scan, moving, self.map.walls, self.remembered)
+            if len(places := self._standing.places):
+                gaps_to_body = settings.body.distance(scan.pose.inverse().apply(places))
+                radii = np.minimum(settings.person_radius, gaps_to_body - settings.safety_margin / 2)
+                self.bodies = (places[:, None] + radii[:, None, None] * _RING).reshape(-1, 2)
 
     def _forget_old_bumps(self, observation: Observation) -> None:
+        if len(self.slip_marks) and observation.stamp - self._slipped > _BUMP_MEMORY:
+            self.slip_marks = _NONE
         if observation.kind == "bumper":
             self._bumped[observation.source] = observation.stamp
         for source, stamp in list(self._bumped.items()):
             if observation.stamp - stamp > _BUMP_MEMORY:
                 del self._bumped[source]
                 self._memories.pop(source, None)
+
+
+def _outside(points: Floats, pose: Pose, settings: DriverParameters) -> Floats:
+    """Without those under the body. The collision check would let it come as deep into anything else."""
+    if not len(points) or gaps(pose.position[None], points)[0] > settings.robot_radius:
+        return points
+    return points[settings.body.distance(pose.inverse().apply(points)) > 0]

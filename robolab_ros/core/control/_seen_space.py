@@ -9,6 +9,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import kernel
+from robolab_ros.core.perception.beam_lookup import beams_before
 from robolab_ros.core.scan import Beams
 
 _VIEWS = 40  # kept for each sensor
@@ -63,21 +64,8 @@ def in_view(points: Floats, beams: Beams) -> Mask:
 @kernel
 def _in_view(points: Floats, directions: Floats, free: Floats, closed: bool) -> Mask:
     seen = np.zeros(len(points), np.bool_)
-    for i in range(len(points) if len(free) > 1 else 0):
-        angle, before, after = _past_first(directions, points[i, 0], points[i, 1]), 0, len(free)
-        while after - before > 1:  # bisection, since the beams run counter-clockwise
-            middle = (before + after) // 2
-            if _past_first(directions, directions[middle, 0], directions[middle, 1]) <= angle:
-                before = middle
-            else:
-                after = middle
-        reach = max(free[before], free[after % len(free)])
-        seen[i] = (closed or after < len(free)) and math.hypot(points[i, 0], points[i, 1]) < reach
+    if len(free) > 1:
+        for i, before in enumerate(beams_before(points, directions)):
+            reach = max(free[before], free[(before + 1) % len(free)])
+            seen[i] = (closed or before + 1 < len(free)) and math.hypot(points[i, 0], points[i, 1]) < reach
     return seen
-
-
-@kernel
-def _past_first(directions: Floats, x: float, y: float) -> float:
-    """The angle from the first beam, from 0 up to a full turn."""
-    first_x, first_y = directions[0, 0], directions[0, 1]
-    return math.atan2(first_x * y - first_y * x, first_x * x + first_y * y) % math.tau

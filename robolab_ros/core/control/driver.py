@@ -13,6 +13,7 @@ from robolab_ros.core.control._await_passage import AwaitPassage
 from robolab_ros.core.control._crowd import speed_limit_among
 from robolab_ros.core.control._descend_field import DescendField
 from robolab_ros.core.control._drive_on_heading import DriveOnHeading
+from robolab_ros.core.control._escapes import Escapes
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._guard import CollisionGuard
@@ -72,6 +73,7 @@ class Driver:
         self.job: Job | None = None  # the running one, or else the last
         self._obstacles = Obstacles()
         self._guard, self._patience = CollisionGuard(self._obstacles), Patience()
+        self._escapes = Escapes(self._obstacles)
         self._state = ControlInput(Pose(), STOP, 0.0, NO_POINTS, NO_POINTS, settings)  # of the last command
 
     @property
@@ -87,7 +89,7 @@ class Driver:
     def start(self, job: Job) -> None:
         """Take a new job at any time. One to the same place as the running one goes on with its patience."""
         if not self._continues(job):
-            self._patience = Patience()
+            self._patience, self._escapes = Patience(), Escapes(self._obstacles)
             self._obstacles.clear_marks()
         self.job, self.status, self.reason, self.failure, self.waiting = (
             job,
@@ -184,6 +186,11 @@ class Driver:
         """Why the last command was held back, if that was for a silent sensor."""
         return self._guard.waiting_for
 
+    @property
+    def blind_sectors(self) -> list[Coverage]:
+        """Where its lidars are covered, each with the words to say so."""
+        return self._obstacles.checks.blind
+
     def observe(self, scan: Scan, pose: Pose, source: str = "scan") -> bool:
         """Take a scan from that pose. False if it tells nothing at all."""
         body = self.settings.body
@@ -195,6 +202,10 @@ class Driver:
         """Take what any sensor saw. It clears only what the same source has marked."""
         self._obstacles.observe(observation, self._guard.held_for > 0, self.settings)
         self.monitor.observe(observation)
+        slip, self._obstacles.checks.slip = self._obstacles.checks.slip, None
+        job = None if self.hold else self._running
+        if slip and job and (outcome := self._escapes.on_slip(slip, job)):
+            self.finish(outcome)
 
     def forget(self) -> None:
         """Forget what it has seen, as when the odom frame has moved."""
@@ -220,7 +231,7 @@ class Driver:
         settings = as_measured(
             self.settings, self.base.braking_share, round(_CONTROL_TIME + timing.lateness, 2)
         )
-        job, wanted = self._running, None
+        job, wanted = self._running and (self._escapes.running or self._running), None
         if job:
             limits = self._speed_limits(pose, settings, timing)
             at_rest, limit = self.velocity == STOP and self.base.at_rest, min(limits.values())
@@ -249,8 +260,11 @@ class Driver:
             return self.velocity
         wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
         wanted = self.monitor.limited(wanted, pose, settings)
-        command = self._guard.checked(wanted, self._state, timing, silent, job.padding)
+        blind = self._obstacles.checks.blind_ahead if wanted.forward > 0 else []
+        command = self._guard.checked(wanted, self._state, timing, [*silent, *blind], job.padding)
         self.velocity = STOP if self.monitor.hold else command
+        if self.waiting_for in (sector.reason for sector in blind):
+            self._escapes.on_blindness(Outcome(Cause.NO_SENSOR, self.waiting_for), timing.effect_time)
         self._review(job)
         return self.velocity
 
@@ -275,6 +289,13 @@ class Driver:
     def field(self, pose: Pose) -> Grid | None:
         """The potential round the robot, to look at: from 0 up to 99, 100 where blocked, -1 far off."""
         return self.job.field(self._state_at(pose)) if self.job else None
+
+    def set_map(self, grid: Grid) -> None:
+        self._obstacles.map.set_map(grid)
+
+    def place_map(self, frame: Pose | None, deviation: float = 0.0) -> None:
+        """Say where the map's frame lies now (None if it is lost), and the position's deviation (m)."""
+        self._obstacles.map.frame, self._obstacles.map.deviation = frame, deviation
 
     def set_fences(self, fences: Fences) -> None:
         self._obstacles.fencing = Fencing(fences, self._obstacles.fencing.frame)
@@ -318,6 +339,7 @@ class Driver:
         return {
             "the reach of its sensors": self._guard.sensor_speed_limit(settings, timing),
             "people": speed_limit_among(self.movers(timing.effect_time), pose, settings),
+            "what it cannot see": self._obstacles.checks.speed_limit(self.route, settings, timing),
             "the base": base_speed_limit(self.base, settings),
             **self.speed_limits,
         }
@@ -340,7 +362,9 @@ class Driver:
         self.waiting = self.base.fault or silent or self.monitor.hold or job.waiting
         if self._guard.held_for > _OBSTRUCTED:
             job.on_obstruction(self._guard.obstruction)
-        if outcome := job.outcome or self._patience.review(job, self._state, self.waiting):
+        if job is self._escapes.running and job.outcome:
+            self._escapes.running, self._guard.held_for = None, 0.0
+        elif outcome := job.outcome or self._patience.review(job, self._state, self.waiting):
             self.finish(outcome)
             self.velocity = STOP if self.base.fault else self.velocity  # such a base cannot keep its arc
         elif job.successor:

@@ -54,6 +54,13 @@ class DriverParameters(DriveLimits, FootprintParameters):
     min_speed_theta: float = parameter(
         0.0, "The base ignores a lower turn rate; 0 learns it", "rad/s", 0.0, 50.0
     )
+    obey_map: bool = parameter(True, "Keep clear of what the map shows and no sensor does, such as glass")
+    hidden_walker_speed: float = parameter(
+        0.0, "Unless 0, it slows for someone who could step out of hiding this fast", "m/s", 0.0, 10.0
+    )
+    person_radius: float = parameter(
+        0.0, "Unless 0, the room that it gives to what could be someone's legs", "m", 0.0, 2.0
+    )
     hold_timeout: float = parameter(
         600.0, "How long it waits for a base that does not follow, or at a stop zone", "s", 1.0, 86400.0
     )

@@ -8,18 +8,20 @@ sector is cleared as soon as returns come from within it.
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.perception.observations import Coverage, Observation
 
 _BINS = 180
 _STEP = math.tau / _BINS
+_BEARINGS = (np.arange(_BINS) + 0.5) * _STEP - math.pi
 _NARROWEST = 8  # bins; past a narrower sector, such as a post's, the beams beside it see enough
 _EDGE = 2  # bins by which deskewing moves a sector's edge
 _SURE_RANGE = 0.8  # share of the range within which a wall must return
-_SILENT_FOR = 1.0  # m of driving
+_SILENT_FOR = 1.0  # m of driving with no return from a mapped wall
+_TRUSTED_FOR = 5.0  # m more, once that has been a false alarm
 _LEAST_CONTRADICTED = 6  # bins
 
 
@@ -28,82 +30,121 @@ class BlindSectors:
 
     def __init__(self) -> None:
         self.sectors: list[Coverage] = []
-        self._blind = np.zeros(_BINS, bool)
-        self._silent_for = np.full(
-            _BINS, _SILENT_FOR
-        )  # m driven while a return was due; at first, all are unproven
+        self._blind = np.zeros(_BINS, bool)  # the silent runs that have suspects in them
+        self._suspects = np.zeros(_BINS, bool)  # those that should have had a return
+        self._silent_for = np.full(_BINS, _SILENT_FOR)  # m driven while a return was due; none is proven yet
         self._last: tuple[Pose, Floats] | None = None  # a scan's pose, and each bin's nearest return
         self._has_no_returns = False  # else NaN may be this lidar's word for open space
-        self._cropped: Mask | None = None  # behind the robot and void from the start, as a filter leaves it
+        self._cropped: Mask | None = None  # not ahead, and void from the start, as a filter leaves it
+
+    @property
+    def test_turn(self) -> float:
+        """The turn (rad) that points the foremost suspect beams at something which other beams see."""
+        if self._last is None or not self._suspects.any():
+            return 0.0
+        suspects, seen = _BEARINGS[self._suspects], _BEARINGS[self._last[1] < math.inf]
+        turns = wrap_angle(seen - suspects[np.abs(suspects).argmin()])
+        turn = float(turns[np.abs(turns).argmin()]) if len(turns) else 0.0
+        return turn + math.copysign(_NARROWEST * _STEP, turn)
 
     def observe(self, observation: Observation, walls: Floats) -> Mask:
         """Which of its beams are blind. `walls` (n, 2) is where the map has surfaces, in odom."""
         beams, pose, sure = observation.beams, observation.pose, _SURE_RANGE * observation.range_max
-        bins = _bins(beams.directions)
-        self._has_no_returns |= bool(beams.no_return.any())
-        covered, spoke, told = (
-            np.bincount(bins[mask], minlength=_BINS) > 0
-            for mask in (slice(None), beams.hit | beams.too_close, beams.no_return)
-        )
-        if len(bins) < _BINS * covered.mean() * 0.9 or len(bins) < 4 * _NARROWEST:
-            return np.zeros(len(bins), bool)
-        nearest = np.full(_BINS, math.inf)
-        np.minimum.at(nearest, bins[beams.hit], beams.ranges[beams.hit])
+        if len(beams.hit) < 4 * _NARROWEST:
+            return np.zeros(len(beams.hit), bool)
+        bins = _bins(np.ascontiguousarray(beams.directions))
+        nearest, told, silent = _summary(bins, beams.ranges, beams.hit | beams.too_close, beams.no_return)
         (before, earlier), self._last = self._last or (pose, nearest), (pose, nearest)
-        silent = covered & ~spoke
-        void = silent & ~told & self._has_no_returns
+        spoke = nearest < math.inf
+        self._has_no_returns = self._has_no_returns or bool(told.any())
         if self._cropped is None:
-            self._cropped = ~spoke & ~told & (np.abs(np.arange(_BINS) + 0.5 - _BINS / 2) > _BINS / 4)
-        self._silent_for[spoke] = 0.0
+            self._cropped = ~spoke & ~told & (np.abs(_BEARINGS) > math.pi / 4)
+        self._silent_for[spoke & (self._silent_for > 0)] = 0.0
         runs = _runs(silent)
-        if not (runs or self.sectors):
+        if not (len(runs) or self.sectors):
             return np.zeros(len(bins), bool)
 
-        seen = pose.inverse().apply(walls) - beams.origin
-        due = np.bincount(_bins(seen[np.hypot(*seen.T) < sure]), minlength=_BINS) > 0
+        due = _directions_of((pose @ Pose(*beams.origin.tolist())).inverse().apply(walls), sure)
         self._silent_for[due & silent] += pose.distance_to(before)
-        # What the last scan saw there, and would still, however the robot has turned.
         sway = _EDGE + math.ceil(abs(wrap_angle(pose.yaw - before.yaw)) / _STEP)
-        vanished = (
-            ndimage.maximum_filter1d(
-                ndimage.minimum_filter1d(earlier, 3, mode="wrap"), 2 * sway + 1, mode="wrap"
-            )
-            < sure
-        )
+        vanished, void = _surely_seen(earlier < sure, sway), silent & ~told & self._has_no_returns
         contradicted = vanished | (void & ~self._cropped) | (due & (self._silent_for >= _SILENT_FOR))
-        blind = np.zeros(_BINS, bool)
-        for old in _runs(self._blind):
-            if np.count_nonzero(spoke[old[_EDGE:-_EDGE]]) >= 2:
-                self._silent_for[old] = 0.0
-                contradicted[old] &= void[old]
-            else:
-                blind[old] = True
-        for run in runs:
-            if (
-                len(found := np.flatnonzero(contradicted[run] & ~blind[run]))
-                >= _LEAST_CONTRADICTED - 2 * _EDGE * vanished[run].any()
-            ):
-                exact = void[run].any() and self._has_no_returns
-                blind[run[found[0] : found[-1] + 1] if exact else run] = True
-        self._blind = blind
-        self.sectors = [_sector(run, beams.origin, observation.source) for run in _runs(blind)]
-        return blind[bins] & ~beams.hit
+        if self.sectors or np.count_nonzero(contradicted & silent):
+            self._review(runs, spoke, contradicted, vanished, void)
+            self.sectors = [_sector(run, beams.origin, observation.source) for run in _runs(self._blind)]
+        return self._blind[bins] & ~beams.hit
+
+    def _review(self, runs: Ints, spoke: Mask, contradicted: Mask, vanished: Mask, void: Mask) -> None:
+        """Clear the sectors that have had returns, and add the silent runs that should have had some."""
+        for old in map(_bins_of, _runs(self._blind)):
+            if np.count_nonzero((spoke & self._suspects)[old[_EDGE:-_EDGE]]) >= 2:
+                self._silent_for[old], contradicted[old], self._blind[old] = -_TRUSTED_FOR, void[old], False
+        self._suspects &= self._blind
+        for run in map(_bins_of, runs):
+            found = np.flatnonzero(contradicted[run])
+            if len(found) >= _LEAST_CONTRADICTED - 2 * vanished[run].any():
+                self._suspects[run[found]] = True
+                self._blind[run[found[0] : found[-1] + 1] if void[run[found]].all() else run] = True
 
 
+@kernel
 def _bins(directions: Floats) -> Ints:
-    return ((np.arctan2(directions[:, 1], directions[:, 0]) + math.pi) / _STEP).astype(int) % _BINS
+    bins = np.empty(len(directions), np.int64)
+    for i in range(len(directions)):
+        bins[i] = int((math.atan2(directions[i, 1], directions[i, 0]) + math.pi) / _STEP) % _BINS
+    return bins
 
 
-def _runs(mask: Mask) -> list[Ints]:
-    """The bins of each wide run, counter-clockwise."""
-    bins = np.flatnonzero(np.roll(mask, -(start := int(mask.argmin())))) + start
-    return [
-        run % _BINS for run in np.split(bins, np.flatnonzero(np.diff(bins) > 1) + 1) if len(run) >= _NARROWEST
-    ]
+@kernel
+def _directions_of(points: Floats, reach: float) -> Mask:
+    """The bins that hold one of the points within reach."""
+    held = np.zeros(_BINS, np.bool_)
+    held[_bins(points[points[:, 0] ** 2 + points[:, 1] ** 2 < reach * reach])] = True
+    return held
+
+
+@kernel
+def _summary(bins: Ints, ranges: Floats, returned: Mask, no_return: Mask) -> tuple[Floats, Mask, Mask]:
+    """For each bin: its nearest return, whether a beam says that it had none, and whether all are silent."""
+    nearest, told, covered = np.full(_BINS, np.inf), np.zeros(_BINS, np.bool_), np.zeros(_BINS, np.bool_)
+    for beam, i in enumerate(bins):
+        covered[i], told[i] = True, told[i] or no_return[beam]
+        if returned[beam]:
+            nearest[i] = min(nearest[i], ranges[beam])
+    return nearest, told, covered & (nearest == np.inf)
+
+
+@kernel
+def _surely_seen(seen: Mask, sway: int) -> Mask:
+    """The bins that still face something seen after a turn by so many bins either way. One may drop out."""
+    sure = np.ones(_BINS, np.bool_)
+    for i in range(_BINS):
+        if not (seen[i - 1] or seen[i] or seen[(i + 1) % _BINS]):
+            for near in range(i - sway, i + sway + 1):
+                sure[near % _BINS] = False
+    return sure
+
+
+@kernel
+def _runs(mask: Mask) -> Ints:
+    """The first bin and the length (n, 2) of each wide run, counter-clockwise."""
+    runs, count, length, start = np.empty((_BINS, 2), np.int64), 0, 0, int(mask.argmin())
+    for i in range(start, start + _BINS + 1):
+        if i < start + _BINS and mask[i % _BINS]:
+            length += 1
+        else:
+            runs[count, 0], runs[count, 1] = i - length, length
+            count, length = count + (length >= _NARROWEST), 0
+    return runs[:count]
+
+
+def _bins_of(run: Ints) -> Ints:
+    return np.arange(run[0], run[0] + run[1]) % _BINS
 
 
 def _sector(run: Ints, origin: Floats, source: str) -> Coverage:
-    first, width = float(run[0]) * _STEP - math.pi, len(run) * _STEP
+    first, width = float(run[0]) * _STEP - math.pi, float(run[1]) * _STEP
     ends = (f"{math.degrees(wrap_angle(angle)):.0f}" for angle in (first, first + width))
     reason = f"the lidar on {source.split()[0]} is blind from {next(ends)} to {next(ends)} degrees"
-    return Coverage(Pose(float(origin[0]), float(origin[1]), first + width / 2), width, math.inf, reason)
+    middle = wrap_angle(first + width / 2)
+    return Coverage(Pose(float(origin[0]), float(origin[1]), middle), width, math.inf, reason)

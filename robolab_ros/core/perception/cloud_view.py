@@ -38,25 +38,36 @@ def pixel_of(x: float, y: float, z: float) -> tuple[int, int]:
 
 @kernel
 def _sight(points: Floats, nearest: Floats, farthest: Floats) -> Ints:
-    sight, highest = np.empty(len(points), np.int64), np.full(COLUMNS, -1)
+    sight, highest = np.full(len(points), OUT_OF_VIEW), np.full(COLUMNS, -1)
     for row in range(ROWS):
-        highest[farthest[row] > 0] = row
+        for column in range(COLUMNS):
+            highest[column] = row if farthest[row, column] else highest[column]
+    passed = np.full((ROWS, COLUMNS), -1.0)  # each pixel's `_passed_range`, once it is needed
     for i in range(len(points)):
         x, y, z = points[i, 0], points[i, 1], points[i, 2]
         (row, column), square = pixel_of(x, y, z), x * x + y * y + z * z
-        beyond = math.sqrt(square) + _DEPTH_NOISE[0] + _DEPTH_NOISE[1] * square
-        top = max(highest[column - 1], highest[column], highest[(column + 1) % COLUMNS])
-        sight[i] = ABOVE_VIEW if 0 <= top <= row else OUT_OF_VIEW
-        for reach in range(1, _SPARSEST + 1):
-            least, most, sides = math.inf, 0.0, 0
-            for near_row in range(max(row - reach, 0), min(row + reach + 1, ROWS)):
-                for step in range(-reach, reach + 1):
-                    near_column = (column + step) % COLUMNS
-                    if farthest[near_row, near_column]:
-                        least = min(least, nearest[near_row, near_column])
-                        most = max(most, farthest[near_row, near_column])
-                        sides |= (near_row < row) + 2 * (near_row > row) + 4 * (step < 0) + 8 * (step > 0)
-            if sides == 15:
-                sight[i] = PASSED if min(least, most) > beyond else NOT_PASSED
-                break
+        if passed[row, column] < 0:
+            passed[row, column] = _passed_range(row, column, nearest, farthest)
+        if passed[row, column]:
+            beyond = math.sqrt(square) + _DEPTH_NOISE[0] + _DEPTH_NOISE[1] * square
+            sight[i] = PASSED if passed[row, column] > beyond else NOT_PASSED
+        elif 0 <= max(highest[column - 1], highest[column], highest[(column + 1) % COLUMNS]) <= row:
+            sight[i] = ABOVE_VIEW
     return sight
+
+
+@kernel
+def _passed_range(row: int, column: int, nearest: Floats, farthest: Floats) -> float:
+    """How far the rays round a pixel reach; 0 unless there are some on all four sides."""
+    for reach in range(1, _SPARSEST + 1):
+        least, most, sides = math.inf, 0.0, 0
+        for near_row in range(max(row - reach, 0), min(row + reach + 1, ROWS)):
+            for step in range(-reach, reach + 1):
+                near_column = (column + step) % COLUMNS
+                if farthest[near_row, near_column]:
+                    least = min(least, nearest[near_row, near_column])
+                    most = max(most, farthest[near_row, near_column])
+                    sides |= (near_row < row) + 2 * (near_row > row) + 4 * (step < 0) + 8 * (step > 0)
+        if sides == 15:
+            return min(least, most)
+    return 0.0

@@ -3,14 +3,14 @@
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from robolab_ros.core.arrays import Floats
+from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import OCCUPIED_THRESHOLD, Grid
+from robolab_ros.core.jit import kernel
 
 _SAME_SURFACE = 0.12  # m between a return and the map's wall, beside the pose's uncertainty
-_MARGINS = 0.03, 0.15  # m; the least and the most that are kept for that uncertainty
+_WRAP = 128  # cells, after which the grid for finding neighbours repeats
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
 _NONE: Floats = np.empty((0, 2))
 
@@ -34,17 +34,18 @@ class MappedObstacles:
             self._find_edges(place, 1.25 * reach)
         return frame.apply(self._edges)
 
-    def unseen(self, frame: Pose, pose: Pose, reach: float, seen: Floats, deviation: float) -> Floats:
-        """Those with nothing `seen` (m, 2) near them, moved out by twice the position's deviation (m).
+    def unseen(
+        self, frame: Pose, pose: Pose, reach: float, seen: Floats, uncertainty: float
+    ) -> tuple[Floats, Floats]:
+        """Those with nothing `seen` (m, 2) near them, for a pose that uncertain (m), and their normals.
 
         There are none for a robot that stands on an occupied cell, or it could not leave.
         """
-        walls, margin = self.walls(frame, pose, reach), min(max(2 * deviation, _MARGINS[0]), _MARGINS[1])
         if self._grid.values_at(frame.to(pose).position) >= OCCUPIED_THRESHOLD:
-            return _NONE
-        tree = KDTree(seen, balanced_tree=False, compact_nodes=False)
-        unseen = tree.query(walls, distance_upper_bound=_SAME_SURFACE + margin)[0] == math.inf
-        return frame.apply(self._edges[unseen] + margin * self._outward[unseen])
+            return _NONE, _NONE
+        walls = self.walls(frame, pose, reach)
+        unseen = _far_from(walls, seen, _SAME_SURFACE + uncertainty)
+        return walls[unseen], Pose(yaw=frame.yaw).apply(self._outward[unseen])
 
     def _find_edges(self, place: Pose, reach: float) -> None:
         grid = self._grid
@@ -61,3 +62,21 @@ class MappedObstacles:
             outward = np.repeat(np.array(_SIDES, float), [len(found) for found in cells], axis=0)
             self._edges = grid.to_map(np.vstack(cells)[:, ::-1] + (left + 0.5, bottom + 0.5) + outward / 2)
             self._outward = Pose(yaw=grid.origin.yaw).apply(outward)
+
+
+@kernel
+def _far_from(points: Floats, others: Floats, distance: float) -> Mask:
+    """Which points have none of the others within the distance. Those are sorted into cells of that size."""
+    first, following = np.full((_WRAP, _WRAP), -1, np.int32), np.empty(len(others), np.int32)
+    for j in range(len(others)):
+        cell = math.floor(others[j, 0] / distance) % _WRAP, math.floor(others[j, 1] / distance) % _WRAP
+        following[j], first[cell] = first[cell], j
+    far = np.ones(len(points), np.bool_)
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        column, row = math.floor(x / distance), math.floor(y / distance)
+        for near in range(9):  # its own cell first
+            j = first[(column + (near + 1) % 3 - 1) % _WRAP, (row + (near // 3 + 1) % 3 - 1) % _WRAP]
+            while far[i] and j >= 0:
+                far[i], j = (others[j, 0] - x) ** 2 + (others[j, 1] - y) ** 2 > distance**2, following[j]
+    return far

@@ -8,10 +8,11 @@ from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.perception.cloud_view import ABOVE_VIEW, NOT_PASSED, PASSED, CloudView
+from robolab_ros.core.perception.cloud_view import ABOVE_VIEW, NOT_PASSED, OUT_OF_VIEW, PASSED, CloudView
 
 _LAYER = 0.1  # m; a voxel's height
 _RESTS_ON, _BESIDE = 3, 0.1  # a point rests on another that is up to so many layers lower, and so near (m)
+_REMEMBERED = 2.5  # m; a point from further off is too noisy to count for longer than its own cloud
 _WRAP = 128
 _OWN_BODY = 0.05  # m by which a point of the robot itself may lie outside its outline
 _BITS = 20  # for each of a voxel's three indices
@@ -35,17 +36,23 @@ class VoxelMemory:
         self._driven += pose.distance_to(self._pose or pose)
         self._pose = pose
         marks = view.marks[body.distance(view.marks[:, :2]) > _OWN_BODY]
-        rows = self._rows
+        rows = self._rows[self._rows[:, 3] > -math.inf]
+        near = np.hypot(marks[:, 0] - view.sensor[0], marks[:, 1] - view.sensor[1]) < _REMEMBERED
         sight = view.sight_of(np.column_stack([pose.inverse().apply(rows[:, :2]), rows[:, 2]]))
-        fresh = np.column_stack([pose.apply(marks[:, :2]), marks[:, 2], np.full(len(marks), self._driven)])
-        rows = np.vstack([fresh, rows[~_gone(np.ascontiguousarray(rows[:, :3]), sight)]])
-        rows = rows[np.abs(rows[:, :2] - pose.position).max(axis=1, initial=0) < window]
+        fresh = np.column_stack(
+            [pose.apply(marks[:, :2]), marks[:, 2], np.where(near, self._driven, -math.inf)]
+        )
+        rows = np.vstack([fresh[near], rows[~_gone(np.ascontiguousarray(rows[:, :3]), sight)], fresh[~near]])
+        rows = rows[np.maximum(np.abs(rows[:, 0] - pose.x), np.abs(rows[:, 1] - pose.y)) < window]
         x, y, z = np.floor(rows[:, :3] / (spacing, spacing, _LAYER)).astype(np.int64).T + (1 << _BITS - 1)
         mask = (1 << _BITS) - 1
         voxels, newest = np.unique(
             (x & mask) << 2 * _BITS | (y & mask) << _BITS | z & mask, return_index=True
         )
         self._store(rows[newest], voxels >> _BITS)
+
+    def move(self, drift: Pose) -> None:
+        self._rows[:, :2], self.points = drift.apply(self._rows[:, :2]), drift.apply(self.points)
 
     def keep(self, mask: Mask) -> None:
         """Of the `points`."""
@@ -74,7 +81,8 @@ def _gone(points: Floats, sight: Ints) -> Mask:
     gone = sight == PASSED
     # The highest layer so far that has gone, or that has stayed, in each cell of a grid that repeats.
     gone_to, stayed_to = np.full((_WRAP, _WRAP), -_WRAP), np.full((_WRAP, _WRAP), -_WRAP)
-    for i in np.argsort(points[:, 2]) if gone.any() else np.empty(0, np.int64):
+    in_view = np.flatnonzero(sight != OUT_OF_VIEW)
+    for i in in_view[np.argsort(points[in_view, 2])] if gone.any() else in_view[:0]:
         x, y = math.floor(points[i, 0] / _BESIDE), math.floor(points[i, 1] / _BESIDE)
         layer, under_gone, under_stayed = math.floor(points[i, 2] / _LAYER), -_WRAP, -_WRAP
         if sight[i] == ABOVE_VIEW:

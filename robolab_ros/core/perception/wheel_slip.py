@@ -6,6 +6,8 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import kernel
+from robolab_ros.core.perception.beam_lookup import beams_before
 from robolab_ros.core.scan import Beams
 
 _BASELINE = 0.15, 0.3  # m or rad by the odometry between the scans that are compared
@@ -29,30 +31,29 @@ class SlipDetector:
         if not driven and abs(claimed.yaw) < _BASELINE[1]:
             return None
         self._earlier, points = (odometry, beams), beams.points
-        if min(len(points), len(earlier.points)) < _LEAST_RETURNS:
+        if min(len(points), int(earlier.hit.sum())) < _LEAST_RETURNS:
             return None
-        moved = _on_surfaces(claimed.apply(points), earlier)
-        for motion in (Pose(), Pose(yaw=claimed.yaw))[
-            : 1 + driven
-        ]:  # a round body that is caught still turns
-            stood = _on_surfaces(motion.apply(points), earlier)
-            least = max(_LEAST_RETURNS, _LEAST_SHARE * len(points), _ODDS * int(np.sum(moved & ~stood)))
-            if np.count_nonzero(stood & ~moved) >= least and stood.mean() > 0.5:
+        surfaces = earlier.directions[earlier.hit], earlier.ranges[earlier.hit]
+        moved = _on_surfaces(claimed.apply(points) - earlier.origin, *surfaces)
+        least = max(_LEAST_RETURNS, _LEAST_SHARE * len(points))
+        if np.count_nonzero(~moved) < least:
+            return None
+        for motion in (Pose(), Pose(yaw=claimed.yaw))[: 1 + driven]:  # a round body that is caught can turn
+            stood = _on_surfaces(motion.apply(points) - earlier.origin, *surfaces)
+            odds = _ODDS * int(np.count_nonzero(moved & ~stood))
+            if np.count_nonzero(stood & ~moved) >= max(least, odds) and stood.mean() > 0.5:
                 return claimed
         return None
 
 
-def _on_surfaces(points: Floats, beams: Beams) -> Mask:
-    """Which points (n, 2) lie on what those beams hit."""
-    bearings = np.arctan2(*beams.directions[beams.hit].T[::-1])
-    order = np.argsort(bearings)
-    ranges, (x, y) = beams.ranges[beams.hit][order], (points - beams.origin).T
-    after = np.searchsorted(bearings[order], np.arctan2(y, x)) % len(ranges)
-    sides, distances = np.array([ranges[after - 1], ranges[after]]), np.hypot(x, y)
-    slack = _SAME_SURFACE[0] + _SAME_SURFACE[1] * distances
-    between = (
-        (sides.min(axis=0) < distances)
-        & (distances < sides.max(axis=0))
-        & (np.ptp(sides, axis=0) < _LARGEST_STEP)
-    )
-    return between | (np.abs(sides - distances).min(axis=0) < slack)
+@kernel
+def _on_surfaces(points: Floats, directions: Floats, ranges: Floats) -> Mask:
+    """Which points (n, 2), seen from the sensor, lie on what those beams hit."""
+    found = np.empty(len(points), np.bool_)
+    for i, before in enumerate(beams_before(points, directions)):
+        first, second = ranges[before], ranges[(before + 1) % len(ranges)]
+        distance = math.sqrt(points[i, 0] ** 2 + points[i, 1] ** 2)
+        between = min(first, second) < distance < max(first, second) and abs(first - second) < _LARGEST_STEP
+        slack = _SAME_SURFACE[0] + _SAME_SURFACE[1] * distance
+        found[i] = between or min(abs(first - distance), abs(second - distance)) < slack
+    return found

@@ -29,7 +29,7 @@ _SHAPE_MARGIN = 0.15  # summed cost by which another duration must beat the mess
 _TURN_MARGIN = 3.0  # the same for the offset
 _FORGETTING = 0.98  # for each pair
 _SETTLED_AFTER = 12  # pairs
-_RECHECK = 1.0  # s between pairs from then on
+_RECHECK = 1.0, 8.0  # s between pairs from then on: it doubles up to the second while the result stays
 
 
 class _Kept(NamedTuple):
@@ -53,6 +53,7 @@ class SweepEstimator:
         self._recent: deque[_Kept] = deque(maxlen=60)
         self._pair: tuple[Scan, Scan] | None = None  # to be compared
         self._period, self._compared, self._stamp = 0.0, -math.inf, math.inf
+        self._recheck = _RECHECK[0]
         self._shape_costs = np.zeros(2 + len(_SHARES_OF_PERIOD))  # by duration
         self._turn_costs = np.zeros((len(_TURN_SCALES), len(_OFFSETS)))
         self._choice = 0  # among the durations; 0 is the message's
@@ -91,7 +92,7 @@ class SweepEstimator:
             first, pose, last = odometry.at([middle - period / 2, middle, middle + period / 2])
             self._recent.append(_Kept(scan, pose, float(last[2] - first[2])))
             self._period = period
-            due = not self.settled or abs(scan.stamp - self._compared) >= _RECHECK
+            due = not self.settled or abs(scan.stamp - self._compared) >= self._recheck
             if due and (partner := self._partner()) is not None:
                 self._pair, self._compared = (partner, scan), scan.stamp
 
@@ -113,10 +114,13 @@ class SweepEstimator:
         }
         costs = np.array([fits[duration][0] for duration in durations])
         self.pairs += 1
+        before = self._choice, self._offset
         self._shape_costs = _FORGETTING * self._shape_costs + np.minimum(costs - costs.min(), 1.0)
         best = int(self._shape_costs.argmin())
         self._choice = best if self._shape_costs[0] - self._shape_costs[best] > _SHAPE_MARGIN else 0
         self._weigh_offsets(scans, odometry, durations[self._choice], fits[durations[self._choice]][1])
+        confirmed = self.settled and before == (self._choice, self._offset)
+        self._recheck = min(2 * self._recheck, _RECHECK[1]) if confirmed else _RECHECK[0]
 
     def _partner(self) -> Scan | None:
         """The earlier scan that a sweep would bend most unlike the newest."""

@@ -30,6 +30,7 @@ class NavigatorTasks(PlannerNode):
         super().__init__(**options)
         self.navigator = Navigator(self, self.navigating)
         self.task_listeners: list[Callable[[Task], None]] = []  # told of each task's end
+        self._arrival = ARRIVED  # as the controller put it
         self._others_job = False  # the controller's is not one of ours
         self.subscribe(GoalStatus, self.status_topic, self._pass_on, STATUSES)
         self._timer = self.every(_PERIOD, self._update)
@@ -94,7 +95,7 @@ class NavigatorTasks(PlannerNode):
     def task_ended(self, task: Task) -> None:
         self.replanner.goal, self.health.activity = None, "waiting for a goal"
         self.health.clear("path")
-        self.goals.end(task.failure or ARRIVED)
+        self.goals.end(task.failure or self._arrival)
         for listener in self.task_listeners:
             listener(task)
 
@@ -104,6 +105,7 @@ class NavigatorTasks(PlannerNode):
 
     def on_goal_end(self, outcome: Outcome) -> None:
         if outcome.cause is Cause.ARRIVED:
+            self._arrival = outcome
             self.navigator.arrived(self.now())
         elif outcome.cause.is_ordinary and outcome.cause is not Cause.RESTARTED:
             self.navigator.interrupt(State.ABORTED, "the controller was given another job")

@@ -93,6 +93,8 @@ def _is_from_wheels() -> bool:
 
 def _make_importable(package: str, build: bool) -> bool:
     if (spec := importlib.util.find_spec(package)) and spec.origin:  # a mere folder of that name has none
+        if (built := Path(spec.origin).parents[2]).name.startswith(f"{package}-"):
+            _load_libraries(package, built)  # a spawned process inherits the search path alone
         return True
     if not (build or _is_from_wheels()):
         return False
@@ -103,11 +105,16 @@ def _make_importable(package: str, build: bool) -> bool:
         if not build:
             return False
         _build_once(package, folder)
-    # ROS opens these by their bare names, which works once they are loaded.
-    for library in sorted(folder.glob(f"lib/lib{package}__*.so")):
-        ctypes.CDLL(str(library))
+    _load_libraries(package, folder)
     sys.path.append(str(folder / "python"))
     return True
+
+
+@cache
+def _load_libraries(package: str, folder: Path) -> None:
+    """ROS opens these by their bare names, which works once they are loaded."""
+    for library in sorted(folder.glob(f"lib/lib{package}__*.so")):
+        ctypes.CDLL(str(library))
 
 
 @cache

@@ -102,8 +102,8 @@ def test_it_slows_for_an_edge_by_how_near_that_is_to_its_way():
         return speed_past(np.array([edge], float), route, (0.25, 0.25), 1.6, 0.3, base)
 
     assert speed(0.3, 0.5) == CRAWL
-    assert speed(1.95, 0.5) == pytest.approx(2.0)  # 0.6 m to react and 1 m to brake
-    assert speed(0.3, 1.85) == pytest.approx(1.4)  # they need 1 s, and so does the robot
+    assert speed(1.6, 0.5) == pytest.approx(1.4, abs=0.03)  # 0.42 m to react, 0.7 m to brake, and two bodies
+    assert speed(0.05, 1.6) == pytest.approx(0.98, abs=0.01)  # they need 1 s, and so does the robot
     assert speed(-0.5, 0.5) == math.inf
 
 
@@ -111,7 +111,8 @@ def test_the_map_adds_only_what_no_sensor_sees_with_a_margin_for_the_pose():
     stairs, frame = shapely.box(1, 0.5, 2, 1.5), Pose(5, 1, 1)
     mapped = MappedObstacles(with_shapes(floor_map(shapely.box(-2, -2, 3.5, 2)), [stairs]))
     seen = (frame @ Pose(0.05)).apply(spaced_points(ROOM.segments, 0.05))
-    unseen = frame.inverse().apply(mapped.unseen(frame, frame, 8.0, seen, 0.04))
-    assert len(unseen) == 80
-    assert shapely.distance(stairs, shapely.points(unseen)) == pytest.approx(0.08)
-    assert not len(mapped.unseen(frame, frame @ Pose(1.5, 1), 8.0, seen, 0.04))
+    edges, outward = mapped.unseen(frame, frame, 8.0, seen, 0.08)
+    assert len(edges) == 80
+    grown = frame.inverse().apply(edges + 0.08 * outward)
+    assert shapely.distance(stairs, shapely.points(grown)) == pytest.approx(0.08)
+    assert not len(mapped.unseen(frame, frame @ Pose(1.5, 1), 8.0, seen, 0.08)[0])

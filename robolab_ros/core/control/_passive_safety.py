@@ -1,0 +1,57 @@
+"""Passive safety: whenever someone who walks meets the robot, it stands or moves away from them."""
+
+import math
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import kernel
+
+_STEPS = 8  # to the standstill
+_MARGIN, _SWERVE = 0.08, 0.4  # m by which a track may be off, and m/s by which that grows
+_CLOSING = 0.03  # m/s
+
+
+def could_run_into(
+    movers: Floats, pose: Pose, distance: float, turn: float, reaction: float, settings: DriverParameters
+) -> bool:
+    """Whether it may come toward one of the movers (n, 5) and touch them, on an arc (m, rad) to a standstill.
+
+    It keeps its speed for the `reaction` time (s), and then brakes.
+    """
+    speed = settings.stopping_speed(abs(distance) + abs(turn) * settings.wheel_separation / 2, reaction)
+    if not speed:
+        return False
+    braking = speed / settings.max_acceleration
+    arc = np.array([*pose, distance, turn, reaction, braking], float)
+    places, radii = _relative_places(movers, arc, float(settings.robot_radius))
+    if not len(radii):
+        return False
+    before, after = settings.body.distance(places) - radii
+    times = (reaction + braking) * np.arange(1, _STEPS + 1)[:, None] / _STEPS
+    return bool(((after < _MARGIN + _SWERVE * times) & (before - after > _CLOSING * times[0])).any())
+
+
+@kernel
+def _relative_places(movers: Floats, arc: Floats, radius: float) -> tuple[Floats, Floats]:
+    """Where those who come near are (2, steps, m, 2), from the base before and after each of its steps."""
+    x, y, yaw, distance, turn, reaction, braking = arc
+    duration = reaction + braking
+    away = (
+        np.hypot(movers[:, 0] - x, movers[:, 1] - y)
+        - (np.hypot(movers[:, 2], movers[:, 3]) + _SWERVE) * duration
+    )
+    near = movers[away < abs(distance) + radius + _MARGIN + movers[:, 4]]
+    places = np.empty((2, _STEPS, len(near), 2))
+    for side, step, i in np.ndindex(2, _STEPS, len(near)):
+        time, theirs = duration * (step + side) / _STEPS, duration * (step + 1) / _STEPS
+        done = (time - max(time - reaction, 0.0) ** 2 / (2 * braking)) / (reaction + braking / 2)
+        half = turn * done / 2
+        chord = distance * done * (math.sin(half) / half if half else 1.0)
+        dx = near[i, 0] + theirs * near[i, 2] - x - chord * math.cos(yaw + half)
+        dy = near[i, 1] + theirs * near[i, 3] - y - chord * math.sin(yaw + half)
+        cos, sin = math.cos(yaw + 2 * half), math.sin(yaw + 2 * half)
+        places[side, step, i, 0], places[side, step, i, 1] = cos * dx + sin * dy, cos * dy - sin * dx
+    return places, near[:, 4].copy()

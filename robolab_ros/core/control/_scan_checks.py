@@ -1,0 +1,77 @@
+"""What the lidars tell besides obstacles: where they are blind, where someone could hide, and wheel slip."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control.controller import CommandTiming
+from robolab_ros.core.control.parameters import DriverParameters
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.core.perception.blind_sectors import BlindSectors
+from robolab_ros.core.perception.observations import Coverage, Observation
+from robolab_ros.core.perception.occlusions import CRAWL, occluding_edges, speed_past
+from robolab_ros.core.perception.wheel_slip import SlipDetector
+
+_AHEAD = 0.6  # rad; all the floor that a robot drives onto has passed through so much to each side
+_SCAN_PERIOD = 0.2  # s; the longest, as long as only one scan has come
+
+
+class Slip(NamedTuple):
+    since: Pose  # the odometry when the robot was already caught
+    direction: Velocity  # in which the wheels have spun: 1 or -1 for one part, and 0 for the other
+
+
+class ScanChecks:
+    def __init__(self) -> None:
+        self.slip: Slip | None = None  # until someone takes it
+        self._blind = defaultdict[str, BlindSectors](BlindSectors)
+        self._slips = defaultdict[str, SlipDetector](SlipDetector)
+        self._edges: dict[str, tuple[Floats, float, float]] = {}  # in odom; the scan's stamp and period
+
+    @property
+    def blind(self) -> list[Coverage]:
+        return [sector for finder in self._blind.values() for sector in finder.sectors]
+
+    @property
+    def blind_ahead(self) -> list[Coverage]:
+        return [
+            sector for sector in self.blind if abs(wrap_angle(sector.sensor.yaw)) < sector.width / 2 + _AHEAD
+        ]
+
+    @property
+    def test_turn(self) -> float:
+        """The turn (rad) that would show whether a lidar is really blind."""
+        return next((finder.test_turn for finder in self._blind.values() if finder.sectors), 0.0)
+
+    def observe(self, scan: Observation, walls: Floats, settings: DriverParameters) -> Observation:
+        """The scan, in which the blind beams tell nothing. `walls` (n, 2) are the map's."""
+        source, pose = scan.source, scan.pose
+        if (blind := self._blind[source].observe(scan, walls)).any():
+            scan = replace(scan, beams=scan.beams.without(blind))
+        if claimed := self._slips[source].observe(scan.beams, pose):
+            turned = abs(claimed.yaw) * settings.robot_radius > 2 * abs(claimed.x)
+            direction = (0.0, math.copysign(1, claimed.yaw)) if turned else (math.copysign(1, claimed.x), 0.0)
+            self.slip = Slip(pose @ claimed.inverse(), Velocity(*direction))
+        if settings.hidden_walker_speed and settings.max_speed > CRAWL:
+            period = scan.stamp - self._edges[source][1] if source in self._edges else math.inf
+            self._edges[source] = (
+                pose.apply(occluding_edges(scan.beams)),
+                scan.stamp,
+                min(period, _SCAN_PERIOD),
+            )
+        return scan
+
+    def speed_limit(self, route: Floats, settings: DriverParameters, timing: CommandTiming) -> float:
+        """For what could come out of a blind sector, or from behind an edge beside the route."""
+        if self.blind:
+            return CRAWL
+        if not (settings.hidden_walker_speed and self._edges):
+            return math.inf
+        edges, _, periods = zip(*self._edges.values(), strict=True)
+        reaction, body = max(periods) + timing.delay + timing.lateness, (settings.front, settings.half_width)
+        return speed_past(np.vstack(edges), route, body, settings.hidden_walker_speed, reaction, settings)
