@@ -19,7 +19,7 @@ def showing(
     namespace: str,
     world: World | None = None,
 ) -> Iterator[Any]:
-    """Serve the page while the block runs; gives the board, which counts the viewers."""
+    """Serve the page while the block runs; gives the board, which knows whether it is watched."""
     if importlib.util.find_spec("aiohttp") is None:
         raise InputError("the live view needs the extra 'view': pip install aiohttp")
     from robolab_ros.view.layers import world_layer
@@ -30,7 +30,7 @@ def showing(
     board = node.board
     if world is not None:
         node.walkers = world.walkers
-        board.post("world", world_layer(world))
+        board.post("world", {"data": world_layer(world)})
     with serving(board, *address) as url:
         print(f"live view: {url}", flush=True)
         yield board

@@ -59,13 +59,13 @@ def run_scenario(
         shown = view and showing(graph, view, robot, stack.remap, stack.namespace, stack.world)
         board = shown and resources.enter_context(shown)
         if mode == "processes":
-            _run_processes(stack, graph, stop, lambda: bool(board and board.viewers), log_level)
+            _run_processes(stack, graph, stop, lambda: bool(board and board.watched), log_level)
         else:
             simulator, *_, referee = [add_node(graph, node, stack.namespace) for node in stack.nodes]
 
             def over() -> bool:
                 on_progress(referee.run.time)
-                return stop.is_set() or (referee.finished and not (board and board.viewers))
+                return stop.is_set() or (referee.finished and not (board and board.watched))
 
             with supervisor.catching():
                 if mode == "in_step":

@@ -1,36 +1,31 @@
-"""The node behind the page: it gathers what to show, and carries out what is clicked."""
+"""The node behind the page: it gathers what to show, and carries out what is asked."""
 
-import math
-import time
 from collections.abc import Sequence
-from contextlib import suppress
-from functools import partial
 from typing import Any
 
-import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
-from std_srvs.srv import Trigger
-from visualization_msgs.msg import Marker
+from sensor_msgs.msg import BatteryState
 
-from robolab_ros.core.errors import InputError
-from robolab_ros.core.geometry.fences import KINDS, Fences
-from robolab_ros.core.geometry.frames import TransformMissing
-from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.walker import Walker
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared, Frames
-from robolab_ros.ros.messages import convert
+from robolab_ros.ros.qos import SENSOR
 from robolab_ros.ros.tf import TfListener
-from robolab_ros.view.layers import LAYERS, walkers_layer
+from robolab_ros.view.activity import Activity
+from robolab_ros.view.commands import Commands
+from robolab_ros.view.latest import Latest, steady_time
+from robolab_ros.view.layers import listed, walkers_layer
+from robolab_ros.view.scene import Scene
 from robolab_ros.view.server import Board
+from robolab_ros.view.site import SiteClient
+from robolab_ros.view.tracking import RobotTrack
 
-_SILENT_AFTER = 3.5  # s without diagnostics
-_MOST_NODES = 200
-_POSE_VARIANCES = (0.25, 0.25, (math.pi / 12) ** 2)  # as rviz2's 2D Pose Estimate
+_PERIOD = 0.1  # s
+_BATTERY_LIFETIME = 15.0  # s; some bases report it seldom
 
 
 class ViewNode(BaseNode):
+    """The node behind the page: it gathers what to show, and carries out what is asked."""
+
     executable = "view"
     frames = Declared(Frames)
 
@@ -38,105 +33,61 @@ class ViewNode(BaseNode):
         super().__init__(**options)
         self.board = Board()
         self.walkers: Sequence[Walker] = ()  # of the simulator's world, if there is one
-        self._tf = TfListener(self)
-        self._fresh: dict[str, Any] = {}  # messages that have not been drawn yet
-        self._statuses: dict[str, tuple[float, int, str]] = {}
-        self._goals = self.publisher(PoseStamped, "goal_pose")
-        self._poses = self.publisher(PoseWithCovarianceStamped, "initialpose")
-        self._walls = self.publisher(Marker, "walls")
-        self._cancel = self.create_client(Trigger, "cancel")
-        for topic, layer in LAYERS.items():
-            self.subscribe(layer.kind, topic, partial(self._fresh.__setitem__, topic), layer.qos)
-        self.subscribe(DiagnosticArray, "diagnostics", self._on_diagnostics)
-        self.every(0.1, self._refresh, wall_clock=True)
-
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            if status.name in self._statuses or len(self._statuses) < _MOST_NODES:
-                self._statuses[status.name] = time.monotonic(), ord(status.level), status.message[:500]
+        tf = TfListener(self)
+        self._track = RobotTrack(self, tf, self.frames)
+        self._scene = Scene(self, tf, self.board)
+        self._site = SiteClient(self)
+        self._activity = Activity(self, tf, self._track, self._site)
+        self._commands = Commands(self, self._scene, self._track, self._activity, self._site)
+        self._battery = Latest(self, BatteryState, "battery_state", SENSOR, lifetime=_BATTERY_LIFETIME)
+        self.every(_PERIOD, self._refresh, wall_clock=True)
+        self.periodic_tasks.append(self._post_trail)
 
     def _refresh(self) -> None:
-        while not self.board.commands.empty():
-            try:
-                self.board.say(self._carry_out(self.board.commands.get()))
-            except InputError as error:
-                self.board.say(str(error))
-            except (KeyError, IndexError, TypeError, ValueError, OverflowError):
-                self.board.say("that command was not understood")
-        if not self.board.viewers:
-            return
-        fixed = self._fixed_frame()
-        for topic in list(self._fresh):
-            with suppress(TransformMissing):  # it is tried again next time
-                self.guarded(topic, self._draw, topic, fixed)
-                del self._fresh[topic]
-        with suppress(TransformMissing):
-            pose, corners = self._tf.pose(fixed, self.frames.base_frame), self.robot.footprint.vertices
-            self.board.post("robot", [*pose, self.robot.radius, corners])
-        if self.walkers:
-            self.board.post("walkers", walkers_layer(self.walkers, self.now()))
-        silent = (3, "silent")
-        health = {
-            name: rest if time.monotonic() - at < _SILENT_AFTER else silent
-            for name, (at, *rest) in self._statuses.items()
-        }
-        self.board.post("health", sorted([name, *rest] for name, rest in health.items()))
+        self._track.update()
+        self._activity.update()
+        while not self.board.requests.empty():
+            self._commands.begin(self.board.requests.get())
+        self._commands.advance()
+        if self.board.viewers:
+            self._post()
+            self.board.heartbeat = steady_time(self)
 
-    def _fixed_frame(self) -> str:
-        """The map frame, unless the graph has only odometry."""
-        try:
-            self._tf.pose(self.frames.map_frame, self.frames.odom_frame)
-        except TransformMissing:
-            return (
-                self.frames.map_frame
-                if self.count_publishers(self.resolve_topic_name("map"))
-                else self.frames.odom_frame
-            )
-        return self.frames.map_frame
-
-    def _draw(self, topic: str, fixed: str) -> None:
-        header, data = LAYERS[topic].draw(self._fresh[topic])
-        frame = header.frame_id if header and header.frame_id else fixed
-        try:
-            place = self._tf.transform(fixed, frame, header and header.stamp)
-        except TransformMissing:
-            place = self._tf.transform(fixed, frame)
-        self.board.post(
-            topic, {"matrix": [*place.plane.ravel().tolist(), *place.translation[:2]], "data": data}
+    def _post(self) -> None:
+        board, track, activity, site = self.board, self._track, self._activity, self._site
+        by_hand = bool(self._commands.joystick.grip)
+        self._scene.post(track.frame, activity.driving and not by_hand)
+        body = {"radius": self.robot.radius, "corners": self.robot.footprint.vertices}
+        board.post(
+            "robot", track.pose and {"data": {"pose": listed(track.pose), "fresh": track.fresh, **body}}
         )
+        goal = activity.goal() or self._end_of_plan()
+        board.post("goal", goal and {"data": goal})
+        board.post("site", site.contents)
+        board.post("offered", self._commands.offered())
+        board.post("battery", self._charge())
+        facts = {"paused": activity.paused, **{key: site.status.get(key) for key in ("progress", "docked")}}
+        board.post("activity", activity.line(by_hand)._asdict() | facts)
+        if self.walkers:
+            board.post("walkers", walkers_layer(self.walkers, self.now()))
+        if not track.trail:
+            self._post_trail()
 
-    def _carry_out(self, command: dict[str, Any]) -> str:
-        """Do it, and say what came of it."""
-        header, action = self.header(self._fixed_frame(), convert.to_stamp(0)), command["action"]
-        if action == "stop":
-            if not self._cancel.service_is_ready():
-                return "no node offers the service cancel, so the robot was NOT stopped"
-            self._cancel.call_async(Trigger.Request())
-            return "stop sent"
-        if action in ("goal", "pose"):
-            pose = convert.to_pose(
-                Pose(float(command["x"]), float(command["y"]), float(command.get("yaw", 0)))
-            )
-            convert.from_pose(pose)
-            if action == "goal":
-                pose.orientation.w *= "yaw" in command  # a plain click: any heading will do
-                return _sent(self._goals, PoseStamped(header=header, pose=pose), "goal sent")
-            estimate = PoseWithCovarianceStamped(header=header)
-            estimate.pose.pose, estimate.pose.covariance = (
-                pose,
-                convert.to_covariance(np.diag(_POSE_VARIANCES)),
-            )
-            return _sent(self._poses, estimate, "pose sent")
-        kind, name = command["kind"], command["name"]
-        marker = Marker(header=header, ns=f"{KINDS[KINDS.index(kind)]}/{name}", type=Marker.LINE_STRIP)
-        if action == "remove":
-            marker.action = Marker.DELETE
-            return _sent(self._walls, marker, f"removed {name}")
-        checked = Fences().added(kind, name, command["points"])
-        marker.points = [convert.to_point(point) for _, _, corners in checked for point in corners]
-        return _sent(self._walls, marker, f"added {name}")
+    def _post_trail(self) -> None:
+        self.board.post("trail", {"data": list(self._track.trail)} if self._track.trail else None)
 
+    def _end_of_plan(self) -> list[float] | None:
+        """A goal that came by an action is known only by its plan."""
+        plan = self._scene.topics["plan"].value
+        if not (
+            self._activity.has_goal and plan and plan.poses and plan.header.frame_id == self._track.frame
+        ):
+            return None
+        return [plan.poses[-1].pose.position.x, plan.poses[-1].pose.position.y]
 
-def _sent(publisher: Any, message: Any, done: str) -> str:
-    publisher.publish(message)
-    return done if publisher.get_subscription_count() else f"no node listens on {publisher.topic_name}"
+    def _charge(self) -> dict[str, Any] | None:
+        state = self._battery.value
+        if state is None or not 0 <= state.percentage <= 1:
+            return None
+        charging = state.power_supply_status == BatteryState.POWER_SUPPLY_STATUS_CHARGING
+        return {"percent": round(100 * state.percentage), "charging": charging}

@@ -8,17 +8,19 @@ import queue
 import secrets
 import socket
 import threading
-from collections.abc import Iterator
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from aiohttp import WSMsgType, web
 
 from robolab_ros.core.errors import InputError
 
 _PAGE = Path(__file__).parent / "page"
-_FILES = {"/": "index.html", "/draw.js": "draw.js", "/view.js": "view.js", "/view.css": "view.css"}
+_FILES = {"/": "index.html"} | {f"/{file.name}": file.name for file in _PAGE.iterdir()}
 _HEADERS = {  # nothing from elsewhere, and no framing, by which another site could steal a click
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -26,23 +28,34 @@ _HEADERS = {  # nothing from elsewhere, and no framing, by which another site co
     "Cache-Control": "no-cache",
 }
 _USUAL_PORT = 8080
+_RELOAD_TIME = 10.0  # s for which a page that has gone may still come back
+
+
+class Request(NamedTuple):
+    """A command of one page, and the way to tell that page whether it was done."""
+
+    command: dict[str, Any]
+    answer: Callable[[bool, str], None]
 
 
 class Board:
-    """What the node's thread and the server's share: the newest of each layer, and the commands."""
+    """What the node's thread and the server's share: the newest of each layer, and the requests."""
 
     def __init__(self) -> None:
         self.layers: dict[str, str] = {}  # as JSON
-        self.commands: queue.Queue[Any] = queue.Queue(maxsize=100)
+        self.heartbeat = 0.0  # s; when the node last brought all layers up to date
+        self.requests: queue.Queue[Request] = queue.Queue(maxsize=100)
         self.viewers = 0
-        self._said = 0
+        self.awaited_until = 0.0  # s on the monotonic clock
+
+    @property
+    def watched(self) -> bool:
+        """A page is open, or may be reloading."""
+        return bool(self.viewers) or time.monotonic() < self.awaited_until
 
     def post(self, name: str, content: Any) -> None:
-        self.layers[name] = json.dumps([name, content], separators=(",", ":"))
-
-    def say(self, text: str) -> None:
-        self._said += 1
-        self.post("notice", [self._said, text])
+        """None takes the layer away."""
+        self.layers[name] = json.dumps(content, separators=(",", ":"))
 
 
 @contextmanager
@@ -87,14 +100,16 @@ def _application(board: Board, key: str) -> web.Application:
             raise web.HTTPForbidden(text="Only the view's own page may connect.")
         connection = web.WebSocketResponse(heartbeat=10, max_msg_size=100_000, compress=False)
         await connection.prepare(request)
-        sending = asyncio.create_task(_send_changes(board, connection))
+        answers: deque[str] = deque(maxlen=100)
+        sending = asyncio.create_task(_send_changes(board, answers, connection))
         board.viewers += 1
         try:
             async for message in connection:
                 if message.type == WSMsgType.TEXT:
-                    with suppress(ValueError, RecursionError, queue.Full):
-                        board.commands.put_nowait(json.loads(message.data))
+                    with suppress(TypeError, ValueError, OverflowError, RecursionError, queue.Full):
+                        board.requests.put_nowait(_request(message.data, answers))
         finally:
+            board.awaited_until = time.monotonic() + _RELOAD_TIME
             board.viewers -= 1
             sending.cancel()
         return connection
@@ -116,12 +131,22 @@ def _is_our_page(request: web.Request, key: str) -> bool:
         return False
 
 
-async def _send_changes(board: Board, connection: web.WebSocketResponse) -> None:
+def _request(text: str, answers: deque[str]) -> Request:
+    command = dict(json.loads(text))
+    number = int(command.get("id", 0))
+    return Request(command, lambda done, words: answers.append(json.dumps([number, done, words])))
+
+
+async def _send_changes(board: Board, answers: deque[str], connection: web.WebSocketResponse) -> None:
+    """One message for each heartbeat. So a page hears nothing, and knows it, while the node is stalled."""
     sent: dict[str, str] = {}
+    heartbeat = board.heartbeat
     with suppress(ConnectionError):
         while True:
-            for name, content in list(board.layers.items()):
-                if sent.get(name) != content:
-                    sent[name] = content
-                    await connection.send_str(content)
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(0.025)
+            if board.heartbeat == heartbeat:
+                continue
+            heartbeat, before, sent = board.heartbeat, sent, dict(board.layers)
+            layers = ",".join(f'"{name}":{text}' for name, text in sent.items() if before.get(name) != text)
+            told = ",".join(answers.popleft() for _ in range(len(answers)))
+            await connection.send_str(f'{{"heartbeat":{heartbeat},"layers":{{{layers}}},"answers":[{told}]}}')

@@ -1,98 +1,122 @@
-"""The live view in headless Chromium, on a real graph that the test steps."""
+"""The live view's node and server, without a browser."""
 
 import asyncio
-import os
-import shutil
-import time
+import math
 
 import pytest
 
 aiohttp = pytest.importorskip("aiohttp")
 
-from robolab_ros.bringup.graph import Graph  # noqa: E402
-from robolab_ros.bringup.isolation import private_domain  # noqa: E402
-from robolab_ros.bringup.live_view import showing  # noqa: E402
-from robolab_ros.bringup.runner import add_node  # noqa: E402
 from robolab_ros.bringup.stack import Request, describe_stack  # noqa: E402
-from robolab_ros.core.control.driver import Status  # noqa: E402
 from robolab_ros.core.odometry.kinematics import STOP  # noqa: E402
+from robolab_ros.formats.maps import load_map  # noqa: E402
 from robolab_ros.view.server import Board, serving  # noqa: E402
-
-HOSTILE_NAME = "<img src=x onerror=document.title=1>"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+from support.viewing import viewed  # noqa: E402
 
 
 @pytest.fixture
-def page():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not on the PATH")
-    environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(
-            executable_path=chromium, args=QUIET, env=environment, timeout=300_000
-        )
-        page = browser.new_page(viewport={"width": 1200, "height": 720})
-        page.set_default_timeout(120_000)
-        yield page
-        browser.close()
+def start(request):
+    def start(scenario="goto", without=("goal_sender",), **options):
+        context = viewed(describe_stack(Request(scenario, without=("referee", *without), **options)))
+        robot = context.__enter__()
+        request.addfinalizer(lambda: context.__exit__(None, None, None))
+        robot.board.viewers = 1
+        robot.run(2)
+        return robot
+
+    return start
 
 
-def test_the_page_shows_the_graph_and_steers_it(page, tmp_path, capsys):
-    stack = describe_stack(Request("goto", map="flat", without=("goal_sender", "referee")))
-    errors, requests = [], []
-    page.on("pageerror", errors.append)
-    page.on("request", lambda request: requests.append(request.url))
-    with (
-        private_domain(),
-        Graph(in_step=True) as graph,
-        showing(graph, ("127.0.0.1", 0), {"use_sim_time": True}, {}, ""),
-    ):
-        nodes = {node.name: add_node(graph, node) for node in stack.nodes}
-        drive, driver = nodes["simulator"].simulation.drive, nodes["driver"].driver
+def test_a_refused_goal_is_not_replaced_by_the_scenarios(start):
+    robot = start(map="flat", without=())
+    robot.until(lambda: robot.says("going to the goal"))
+    assert robot.layer("goal")["data"] == [7.5, 0.7]
+    robot.ask("goal", pose=[2.0, 6.0])
+    robot.run(8)
+    assert robot.says("cannot reach the goal") and "No path" in robot.layer("activity")["why"]
+    assert robot.drive.velocity == STOP and not robot.layer("goal") and not robot.layer("plan")
 
-        def until(condition):
-            deadline = time.monotonic() + 300
-            while not condition():
-                assert time.monotonic() < deadline
-                nodes["simulator"].step()
-                graph.settle()
-                graph.serve()
 
-        def click(tool, *places):
-            """At shares of the canvas, which shows the whole flat."""
-            page.check(f"[value={tool}]")
-            box = page.locator("#scene").bounding_box()
-            for across, down in places:
-                page.mouse.click(box["width"] * across, box["height"] * down)
+def test_under_slam_it_saves_the_map_and_takes_no_pose(start, tmp_path):
+    robot = start(settings={"mapper.map_file": str(tmp_path / "map.yaml")})
+    assert "pose" not in robot.layer("offered")
+    assert robot.ask("pose", pose=[1, 1, 0]) == (False, "no node takes a position now")
+    assert robot.ask("save") == (True, f"saved the map in {tmp_path / 'map.yaml'}")
+    assert load_map(tmp_path / "map.yaml").free.any()
 
-        url = capsys.readouterr().out.split()[-1]
-        page.goto(url)
-        until(
-            lambda: all(
-                page.locator(f"#layer-{name}").count() for name in ("map", "robot", "scan", "particles")
-            )
-        )
-        until(lambda: "localizer" in page.inner_text("#health"))
 
-        page.fill("#wall-name", HOSTILE_NAME)
-        click("wall", (0.33, 0.72), (0.33, 0.86))
-        until(lambda: HOSTILE_NAME in page.inner_text("#fences"))
-        assert (page.locator("img").count(), page.title()) == (0, "robolab")
+def test_a_late_or_malformed_command_moves_nothing_and_stop_is_never_late(start):
+    robot = start(map="flat")
+    assert robot.ask("goal", pose=[2, 1], age=4) == (False, "that came too late, so it was not done")
+    for action, details in [
+        ("goal", {"pose": [math.nan, 1]}),
+        ("goal", {"pose": [1, 1, math.inf]}),
+        ("goal", {"pose": [[1], 1]}),
+        ("goal", {}),
+        ("put", {"kind": "walls", "name": "", "shape": {"corners": [[0, 0], [1, 1]]}}),
+        ("put", {"kind": "keepout", "name": "bow", "shape": {"corners": [[0, 0], [1, 1], [1, 0], [0, 1]]}}),
+        ("put", {"kind": "place", "name": "sofa", "shape": {"pose": [1, 1]}}),
+        ("push", {"grip": "a", "forward": math.nan, "left": 0}),
+        (["fly"], {}),
+    ]:
+        assert not robot.ask(action, **details)[0]
+    assert robot.says("ready") and not robot.layer("fences")["data"]
+    assert robot.ask("goal", pose=[2, 1])[0]
+    assert robot.ask("stop", age=1000) == (True, "stopped")
+    robot.until(lambda: robot.says("stopped"), limit=1)
 
-        click("goal", (0.75, 0.3))
-        until(lambda: drive.pose.x > 1.6 and page.locator("#layer-plan").count())
-        page.screenshot(path=tmp_path / "view.png")
-        page.click("#stop")
-        until(lambda: driver.status is not Status.DRIVING and drive.velocity == STOP)
-        assert driver.status is Status.CANCELLED
 
-        page.click("#fences button")
-        until(lambda: not page.inner_text("#fences"))
-        click("pose", (0.2, 0.8))
-        until(lambda: page.inner_text("#notice") == "pose sent")
-    assert not errors
-    assert all(request.startswith((url, "data:")) for request in requests)
+def test_the_joystick_keeps_off_a_wall_and_a_hold_that_has_ended_stays_so(start):
+    robot = start(map="flat")
+    first = robot.drive.pose
+
+    def push(grip, seconds, age=0.0):
+        for _ in range(round(seconds / 0.2)):
+            robot.send("push", age, grip=grip, forward=1, left=0)
+            robot.run(0.2)
+
+    wall = first.apply([[0.8, -0.5], [0.8, 0.5]]).tolist()
+    robot.ask("put", kind="walls", name="ahead", shape={"corners": wall})
+    robot.send("hold", grip="first")
+    push("first", 5)
+    assert 0.4 < robot.drive.pose.distance_to(first) < 0.8 - robot.view.robot.radius
+    robot.ask("stop")
+    robot.ask("remove", kind="walls", name="ahead")
+    push("first", 1)
+    assert robot.drive.velocity == STOP
+
+    ended = robot.send("hold", grip="second")
+    push("second", 1.4)
+    assert robot.drive.velocity.forward > 0.05
+    push("second", 2.4, age=1.5)  # as from a link that queues
+    assert robot.drive.velocity == STOP
+    assert ended == [(False, "the joystick was let go, because the link was too slow")]
+
+
+def test_what_a_dead_node_said_is_taken_away(start):
+    robot = start(map="flat")
+    robot.ask("put", kind="walls", name="door", shape={"corners": [[3, 0.5], [3, 1]]})
+    assert robot.ask("put", kind="walls", name="gate", was="door", shape={"corners": [[3, 0.5], [3, 1]]})[0]
+    assert [fence["name"] for fence in robot.layer("fences")["data"]] == ["gate"]
+    robot.ask("goal", pose=[7.5, 0.7])
+    for name in ("virtual_walls", "driver"):
+        robot.graph.remove(robot.nodes[name])
+    robot.run(4)
+    assert not robot.layer("fences") and "fences" not in robot.layer("offered")
+    assert robot.says("a node has fallen silent") and ["driver", 3, "silent"] in robot.layer("health")
+    done, words = robot.ask("stop")
+    assert not done and "NOT stopped" in words
+    robot.graph.remove(robot.nodes["localizer"])
+    robot.run(3)
+    assert robot.says("no news from the robot") and not robot.layer("robot")["data"]["fresh"]
+
+
+def test_a_behaviour_is_told_and_offers_only_stop(start):
+    robot = start("wall_follow", without=())
+    robot.until(lambda: robot.layer("activity")["tone"] == "busy")
+    assert not {"goal", "pause", "drive", "pose"} & set(robot.layer("offered"))
+    assert robot.ask("stop") == (True, "stopped")
+    robot.until(lambda: robot.says("stopped"), limit=3)
 
 
 async def handshake(url, **headers):
