@@ -29,7 +29,6 @@ nodes:
   range_scan:
     if: ring
   virtual_walls:
-    if: fences
     parameters: {fences_file: $fences}
   bt_navigator:
     executable: navigator
@@ -40,6 +39,7 @@ nodes:
   driver:
     parameters: {follow_goals: false, hidden_walker_speed: 1.6, person_radius: 0.32}
     remap: {goal_status: controller/goal_status, cancel: controller/cancel}
+  site:
   lifecycle_manager:
     parameters:
       navigation_nodes: [driver, coverage_planner, bt_navigator]

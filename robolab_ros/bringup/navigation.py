@@ -12,6 +12,7 @@ from scipy.ndimage import distance_transform_edt
 
 from robolab_ros.bringup._navigation_report import robot_report
 from robolab_ros.bringup._navigation_robot import named_robot, stated_robot
+from robolab_ros.bringup.navigation_site import open_site, site_folder, site_settings
 from robolab_ros.bringup.stack import Request, Stack, describe_stack
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
@@ -22,6 +23,7 @@ from robolab_ros.formats.output import write_text
 from robolab_ros.formats.robots import load_robot
 from robolab_ros.formats.scenarios import Scenario, load_scenario
 from robolab_ros.formats.shipped import find_file, share_folder, shipped_names
+from robolab_ros.formats.sites import SiteFolder
 from robolab_ros.formats.worlds import load_world
 from robolab_ros.nodes import node_class
 from robolab_ros.ros.base.parameters import declared_specs
@@ -36,6 +38,7 @@ _CONFIGURED = (
     "virtual_walls",
 )
 _AMCL_FRAMES = {"map_frame": "global_frame_id", "odom_frame": "odom_frame_id", "base_frame": "base_frame_id"}
+_SITE_WORLD = "docked_flat"
 _ROOM_TO_START = 0.1  # m round the body
 
 
@@ -61,10 +64,13 @@ class Navigation:
     speed_mask: str | None = None
     use_keepout_zones: bool = True
     use_speed_zones: bool = True
+    site: str | None = None  # a folder
 
 
 def describe_navigation(wanted: Navigation, folder: Path) -> tuple[Stack, str]:
     """The stack, and what became of the parameter file. Derived robot and world files go in the folder."""
+    site = site_folder(wanted.site) if wanted.site else None
+    wanted = _at_site(wanted, site) if site else wanted
     simulated, amcl = wanted.sim != "none", wanted.use_localization and not wanted.slam
     if wanted.world and not simulated:
         raise InputError("a world is for a simulator, and sim is none")
@@ -90,10 +96,22 @@ def describe_navigation(wanted: Navigation, folder: Path) -> tuple[Stack, str]:
         conditions=wanted.conditions,
     )
     plain = describe_stack(request, scenario)
-    settings = {**request.settings, **_node_settings(plain, wanted, nav2), **wanted.settings}
+    settings = {**request.settings, **_node_settings(plain, wanted, nav2)}
+    settings |= {**site_settings(site, request.settings["slam"]), **wanted.settings}
     stack = describe_stack(replace(request, settings=settings), scenario)
     report = [nav2.summary, robot_report(stack, simulated)] if nav2.summary else []
     return stack, "\n".join([*report, *(f"warning: {warning}" for warning in nav2.warnings)])
+
+
+def _at_site(wanted: Navigation, site: SiteFolder) -> Navigation:
+    """A site that began with a map is simulated on that map, and any other in the flat that has a dock."""
+    if not wanted.use_localization:
+        raise InputError("a site keeps its own map and pose, so it cannot do without localization")
+    slam = open_site(site, wanted.map, wanted.fences, wanted.slam)
+    world = wanted.world
+    if wanted.sim != "none" and not world and (slam or site.mapper_state.exists()):
+        world = _SITE_WORLD
+    return replace(wanted, slam=slam, map=None if slam else str(site.map), fences=None, world=world)
 
 
 def _read_files(wanted: Navigation, simulated: bool) -> Nav2Settings:
@@ -122,11 +140,9 @@ def _read_files(wanted: Navigation, simulated: bool) -> Nav2Settings:
 
 
 def _scenario(nav2: Nav2Settings) -> Scenario:
-    """With the file's topics, and with virtual_walls if there are masks for it."""
+    """With the file's topics."""
     scenario = load_scenario(share_folder() / "config" / "navigation.yaml")
     nodes = [replace(node, remap={**node.remap, **nav2.remap[node.executable]}) for node in scenario.nodes]
-    if nav2.nodes["virtual_walls"]:
-        nodes = [replace(node, only_if="") if node.executable == "virtual_walls" else node for node in nodes]
     return replace(scenario, nodes=tuple(nodes), rule="", with_world={})
 
 
@@ -138,6 +154,7 @@ def _node_settings(stack: Stack, wanted: Navigation, nav2: Nav2Settings) -> dict
     shared |= {_AMCL_FRAMES[name]: frame for name, frame in nav2.frames.items()}
     if "map_frame" in nav2.frames:
         shared["frame_id"] = nav2.frames["map_frame"]
+    settings |= {f"site.{name}": frame for name, frame in nav2.frames.items()}
     for node in (node for node in stack.nodes if node.executable in _CONFIGURED):
         kind = node_class(node.executable)
         known, own = declared_specs(kind), stack.robot.defaults_for(kind.tuned_as or node.executable)

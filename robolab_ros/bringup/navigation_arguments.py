@@ -5,6 +5,7 @@ from collections.abc import Mapping
 _SWITCH = ("true", "false", "True", "False")
 ARGUMENTS: dict[str, tuple[str, ...]] = {  # name: (default, description, *choices)
     "map": ("", "Map, by name or file"),
+    "site": ("", "A site's folder, to open or to begin"),
     "params_file": ("", "A Nav2 parameter file"),
     "slam_params_file": ("", "slam_toolbox's parameter file"),
     "slam": ("false", "Make the map while driving", *_SWITCH),

@@ -110,6 +110,8 @@ def describe_stack(request: Request, scenario: Scenario | None = None) -> Stack:
     inputs, files = _inputs(scenario, request, in_world and world_file == scenario.world.resolve())
     values = {**options, **inputs, "seed": request.seed, "out": str(out), "simulated": request.simulated}
     values |= {"start": list(world.start) if in_world else None, "start_known": in_world}
+    rooms = {name: corners.tolist() for name, corners in world.rooms.items() if in_world}
+    values["rooms"] = yaml.safe_dump(rooms, sort_keys=False)
     values["ring"] = bool(robot.sensors_of("infrared")) and not robot.sensors_of("lidar")
     nodes = [
         NodeDescription(entry.name, entry.executable, _fill(entry.parameters, values, scenario), entry.remap)

@@ -64,6 +64,10 @@ def command(
     speed_mask: Annotated[str | None, typer.Option(metavar="FILE", help="A map of speed limits.")] = None,
     keepout_zones: Annotated[bool, typer.Option(help="The file's KEEPOUT_ZONE_ENABLED.")] = True,
     speed_zones: Annotated[bool, typer.Option(help="The file's SPEED_ZONE_ENABLED.")] = True,
+    site: Annotated[
+        str | None,
+        typer.Option(metavar="FOLDER", help="Keep the map, places and fences here; a new one is mapped."),
+    ] = None,
 ) -> None:
     """Stand in for Nav2: serve its actions and services until Ctrl-C."""
     for option, value, known in (("--sim", sim, _SIMULATORS), ("--log-level", log_level, _LOG_LEVELS)):
@@ -76,6 +80,7 @@ def command(
         build_nav2_interfaces()
         return
     from robolab_ros.bringup.navigation import Navigation, describe_navigation
+    from robolab_ros.bringup.navigation_site import last_map_file, locked_site
     from robolab_ros.bringup.runner import check_stack
     from robolab_ros.bringup.serving import serve
 
@@ -98,9 +103,12 @@ def command(
         speed_mask=speed_mask,
         use_keepout_zones=keepout_zones,
         use_speed_zones=speed_zones,
+        site=site,
     )
     with ExitStack() as resources:
         folder = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="robolab-")))
+        if site:
+            resources.enter_context(locked_site(site))
         stack, summary = describe_navigation(wanted, folder)
         check_stack(stack)
         if summary:
@@ -109,6 +117,8 @@ def command(
             build_nav2_interfaces()
         except InputError as error:
             print(f"robolab: warning: goals can come only on goal_pose, since {error}", file=sys.stderr)
+        if slam and localization and not site:
+            print(f"the map is kept in {last_map_file()} until the next run; --site keeps it for good")
         if sim != "none":
             print("the robot starts at x {:.2f}, y {:.2f}, yaw {:.2f}".format(*stack.world.start))
         if sim != "none" and not join_domain:

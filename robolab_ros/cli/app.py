@@ -9,10 +9,11 @@ import typer
 from robolab_ros.core.blas import limit_blas_threads
 from robolab_ros.core.errors import InputError, JobFailed, suggest
 
-# Each is the function `command` in the module `robolab_ros.cli._<name>`.
+# Each is the function, or the group of them, `command` in the module `robolab_ros.cli._<name>`.
 _COMMANDS = {
     "run": "Run a scenario in the simulator, score it and draw it.",
     "navigate": "Stand in for Nav2: serve its actions until Ctrl-C.",
+    "site": "Give a running robot jobs, and name places and rooms.",
     "soak": "Test the navigation stack on missions drawn from seeds.",
     "view": "Watch and steer a running graph in the browser.",
     "lines": "Extract segments and circles from recorded scans.",
@@ -75,7 +76,10 @@ def _application(chosen: str) -> typer.Typer:
     )
     for name, summary in _COMMANDS.items():
         module = importlib.import_module(f"robolab_ros.cli._{name}") if name == chosen else None
-        app.command(name, short_help=summary)(module.command if module else lambda: None)
+        if module and isinstance(module.command, typer.Typer):
+            app.add_typer(module.command, name=name, short_help=summary)
+        else:
+            app.command(name, short_help=summary)(module.command if module else lambda: None)
     return app
 
 

@@ -33,6 +33,9 @@ class Cause(enum.IntEnum):
     BLOCKED = 21  # it finds no route round what it sees
     COLLISION_AHEAD = 22  # of a spin or a straight drive
     CONTROLLER = 23  # a user's own has failed, or cannot do this kind of job
+    DOCK_NOT_SEEN = 30
+    DOCK_MISSED = 31
+    NO_CHARGE = 32  # it is docked, and the battery does not charge
 
     # The robot is not fit to move.
     NO_TRANSFORM = 40

@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.battery import Battery
 from robolab_ros.core.chair import CHAIR_RADIUS
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.faults import Fault
@@ -49,6 +50,9 @@ class World:
     faults: tuple[Fault, ...] = ()
     objects: tuple[Object, ...] = ()
     people: tuple[Person, ...] = ()
+    dock: Pose | None = None  # its frame; its block is the last of the polygons
+    battery: Battery | None = None
+    rooms: Mapping[str, Floats] = field(default_factory=dict)  # as a user would draw and name them
 
     @cached_property
     def segments(self) -> Floats:

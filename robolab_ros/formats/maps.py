@@ -1,8 +1,12 @@
 """map_server's maps: a YAML file beside an image, read as Nav2 (Jazzy) reads them."""
 
+import glob
+import io
 import logging
 import os
 import warnings
+import zlib
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -67,12 +71,15 @@ def saved_files(path: str | Path, image_format: str = "png") -> list[Path]:
 
 
 def save_map(grid: Grid, path: str | Path, image_format: str = "png") -> None:
-    """Write a trinary map. Cells between free and occupied are stored as unknown."""
+    """Write a trinary map. Cells between free and occupied are stored as unknown.
+
+    Two files cannot be replaced at once. So while the image changes, the YAML file names a copy of the new
+    one, and at no moment does an image go with another's origin.
+    """
     path, image = saved_files(path, image_format)
     grey = np.full(grid.cells.shape, _UNKNOWN_GREY, np.uint8)
     grey[grid.free], grey[grid.occupied] = 254, 0
     meta = {
-        "image": image.name,
         "mode": "trinary",
         "resolution": float(grid.resolution),
         "origin": [round(float(value), 9) for value in grid.origin],
@@ -80,9 +87,26 @@ def save_map(grid: Grid, path: str | Path, image_format: str = "png") -> None:
         "occupied_thresh": 0.65,
         "free_thresh": 0.196,
     }
-    with whole_file(path) as scratch_meta, whole_file(image) as scratch_image:
-        Image.fromarray(grey[::-1]).save(scratch_image)
-        scratch_meta.write_text(_yaml.dump_yaml(meta), encoding="utf-8")
+    encoded = io.BytesIO()
+    Image.fromarray(grey[::-1]).save(encoded, Image.registered_extensions()[image.suffix])
+    pixels = encoded.getvalue()
+
+    def text(image_path: Path) -> bytes:
+        return _yaml.dump_yaml({"image": image_path.name, **meta}).encode()
+
+    def write_pair(image_path: Path) -> None:
+        with whole_file(path) as scratch_meta, whole_file(image_path) as scratch_image:
+            scratch_image.write_bytes(pixels)
+            scratch_meta.write_bytes(text(image_path))
+
+    with blame(path):
+        moves = path.is_file() and path.read_bytes() != text(image)
+    if moves:
+        write_pair(image.with_suffix(f".{zlib.crc32(pixels):08x}.saving{image.suffix}"))
+    write_pair(image)
+    with suppress(OSError):
+        for copy in image.parent.glob(f"{glob.escape(image.stem)}.{'[0-9a-f]' * 8}.saving.*"):
+            copy.unlink()
 
 
 def _at_home(path: str | Path) -> Path:

@@ -1,11 +1,15 @@
 """Files are written whole or not at all, and never over an input."""
 
+import glob
 import json
 import os
+import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from robolab_ros.core.errors import InputError
 
@@ -25,10 +29,20 @@ def whole_file(path: Path) -> Iterator[Path]:
             with scratch.open("rb+") as file:  # Windows flushes only what is open for writing
                 os.fsync(file.fileno())
             scratch.replace(target)
+            remove_abandoned(target.parent, target.stem[:100])
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def remove_abandoned(folder: Path, stem: str = "") -> None:
+    """The scratch files of writers that were killed: all of them, or those for files with that stem."""
+    with suppress(OSError):
+        for path in folder.glob(f".{glob.escape(stem) or '*'}.*.part*"):
+            writer = re.search(r"\.(\d{1,9})\.part(\.[^.]*)?$", path.name)
+            if writer and not psutil.pid_exists(int(writer[1])):
+                path.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.battery import Battery
+from robolab_ros.core.dock import DockShape
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.world import World
@@ -23,6 +25,9 @@ _KEYS = (
     "circles",
     "map",
     "chairs",
+    "dock",
+    "battery",
+    "rooms",
     *_scenery.KEYS,
     *_mishaps.KEYS,
 )
@@ -116,9 +121,16 @@ def _read_world(document: dict[str, Any]) -> World:
 
 def _read_contents(document: dict[str, Any]) -> dict[str, Any]:
     scenery = _scenery.read_scenery(document)
+    dock = Pose(*_yaml.numbers(document["dock"], "dock", "x", "y", "yaw")) if "dock" in document else None
+    block = (dock.apply(DockShape().outline),) if dock else ()
+    battery = _yaml.mapping(document.get("battery"), "battery", [spec.name for spec in Battery.specs()])
+    rooms = _yaml.mapping(document.get("rooms"), "rooms")
     return {
+        "dock": dock,
+        "battery": Battery(**battery) if dock or "battery" in document else None,
+        "rooms": {name: _yaml.points(corners, f"rooms.{name}", 3) for name, corners in rooms.items()},
         "walls": _outlines(document, "walls", at_least=2),
-        "polygons": _outlines(document, "polygons", at_least=3),
+        "polygons": _outlines(document, "polygons", at_least=3) + block,
         "circles": _circles(document),
         "chairs": _chairs(document),
         **scenery,

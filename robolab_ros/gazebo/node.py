@@ -33,6 +33,7 @@ class GazeboNode(SimulatedRobotNode):
             )
         self.closing_hooks.append(self.simulation.close)
         self.open_topics(self.simulation.command, {}, {}, chairs=False)
+        self.open_battery(world)
         if not self.stepper:
             self.every(self.simulation.time_step / settings.speed, self._tick, wall_clock=True)
 

@@ -13,6 +13,7 @@ from robolab_ros.core.control.job import Job
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.jobs import CANCELLED, PAUSED, WITHDRAWN, Cause, Outcome
+from robolab_ros.nodes._driver_docking import DockOptions, DriverDocking
 from robolab_ros.ros.base.lifecycle import ManagedNode
 from robolab_ros.ros.base.parameters import Declared, Frames
 from robolab_ros.ros.driving.job_messages import job_id
@@ -29,6 +30,7 @@ _BACK_UP_SHARE = 1 / 3  # of the top speed, where none is given
 class DriverJobs(ManagedNode):
     settings = Declared(DriverParameters)
     frames = Declared(Frames)
+    dock_options = Declared(DockOptions)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -37,7 +39,7 @@ class DriverJobs(ManagedNode):
         self.deviation = 0.0  # m; of the position on the map, in the direction in which it is least sure
         self.jobs = JobServer(self, self)
         self.jobs.serve("plan")
-        self._locked = False
+        self._locked, self._docking = False, DriverDocking(self)
         self._errors = self.publisher(String, "goal_error")
         self.subscribe(Bool, "base_lock", self._on_lock)
         self.deactivation_hooks += [lambda: self.stop_job(CANCELLED), self.on_stop]
@@ -55,10 +57,10 @@ class DriverJobs(ManagedNode):
         else:  # a planner that has no path says so to whoever follows goal_status
             self.jobs.begin(job, WITHDRAWN)
 
-    def start_job(self, job: Job) -> None:
+    def start_job(self, job: Job, job_id: str = "") -> None:
         """Start any kind of job, in the odom frame."""
         self.driver.start(job)
-        self._begin(self.frames.odom_frame)
+        self._begin(self.frames.odom_frame, job_id)
 
     def spin(self, angle: float, job: str = "") -> None:
         """Start a job: turn on the spot (rad)."""
@@ -97,6 +99,7 @@ class DriverJobs(ManagedNode):
 
     def on_job_command(self, name: str, job: str, arguments: dict[str, Any]) -> None:
         kinds: dict[str, Any] = {"spin": self.spin, "drive_on_heading": self.drive_on_heading}
+        kinds["dock"] = self._docking.start
         if name == "await_passage":
             if job == self.jobs.status.id:
                 self.driver.await_passage()

@@ -26,6 +26,7 @@ from robolab_ros.core.planning.coverage.mission import Mission
 from robolab_ros.core.planning.coverage.plan import chosen_area
 from robolab_ros.formats.coverage import load_covered, save_covered
 from robolab_ros.nodes._coverage_action import CoverArea
+from robolab_ros.nodes._coverage_jobs import CoverageJobs
 from robolab_ros.ros.base.lifecycle import ManagedNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.behaviours.behaviour import StatePublisher
@@ -59,6 +60,9 @@ class JobParameters(Parameters):
     base_frame: str = parameter("base_link", "Frame of the tool's centre; the map names its own")
     autostart: bool = parameter(True, "Begin as soon as there is a map and a pose", fixed=True)
     record_file: str = parameter("", "A map file that keeps the covered floor over a restart", fixed=True)
+    follow_map: bool = parameter(
+        True, "Stop and plan again for each new map; false suits one that SLAM makes"
+    )
 
 
 class CoveragePlannerNode(ManagedNode):
@@ -74,6 +78,7 @@ class CoveragePlannerNode(ManagedNode):
         self._saved = load_covered(pathlib.Path(self.job.record_file)) if self.job.record_file else None
         self._frame = self._fence_frame = self._area_frame = ""
         self._fences = Fences()
+        self._newer_map: OccupancyGrid | None = None  # for the next plan
         self._area: Floats | None = None
         self._planning, self._not_before = False, math.inf  # s
         self._tf, self._state = TfListener(self), StatePublisher(self)
@@ -93,8 +98,9 @@ class CoveragePlannerNode(ManagedNode):
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.every(0.1, self._step)
         self.every(1.0, self._report)
-        self.every(_SAVE_PERIOD, self._save)
+        self.every(_SAVE_PERIOD, lambda: self._job.active and self._save())
         self._action = CoverArea(self, self._job, self.start_job, self.robot_pose)
+        self._jobs = CoverageJobs(self, self._job, self.start_job, self._forget)
         follow_footprint_topics(self)
         self._state.say(self._job.state.value)
 
@@ -144,12 +150,20 @@ class CoveragePlannerNode(ManagedNode):
             (State.PAUSED if state is State.CANCELLED else state).value, reason
         )  # ~/resume goes on
         self._action.on_state(state, reason)
+        self._jobs.on_state(state, reason)
 
     @property
     def _mission(self) -> Mission | None:
         return self._job.mission
 
     def _on_map(self, message: OccupancyGrid) -> None:
+        if self.job.follow_map or not self._mission:
+            self._take_map(message)
+        else:
+            self._newer_map = message
+
+    def _take_map(self, message: OccupancyGrid) -> None:
+        self._newer_map = None
         grid, frame = convert.from_grid(message), message.header.frame_id or "map"
         if not grid.free.any():
             raise InputError("the map has no free cell")
@@ -196,10 +210,14 @@ class CoveragePlannerNode(ManagedNode):
         return response
 
     def _on_reset(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._forget()
+        return self._on_resume(request, response)
+
+    def _forget(self) -> None:
         if self._mission:
             self._job.set_map(self._mission.map, self.settings.reach, same_frame=False)
         self._saved = None
-        return self._on_resume(request, response)
+        self._save()
 
     def _step(self) -> None:
         """Note where the tool is, and start on a plan if one is due."""
@@ -212,7 +230,9 @@ class CoveragePlannerNode(ManagedNode):
             self._not_before = min(self._not_before, self.now() + _SETTLING)
             ready = known and not (self._planning or self._driver.paused) and self.now() >= self._not_before
             if ready and self._job.may_plan():
-                self._start_planning(mission, np.array(pose))
+                if self._newer_map:
+                    self.guarded("map", self._take_map, self._newer_map)
+                self._start_planning(self._mission or mission, np.array(pose))
         except TransformMissing as missing:
             mission.visit(None)
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)

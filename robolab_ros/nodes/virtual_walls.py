@@ -29,6 +29,7 @@ from robolab_ros.core.zones.masks import graded_cells_warning, keepout_fences
 from robolab_ros.formats.fences import load_framed_fences, save_fences
 from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.output import check_outputs
+from robolab_ros.ros.base.health import ERROR
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.base.resume import ResumeFile
@@ -48,6 +49,7 @@ class VirtualWallsParameters(Parameters):
     keepout_mask: str = parameter("", "A keep-out mask's file, which no edit removes", fixed=True)
     filter_info_topics: str = parameter("", "Those of Nav2's filters whose masks it obeys", fixed=True)
     save_file: str = parameter("", "Where the service save_fences writes")
+    autosave: bool = parameter(False, "Write each change back into fences_file", fixed=True)
     resume: bool = parameter(True, "After a restart, keep what was changed at run time", fixed=True)
     map_frame: str = parameter("map", "Frame of a file or a message that names none")
     draw: str = parameter(
@@ -110,6 +112,7 @@ class VirtualWallsNode(BaseNode):
         file = self.settings.fences_file
         if file and file != self._loaded:
             fences, frame = load_framed_fences(file, self.settings.map_frame)
+            self._loaded = ""  # so that they are not saved over the file before
             self._change(FenceStore({frame: fences} if fences else {}))
         self._loaded = file
         self._show()
@@ -140,7 +143,7 @@ class VirtualWallsNode(BaseNode):
         return True
 
     def _on_scan(self, message: LaserScan) -> None:
-        if not self._resume():
+        if not (self._resume() and self._scans.get_subscription_count()):
             return
         stamp, base_frame = message.header.stamp, self.platform.base_frame
         fences, frame = self._together(stamp)
@@ -192,6 +195,18 @@ class VirtualWallsNode(BaseNode):
         if self._file and not self._may_resume:
             self._file.save_document(store.to_lists())
         self._show()
+        if self.settings.autosave and self._loaded:
+            self._autosave()
+
+    def _autosave(self) -> None:
+        """A fence that cannot be saved is obeyed all the same."""
+        map_frame = self.settings.map_frame
+        try:
+            fences, frame = self._store.together(map_frame, self._tf.pose)
+            save_fences(fences.transformed(self._tf.pose(map_frame, frame)), self._loaded)
+            self.health.clear("autosave")
+        except (InputError, TransformMissing) as error:
+            self.health.problem("autosave", f"the fences would not survive a restart: {error}", ERROR)
 
     def _on_click(self, message: PointStamped) -> None:
         """A click on the first point closes an area; a second click on the last point ends a wall."""

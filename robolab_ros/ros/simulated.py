@@ -8,27 +8,30 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import CameraInfo, JointState
+from sensor_msgs.msg import BatteryState, CameraInfo, JointState
 from std_msgs.msg import Bool, Float64, String, UInt32
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
-from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.robot import Sensor
+from robolab_ros.core.world import World
 from robolab_ros.formats.urdf import body_urdf
 from robolab_ros.ros.base.health import FOUND
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Declared, Frames
 from robolab_ros.ros.driving.velocity import CommandType, VelocitySubscription
 from robolab_ros.ros.messages import convert
-from robolab_ros.ros.messages.sensors import SENSOR_MESSAGES, beside, camera_info
+from robolab_ros.ros.messages.sensors import SENSOR_MESSAGES, battery_state, beside, camera_info
 from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfPublisher
+from robolab_ros.sim.battery import SimulatedBattery
 from robolab_ros.sim.conditions import CONDITIONS, Conditions
 from robolab_ros.sim.network import Network
 
 _CHAIRS_PERIOD = 0.2  # s
+_BATTERY_PERIOD = 0.5  # s
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,7 @@ class SimulatedRobotNode(BaseNode):
     command_type = Declared(CommandType)
     frames = Declared(Frames)
     conditions = Declared(ConditionsChoice)
+    battery: SimulatedBattery | None = None
 
     def open_topics(
         self,
@@ -107,6 +111,13 @@ class SimulatedRobotNode(BaseNode):
             self.periodic_tasks.append(commands.match)
             self._absent = self._awaited - {self.get_name()}
             self.subscribe(DiagnosticArray, "diagnostics", self._note_present)
+
+    def open_battery(self, world: World) -> None:
+        """If the world has one. It follows the poses that `publish_truth` is given."""
+        if world.battery:
+            self.battery = SimulatedBattery(world.battery, world.dock, self.robot.base)
+            self._battery_states = self.publisher(BatteryState, "battery_state")
+            self._battery_time = self._battery_told = 0.0  # s
 
     def may_start(self) -> bool:
         """Time stands still until every node is there to hear it, and to hear the others."""
@@ -174,6 +185,17 @@ class SimulatedRobotNode(BaseNode):
         convert.to_pose(pose, truth.pose.pose)
         truth.twist.twist.linear.x, truth.twist.twist.angular.z = map(float, velocity)
         self._outputs["ground_truth"].publish(truth)
+        if self.battery:
+            self._publish_battery(self.battery, pose, velocity)
+
+    def _publish_battery(self, battery: SimulatedBattery, pose: Pose, velocity: Velocity) -> None:
+        battery.step(min(max(self._time - self._battery_time, 0.0), _BATTERY_PERIOD), pose, velocity)
+        self._battery_time = self._time
+        if not 0 <= self._time - self._battery_told < _BATTERY_PERIOD - 1e-6:
+            self._battery_told = self._time
+            self._battery_states.publish(
+                battery_state(battery.level, battery.plugged_in, self.header("", self._stamp))
+            )
 
     def _obey(self, kind: Any, topic: str, actuator: Any) -> None:
         self.subscribe(kind, topic, lambda message: actuator.command(message.data))
@@ -183,8 +205,9 @@ class SimulatedRobotNode(BaseNode):
         self._deliver_commands()
 
     def _deliver_commands(self) -> None:
+        flat = self.battery is not None and not self.battery.level
         for velocity in self._network.commands(self._time):
-            self.guarded(self._commands_topic, self._drive, velocity)
+            self.guarded(self._commands_topic, self._drive, STOP if flat else velocity)
 
     def _deliver_readings(self, sensor: Sensor) -> None:
         for message in self._network.readings(self._time, sensor):

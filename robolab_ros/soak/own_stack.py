@@ -28,7 +28,11 @@ from robolab_ros.ros.tf import TfListener
 from robolab_ros.soak.stack import Cause, Estimate, Result
 from robolab_ros.soak.staging import Stage
 
-_LEFT_OUT = ("coverage_planner", "lifecycle_manager")  # one is idle; the other's calls would not keep step
+_LEFT_OUT = (
+    "coverage_planner",
+    "site",
+    "lifecycle_manager",
+)  # two are idle; the last's calls would not keep step
 _SERVICE_TIMEOUT = 30.0  # s on the wall clock
 _ENDS = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_ABORTED
 _CAUSES = {

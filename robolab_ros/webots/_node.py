@@ -41,6 +41,7 @@ class WebotsNode(SimulatedRobotNode):
         cameras = self.robot.sensors_of("camera")
         self._pans = {c.name: PanMotor(webots, c, model) for c in cameras if c.settings.pan_limit}
         self.open_topics(self.wheels.command, self._pans, self._supervisor.jaws, bool(world.chairs))
+        self.open_battery(world)
 
     def step(self) -> None:
         """After each of Webots' basic steps."""

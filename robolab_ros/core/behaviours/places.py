@@ -1,6 +1,7 @@
 """Choosing where to go on a map: anywhere at random, or where there is most to discover."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -10,7 +11,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.geometry.segments import spaced_points
-from robolab_ros.core.grid import Grid
+from robolab_ros.core.grid import OCCUPIED, Grid
 
 _NEIGHBOURS = np.ones((3, 3), bool)
 _TURN_COST = 1.5  # radii of travel that a radian of turning is worth
@@ -31,19 +32,23 @@ def travel_distances(grid: Grid, start: Pose, solid: Mask, clearance: float) -> 
     return wavefront(costs, sink, offsets[[nearest]], -1, np.inf)[0] * grid.resolution
 
 
+def with_fences(grid: Grid, fences: Fences) -> Grid:
+    """The map, on which the fences and the floor that they forbid are occupied."""
+    if not fences:
+        return grid
+    solid = np.zeros(grid.cells.shape, bool)
+    columns, rows = np.floor(grid.to_grid(spaced_points(fences.segments, grid.resolution / 2))).astype(int).T
+    inside = (rows >= 0) & (rows < solid.shape[0]) & (columns >= 0) & (columns < solid.shape[1])
+    solid[rows[inside], columns[inside]] = True
+    solid[grid.free] |= fences.forbidden(grid.centres(grid.free))
+    return replace(grid, cells=np.where(solid, np.int8(OCCUPIED), grid.cells))
+
+
 def random_goal(
     grid: Grid, fences: Fences, start: Pose, radius: float, rng: np.random.Generator
 ) -> Floats | None:
     """A place that a robot of the radius can reach with room to spare; if there is one, not close by."""
-    solid = ~grid.free
-    if fences:
-        columns, rows = (
-            np.floor(grid.to_grid(spaced_points(fences.segments, grid.resolution / 2))).astype(int).T
-        )
-        inside = (rows >= 0) & (rows < solid.shape[0]) & (columns >= 0) & (columns < solid.shape[1])
-        solid[rows[inside], columns[inside]] = True
-        solid[grid.free] |= fences.forbidden(grid.centres(grid.free))
-    distances = travel_distances(grid, start, solid, 1.3 * radius)
+    distances = travel_distances(grid, start, ~with_fences(grid, fences).free, 1.3 * radius)
     reachable = np.isfinite(distances)
     roomy = ndimage.distance_transform_edt(np.pad(reachable, 1))[1:-1, 1:-1] * grid.resolution > radius / 2
     for choice in (roomy & (distances > 6 * radius), reachable):

@@ -206,6 +206,8 @@ class Driver:
         job = None if self.hold else self._running
         if slip and job and (outcome := self._escapes.on_slip(slip, job)):
             self.finish(outcome)
+        elif job:
+            job.observe(observation)
 
     def forget(self) -> None:
         """Forget what it has seen, as when the odom frame has moved."""

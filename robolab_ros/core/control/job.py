@@ -11,6 +11,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.jobs import Outcome
 from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.core.perception.observations import Observation
 
 NO_POINTS = np.empty((0, 2))
 
@@ -31,6 +32,10 @@ class Job(Protocol):
 
     def steer(self, state: ControlInput) -> Velocity:
         """The velocity to want. It still passes the speed limits and the collision check."""
+
+    def observe(self, observation: Observation) -> None:
+        """A sensor has reported."""
+        return
 
     def on_obstruction(self, reason: str) -> None:
         """The collision check has kept the robot standing for a moment."""

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fence_store import PIECE
 from robolab_ros.core.geometry.fences import Fences
@@ -17,6 +18,7 @@ from robolab_ros.core.planning.outline import floor_of_grid
 
 _REACTION = 0.3  # s from a lower limit until the wheels begin to follow it
 _BRAKING_SHARE = 0.5  # of the base's deceleration, so that a weak base is slow in time too
+_AREA_CELL, _MOST_AREA_CELLS = 0.05, 500  # m, and cells across
 
 
 def keepout_fences(mask: Grid, name: str = "mask") -> Fences:
@@ -58,6 +60,15 @@ class SpeedMask:
     def __post_init__(self) -> None:
         if not math.isfinite(self.base + self.multiplier):
             raise InputError("a speed mask's base and multiplier must be finite")
+
+    @classmethod
+    def of_area(cls, corners: Floats, speed: float) -> "SpeedMask":
+        """One limit (m/s) on each cell that a polygon (n, 2) touches."""
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        cell = max(_AREA_CELL, float((high - low).max()) / _MOST_AREA_CELLS)
+        grid = Grid(np.zeros(((high - low)[::-1] // cell + 1).astype(int), np.int8), cell, Pose(*low))
+        touched = shapely.contains_xy(shapely.Polygon(corners).buffer(cell), *grid.centres(grid.free).T)
+        return cls(replace(grid, cells=touched.reshape(grid.cells.shape).astype(np.int8)), 0.0, speed, False)
 
     def limit(self, pose: Pose, velocity: Velocity, limits: DriveLimits) -> float:
         """The speed (m/s) from which it has slowed down by the time that it enters each cell on its arc."""

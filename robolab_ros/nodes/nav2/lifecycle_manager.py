@@ -37,7 +37,7 @@ class ManagerOptions(Parameters):
     navigation_nodes: str = parameter("", "The nodes of lifecycle_manager_navigation", fixed=True)
     localization_nodes: str = parameter("", "The nodes of lifecycle_manager_localization", fixed=True)
     refuse_unserved: bool = parameter(
-        False, "Abort the goals of Nav2's actions that nothing here serves, such as docking", fixed=True
+        False, "Abort the goals of Nav2's actions that nothing here serves, such as routes", fixed=True
     )
     service_timeout: float = parameter(30.0, "How long a node may take to answer", "s", 0.1, 3600.0)
 

@@ -38,6 +38,7 @@ class SimulatorNode(SimulatedRobotNode):
         with blame(self.settings.world):
             self.simulation = simulation = Simulation(world, self.robot, self.settings.seed, conditions)
         self.open_topics(simulation.drive.command, simulation.pans, simulation.grippers, bool(world.chairs))
+        self.open_battery(world)
         skewed = dict.fromkeys(fault.topic for fault in world.faults if isinstance(fault, ClockSkew))
         self._skewed_clocks = {topic: self.publisher(Clock, topic) for topic in skewed}
         if not self.stepper and any(isinstance(fault, Restart) for fault in world.faults):

@@ -140,6 +140,7 @@ class Action:
         self._accepted = self._node.now()
 
     def _finish(self, success: bool, **fields: Any) -> None:
+        fields["success"] = success  # for the docking actions, whose default is true
         result = filled(self.kind.Result, **{**(self.result_fields() if self.running else {}), **fields})
         handle, self._handle, self.running = self._handle, None, False
 

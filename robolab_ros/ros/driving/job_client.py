@@ -60,6 +60,11 @@ class JobClient:
         return bool(self._node.count_publishers(self._status_topic))
 
     @property
+    def status(self) -> JobStatus | None:
+        """The server's newest job, whoever's it is. None until it has been heard."""
+        return self._server
+
+    @property
     def paused(self) -> bool:
         return bool(self._server and self._server.paused)
 
@@ -78,10 +83,14 @@ class JobClient:
     def manoeuvre(self, kind: str, base_frame: str, **arguments: float) -> None:
         """A job that is no plan: `spin` by an angle, or `drive_on_heading` for a distance."""
         if self.has_server:
-            job = uuid.uuid4().hex
-            self._begin(job, to_json(command=kind, id=job, **arguments))
+            self.order(kind, **arguments)
         else:
             self.send(manoeuvre_as_plan(kind, arguments, self._node.header(base_frame)))
+
+    def order(self, kind: str, **arguments: Any) -> None:
+        """Any job that travels as a command, which only a server of ours takes."""
+        job = uuid.uuid4().hex
+        self._begin(job, to_json(command=kind, id=job, **arguments))
 
     def command(self, name: str) -> None:
         """`cancel`, `pause` or `resume`, or something for the running job to do."""

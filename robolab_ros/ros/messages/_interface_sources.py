@@ -39,7 +39,7 @@ def interface_files(package: str, kilted: bool) -> dict[str, str]:
         parts = _slam_toolbox()
     else:
         parts = _navigator(kilted) | _planner(kilted) | _driver(kilted) | _services()
-        parts |= _costmaps(kilted) | _unserved(kilted)
+        parts |= _costmaps(kilted) | _site(kilted) | _unserved(kilted)
     return {f"{name}.{name.split('/')[0]}": _file(sections) for name, sections in parts.items()}
 
 
@@ -191,9 +191,29 @@ def _costmaps(kilted: bool) -> dict[str, list[str]]:
     }
 
 
+def _site(kilted: bool) -> dict[str, list[str]]:
+    """DockRobot's feedback lacks its constants: the generator would declare their NONE twice."""
+    errors = "DOCK_NOT_IN_DB DOCK_NOT_VALID FAILED_TO_STAGE FAILED_TO_DETECT_DOCK FAILED_TO_CONTROL"
+    errors += " FAILED_TO_CHARGE" + kilted * " TIMEOUT"
+    outcome = _codes(901, errors) + "uint16 UNKNOWN=999; bool success True; uint16 error_code"
+    return {
+        "action/DockRobot": [
+            f"bool use_dock_id True; string dock_id; {_POSE} dock_pose; string dock_type;"
+            "float32 max_staging_time 1000.0; bool navigate_to_staging_pose True",
+            f"{outcome}; uint16 num_retries; string error_msg",
+            f"uint16 state; {_DURATION} docking_time; uint16 num_retries",
+        ],
+        "action/UndockRobot": [
+            "string dock_type; float32 max_undocking_time 30.0",
+            f"{outcome}; string error_msg",
+            "",
+        ],
+        "action/DummyBehavior": ["std_msgs/String command", f"{_DURATION} total_elapsed_time; {_ERROR}", ""],
+    }
+
+
 def _unserved(kilted: bool) -> dict[str, list[str]]:
     """Actions that are only ever refused. Constants are no part of a hash, so one code will do."""
-    outcome = "uint16 NONE=0; uint16 UNKNOWN=999; bool success True; uint16 error_code"
     ends = f"uint16 start_id; {_POSE} start; uint16 goal_id; {_POSE} goal; bool use_start; bool use_poses"
     routes = {
         "msg/RouteNode": ["uint16 nodeid; geometry_msgs/Point position"],
@@ -213,17 +233,6 @@ def _unserved(kilted: bool) -> dict[str, list[str]]:
     }
     missed = "WaypointStatus" if kilted else "MissedWaypoint"
     return (routes if kilted else {}) | {
-        "action/DockRobot": [
-            f"bool use_dock_id True; string dock_id; {_POSE} dock_pose; string dock_type;"
-            "float32 max_staging_time 1000.0; bool navigate_to_staging_pose True",
-            f"{outcome}; uint16 num_retries; string error_msg",
-            f"uint16 state; {_DURATION} docking_time; uint16 num_retries",
-        ],
-        "action/UndockRobot": [
-            "string dock_type; float32 max_undocking_time 30.0",
-            f"{outcome}; string error_msg",
-            "",
-        ],
         "action/FollowGPSWaypoints": [
             "uint32 number_of_loops; uint32 goal_index 0; geographic_msgs/GeoPose[] gps_poses",
             f"{_codes(600, 'UNKNOWN')} {missed}[] missed_waypoints; int16 error_code; string error_msg",

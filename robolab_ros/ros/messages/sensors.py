@@ -1,10 +1,11 @@
 """The message that each type of sensor publishes. Types and topics are those of webots_ros2_driver."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PointStamped, Vector3Stamped
-from sensor_msgs.msg import CameraInfo, Illuminance, Image, Imu, LaserScan, PointCloud2, Range
+from sensor_msgs.msg import BatteryState, CameraInfo, Illuminance, Image, Imu, LaserScan, PointCloud2, Range
 from std_msgs.msg import Bool, Header
 
 from robolab_ros.core.robot import Sensor
@@ -115,3 +116,16 @@ SENSOR_MESSAGES = {
     "gyro": SensorMessage(Imu, _gyro),
     "depth_camera": SensorMessage(PointCloud2, _cloud),
 }
+
+
+def battery_state(level: float, plugged_in: bool, header: Any) -> BatteryState:
+    """What is not simulated is NaN, as the message asks."""
+    unknown = dict.fromkeys(
+        ("voltage", "temperature", "current", "charge", "capacity", "design_capacity"), math.nan
+    )
+    status = BatteryState.POWER_SUPPLY_STATUS_DISCHARGING
+    if plugged_in:
+        status = (
+            BatteryState.POWER_SUPPLY_STATUS_CHARGING if level < 1 else BatteryState.POWER_SUPPLY_STATUS_FULL
+        )
+    return BatteryState(header=header, percentage=level, power_supply_status=status, present=True, **unknown)

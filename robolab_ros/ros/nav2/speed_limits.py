@@ -1,9 +1,11 @@
-"""Nav2's speed limits: the topic `speed_limit`, and the masks of its speed filters."""
+"""Speed limits: Nav2's topic `speed_limit`, the masks of its speed filters, and a site's slow zones."""
 
 import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+
+from std_msgs.msg import String
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
@@ -12,10 +14,13 @@ from robolab_ros.core.odometry.kinematics import DriveLimits, Velocity
 from robolab_ros.core.parameters import Parameters, parameter
 from robolab_ros.core.zones.masks import SpeedMask
 from robolab_ros.formats.maps import load_map
+from robolab_ros.formats.sites import site_from
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.base.parameters import Frames
+from robolab_ros.ros.driving.job_messages import from_json
 from robolab_ros.ros.messages.generated_interfaces import find_interface
 from robolab_ros.ros.nav2.filter_masks import SPEED_ABSOLUTE, SPEED_PERCENTAGE, FilterMask
+from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 
 
@@ -38,6 +43,8 @@ class SpeedLimits:
         self._tf = tf
         self._announced = math.inf, False  # the limit, and whether it is a percentage
         self._masks: dict[str, tuple[SpeedMask, str]] = {}  # each with its frame, or "" for the map's
+        self._slow_zones: list[SpeedMask] = []
+        node.subscribe(String, "site", self._on_site, LATCHED)
         if options.speed_mask:
             scale = options.speed_mask_base, options.speed_mask_multiplier, options.speed_mask_percentage
             self._masks["speed_mask"] = SpeedMask(load_map(options.speed_mask), *scale), ""
@@ -53,7 +60,15 @@ class SpeedLimits:
         for source, (mask, frame) in self._masks.items():
             on_mask = self._tf.pose(frame or frames.map_frame, frames.odom_frame) @ pose
             speeds[source] = mask.limit(on_mask, velocity, limits)
+        speeds["a slow zone"] = math.inf
+        if self._slow_zones:
+            on_map = self._tf.pose(frames.map_frame, frames.odom_frame) @ pose
+            speeds["a slow zone"] = min(zone.limit(on_map, velocity, limits) for zone in self._slow_zones)
         return speeds
+
+    def _on_site(self, message: String) -> None:
+        zones = site_from({"slow_zones": from_json(message).get("slow_zones")}).slow_zones
+        self._slow_zones = [SpeedMask.of_area(*zone) for zone in zones.values()]
 
     def _on_limit(self, message: Any) -> None:
         if not message.speed_limit >= 0:

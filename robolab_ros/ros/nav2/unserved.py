@@ -9,10 +9,8 @@ from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.driving.actions import filled
 from robolab_ros.ros.messages.generated_interfaces import find_interface
 
-_NO_DOCKS, _NO_ROUTES = "there is no docking server", "there is no route server; use navigate_through_poses"
+_NO_ROUTES = "there is no route server; use navigate_through_poses"
 UNSERVED_ACTIONS = {  # name: type, reason
-    "dock_robot": ("DockRobot", _NO_DOCKS),
-    "undock_robot": ("UndockRobot", _NO_DOCKS),
     "compute_route": ("ComputeRoute", _NO_ROUTES),
     "compute_and_track_route": ("ComputeAndTrackRoute", _NO_ROUTES),
     "follow_gps_waypoints": ("FollowGPSWaypoints", "goals must be in the map's frame; use follow_waypoints"),
@@ -26,7 +24,7 @@ def refuse_unserved(node: BaseNode) -> None:
     def abort(name: str, kind: Any, reason: str, handle: Any) -> Any:
         node.get_logger().warning(f"{name} refused: {reason}")
         handle.abort()
-        return filled(kind.Result, success=False, error_code=kind.Result.UNKNOWN, error_msg=reason)
+        return filled(kind.Result, error_code=kind.Result.UNKNOWN, error_msg=reason)
 
     def keep_monitoring(request: Any, response: Any) -> Any:
         response.success = request.enable

@@ -52,6 +52,7 @@ class Mission:
         mission = Mission(grid, tool_radius)
         mission.record.include(self.record.covered, self.record.grid)
         mission.blockages, mission._position = self.blockages, self._position
+        mission._idle_rounds, mission._covered_before = self._idle_rounds, self._covered_before
         return mission
 
     def visit(self, position: Floats | None) -> None:

@@ -1,0 +1,1 @@
+"""A site, and the jobs that a robot does there by itself. It needs no ROS."""
