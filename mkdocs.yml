@@ -27,7 +27,7 @@ markdown_extensions:
   - pymdownx.arithmatex: {generic: true}
 nav:
   - index.md
-  - Start: [install.md, course.md, labs.md, your-robot.md, scenarios.md, view.md, your-own-behaviour.md]
+  - Start: [install.md, course.md, labs.md, your-robot.md, scenarios.md, site.md, view.md, your-own-behaviour.md]
   - Algorithms:
       - methods.md
       - positioning.md

@@ -142,7 +142,8 @@ class _Link:
         from robolab_ros.ros.driving.site_client import SiteClient
 
         self._graph, self.interrupted = graph, interrupted
-        self._node = graph.add(BaseNode, name=f"site_command_{os.getpid()}", namespace=namespace)
+        quiet = {"diagnostics": "~/diagnostics"}  # or the others would miss this node once it has ended
+        self._node = graph.add(BaseNode, None, quiet, f"site_command_{os.getpid()}", namespace)
         self.client = SiteClient(self._node)
 
     def wait_for(self, condition: Callable[[], object], complaint: str) -> None:

@@ -1,1 +1,3 @@
-"""A site, and the jobs that a robot does there by itself. It needs no ROS."""
+"""A site, and the jobs that a robot does there by itself."""
+
+__all__: list[str] = []

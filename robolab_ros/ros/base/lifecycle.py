@@ -63,7 +63,8 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         if not self.lifecycle.nav2_interfaces:
             return None
         kind = find_interface(f"nav2_msgs/{name}")
-        if kind is None and "nav2_msgs" not in self.health.values:
+        missing = kind is None and not find_interface("nav2_msgs/action/Spin")  # else only this type is
+        if missing and "nav2_msgs" not in self.health.values:
             self.health.values["nav2_msgs"] = "missing"
             self.get_logger().info(f"no Nav2 interfaces, as nav2_msgs is missing: {how_to_get('nav2_msgs')}")
         return kind
