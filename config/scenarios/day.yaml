@@ -5,7 +5,7 @@ rule: day
 time_limit: 3600
 options:
   margin: 0.05  # m between the body and anything
-rviz: coverage
+rviz: mapping
 nodes:
   odometry:
     parameters: {initial_pose: $start}

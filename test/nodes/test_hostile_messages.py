@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import deserialize_message
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
 
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
@@ -25,6 +25,10 @@ _VARIANTS = [
     (str(share_folder() / "config" / "navigation.yaml"), {}),
     (str(Path(__file__).parents[2] / "examples" / "relay.yaml"), {}),
 ]
+_UNMEASURED = {
+    LaserScan: {"ranges"},
+    BatteryState: {"voltage", "temperature", "current", "charge", "capacity", "design_capacity"},
+}
 _STEPS = 12  # of the simulator, for each type of message
 _SWITCHES = ("mode", "slam", "sensors", "follow_goals")  # parameters that change what a node listens to
 
@@ -55,13 +59,13 @@ def test_no_node_is_left_out():
 
 
 def watch(node, last, spoilt):
-    """Note what the node publishes. In a scan's readings NaN is no fault: it means no reading (REP 117)."""
+    """Note what the node publishes. NaN is no fault where the message's definition says "not measured"."""
     for publisher in node.publishers:
 
         def publish(message, topic=publisher.topic_name, send=publisher.publish, kind=publisher.msg_type):
             message = deserialize_message(message, kind) if isinstance(message, bytes) else message
             last[topic] = message
-            fields = set(nan_fields(message)) - ({"ranges"} if isinstance(message, LaserScan) else set())
+            fields = set(nan_fields(message)) - _UNMEASURED.get(kind, set())
             spoilt.extend(f"{node.get_name()} published NaN in {field} on {topic}" for field in fields)
             send(message)
 
