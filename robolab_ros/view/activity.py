@@ -12,7 +12,7 @@ from robolab_ros.ros.qos import LATCHED
 from robolab_ros.ros.tf import TfListener
 from robolab_ros.view.goals import Goals
 from robolab_ros.view.latest import SILENT_AFTER, Latest, steady_time
-from robolab_ros.view.site import SiteClient
+from robolab_ros.view.site import SiteLink
 from robolab_ros.view.tracking import RobotTrack
 
 
@@ -36,7 +36,7 @@ _STOPPED = Line("idle", "stopped")
 class Activity:
     """The site's job is made of goals, and a goal of the driver's jobs. The highest of them is told."""
 
-    def __init__(self, node: BaseNode, tf: TfListener, robot: RobotTrack, site: SiteClient) -> None:
+    def __init__(self, node: BaseNode, tf: TfListener, robot: RobotTrack, site: SiteLink) -> None:
         self._node, self._robot, self._site = node, robot, site
         self._goal, self._driver = (
             Latest(node, String, topic, lifetime=SILENT_AFTER, read=JobStatus.from_message)

@@ -26,12 +26,13 @@ from robolab_ros.view.joystick import Joystick
 from robolab_ros.view.latest import steady_time
 from robolab_ros.view.scene import Scene
 from robolab_ros.view.server import Request
-from robolab_ros.view.site import SiteClient
+from robolab_ros.view.site import SiteLink
 from robolab_ros.view.tracking import RobotTrack
 from robolab_ros.view.waiting import Steps, wait_for
 
 _POSE_VARIANCES = (0.25, 0.25, (math.pi / 12) ** 2)  # as rviz2's 2D Pose Estimate
 _POSE_SETTLES = 0.5  # s in which a localizer weighs a given pose against a scan
+_BRAKING_TIME = 2.5  # s after a job's end by which the robot is seen to stand
 _SITE_JOBS = ("explore", "go", "patrol", "cover", "dock", "undock")
 # s from the heartbeat that the page had last seen to the command. Whatever stops the robot is never too late.
 _USUAL_DELAY = 3.0
@@ -40,7 +41,7 @@ _LONGEST_DELAY = {"push": 1.0, "stop": math.inf, "pause": math.inf, "release": m
 
 class Commands:
     def __init__(
-        self, node: BaseNode, scene: Scene, robot: RobotTrack, activity: Activity, site: SiteClient
+        self, node: BaseNode, scene: Scene, robot: RobotTrack, activity: Activity, site: SiteLink
     ) -> None:
         self.joystick = Joystick(node)
         self._node, self._scene, self._robot, self._activity, self._site = node, scene, robot, activity, site
@@ -63,7 +64,7 @@ class Commands:
             "drive": self.joystick.available,
             "download": self._scene.topics["map"].value is not None,
         }
-        return [action for action, works in works.items() if works]
+        return [action for action, does in works.items() if does]
 
     def begin(self, request: Request) -> None:
         self._under_way.append((request, self._carry_out(request.command)))
@@ -77,9 +78,9 @@ class Commands:
             raise JobFailed("that came too late, so it was not done")
         match command:
             case {"action": "stop"}:
-                self.joystick.release(self.joystick.grip)
-                response = yield from self._call("stop", "the robot was NOT stopped")
-                return "stopped" if response.success else f"nothing was stopped: {response.message}"
+                return (yield from self._stop())
+            case {"action": "save"} if self._site_maps():
+                return (yield from self._site.ask(command="save_map"))
             case {"action": "pause" | "resume" | "save"}:
                 response = yield from self._call(action, f"it did NOT {action}")
                 if not response.success:
@@ -111,6 +112,25 @@ class Commands:
             case {"action": "download"}:
                 return self._zipped_map()
         raise InputError("that command was not understood")
+
+    def _stop(self) -> Steps:
+        """`cancel` finds no job while a site's is between two goals, as on the charger. That ends too."""
+        site, by_hand = self._site, self.joystick.grip
+        job = site.status.get("id")
+        self.joystick.release(by_hand)
+        response = yield from self._call("stop", "the robot was NOT stopped")
+        if job:
+            failure = "the site's job was NOT stopped"
+            yield from wait_for(self._node, lambda: site.status.get("id", job) != job, failure)
+        if response.success or job or by_hand:
+            return "stopped"
+        failure = "the robot was NOT stopped: it has no job, and something else drives it"
+        yield from wait_for(self._node, lambda: not self._robot.moving, failure, _BRAKING_TIME)
+        return "there was nothing to stop"
+
+    def _site_maps(self) -> bool:
+        contents = self._site.contents or {}
+        return bool(contents.get("folder") and contents.get("mapping"))
 
     def _call(self, action: str, failure: str) -> Steps:
         client = self._services[action]

@@ -16,7 +16,7 @@ from robolab_ros.view.latest import Latest, steady_time
 from robolab_ros.view.layers import listed, walkers_layer
 from robolab_ros.view.scene import Scene
 from robolab_ros.view.server import Board
-from robolab_ros.view.site import SiteClient
+from robolab_ros.view.site import SiteLink
 from robolab_ros.view.tracking import RobotTrack
 
 _PERIOD = 0.1  # s
@@ -36,7 +36,7 @@ class ViewNode(BaseNode):
         tf = TfListener(self)
         self._track = RobotTrack(self, tf, self.frames)
         self._scene = Scene(self, tf, self.board)
-        self._site = SiteClient(self)
+        self._site = SiteLink(self)
         self._activity = Activity(self, tf, self._track, self._site)
         self._commands = Commands(self, self._scene, self._track, self._activity, self._site)
         self._battery = Latest(self, BatteryState, "battery_state", SENSOR, lifetime=_BATTERY_LIFETIME)

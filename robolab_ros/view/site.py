@@ -13,7 +13,9 @@ from robolab_ros.view.latest import SILENT_AFTER, Latest
 from robolab_ros.view.waiting import Steps, wait_for
 
 
-class SiteClient:
+class SiteLink:
+    """Several pages may ask at once. No command is sent again, so none is done long after it was given."""
+
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._contents = Latest(node, String, "site", LATCHED, read=from_json)

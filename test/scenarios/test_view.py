@@ -7,6 +7,8 @@ import pytest
 
 aiohttp = pytest.importorskip("aiohttp")
 
+from geometry_msgs.msg import Twist, Vector3  # noqa: E402
+
 from robolab_ros.bringup.stack import Request, describe_stack  # noqa: E402
 from robolab_ros.core.odometry.kinematics import STOP  # noqa: E402
 from robolab_ros.formats.maps import load_map  # noqa: E402
@@ -109,6 +111,17 @@ def test_what_a_dead_node_said_is_taken_away(start):
     robot.graph.remove(robot.nodes["localizer"])
     robot.run(3)
     assert robot.says("no news from the robot") and not robot.layer("robot")["data"]["fresh"]
+
+
+def test_it_does_not_call_a_robot_ready_or_stopped_that_another_node_drives(start):
+    robot = start(map="flat")
+    wheels = robot.view.publisher(Twist, "cmd_vel")
+    robot.view.every(0.1, lambda: wheels.publish(Twist(angular=Vector3(z=1.0))))
+    robot.until(lambda: robot.says("moving"), limit=5)
+    assert robot.ask("stop") == (
+        False,
+        "the robot was NOT stopped: it has no job, and something else drives it",
+    )
 
 
 def test_a_behaviour_is_told_and_offers_only_stop(start):

@@ -89,7 +89,7 @@ def test_a_thumb_sends_pauses_and_stops_the_robot(browser):
         hands.read("Arrived")
         assert not hands.layer("goal") and not hands.layer("plan")
         hands.press("Stop")
-        hands.read("Nothing was stopped: it was not driving", "#toast")
+        hands.read("There was nothing to stop", "#toast")
 
         hands.tap((2.0, 6.0))
         hands.press("Go here")

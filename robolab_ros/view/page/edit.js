@@ -37,7 +37,7 @@ function list(things) {
 
 function saving() {
   const buttons = [
-    offers("save") && button("Save on the robot", "save", () => request({ action: "save" })),
+    offers("save") && button(layers.site?.folder ? "Keep as finished" : "Save on the robot", "save", () => request({ action: "save" })),
     offers("download") && button("Download", "download", download),
   ];
   return buttons.some(Boolean) && [heading("The map's files"), group("row", buttons)];

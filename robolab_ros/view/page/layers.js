@@ -39,8 +39,13 @@ export function contentOf(name) {
   return data.length ? { data } : undefined;
 }
 
-export const isShown = (name) => (localStorage.getItem(name) ?? (LAYERS[name].off ? "off" : "on")) === "on";
-export const setShown = (name, shown) => localStorage.setItem(name, shown ? "on" : "off");
+let choices = {};
+try {
+  choices = localStorage;
+} catch {} // a browser that blocks cookies forgets them at a reload
+
+export const isShown = (name) => (choices[name] ?? (LAYERS[name].off ? "off" : "on")) === "on";
+export const setShown = (name, shown) => (choices[name] = shown ? "on" : "off");
 
 function rooms(context, all) {
   if (layers.map && isShown("map")) context.globalCompositeOperation = "source-atop"; // only on the mapped floor

@@ -4,7 +4,7 @@ const STALE_AFTER = 1.5; // s by which the heartbeat may be late
 const RECONNECT_AFTER = 10; // s without one; a link that has dropped may never say so
 
 export const layers = {};
-export const link = { state: "connecting", heartbeat: 0, onchange: () => {} }; // the state may also be live, stalled or closed
+export const link = { state: "connecting", heartbeat: 0, onchange: () => {} }; // the state may also be live, stalled, closed or refused
 const awaited = new Map(); // by id, what takes the answer to each request
 let socket, offset, lastId = 0;
 
@@ -23,7 +23,7 @@ function drop() {
   socket.close();
   for (const id of awaited.keys()) answer(id, false, "The connection was lost before the answer came");
   setTimeout(connect, 1000);
-  show("closed");
+  show(link.heartbeat ? "closed" : "refused");
 }
 
 function receive(message) {

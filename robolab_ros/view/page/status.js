@@ -3,10 +3,12 @@ import { byId, sentence, setText } from "./dom.js";
 import { ask, layers, link, offers } from "./link.js";
 
 const UNSEEN = "The map is old. The robot may still be moving.";
+const NEW_KEY = "A server that has restarted has a new address.";
 const OFFLINE = {
   connecting: { tone: "idle", what: "Connecting", why: "" },
   stalled: { tone: "failed", what: "No answer from the robot", why: UNSEEN },
-  closed: { tone: "failed", what: "Not connected", why: UNSEEN },
+  closed: { tone: "failed", what: "Not connected", why: location.search ? `${UNSEEN} ${NEW_KEY}` : UNSEEN },
+  refused: { tone: "failed", what: "Not connected", why: "Open the whole address that robolab has printed." },
 };
 const LOW_BATTERY = 20; // per cent
 let fading, unconfirmed; // the warning for a Stop or a Pause that has no answer yet
