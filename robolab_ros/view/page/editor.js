@@ -44,7 +44,8 @@ export function editor(item) {
   const { kind, name: was } = item;
   const { title, stem, shape } = KINDS[kind];
   const isNew = was === undefined;
-  const points = structuredClone(shape === "pose" ? (item.pose ?? layers.robot?.data.pose ?? []) : (item.corners ?? []));
+  const robot = layers.robot?.data.pose ?? [];
+  const points = structuredClone(item.pose ?? item.corners ?? { place: robot.slice(0, 2), dock: robot }[kind] ?? []);
   const tool = shape === "pose" ? placing(points) : outlining(points, shape === "area");
   const name = element("input", { type: "text", value: was ?? (stem ? unusedName(kind) : ""), maxLength: 60, enterKeyHint: "done" });
   name.onfocus = () => name.select();

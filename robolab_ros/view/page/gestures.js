@@ -10,6 +10,7 @@ export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1]
 export function listen(canvas, ontap, onchange) {
   const pointers = new Map(); // where each is on the screen
   let press; // of a lone pointer: { start, handle, moved }
+  const place = (onScreen) => toMap(onScreen).map((metres) => Number(metres.toFixed(3)));
   const position = (event) => [event.clientX, event.clientY];
 
   canvas.onpointerdown = (event) => {
@@ -26,7 +27,7 @@ export function listen(canvas, ontap, onchange) {
     if (!before || (press && !(press.moved ||= distance(press.start, now) > TAP_SLACK))) return;
     const other = [...pointers.values()].find((each) => each !== before);
     pointers.set(event.pointerId, now);
-    if (press?.handle) press.handle.move(toMap(now));
+    if (press?.handle) press.handle.move(place(now));
     else if (!other) pan(now[0] - before[0], now[1] - before[1]);
     else {
       pan((now[0] - before[0]) / 2, (now[1] - before[1]) / 2);
@@ -37,7 +38,7 @@ export function listen(canvas, ontap, onchange) {
 
   canvas.onpointerup = canvas.onpointercancel = (event) => {
     pointers.delete(event.pointerId);
-    if (press && !press.moved && event.type === "pointerup" && camera.scale) ontap(toMap(press.start));
+    if (press && !press.moved && event.type === "pointerup" && camera.scale) ontap(place(press.start));
     press = undefined;
     onchange();
   };
@@ -56,7 +57,7 @@ export function listen(canvas, ontap, onchange) {
   canvas.onkeydown = ({ key }) => {
     if (key in ARROWS) pan(...ARROWS[key].map((step) => -REACH * step));
     else if (["+", "=", "-"].includes(key)) zoom(key === "-" ? 0.8 : 1.25);
-    else if (key === "Enter") ontap(toMap(centre()));
+    else if (key === "Enter") ontap(place(centre()));
     onchange();
   };
 }

@@ -16,14 +16,14 @@ export const LAYERS = {
   rooms: { title: "Rooms", colour: ROOM_COLOURS[0], kinds: ["room"], draw: rooms },
   covered: { title: "Covered floor", colour: "#22b573", draw: covered },
   world: { title: "The simulator's true walls", colour: "#8b96a6", draw: world },
-  slow_zones: { title: "Slow zones", colour: "--warn", kinds: ["slow_zone"], draw: (context, zones) => areas(context, cornersOf(zones, "slow_zone"), 0.16, 1.5, [5, 4]) },
+  slow_zones: { title: "Slow zones", colour: "#e8930c", kinds: ["slow_zone"], draw: (context, zones) => areas(context, cornersOf(zones, "slow_zone"), 0.25, 1.5, [5, 4]) },
   fences: { title: "Walls and no-go zones", colour: "--bad", kinds: ["walls", "keepout", "allowed"], draw: fences },
   walkers: { title: "Simulated people", colour: "#a9713c", draw: (context, discs) => circles(context, discs, 0.25, 1.5) },
   scan_fenced: { title: "Scan with the fences in it", colour: "#ff7a1a", off: true, draw: dots },
   scan: { title: "Laser scan", colour: "#00a8b8", draw: dots },
   segments: { title: "Lines found in the scan", colour: "#e5197d", draw: lines },
   circles: { title: "Circles found in the scan", colour: "#c23be0", draw: circles },
-  plan: { title: "Planned path", colour: "#8257e6", draw: (context, paths) => lines(context, paths, 2.5, [1, 5]) },
+  plan: { title: "Planned path", colour: "#8257e6", draw: plan },
   trail: { title: "Trail", colour: "#7d9cc9", draw: (context, trail) => lines(context, [[...trail, layers.robot?.data.pose ?? trail.at(-1)]], 2.5) },
   local_plan: { title: "The driver's local path", colour: "#d9b300", off: true, draw: lines },
   particles: { title: "The localizer's guesses", colour: "#7cb518", draw: dots },
@@ -47,6 +47,9 @@ try {
 export const isShown = (name) => (choices[name] ?? (LAYERS[name].off ? "off" : "on")) === "on";
 export const setShown = (name, shown) => (choices[name] = shown ? "on" : "off");
 
+// A scenario shows the simulator's whole world. The owner of a site sees only what the robot has mapped.
+export const showsUnmapped = () => !(layers.site && layers.map);
+
 function rooms(context, all) {
   if (layers.map && isShown("map")) context.globalCompositeOperation = "source-atop"; // only on the mapped floor
   all.forEach(({ corners }, i) => {
@@ -61,11 +64,18 @@ function covered(context, grid) {
 }
 
 function world(context, { map, lines: walls, circles: posts }) {
-  if (layers.site && layers.map) context.globalCompositeOperation = "source-atop"; // an owner sees only what is mapped
+  if (!showsUnmapped()) context.globalCompositeOperation = "source-atop";
   context.globalAlpha = layers.map ? 0.5 : 1;
   if (map) drawGrid(context, "world", map, null, LAYERS.world.colour);
   lines(context, walls, 1.5);
   circles(context, posts, 0, 1.5);
+}
+
+// One without a goal, as for covering a room, fills the floor. So it is faint.
+function plan(context, paths) {
+  if (layers.goal) return lines(context, paths, 2.5, [1, 5]);
+  context.globalAlpha = 0.45;
+  lines(context, paths, 1);
 }
 
 function fences(context, all) {

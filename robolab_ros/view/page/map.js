@@ -3,7 +3,7 @@ import { camera, centre, fit, toMap } from "./camera.js";
 import { byId } from "./dom.js";
 import { bounds, from, middle, rectangle, transformed } from "./geometry.js";
 import { forgetGrid, grids, knownPart } from "./grids.js";
-import { LAYERS, contentOf, isShown } from "./layers.js";
+import { LAYERS, contentOf, isShown, showsUnmapped } from "./layers.js";
 import { layers } from "./link.js";
 import { areas, badge, circles, label, lines, themed } from "./shapes.js";
 import { sheet } from "./sheet.js";
@@ -87,7 +87,7 @@ function crosshair(context) {
 function extent() {
   const { map, world, robot } = layers;
   const points = map ? knownPart("map").map((point) => transformed(map.matrix, point)) : [];
-  const truth = world && isShown("world") ? [...knownPart("world"), ...world.data.lines.flat(), ...world.data.circles] : [];
+  const truth = world && isShown("world") && showsUnmapped() ? [...knownPart("world"), ...world.data.lines.flat(), ...world.data.circles] : [];
   if (!robot) return points.concat(truth);
   const { pose, radius } = robot.data;
   const room = radius * (points.length || truth.length ? 2 : 25);

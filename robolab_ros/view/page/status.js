@@ -42,7 +42,7 @@ export function showStatus() {
   document.body.classList.toggle("stale", !live);
   byId("status").dataset.tone = tone;
   setText(byId("what"), sentence(what));
-  setText(byId("why"), sentence(why));
+  setText(byId("why"), sentence(why) || (progress === null ? "" : `${Math.round(100 * progress)}% done`));
   Object.assign(byId("progress"), { hidden: progress === null, value: progress ?? 0 });
   byId("pause").hidden = paused || !offers("pause");
   byId("resume").hidden = !paused;
