@@ -177,6 +177,8 @@ class SimulatedRobotNode(BaseNode):
         if contacts != self._contacts_told:
             self._contacts_told = self.health.values["contacts"] = contacts
             self._outputs["contacts"].publish(UInt32(data=contacts))
+        if self.battery:
+            self._publish_battery(self.battery, pose, velocity)
         if not self._outputs["ground_truth"].get_subscription_count():
             return
         truth = self._truth
@@ -185,8 +187,6 @@ class SimulatedRobotNode(BaseNode):
         convert.to_pose(pose, truth.pose.pose)
         truth.twist.twist.linear.x, truth.twist.twist.angular.z = map(float, velocity)
         self._outputs["ground_truth"].publish(truth)
-        if self.battery:
-            self._publish_battery(self.battery, pose, velocity)
 
     def _publish_battery(self, battery: SimulatedBattery, pose: Pose, velocity: Velocity) -> None:
         battery.step(min(max(self._time - self._battery_time, 0.0), _BATTERY_PERIOD), pose, velocity)
