@@ -32,3 +32,8 @@ def test_without_an_escape_it_sticks_in_a_u_and_fails(scenario):
 
 def test_virtual_obstacles_get_it_out_of_the_u(scenario):
     assert scenario("gauntlet_potential_field", **TRAP)["success"]
+
+
+def test_a_place_without_a_bucket_is_no_arrival(scenario):
+    result = scenario("gauntlet_potential_field", world="gauntlet_report", goal=(0.0, 0.6))
+    assert not result["success"] and "sees no bucket" in result["reason"]

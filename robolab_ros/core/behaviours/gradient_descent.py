@@ -19,6 +19,7 @@ from robolab_ros.core.parameters import parameter
 _GOAL_RADIUS = 0.3048  # m; what lies within a foot of the goal is the bucket, and does not repel
 _MARGIN = 0.025  # m between the body and an obstacle
 _DRIFT = 0.08  # m by which the bucket may lie beside where it is believed to be
+_NOISE = 0.02  # m by which the nearest of many returns falls short
 _FACING = 0.05  # rad
 _SETTLING = 0.3  # s until the robot stands, and a sweep of its lidar is true
 _SHORTEST_STEP = 0.025  # m
@@ -85,7 +86,9 @@ class GradientDescent(StateMachine[Surroundings]):
         limits, pose, here = self.limits, senses.pose, senses.pose.position
         step, gap = limits.step_length, self._gap_to_bucket(senses)
         if gap < limits.stop_gap + 0.025:
-            return self.done("at the bucket")
+            if len(self._on_bucket(senses)):
+                return self.done("at the bucket")
+            return self.fail("the lidar sees no bucket where odometry says that it is")
         step = min(step, gap - limits.stop_gap)
 
         self._build_potential(senses)
@@ -139,10 +142,14 @@ class GradientDescent(StateMachine[Surroundings]):
         if senses.bucket is None:
             return math.inf
         # Odometry drifts. Where the lidar sees the bucket nearer, it must not pass for an obstacle.
-        centre, radius = senses.pose.inverse().apply(senses.bucket[:2]), senses.bucket[2]
-        on_it = np.hypot(*(senses.nearby.points - centre).T) < radius + _DRIFT
-        nearest = senses.nearby.distances[on_it].min(initial=math.hypot(*centre) - radius)
-        return float(nearest) - self.limits.robot_radius
+        seen = float(self._on_bucket(senses).min(initial=math.inf)) + _NOISE
+        return min(seen, senses.pose.distance_to(senses.bucket) - senses.bucket[2]) - self.limits.robot_radius
+
+    def _on_bucket(self, senses: Surroundings) -> Floats:
+        """The distances of the returns that lie where the bucket is believed to be."""
+        assert senses.bucket is not None
+        offsets = senses.nearby.points - senses.pose.inverse().apply(senses.bucket[:2])
+        return senses.nearby.distances[np.hypot(*offsets.T) < senses.bucket[2] + _DRIFT]
 
     def _free(self, nearby: Nearby, bearings: Floats) -> Floats:
         """The potential knows nothing of the robot's size. This is how far the body can really go."""
