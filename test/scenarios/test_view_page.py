@@ -12,10 +12,12 @@ pytest.importorskip("aiohttp")
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
+from robolab_ros.bringup.navigation import Navigation, describe_navigation
 from robolab_ros.bringup.stack import Request, describe_stack
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.shipped import share_folder
+from robolab_ros.formats.sites import load_site
 from robolab_ros.ros.messages import convert
 from robolab_ros.view.server import serving
 from support.viewing import DESKTOP, PHONE, Hands, viewed
@@ -194,6 +196,49 @@ def test_a_mouse_and_keys_edit_the_map(browser, tmp_path):
         page.get_by_label("Trail").uncheck()
         hands.on_screen()
         assert page.evaluate(picture) != with_trail
+
+
+def test_an_owner_names_a_site_and_runs_its_jobs(browser, tmp_path):
+    wanted = Navigation(site=str(tmp_path / "home"), map="flat", world="docked_flat")
+    with opened(browser, PHONE, describe_navigation(wanted, tmp_path)[0]) as (hands, robot):
+        hands.read("Docked")
+        assert hands.text("#battery") == "100%"
+        for kind, name, points in [
+            ("Place", HOSTILE_NAME, [(1.2, 1.2)]),
+            ("Room", "Nook", [(0.1, 0.1), (2.9, 1.9)]),
+            ("Slow zone", "Rug", [(6, 3), (7, 3), (7, 3.8)]),
+        ]:
+            hands.press("Edit", kind)
+            hands.tap(*points)
+            hands.page.get_by_label("Name").fill(name)
+            hands.press("Save")
+            hands.read(f"Saved {name}", "#toast")
+        site = load_site(tmp_path / "home" / "site.yaml")
+        assert site.places[HOSTILE_NAME][:2] == pytest.approx((1.2, 1.2), abs=0.05)
+        assert len(site.rooms["Nook"]) == 4 and list(site.slow_zones) == ["Rug"]
+
+        hands.press("Jobs")
+        assert not hands.button("Explore").count()  # the map is finished
+        hands.press(HOSTILE_NAME)
+        hands.read(f"Going to {HOSTILE_NAME}")
+        robot.until(lambda: robot.says("done"))
+        hands.read(f"Arrived at {HOSTILE_NAME}")
+        assert not hands.page.locator("img").count()
+
+        hands.press("Jobs", "Cover")
+        hands.tap((2.4, 1.0))
+        hands.press("Cover 1 room")
+        hands.read("Covering Nook")
+        hands.press("Stop")
+        hands.read("Stopped")
+        hands.press("Edit", "Edit the room Nook")
+        hands.page.get_by_label("Name").fill("Den")
+        hands.press("Save")
+        hands.read("Saved Den", "#toast")
+        hands.press("Edit", "Edit the slow zone Rug", "Remove")
+        hands.read("Removed Rug", "#toast")
+        site = load_site(tmp_path / "home" / "site.yaml")
+        assert list(site.rooms) == ["Den"] and not site.slow_zones
 
 
 def test_it_shows_nothing_as_live_after_a_stall_or_a_restart(browser):
