@@ -1,5 +1,6 @@
 """The one line that says what the robot is doing, and why."""
 
+import math
 from typing import Any, Literal, NamedTuple
 
 from std_msgs.msg import Bool, String
@@ -48,7 +49,8 @@ class Activity:
         self._reports: list[_Report | None] = [None] * 3  # the site's, the goal's and the driver's
         self._known = [""] * 3  # the id of the newest job of each
         self._leader = 0  # which of those the newest job began with
-        self._busy_at = -1.0  # s
+        self._busy_at = -math.inf  # s
+        self.idle_for = math.inf  # s since a job ran
 
     @property
     def paused(self) -> bool:
@@ -75,8 +77,9 @@ class Activity:
         for level, report in reversed(list(enumerate(self._reports))):
             if report and report.id != self._known[level] and (report.running or report.line):
                 self._known[level], self._leader = report.id, min([level, *running])
-        if running:
-            self._busy_at = steady_time(self._node)
+        now = steady_time(self._node)
+        self._busy_at = now if running else self._busy_at
+        self.idle_for = now - self._busy_at
 
     def line(self, by_hand: bool) -> Line:
         robot, waiting = self._robot, self._driver.value and self._driver.value.outcome
@@ -103,14 +106,15 @@ class Activity:
         own = last and last.id == self.goals.id
         if state not in ("", "idle", DONE, FAILED) and not own:  # a behaviour or a mission has the robot
             return Line("busy" if self._robot.moving else "idle", state.replace("_", " "), reason)
-        if self._robot.moving and steady_time(self._node) - self._busy_at > SILENT_AFTER:
+        if self._robot.moving and self.idle_for > SILENT_AFTER:
             return Line("busy", "moving")
         ended = last and last.line
         if state in (DONE, FAILED) and not own and self._state.heard_at >= self._busy_at:
             failed = _STOPPED if reason == "cancelled" else Line("failed", "gave up", reason)
             ended = Line("done", "done", reason) if state == DONE else failed
         if site.get("docked") and not (ended and ended.tone == "failed"):
-            return Line("done", "charging" if site.get("charging") else "docked", ended.why if ended else "")
+            why = ended.why if ended and ended.why != "docked" else ""
+            return Line("done", "charging" if site.get("charging") else "docked", why)
         return ended or Line(
             "idle", "ready", "tap the map to send it somewhere" if self.goals.available else ""
         )

@@ -33,6 +33,7 @@ from robolab_ros.view.waiting import Steps, wait_for
 _POSE_VARIANCES = (0.25, 0.25, (math.pi / 12) ** 2)  # as rviz2's 2D Pose Estimate
 _POSE_SETTLES = 0.5  # s in which a localizer weighs a given pose against a scan
 _BRAKING_TIME = 2.5  # s after a job's end by which the robot is seen to stand
+_CANCEL_SPREADS = 0.25  # s in which a cancel reaches every node
 _SITE_JOBS = ("explore", "go", "patrol", "cover", "dock", "undock")
 # s from the heartbeat that the page had last seen to the command. Whatever stops the robot is never too late.
 _USUAL_DELAY = 3.0
@@ -72,6 +73,11 @@ class Commands:
     def advance(self) -> None:
         self._under_way = [(request, steps) for request, steps in self._under_way if _goes_on(request, steps)]
 
+    def abandon(self) -> None:
+        """Give up all that is under way, which lets the joystick go."""
+        while self._under_way:
+            self._under_way.pop()[1].close()
+
     def _carry_out(self, command: dict[str, Any]) -> Steps:
         action = command["action"]
         if not steady_time(self._node) - command["seen"] <= _LONGEST_DELAY.get(action, _USUAL_DELAY):
@@ -104,7 +110,7 @@ class Commands:
             case {"action": "hold", "grip": str(grip)}:
                 if self._activity.paused:
                     raise JobFailed("the robot is paused: press Resume or Stop first")
-                return (yield from self.joystick.hold(grip))
+                return (yield from self.joystick.hold(grip, self._end_job()))
             case {"action": "push", "grip": str(grip), "forward": forward, "left": left}:
                 return self.joystick.push(grip, float(forward), float(left))
             case {"action": "release", "grip": str(grip)}:
@@ -127,6 +133,13 @@ class Commands:
         failure = "the robot was NOT stopped: it has no job, and something else drives it"
         yield from wait_for(self._node, lambda: not self._robot.moving, failure, _BRAKING_TIME)
         return "there was nothing to stop"
+
+    def _end_job(self) -> Steps:
+        """A job that was merely replaced might take the robot back, as a patrol does with its next place."""
+        if not self._activity.idle_for:
+            failure = "the robot's job was NOT stopped"
+            yield from self._call("stop", failure)
+            yield from wait_for(self._node, lambda: self._activity.idle_for > _CANCEL_SPREADS, failure)
 
     def _site_maps(self) -> bool:
         contents = self._site.contents or {}

@@ -32,13 +32,22 @@ class Joystick:
     def available(self) -> bool:
         return bool(self._action and self._action.server_is_ready())
 
-    def hold(self, grip: str) -> Steps:
-        """It lasts until the hold is over."""
+    def hold(self, grip: str, end_job: Steps) -> Steps:
+        """It lasts until the hold is over. `end_job` first frees the robot of what it is doing."""
         if not self.available:
             raise JobFailed("no node offers assisted teleoperation")
         self.grip, self._pushed_at = grip, steady_time(self._node)
         # Only during a hold: the driver takes Twist or TwistStamped by who publishes here.
         self._velocities = self._velocities or self._node.publisher(Twist, "cmd_vel_teleop")
+        try:
+            yield from end_job
+            if self.grip == grip:
+                yield from self._drive(grip)
+        finally:
+            self.release(grip)
+        return ""
+
+    def _drive(self, grip: str) -> Steps:
         accepted = self._action.send_goal_async(self._kind.Goal())
         try:
             yield from wait_for(self._node, accepted.done, "the driver has not answered")
@@ -54,8 +63,6 @@ class Joystick:
                 yield
         finally:
             accepted.add_done_callback(_cancel)
-            self.release(grip)
-        return ""
 
     def push(self, grip: str, forward: float, left: float) -> None:
         """Each from -1 to 1."""

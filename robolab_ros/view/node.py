@@ -43,7 +43,12 @@ class ViewNode(BaseNode):
         self.every(_PERIOD, self._refresh, wall_clock=True)
         self.periodic_tasks.append(self._post_trail)
 
+    def on_stop(self) -> None:
+        self._commands.abandon()
+
     def _refresh(self) -> None:
+        if self.finished:
+            return
         self._track.update()
         self._activity.update()
         while not self.board.requests.empty():

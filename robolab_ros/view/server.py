@@ -4,6 +4,7 @@ import asyncio
 import hmac
 import ipaddress
 import json
+import math
 import queue
 import secrets
 import socket
@@ -46,12 +47,12 @@ class Board:
         self.heartbeat = 0.0  # s; when the node last brought all layers up to date
         self.requests: queue.Queue[Request] = queue.Queue(maxsize=100)
         self.viewers = 0
-        self.awaited_until = 0.0  # s on the monotonic clock
+        self.left_at = -math.inf  # s on the monotonic clock; when a page last went
 
     @property
     def watched(self) -> bool:
         """A page is open, or may be reloading."""
-        return bool(self.viewers) or time.monotonic() < self.awaited_until
+        return bool(self.viewers) or time.monotonic() - self.left_at < _RELOAD_TIME
 
     def post(self, name: str, content: Any) -> None:
         """None takes the layer away."""
@@ -101,7 +102,7 @@ def _application(board: Board, key: str) -> web.Application:
         connection = web.WebSocketResponse(heartbeat=10, max_msg_size=100_000, compress=False)
         await connection.prepare(request)
         answers: deque[str] = deque(maxlen=100)
-        sending = asyncio.create_task(_send_changes(board, answers, connection))
+        sending = asyncio.create_task(_send_changes(board, board.heartbeat, answers, connection))
         board.viewers += 1
         try:
             async for message in connection:
@@ -109,7 +110,7 @@ def _application(board: Board, key: str) -> web.Application:
                     with suppress(TypeError, ValueError, OverflowError, RecursionError, queue.Full):
                         board.requests.put_nowait(_request(message.data, answers))
         finally:
-            board.awaited_until = time.monotonic() + _RELOAD_TIME
+            board.left_at = time.monotonic()
             board.viewers -= 1
             sending.cancel()
         return connection
@@ -137,10 +138,11 @@ def _request(text: str, answers: deque[str]) -> Request:
     return Request(command, lambda done, words: answers.append(json.dumps([number, done, words])))
 
 
-async def _send_changes(board: Board, answers: deque[str], connection: web.WebSocketResponse) -> None:
-    """One message for each heartbeat. So a page hears nothing, and knows it, while the node is stalled."""
+async def _send_changes(
+    board: Board, heartbeat: float, answers: deque[str], connection: web.WebSocketResponse
+) -> None:
+    """One message for each heartbeat after that one. So a page hears nothing while the node is stalled."""
     sent: dict[str, str] = {}
-    heartbeat = board.heartbeat
     with suppress(ConnectionError):
         while True:
             await asyncio.sleep(0.025)

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from unittest import mock
 
 import pytest
 
@@ -9,7 +10,9 @@ aiohttp = pytest.importorskip("aiohttp")
 
 from geometry_msgs.msg import Twist, Vector3  # noqa: E402
 
+from robolab_ros.bringup.navigation import Navigation, describe_navigation  # noqa: E402
 from robolab_ros.bringup.stack import Request, describe_stack  # noqa: E402
+from robolab_ros.core.jobs import ARRIVED  # noqa: E402
 from robolab_ros.core.odometry.kinematics import STOP  # noqa: E402
 from robolab_ros.formats.maps import load_map  # noqa: E402
 from robolab_ros.view.server import Board, serving  # noqa: E402
@@ -18,8 +21,8 @@ from support.viewing import viewed  # noqa: E402
 
 @pytest.fixture
 def start(request):
-    def start(scenario="goto", without=("goal_sender",), **options):
-        context = viewed(describe_stack(Request(scenario, without=("referee", *without), **options)))
+    def start(scenario="goto", without=("goal_sender",), stack=None, **options):
+        context = viewed(stack or describe_stack(Request(scenario, without=("referee", *without), **options)))
         robot = context.__enter__()
         request.addfinalizer(lambda: context.__exit__(None, None, None))
         robot.board.viewers = 1
@@ -95,6 +98,22 @@ def test_the_joystick_keeps_off_a_wall_and_a_hold_that_has_ended_stays_so(start)
     assert ended == [(False, "the joystick was let go, because the link was too slow")]
 
 
+def test_the_joystick_ends_a_patrol_that_has_just_reached_a_place(start, tmp_path):
+    robot = start(stack=describe_navigation(Navigation(map="flat"), tmp_path)[0])
+    for name, place in {"here": robot.drive.pose[:2], "there": (3.0, 1.0)}.items():
+        assert robot.ask("put", kind="place", name=name, shape={"pose": list(place)})[0]
+    assert robot.ask("job", job="patrol", details={})[0]
+    robot.until(lambda: robot.nodes["bt_navigator"].goals.status.outcome == ARRIVED)
+    ended = robot.send("hold", grip="a")
+    for _ in range(25):
+        robot.send("push", grip="a", forward=0, left=1)
+        robot.run(0.2)
+    assert not ended and robot.says("driving by hand") and robot.drive.velocity.turn > 0
+    robot.send("release", grip="a")
+    robot.run(1)
+    assert ended == [(True, "")] and robot.says("ready") and robot.drive.velocity == STOP
+
+
 def test_what_a_dead_node_said_is_taken_away(start):
     robot = start(map="flat")
     robot.ask("put", kind="walls", name="door", shape={"corners": [[3, 0.5], [3, 1]]})
@@ -139,6 +158,17 @@ async def handshake(url, **headers):
                 return 101
         except aiohttp.WSServerHandshakeError as refusal:
             return refusal.status
+
+
+def test_a_run_waits_for_a_page_that_reloads():
+    board = Board()
+    with serving(board, port=0) as url:
+        assert not board.watched
+        asyncio.run(handshake(url + "live", Origin=url.rstrip("/")))
+    assert not board.viewers
+    for seconds, watched in [(9, True), (11, False)]:
+        with mock.patch("time.monotonic", return_value=board.left_at + seconds):
+            assert board.watched is watched
 
 
 def test_only_its_own_page_may_connect():

@@ -24,7 +24,11 @@ _STILL_CLOCK = """
 """
 _CAUGHT_UP = """async heartbeat => {
     const { link } = await import("./link.js");
-    while (link.state !== "live" || link.heartbeat !== heartbeat) await new Promise(go => setTimeout(go, 40));
+    const end = performance.now() + 120_000;
+    while (link.state !== "live" || link.heartbeat !== heartbeat) {
+        if (performance.now() > end) throw new Error("the page does not hear the server");
+        await new Promise(go => setTimeout(go, 40));
+    }
 }"""
 _ON_SCREEN = """async points => {
     await new Promise(go => requestAnimationFrame(() => requestAnimationFrame(go)));

@@ -11,7 +11,10 @@ const calm = matchMedia("(prefers-reduced-motion: reduce)");
 export const camera = { left: 0, top: 0, scale: 0, fitted: true };
 
 export const toScreen = ([x, y]) => [camera.left + x * camera.scale, camera.top - y * camera.scale];
-export const toMap = ([left, top]) => [(left - camera.left) / camera.scale, (camera.top - top) / camera.scale];
+export const toMap = ([left, top]) => [
+  (left - camera.left) / camera.scale,
+  (camera.top - top) / camera.scale,
+];
 
 export function centre() {
   const { left, top, width, height } = byId("free").getBoundingClientRect();
@@ -35,8 +38,16 @@ export function fit(points) {
   const across = FILL * Math.min(width / (east - west), height / (north - south));
   const scale = Math.min(Math.max(across, LEAST_SCALE), GREATEST_SCALE);
   const [left, top] = centre();
-  const wanted = { scale, left: left - (scale * (west + east)) / 2, top: top + (scale * (south + north)) / 2 };
-  const far = Math.hypot(wanted.left - camera.left, wanted.top - camera.top, (scale - camera.scale) * (east - west));
+  const wanted = {
+    scale,
+    left: left - (scale * (west + east)) / 2,
+    top: top + (scale * (south + north)) / 2,
+  };
+  const far = Math.hypot(
+    wanted.left - camera.left,
+    wanted.top - camera.top,
+    (scale - camera.scale) * (east - west),
+  );
   const share = far < 2 || !camera.scale || calm.matches ? 1 : 0.3;
   for (const key in wanted) camera[key] += share * (wanted[key] - camera[key]);
   return share < 1;

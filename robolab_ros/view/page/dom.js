@@ -14,7 +14,9 @@ export function element(kind, properties = {}, ...children) {
 }
 
 export function icon(name) {
-  const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  const [svg, path] = ["svg", "path"].map((tag) =>
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+  );
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.setAttribute("aria-hidden", "true");
   path.setAttribute("d", ICONS[name]);
@@ -23,7 +25,12 @@ export function icon(name) {
 }
 
 export function button(label, picture, onclick, { kind = "", ...properties } = {}) {
-  return element(kind ? `button.${kind}` : "button", { onclick, ...properties }, picture && icon(picture), label);
+  return element(
+    kind ? `button.${kind}` : "button",
+    { onclick, ...properties },
+    picture && icon(picture),
+    label,
+  );
 }
 
 export const group = (kind, ...children) => element(`div.${kind}`, {}, ...children);

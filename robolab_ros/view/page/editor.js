@@ -45,12 +45,25 @@ export function editor(item) {
   const { title, stem, shape } = KINDS[kind];
   const isNew = was === undefined;
   const robot = layers.robot?.data.pose ?? [];
-  const points = structuredClone(item.pose ?? item.corners ?? { place: robot.slice(0, 2), dock: robot }[kind] ?? []);
+  const points = structuredClone(
+    item.pose ?? item.corners ?? { place: robot.slice(0, 2), dock: robot }[kind] ?? [],
+  );
   const tool = shape === "pose" ? placing(points) : outlining(points, shape === "area");
-  const name = element("input", { type: "text", value: was ?? (stem ? unusedName(kind) : ""), maxLength: 60, enterKeyHint: "done" });
+  const name = element("input", {
+    type: "text",
+    value: was ?? (stem ? unusedName(kind) : ""),
+    maxLength: 60,
+    enterKeyHint: "done",
+  });
   name.onfocus = () => name.select();
   name.onkeydown = ({ key }) => key === "Enter" && name.blur();
-  const speed = element("input", { type: "range", min: 0.02, max: Math.max(0.5, item.speed ?? 0), step: 0.01, value: item.speed ?? 0.15 });
+  const speed = element("input", {
+    type: "range",
+    min: 0.02,
+    max: Math.max(0.5, item.speed ?? 0),
+    step: 0.01,
+    value: item.speed ?? 0.15,
+  });
   const speedShown = element("span", {}, `${speed.value} m/s`);
   speed.oninput = () => (speedShown.textContent = `${speed.valueAsNumber.toFixed(2)} m/s`);
 
@@ -78,7 +91,10 @@ export function editor(item) {
       note(kind === "dock" ? "Mark where the robot stands when docked, facing the dock." : HINTS[shape]),
       stem && element("label.field", {}, "Name", name),
       kind === "slow_zone" && element("label.field", {}, "Speed", speed, speedShown),
-      bound(() => Math.min(points.length, 2), (count) => group("row", buttons(count))),
+      bound(
+        () => Math.min(points.length, 2),
+        (count) => group("row", buttons(count)),
+      ),
     ],
   };
   return panel;
@@ -88,11 +104,15 @@ export function editor(item) {
 export function poseEditor() {
   const pose = [...(layers.robot?.data.pose ?? [])];
   const set = async () => (await request({ action: "pose", pose })) && close(panel);
-  const buttons = (given) => group("row", button("The robot is here", "pose", set, { kind: "primary", disabled: given < 3 }));
+  const buttons = (given) =>
+    group("row", button("The robot is here", "pose", set, { kind: "primary", disabled: given < 3 }));
   const panel = {
     ...placing(pose),
     title: "The robot's position",
-    content: [note("Tap where the robot is, and drag the ring to where it faces."), bound(() => pose.length, buttons)],
+    content: [
+      note("Tap where the robot is, and drag the ring to where it faces."),
+      bound(() => pose.length, buttons),
+    ],
   };
   return panel;
 }

@@ -16,7 +16,9 @@ export function listen(canvas, ontap, onchange) {
   canvas.onpointerdown = (event) => {
     const start = position(event);
     const gap = ({ at }) => distance(toScreen(at), start);
-    const [handle] = (sheet.panel?.handles?.() ?? []).filter((each) => gap(each) < REACH).sort((a, b) => gap(a) - gap(b));
+    const [handle] = (sheet.panel?.handles?.() ?? [])
+      .filter((each) => gap(each) < REACH)
+      .sort((a, b) => gap(a) - gap(b));
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, start);
     press = pointers.size === 1 && event.button === 0 ? { start, handle, moved: false } : undefined;

@@ -54,5 +54,13 @@ function paint(image, { origin, size }, free, occupied) {
   }
   context.putImageData(pixels, 0, 0);
   const corners = east ? rectangle([west, south], [east, north]) : [];
-  return { canvas, known: corners.map((corner) => from(origin, corner.map((cells) => (cells * size[0]) / width))) };
+  return {
+    canvas,
+    known: corners.map((corner) =>
+      from(
+        origin,
+        corner.map((cells) => (cells * size[0]) / width),
+      ),
+    ),
+  };
 }

@@ -16,17 +16,22 @@ export const KINDS = {
 };
 
 export const editable = (kind) => (KINDS[kind].onSite ? Boolean(layers.site) : offers("fences"));
-export const namesOf = (kind) => items().filter((item) => item.kind === kind).map(({ name }) => name);
+export const namesOf = (kind) =>
+  items()
+    .filter((item) => item.kind === kind)
+    .map(({ name }) => name);
 let listed = { items: [] };
 
 export function items() {
   const { site, fences } = layers;
-  if (site !== listed.site || fences !== listed.fences) listed = { site, fences, items: [...ofSite(site), ...ofFences(fences)] };
+  if (site !== listed.site || fences !== listed.fences)
+    listed = { site, fences, items: [...ofSite(site), ...ofFences(fences)] };
   return listed.items;
 }
 
 function ofSite(site) {
-  const each = (named, make) => Object.entries(named ?? {}).map(([name, value]) => ({ name, ...make(value) }));
+  const each = (named, make) =>
+    Object.entries(named ?? {}).map(([name, value]) => ({ name, ...make(value) }));
   return [
     ...each(site?.places, (pose) => ({ kind: "place", pose })),
     ...each(site?.rooms, (corners) => ({ kind: "room", corners })),

@@ -9,9 +9,16 @@ const DEAD_ZONE = 0.15; // of the travel, so that a thumb can drive straight
 
 export function drivePanel() {
   const knob = element("span.knob");
-  const pad = element("div.pad", { tabIndex: 0, role: "application", ariaLabel: "Joystick. Hold the arrow keys to drive." }, icon("pad"), knob);
+  const pad = element(
+    "div.pad",
+    { tabIndex: 0, role: "application", ariaLabel: "Joystick. Hold the arrow keys to drive." },
+    icon("pad"),
+    knob,
+  );
   const keys = new Set();
-  let grip, pointer, position = [0, 0];
+  let grip,
+    pointer,
+    position = [0, 0];
 
   function place(right, down) {
     position = [right, down].map((share) => share / Math.max(1, Math.hypot(right, down)));
@@ -19,7 +26,9 @@ export function drivePanel() {
   }
 
   function push() {
-    const [left, forward] = position.map((share) => (-Math.sign(share) * Math.max(Math.abs(share) - DEAD_ZONE, 0)) / (1 - DEAD_ZONE));
+    const [left, forward] = position.map(
+      (share) => (-Math.sign(share) * Math.max(Math.abs(share) - DEAD_ZONE, 0)) / (1 - DEAD_ZONE),
+    );
     if (link.state === "live") tell({ action: "push", grip, forward, left });
     else release();
   }
@@ -40,7 +49,8 @@ export function drivePanel() {
 
   function follow(event) {
     const { left, top, width, height } = pad.getBoundingClientRect();
-    if (event.pointerId === pointer) place((event.clientX - left - width / 2) / TRAVEL, (event.clientY - top - height / 2) / TRAVEL);
+    if (event.pointerId === pointer)
+      place((event.clientX - left - width / 2) / TRAVEL, (event.clientY - top - height / 2) / TRAVEL);
   }
 
   function steer() {

@@ -6,27 +6,50 @@ import { items } from "./items.js";
 import { layers } from "./link.js";
 import { areas, badge, circles, dots, lines, themed } from "./shapes.js";
 
-const ROOM_COLOURS = ["#3b9cf0", "#f2b23a", "#4fc08d", "#b583f0", "#f0857a", "#39c2cc"];
+const ROOM_COLOURS = ["#3b9cf0", "#f2b23a", "#f078b0", "#a583f0", "#f08a5a", "#8a9bb5"]; // no green, which is covered floor
 const SMALLEST_ROBOT = 9; // pixels of radius
 const cornersOf = (things, kind) => things.filter((each) => each.kind === kind).map(({ corners }) => corners);
 
 // A layer with `kinds` draws those items. Any other draws what the server has sent under its name.
+// `off` says whether it is hidden until the user chooses.
 export const LAYERS = {
-  map: { title: "Map", colour: "--wall", draw: (context, grid) => drawGrid(context, "map", grid, themed("--floor"), themed("--wall")) },
+  map: {
+    title: "Map",
+    colour: "--wall",
+    draw: (context, grid) => drawGrid(context, "map", grid, themed("--floor"), themed("--wall")),
+  },
   rooms: { title: "Rooms", colour: ROOM_COLOURS[0], kinds: ["room"], draw: rooms },
   covered: { title: "Covered floor", colour: "#22b573", draw: covered },
-  world: { title: "The simulator's true walls", colour: "#8b96a6", draw: world },
-  slow_zones: { title: "Slow zones", colour: "#e8930c", kinds: ["slow_zone"], draw: (context, zones) => areas(context, cornersOf(zones, "slow_zone"), 0.25, 1.5, [5, 4]) },
-  fences: { title: "Walls and no-go zones", colour: "--bad", kinds: ["walls", "keepout", "allowed"], draw: fences },
-  walkers: { title: "Simulated people", colour: "#a9713c", draw: (context, discs) => circles(context, discs, 0.25, 1.5) },
-  scan_fenced: { title: "Scan with the fences in it", colour: "#ff7a1a", off: true, draw: dots },
+  world: { title: "The simulator's true walls", colour: "#8b96a6", off: () => layers.site, draw: world },
+  slow_zones: {
+    title: "Slow zones",
+    colour: "#e8930c",
+    kinds: ["slow_zone"],
+    draw: (context, zones) => areas(context, cornersOf(zones, "slow_zone"), 0.25, 1.5, [5, 4]),
+  },
+  fences: {
+    title: "Walls and no-go zones",
+    colour: "--bad",
+    kinds: ["walls", "keepout", "allowed"],
+    draw: fences,
+  },
+  walkers: {
+    title: "Simulated people",
+    colour: "#a9713c",
+    draw: (context, discs) => circles(context, discs, 0.25, 1.5),
+  },
+  scan_fenced: { title: "Scan with the fences in it", colour: "#ff7a1a", off: () => true, draw: dots },
   scan: { title: "Laser scan", colour: "#00a8b8", draw: dots },
   segments: { title: "Lines found in the scan", colour: "#e5197d", draw: lines },
   circles: { title: "Circles found in the scan", colour: "#c23be0", draw: circles },
   plan: { title: "Planned path", colour: "#8257e6", draw: plan },
-  trail: { title: "Trail", colour: "#7d9cc9", draw: (context, trail) => lines(context, [[...trail, layers.robot?.data.pose ?? trail.at(-1)]], 2.5) },
-  local_plan: { title: "The driver's local path", colour: "#d9b300", off: true, draw: lines },
-  particles: { title: "The localizer's guesses", colour: "#7cb518", draw: dots },
+  trail: {
+    title: "Trail",
+    colour: "#7d9cc9",
+    draw: (context, trail) => lines(context, [[...trail, layers.robot?.data.pose ?? trail.at(-1)]]),
+  },
+  local_plan: { title: "The driver's local path", colour: "#d9b300", off: () => true, draw: lines },
+  particles: { title: "The localizer's guesses", colour: "#7cb518", off: () => layers.site, draw: dots },
   places: { title: "Places and dock", colour: "--good", kinds: ["place", "dock"], draw: places },
   goal: { title: "Goal", colour: "#6a3fd0", draw: (context, pose) => badge(context, pose, 11, "goal") },
   robot: { title: "Robot", colour: "--accent", draw: robot },
@@ -44,11 +67,8 @@ try {
   choices = localStorage;
 } catch {} // a browser that blocks cookies forgets them at a reload
 
-export const isShown = (name) => (choices[name] ?? (LAYERS[name].off ? "off" : "on")) === "on";
+export const isShown = (name) => (choices[name] ?? (LAYERS[name].off?.() ? "off" : "on")) === "on";
 export const setShown = (name, shown) => (choices[name] = shown ? "on" : "off");
-
-// A scenario shows the simulator's whole world. The owner of a site sees only what the robot has mapped.
-export const showsUnmapped = () => !(layers.site && layers.map);
 
 function rooms(context, all) {
   if (layers.map && isShown("map")) context.globalCompositeOperation = "source-atop"; // only on the mapped floor
@@ -64,7 +84,6 @@ function covered(context, grid) {
 }
 
 function world(context, { map, lines: walls, circles: posts }) {
-  if (!showsUnmapped()) context.globalCompositeOperation = "source-atop";
   context.globalAlpha = layers.map ? 0.5 : 1;
   if (map) drawGrid(context, "world", map, null, LAYERS.world.colour);
   lines(context, walls, 1.5);
@@ -91,7 +110,13 @@ function places(context, all) {
 // Its true outline, but never too small to find. It is grey once its pose is no longer known.
 function robot(context, { pose, radius, corners, fresh }) {
   const size = Math.max(radius, SMALLEST_ROBOT / camera.scale);
-  const placed = (points) => points.map((point) => from(pose, point.map((length) => (length * size) / radius)));
+  const placed = (points) =>
+    points.map((point) =>
+      from(
+        pose,
+        point.map((length) => (length * size) / radius),
+      ),
+    );
   if (!fresh) context.fillStyle = themed("--faint");
   circles(context, [[pose[0], pose[1], size + 7 / camera.scale]], 0.18, 0);
   context.strokeStyle = themed("--card");
@@ -99,5 +124,17 @@ function robot(context, { pose, radius, corners, fresh }) {
   else circles(context, [[pose[0], pose[1], size]], 1);
   const arrow = radius * (corners.length ? 0.4 : 0.6);
   context.fillStyle = themed("--card");
-  areas(context, [placed([[arrow, 0], [-0.7 * arrow, 0.75 * arrow], [-0.3 * arrow, 0], [-0.7 * arrow, -0.75 * arrow]])], 1, 0);
+  areas(
+    context,
+    [
+      placed([
+        [arrow, 0],
+        [-0.7 * arrow, 0.75 * arrow],
+        [-0.3 * arrow, 0],
+        [-0.7 * arrow, -0.75 * arrow],
+      ]),
+    ],
+    1,
+    0,
+  );
 }

@@ -6,7 +6,9 @@ const RECONNECT_AFTER = 10; // s without one; a link that has dropped may never 
 export const layers = {};
 export const link = { state: "connecting", heartbeat: 0, onchange: () => {} }; // the state may also be live, stalled, closed or refused
 const awaited = new Map(); // by id, what takes the answer to each request
-let socket, offset, lastId = 0;
+let socket,
+  offset,
+  lastId = 0;
 
 const now = () => Date.now() / 1000;
 export const offers = (action) => layers.offered?.includes(action) ?? false;

@@ -33,7 +33,8 @@ function refresh() {
 }
 
 for (const holder of document.querySelectorAll("[data-icon]")) holder.prepend(icon(holder.dataset.icon));
-for (const [id, { panel }] of Object.entries(TABS)) byId(id).onclick = () => (sheet.panel?.tab === id ? close() : open(panel()));
+for (const [id, { panel }] of Object.entries(TABS))
+  byId(id).onclick = () => (sheet.panel?.tab === id ? close() : open(panel()));
 byId("zoom-in").onclick = () => zoom(1.5);
 byId("zoom-out").onclick = () => zoom(1 / 1.5);
 byId("fit").onclick = () => (camera.fitted = true);

@@ -6,7 +6,12 @@ import { redraw } from "./map.js";
 import { themed } from "./shapes.js";
 
 // By the level in diagnostics.
-export const LEVELS = [["done", "well"], ["waiting", "warning"], ["failed", "error"], ["failed", "silent"]];
+export const LEVELS = [
+  ["done", "well"],
+  ["waiting", "warning"],
+  ["failed", "error"],
+  ["failed", "silent"],
+];
 export const health = () => (link.state === "live" ? layers.health : []);
 
 export function morePanel() {
@@ -27,7 +32,8 @@ export function morePanel() {
 }
 
 const list = (rows) => element("ul.list", {}, rows);
-const words = (title, detail) => element("span.words", {}, element("b", {}, title), detail && element("small", {}, detail));
+const words = (title, detail) =>
+  element("span.words", {}, element("b", {}, title), detail && element("small", {}, detail));
 
 function node([name, level, message]) {
   const [tone, meaning] = LEVELS[level] ?? LEVELS[2];

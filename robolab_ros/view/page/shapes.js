@@ -2,6 +2,7 @@
 import { camera } from "./camera.js";
 import { ICONS } from "./icons.js";
 
+const LONGEST_LABEL = 18; // characters
 const style = getComputedStyle(document.documentElement);
 export const themed = (colour) => (colour.startsWith("--") ? style.getPropertyValue(colour).trim() : colour);
 
@@ -86,13 +87,24 @@ export function badge(context, pose, radius, picture) {
 // `taken` lists the boxes on the screen that have a label. One that would lie on another moves down, or is left out.
 export function label(context, point, words, below, taken) {
   upright(context, point, () => {
-    const text = words.length > 24 ? `${[...words].slice(0, 23).join("")}…` : words;
-    const [x, y, half] = [point[0] * camera.scale, -point[1] * camera.scale, context.measureText(text).width / 2];
-    const isFree = (down) => taken.every((box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.y - y - down) > 14);
+    const text =
+      [...words].length > LONGEST_LABEL ? `${[...words].slice(0, LONGEST_LABEL - 1).join("")}…` : words;
+    const [x, y, half] = [
+      point[0] * camera.scale,
+      -point[1] * camera.scale,
+      context.measureText(text).width / 2 + 3,
+    ];
+    const isFree = (down) =>
+      taken.every((box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.y - y - down) > 14);
     const down = [below, -below, below + 16, -below - 16, below + 30].find(isFree);
     if (down === undefined) return;
     taken.push({ x, y: y + down, half });
-    Object.assign(context, { strokeStyle: themed("--floor"), lineWidth: 3, textAlign: "center", textBaseline: "middle" });
+    Object.assign(context, {
+      strokeStyle: themed("--floor"),
+      lineWidth: 3,
+      textAlign: "center",
+      textBaseline: "middle",
+    });
     context.strokeText(text, 0, down);
     context.fillText(text, 0, down);
   });

@@ -26,8 +26,12 @@ export function openSpot(point) {
   const where = `x ${point[0].toFixed(2)} m, y ${point[1].toFixed(2)} m`;
   const panel = {
     title: item ? item.name || "Dock" : "This spot",
-    content: [note(turns ? `${where}. Drag the ring to choose a heading.` : item ? KINDS[item.kind].title : where), group("row", buttons)],
-    sketch: () => (isFree ? { pose } : { corners: item.corners, closed: item.kind !== "walls", pose: item.pose }),
+    content: [
+      note(turns ? `${where}. Drag the ring to choose a heading.` : item ? KINDS[item.kind].title : where),
+      group("row", buttons),
+    ],
+    sketch: () =>
+      isFree ? { pose } : { corners: item.corners, closed: item.kind !== "walls", pose: item.pose },
     handles: () => (turns ? [headingHandle(pose)] : []),
   };
   open(panel);
