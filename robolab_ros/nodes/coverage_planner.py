@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PolygonStamped
 from nav_msgs.msg import OccupancyGrid, Path
-from sensor_msgs.msg import PointCloud2
+from sensor_msgs.msg import LaserScan, PointCloud2
 from std_msgs.msg import Bool, Float32
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
@@ -36,10 +36,12 @@ from robolab_ros.ros.messages.fences import fences_from_markers
 from robolab_ros.ros.messages.plans import PoseSpacing
 from robolab_ros.ros.nav2.footprint_topics import follow_footprint_topics
 from robolab_ros.ros.qos import LATCHED
+from robolab_ros.ros.sensing.scans import ScanReader
 from robolab_ros.ros.tf import TfListener
 
 _SAVE_PERIOD = 10.0  # s
 _STALE = 1.0  # s; an older pose says nothing of where the tool is
+_LOOK_PERIOD, _LOOK_REACH = 0.35, 0.6  # s between the scans that it takes, and m from the body
 _SETTLING = 1.0  # s between the first pose and the first plan, in which latched fences arrive
 
 
@@ -58,6 +60,7 @@ class DrivenCoverageParameters(CoverageParameters):
 @dataclass(frozen=True)
 class JobParameters(Parameters):
     base_frame: str = parameter("base_link", "Frame of the tool's centre; the map names its own")
+    odom_frame: str = parameter("odom", "Frame that does not jump, for deskewing scans")
     autostart: bool = parameter(True, "Begin as soon as there is a map and a pose", fixed=True)
     record_file: str = parameter("", "A map file that keeps the covered floor over a restart", fixed=True)
     follow_map: bool = parameter(
@@ -92,6 +95,7 @@ class CoveragePlannerNode(ManagedNode):
         self.subscribe(MarkerArray, "fences", self._on_fences, LATCHED)
         self.subscribe(PolygonStamped, "coverage_area", self._on_area)
         self.subscribe(PointCloud2, "blockages", self._tf.message_filter("blockages", self._on_blockages))
+        self._scans, self._looked_at = ScanReader(self, self._tf, self._on_scan, timeout=math.inf), -math.inf
         self.subscribe(Bool, "localized", self._on_localized, LATCHED)
         self.create_service(Trigger, "~/pause", self._on_pause)
         self.create_service(Trigger, "~/resume", self._on_resume)
@@ -196,6 +200,14 @@ class CoveragePlannerNode(ManagedNode):
             self._mission.blockages.add(frame.apply(points), self.now())
             self._job.due = True
 
+    def _on_scan(self, message: LaserScan) -> None:
+        time, radius = convert.seconds(message.header.stamp), self.settings.robot_radius
+        if self._mission and self._driver.id and not 0 <= time - self._looked_at < _LOOK_PERIOD:
+            pose = self._tf.pose(self._frame, self.job.base_frame, message.header.stamp)
+            points = self._scans.read(message, self.job.base_frame, self.job.odom_frame).beams(radius).points
+            self._mission.unmapped.add(pose.apply(points[np.hypot(*points.T) < radius + _LOOK_REACH]))
+            self._looked_at = time
+
     def _on_localized(self, message: Bool) -> None:
         self._job.set_localized(message.data)
 
@@ -230,15 +242,16 @@ class CoveragePlannerNode(ManagedNode):
             self._not_before = min(self._not_before, self.now() + _SETTLING)
             ready = known and not (self._planning or self._driver.paused) and self.now() >= self._not_before
             if ready and self._job.may_plan():
+                finishing = mission.is_nearly_done(self.settings.goal)
                 if self._newer_map:
                     self.guarded("map", self._take_map, self._newer_map)
-                self._start_planning(self._mission or mission, np.array(pose))
+                self._start_planning(self._mission or mission, np.array(pose), finishing)
         except TransformMissing as missing:
             mission.visit(None)
             self.health.problem("transform", f"waiting for a transform: {missing}", seconds=2)
 
-    def _start_planning(self, mission: Mission, start: Floats) -> None:
-        fences, area, settings, grid = self._fences, self._area, self.settings, mission.obstacles()
+    def _start_planning(self, mission: Mission, start: Floats, finishing: bool) -> None:
+        fences, area, settings, grid = self._fences, self._area, self.settings, mission.obstacles(finishing)
         if fences:
             fences = fences.transformed(self._tf.pose(self._frame, self._fence_frame or self._frame))
         if area is not None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.fences import Fences
@@ -11,11 +12,13 @@ from robolab_ros.core.grid import OCCUPIED, UNKNOWN, Grid
 from robolab_ros.core.planning.blockages import Blockages
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
 from robolab_ros.core.planning.coverage._raster import resampled
+from robolab_ros.core.planning.coverage._unmapped import UnmappedObstacles
 from robolab_ros.core.planning.coverage.plan import CoveragePlan, plan_coverage
 from robolab_ros.core.planning.coverage.record import CoverageRecord
 
 _LONGEST_STEP = 3.0  # tool radii; between two poses further apart the robot was carried or relocalized
 _LEAST_GAIN = 0.003  # of the floor; a plan that brings less is not worth another round
+_VISIBLE_PATCH = 0.6  # tool radii; a missed square this wide is worth another round, whatever the share
 _MOST_IDLE_ROUNDS = 3
 _UNMAPPED = 0.05  # of the floor; so much may lie under things that the driver avoids and the map lacks
 
@@ -23,7 +26,7 @@ _UNMAPPED = 0.05  # of the floor; so much may lie under things that the driver a
 class Mission:
     def __init__(self, grid: Grid, tool_radius: float) -> None:
         self.map, self.record = grid, CoverageRecord(grid, tool_radius)
-        self.blockages = Blockages()
+        self.blockages, self.unmapped = Blockages(), UnmappedObstacles(grid.resolution)
         self.plan: CoveragePlan | None = None  # the last one
         self._position: Floats | None = None
         self._idle_rounds = self._covered_before = 0
@@ -51,7 +54,7 @@ class Mission:
         """The same job on a new map in the same frame, or with another tool."""
         mission = Mission(grid, tool_radius)
         mission.record.include(self.record.covered, self.record.grid)
-        mission.blockages, mission._position = self.blockages, self._position
+        mission.blockages, mission.unmapped, mission._position = self.blockages, self.unmapped, self._position
         mission._idle_rounds, mission._covered_before = self._idle_rounds, self._covered_before
         return mission
 
@@ -62,9 +65,14 @@ class Mission:
             driven = last is not None and math.dist(last, position) <= _LONGEST_STEP * self.record.tool_radius
             self.record.add([last, position] if last is not None and driven else [position])
 
-    def obstacles(self) -> Grid:
-        """The map, with all that has blocked the robot drawn in."""
-        return self.blockages.drawn_on(self.map, -math.inf)
+    def obstacles(self, finishing: bool = False) -> Grid:
+        """The map, with all that has blocked the robot drawn in.
+
+        The driver gives unmapped things a wide berth, so a `finishing` plan goes closely round those too.
+        An earlier one must not: someone who once stood in a doorway would close a whole room.
+        """
+        grid = self.blockages.drawn_on(self.map, -math.inf)
+        return self.unmapped.drawn_on(grid, self.record) if finishing else grid
 
     def what_is_left(
         self, grid: Grid, start: Floats, parameters: CoverageParameters, fences: Fences, area: Floats | None
@@ -75,7 +83,10 @@ class Mission:
     def accept(self, plan: CoveragePlan, goal: float) -> bool:
         """Take a new plan. Returns whether it is worth driving."""
         self.plan = plan
-        return self.progress < goal and plan.share - self.progress >= _LEAST_GAIN
+        if self.progress < goal and plan.share - self.progress >= _LEAST_GAIN:
+            return True
+        side = max(round(_VISIBLE_PATCH * self.record.tool_radius / plan.grid.resolution), 2)
+        return bool(ndimage.binary_erosion(plan.covered & ~self.record.covered, np.ones((side, side))).any())
 
     def end_round(self) -> None:
         """The driver has finished a plan, or has given it up."""
@@ -87,6 +98,7 @@ class Mission:
     def try_afresh(self) -> None:
         """What blocked the robot may have gone by now."""
         self.blockages.clear()
+        self.unmapped.clear()
         self._idle_rounds = 0
 
     def as_grid(self) -> Grid:
