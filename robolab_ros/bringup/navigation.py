@@ -12,7 +12,7 @@ from scipy.ndimage import distance_transform_edt
 
 from robolab_ros.bringup._navigation_report import robot_report
 from robolab_ros.bringup._navigation_robot import named_robot, stated_robot
-from robolab_ros.bringup.navigation_site import open_site, site_folder, site_settings
+from robolab_ros.bringup.navigation_site import open_site, site_folder, site_settings, site_world
 from robolab_ros.bringup.stack import Request, Stack, describe_stack
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.pose import Pose
@@ -38,7 +38,6 @@ _CONFIGURED = (
     "virtual_walls",
 )
 _AMCL_FRAMES = {"map_frame": "global_frame_id", "odom_frame": "odom_frame_id", "base_frame": "base_frame_id"}
-_SITE_WORLD = "docked_flat"
 _ROOM_TO_START = 0.1  # m round the body
 
 
@@ -104,13 +103,10 @@ def describe_navigation(wanted: Navigation, folder: Path) -> tuple[Stack, str]:
 
 
 def _at_site(wanted: Navigation, site: SiteFolder) -> Navigation:
-    """A site that began with a map is simulated on that map, and any other in the flat that has a dock."""
     if not wanted.use_localization:
         raise InputError("a site keeps its own map and pose, so it cannot do without localization")
     slam = open_site(site, wanted.map, wanted.fences, wanted.slam)
-    world = wanted.world
-    if wanted.sim != "none" and not world and (slam or site.mapper_state.exists()):
-        world = _SITE_WORLD
+    world = wanted.world if wanted.sim == "none" else site_world(site, wanted.world, slam)
     return replace(wanted, slam=slam, map=None if slam else str(site.map), fences=None, world=world)
 
 

@@ -13,11 +13,13 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.site.site import Site
 from robolab_ros.formats.fences import load_fences, save_fences
 from robolab_ros.formats.maps import load_map, save_map
-from robolab_ros.formats.output import remove_abandoned
-from robolab_ros.formats.shipped import find_file
+from robolab_ros.formats.output import remove_abandoned, write_text
+from robolab_ros.formats.shipped import find_file, shipped_names
 from robolab_ros.formats.sites import SiteFolder, load_site, save_site
-from robolab_ros.formats.text import blame
+from robolab_ros.formats.text import blame, read_text
 
+_DEFAULT_WORLD = "docked_flat"
+_LONGEST_PATH = 1_000_000  # bytes
 # m. The mapper marks a cell that even a few returns end in, so a wall lies half a cell and two sigmas deep.
 _MAPPED_WALL_DEPTH = 0.045
 
@@ -77,6 +79,23 @@ def _take_map(folder: SiteFolder, name: str) -> None:
     own = load_map(folder.map) if folder.map.exists() else None
     if own is None or own.cells.shape != grid.cells.shape or (own.cells != grid.cells).any():
         raise InputError(f"{folder.path} has a map of its own: leave --map out, or begin another site")
+
+
+def site_world(folder: SiteFolder, given: str | None, slam: bool) -> str | None:
+    """The world to simulate: the given one, or the last. Else a site with a map is simulated on that."""
+    if given:
+        name = (
+            given if given in shipped_names("worlds") else str(find_file(given, "worlds", "world").resolve())
+        )
+    elif folder.world.exists():
+        with blame(folder.world):
+            return read_text(folder.world, _LONGEST_PATH).strip()
+    elif slam:
+        name = _DEFAULT_WORLD
+    else:
+        return None
+    write_text(folder.world, f"{name}\n")
+    return name
 
 
 def site_settings(folder: SiteFolder | None, slam: bool) -> dict[str, Any]:

@@ -53,6 +53,11 @@ class SiteFolder:
     def job(self) -> Path:
         return self.path / "job.json"
 
+    @property
+    def world(self) -> Path:
+        """The name of the world in which it was last simulated."""
+        return self.path / "simulated_world.txt"
+
 
 def load_site(path: str | Path) -> Site:
     with blame(path):

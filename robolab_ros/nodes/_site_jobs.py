@@ -18,7 +18,7 @@ from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.jobs import CANCELLED, Cause, Outcome
+from robolab_ros.core.jobs import CANCELLED, REPLACED, Cause, Outcome
 from robolab_ros.core.site.jobs import SiteJob
 from robolab_ros.core.site.robot import SiteParameters, SiteRobot
 from robolab_ros.core.site.runner import JobRunner
@@ -31,7 +31,6 @@ from robolab_ros.ros.qos import LATCHED, SENSOR
 from robolab_ros.ros.tf import TfListener
 
 _STALE = 3.0  # s; an older pose is not known
-_OWN_ECHOES = 1.0  # s after a step in which news of the driver may still be about that step
 _WAY_HOME_PERIOD = 10.0  # s
 _PLUGGED_IN = BatteryState.POWER_SUPPLY_STATUS_CHARGING, BatteryState.POWER_SUPPLY_STATUS_FULL
 
@@ -51,7 +50,10 @@ class SiteJobs(ManagedNode):
         self._fences, self._fence_frame = Fences(), ""
         self._fenced: Grid | None = None
         self._way_home: tuple[Grid, Pose, Floats] | None = None  # the distances on that map to that dock
-        self._way_home_due = self._busy_at = -math.inf  # s
+        self._way_home_due = -math.inf  # s
+        self._driver_had = self._intruder = (
+            ""  # ids of the driver's jobs: before ours began, and between its steps
+        )
         self.navigator = self._client(PoseStamped, "goal_pose", "goal_status")
         self.driver = self._client(Path, "plan", "controller/goal_status")
         self._coverage = self._client(PolygonStamped, "coverage_area", "coverage_area/goal_status")
@@ -93,6 +95,7 @@ class SiteJobs(ManagedNode):
     def update_job(self) -> None:
         """Call it a few times a second."""
         worker, now = self.worker, self.now()
+        self._yield_to_others()
         try:
             worker.pose, age = self.tf.latest(self.frames.map_frame, self.frames.base_frame)
             self.lacking = "waiting for the robot's pose" if age > _STALE else ""
@@ -104,9 +107,20 @@ class SiteJobs(ManagedNode):
                 self.runner.update(now, self.navigator.paused)
         except TransformMissing:
             self.lacking = "waiting for the robot's pose"
-        self._busy_at = now if worker.busy else min(self._busy_at, now)
         if worker.battery.is_silent(now):
             self.health.problem("battery", "the battery has stopped reporting", seconds=2)
+
+    def _yield_to_others(self) -> None:
+        """Between two steps, as while it charges, a job on the driver is somebody else's.
+
+        It has to be seen twice, since news of the last step's plan may come late.
+        """
+        status, seen = self.driver.status, self._intruder
+        self._intruder = status.id if status and status.running and not self.worker.busy else ""
+        if not self.runner.job:
+            self._driver_had = self._intruder
+        elif seen == self._intruder not in ("", self._driver_had):
+            self.runner.end(REPLACED)
 
     def _client(self, kind: Any, topic: str, status_topic: str) -> JobClient:
         client: JobClient = JobClient(
@@ -124,8 +138,7 @@ class SiteJobs(ManagedNode):
         if outcome.cause is Cause.CANCELLED:
             self.runner.end(outcome)
         elif outcome.cause is Cause.REPLACED:
-            standing = not self.worker.busy and self.now() - self._busy_at > _OWN_ECHOES
-            if ours or standing or client is self.navigator:
+            if ours or client is self.navigator:
                 self.runner.end(outcome)
         elif ours:
             self.worker.answer = outcome
