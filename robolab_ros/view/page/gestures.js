@@ -7,6 +7,13 @@ const TAP_SLACK = 8; // pixels
 export const REACH = 22; // pixels round a point, for a thumb
 export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
+// Left to the browser, a tap would also click the button that it has just put under the finger. And a swipe would
+// become a fling, which swallows the next tap, even one on Stop.
+export function claimTouches(target) {
+  target.addEventListener("touchstart", (event) => event.preventDefault());
+  target.oncontextmenu = (event) => event.preventDefault();
+}
+
 export function listen(canvas, ontap, onchange) {
   const pointers = new Map(); // where each is on the screen
   let press; // of a lone pointer: { start, handle, moved }
@@ -19,6 +26,7 @@ export function listen(canvas, ontap, onchange) {
     const [handle] = (sheet.panel?.handles?.() ?? [])
       .filter((each) => gap(each) < REACH)
       .sort((a, b) => gap(a) - gap(b));
+    document.querySelector("input:focus")?.blur(); // which puts a phone's keyboard away
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, start);
     press = pointers.size === 1 && event.button === 0 ? { start, handle, moved: false } : undefined;
@@ -45,9 +53,7 @@ export function listen(canvas, ontap, onchange) {
     onchange();
   };
 
-  // The click that follows a touch would press whatever button the tap has just put under the finger.
-  canvas.addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
-  canvas.oncontextmenu = (event) => event.preventDefault();
+  claimTouches(canvas);
   canvas.onfocus = canvas.onblur = onchange;
 
   canvas.onwheel = (event) => {

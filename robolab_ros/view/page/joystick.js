@@ -1,6 +1,6 @@
 // The Drive tab. The robot moves only while the knob, or an arrow key, is held and the link is live.
 import { element, icon, note } from "./dom.js";
-import { ARROWS } from "./gestures.js";
+import { ARROWS, claimTouches } from "./gestures.js";
 import { ask, link, tell } from "./link.js";
 import { toast } from "./status.js";
 
@@ -67,7 +67,7 @@ export function drivePanel() {
   };
   pad.onpointermove = follow;
   pad.onlostpointercapture = (event) => event.pointerId === pointer && release();
-  pad.oncontextmenu = (event) => event.preventDefault();
+  claimTouches(pad);
   pad.onkeydown = (event) => {
     if (!(event.key in ARROWS)) return;
     event.preventDefault();
