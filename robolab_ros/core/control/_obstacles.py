@@ -40,7 +40,7 @@ class Obstacles:
         self.fencing, self.seen, self.movers = Fencing(Fences()), SeenSpace(), Movers()
         self.map, self.checks = StaticLayer(), ScanChecks()
         self.slip_marks, self._slipped = _NONE, -math.inf  # what the wheels have spun on, and when last (s)
-        self.bodies, self._standing = _NONE, StandingPeople()  # the outlines of those who may stand there
+        self.bodies, self.standing = _NONE, StandingPeople()  # the outlines of those who may stand there
         self.too_narrow = _NONE  # gaps that looked wide enough and were not
         self._parts: tuple[Floats, ...] = (_NONE,) * 6  # those of the last `points`
         self._everything: Floats = _NONE
@@ -133,7 +133,7 @@ class Obstacles:
         self.clear_marks()
         self._memories, self._newest, self.seen, self.movers = {}, {}, SeenSpace(), Movers()
         self.slip_marks, self.checks = _NONE, ScanChecks()
-        self.bodies, self._standing = _NONE, StandingPeople()
+        self.bodies, self.standing = _NONE, StandingPeople()
         self.map.forget()
 
     def clear(self, settings: DriverParameters, region: Region | None = None) -> None:
@@ -161,8 +161,8 @@ class Obstacles:
     def _outline_people(self, scan: Observation, moving: Mask, settings: DriverParameters) -> None:
         self.bodies = _NONE
         if settings.person_radius:
-            self._standing.observe(scan, moving, self.map.walls, self.remembered)
-            if len(places := self._standing.places):
+            self.standing.observe(scan, moving, self.map.walls, self.remembered)
+            if len(places := self.standing.places):
                 gaps_to_body = settings.body.distance(scan.pose.inverse().apply(places))
                 radii = np.minimum(settings.person_radius, gaps_to_body - settings.safety_margin / 2)
                 self.bodies = (places[:, None] + radii[:, None, None] * _RING).reshape(-1, 2)

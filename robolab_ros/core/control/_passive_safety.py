@@ -12,6 +12,19 @@ from robolab_ros.core.jit import kernel
 _STEPS = 8  # to the standstill
 _MARGIN, _SWERVE = 0.08, 0.4  # m by which a track may be off, and m/s by which that grows
 _CLOSING = 0.03  # m/s
+_SETTING_OFF, _NOTICING = 1.2, 0.3  # m/s at which someone walks off, and s until the tracker knows it
+
+
+def speed_toward(places: Floats, pose: Pose, reaction: float, settings: DriverParameters) -> float:
+    """From which it stands before someone who sets off from one of those places (n, 2) can meet it."""
+    if not len(places):
+        return math.inf
+    local = pose.inverse().apply(places)
+    time = (settings.body.distance(local) - settings.person_radius) / _SETTING_OFF - _NOTICING - reaction
+    share = np.maximum(
+        local[:, 0] / np.maximum(np.hypot(*local.T), 1e-6), 1e-6
+    )  # of its speed that nears them
+    return float(np.maximum(settings.max_acceleration * time, _CLOSING / share).min())
 
 
 def could_run_into(

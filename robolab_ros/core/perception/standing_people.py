@@ -14,6 +14,7 @@ _NEAR = 2.5  # m; further off, a shin is too few beams wide to be measured
 _ON_THE_MAP = 0.1  # m from a mapped surface, beside the cluster's own radius
 _SAME = 0.25  # m
 _UNSEEN_FOR = 2.0  # s
+_SETTLED_AFTER = 6.0  # s; who has stood for less may only have paused
 _FURNITURE_AFTER = 45.0  # s in one place
 
 
@@ -30,6 +31,7 @@ class StandingPeople:
 
     def __init__(self) -> None:
         self.places: Floats = np.empty((0, 2))  # in odom
+        self.unsettled = self.places  # those of them who may walk on at any moment
         self._candidates: list[_Candidate] = []
 
     def observe(self, scan: Observation, moving: Mask, walls: Floats, remembered: Floats) -> None:
@@ -50,7 +52,8 @@ class StandingPeople:
             if abs(now - one.seen) < _UNSEEN_FOR and _is_near(remembered, one.place, _RADII[1])
         ]
         places = [one.place for one in self._candidates if now - one.since < _FURNITURE_AFTER]
-        self.places = np.reshape(places, (-1, 2))
+        unsettled = [one.place for one in self._candidates if now - one.since < _SETTLED_AFTER]
+        self.places, self.unsettled = np.reshape(places, (-1, 2)), np.reshape(unsettled, (-1, 2))
 
 
 def _clusters(scan: Observation, moving: Mask) -> Floats:

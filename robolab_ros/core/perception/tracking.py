@@ -33,7 +33,7 @@ _MAX_TRACKS, _MAX_SOURCES = 100, 16
 @dataclass(frozen=True)
 class TrackerParameters(Parameters):
     min_mover_speed: float = parameter(0.2, "Anything slower counts as standing", "m/s", 0.01, 10.0)
-    max_mover_speed: float = parameter(2.5, "Anything faster is not followed", "m/s", 0.1, 50.0)
+    max_mover_speed: float = parameter(4.0, "Anything faster is not followed", "m/s", 0.1, 50.0)
     mover_acceleration: float = parameter(2.0, "Deviation of a mover's acceleration", "m/s^2", 0.01, 100.0)
     min_mover_radius: float = parameter(
         0.25, "A mover is at least this wide: more than its legs", "m", 0.0, 5.0
