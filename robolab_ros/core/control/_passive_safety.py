@@ -10,7 +10,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
 
 _STEPS = 8  # to the standstill
-_MARGIN, _SWERVE = 0.08, 0.4  # m by which a track may be off, and m/s by which that grows
+_MARGIN = 0.18  # m by which a track may be off
+_SWERVE = 0.25, 0.25  # m/s by which that grows, and the share of their speed that adds to it
 _CLOSING = 0.03  # m/s
 _SETTING_OFF, _NOTICING = 1.2, 0.3  # m/s at which someone walks off, and s until the tracker knows it
 
@@ -39,24 +40,24 @@ def could_run_into(
         return False
     braking = speed / settings.max_acceleration
     arc = np.array([*pose, distance, turn, reaction, braking], float)
-    places, radii = _relative_places(movers, arc, float(settings.robot_radius))
+    places, radii, swerves = _relative_places(movers, arc, float(settings.robot_radius))
     if not len(radii):
         return False
     before, after = settings.body.distance(places) - radii
     times = (reaction + braking) * np.arange(1, _STEPS + 1)[:, None] / _STEPS
-    return bool(((after < _MARGIN + _SWERVE * times) & (before - after > _CLOSING * times[0])).any())
+    return bool(((after < _MARGIN + swerves * times) & (before - after > _CLOSING * times[0])).any())
 
 
 @kernel
-def _relative_places(movers: Floats, arc: Floats, radius: float) -> tuple[Floats, Floats]:
+def _relative_places(movers: Floats, arc: Floats, radius: float) -> tuple[Floats, Floats, Floats]:
     """Where those who come near are (2, steps, m, 2), from the base before and after each of its steps."""
     x, y, yaw, distance, turn, reaction, braking = arc
     duration = reaction + braking
-    away = (
-        np.hypot(movers[:, 0] - x, movers[:, 1] - y)
-        - (np.hypot(movers[:, 2], movers[:, 3]) + _SWERVE) * duration
-    )
-    near = movers[away < abs(distance) + radius + _MARGIN + movers[:, 4]]
+    speeds = np.hypot(movers[:, 2], movers[:, 3])
+    swerves = _SWERVE[0] + _SWERVE[1] * speeds
+    away = np.hypot(movers[:, 0] - x, movers[:, 1] - y) - (speeds + swerves) * duration
+    chosen = away < abs(distance) + radius + _MARGIN + movers[:, 4]
+    near = movers[chosen]
     places = np.empty((2, _STEPS, len(near), 2))
     for side, step, i in np.ndindex(2, _STEPS, len(near)):
         time, theirs = duration * (step + side) / _STEPS, duration * (step + 1) / _STEPS
@@ -67,4 +68,4 @@ def _relative_places(movers: Floats, arc: Floats, radius: float) -> tuple[Floats
         dy = near[i, 1] + theirs * near[i, 3] - y - chord * math.sin(yaw + half)
         cos, sin = math.cos(yaw + 2 * half), math.sin(yaw + 2 * half)
         places[side, step, i, 0], places[side, step, i, 1] = cos * dx + sin * dy, cos * dy - sin * dx
-    return places, near[:, 4].copy()
+    return places, near[:, 4].copy(), swerves[chosen]

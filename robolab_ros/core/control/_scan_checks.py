@@ -10,7 +10,8 @@ import numpy as np
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control.controller import CommandTiming
 from robolab_ros.core.control.parameters import DriverParameters
-from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.core.perception.blind_sectors import BlindSectors
 from robolab_ros.core.perception.observations import Coverage, Observation
@@ -38,10 +39,10 @@ class ScanChecks:
         return [sector for finder in self._blind.values() for sector in finder.sectors]
 
     @property
-    def blind_ahead(self) -> list[Coverage]:
-        return [
-            sector for sector in self.blind if abs(wrap_angle(sector.sensor.yaw)) < sector.width / 2 + _AHEAD
-        ]
+    def blindness_ahead(self) -> Outcome | None:
+        """Why it must not drive forward, if a sector hides floor that it would drive onto."""
+        ahead = (sector for sector in self.blind if abs(sector.sensor.yaw) < sector.width / 2 + _AHEAD)
+        return next((Outcome(Cause.NO_SENSOR, sector.reason) for sector in ahead), None)
 
     @property
     def test_turn(self) -> float:

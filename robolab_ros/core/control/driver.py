@@ -263,12 +263,12 @@ class Driver:
             return self.velocity
         wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
         wanted = self.monitor.limited(wanted, pose, settings)
-        blind = self._obstacles.checks.blind_ahead if wanted.forward > 0 else []
-        command = self._guard.checked(wanted, self._state, timing, [*silent, *blind], job.padding)
+        blind = self._obstacles.checks.blindness_ahead if wanted.forward > 0 else None
+        if blind:
+            self._escapes.on_blindness(blind, timing.effect_time)
+        command = self._guard.checked(STOP if blind else wanted, self._state, timing, silent, job.padding)
         self.velocity = STOP if self.monitor.hold else command
-        if self.waiting_for in (sector.reason for sector in blind):
-            self._escapes.on_blindness(Outcome(Cause.NO_SENSOR, self.waiting_for), timing.effect_time)
-        self._review(job)
+        self._review(job, blind)
         return self.velocity
 
     def plan_ahead(self, pose: Pose, period: float) -> None:
@@ -363,9 +363,9 @@ class Driver:
             self.finish(Outcome(Cause.CONTROLLER, str(error)))
             return None
 
-    def _review(self, job: Job) -> None:
+    def _review(self, job: Job, blind: Outcome | None) -> None:
         """After a command: whether the job is over, waits, or needs a recovery."""
-        silent = Outcome(Cause.NO_SENSOR, self.waiting_for) if self.waiting_for else None
+        silent = Outcome(Cause.NO_SENSOR, self.waiting_for) if self.waiting_for else blind
         self.waiting = self.base.fault or silent or self.monitor.hold or job.waiting
         if self._guard.held_for > _OBSTRUCTED:
             job.on_obstruction(self._guard.obstruction)
