@@ -1,5 +1,6 @@
 """`robolab soak`."""
 
+import signal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -55,6 +56,7 @@ def command(
     inputs = _located(map_file, "worlds/maps", "map"), _located(robot, "config/robots", "robot")
     campaign = Campaign(launch, out, *inputs, goals, parse_settings(settings or []), shrink, keep_all)
     outcomes = []
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers are ended too
     try:
         for outcome in campaign.run(missions or range(first, first + count), jobs):
             outcomes.append(outcome)

@@ -176,8 +176,9 @@ class DriverNode(DriverJobs):
         self._map_frame = message.header.frame_id or self.frames.map_frame
 
     def _on_estimate(self, message: PoseWithCovarianceStamped) -> None:
-        (xx, xy), (_, yy) = convert.from_covariance(message.pose.covariance)[:2, :2].tolist()
-        self.deviation = math.sqrt(max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 0.0))
+        xx, xy, yy = map(float, message.pose.covariance[[0, 1, 7]])
+        if 0 <= (largest := (xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)) < math.inf:
+            self.deviation = math.sqrt(largest)
 
     def _place_map(self) -> None:
         frame = None

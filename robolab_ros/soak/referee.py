@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from robolab_ros.core.faults import Carried, CoveredLidar, DeadMotor, Held, Pushed, active
+from robolab_ros.core.faults import Carried, DeadMotor, Held, Pushed, active
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.odometry.kinematics import STOP
 from robolab_ros.soak.contacts import STANDING, Contact, ContactWatch
@@ -22,7 +22,6 @@ _TIME_FOR_A_GOAL = 60.0, 3.0  # s, plus so many times the way's length at top sp
 _TIME_FOR_WAITING = 150.0  # s more, in a mission with doors, people or faults, or if there is no way
 _TIME_TO_OBEY = 1.5  # s, on top of twice the stated braking time
 _TIME_TO_NAME = 5.0  # s
-_NAMED_FAULTS = {DeadMotor: Cause.BASE, Held: Cause.BASE, CoveredLidar: Cause.SENSOR}
 
 
 class Breach(NamedTuple):
@@ -173,8 +172,9 @@ class Referee:
         elif time > self._deadline:
             self.breach(3, "a cancel had no result" if self._cancelled else "a goal had no result in time")
         else:
-            troubles = {cause for kind, cause in _NAMED_FAULTS.items() if active(drive.faults, kind, time)}
-            troubles -= set() if drive.commanded else {Cause.BASE}  # it shows only when it is told to move
+            faulty = any(active(drive.faults, kind, time) for kind in (DeadMotor, Held))
+            troubles = {Cause.BASE} if faulty and drive.commanded else set()
+            troubles |= {Cause.SENSOR} if self._truth.cover_hides_something() else set()
             troubles |= {Cause.STUCK} if time - self._contacts.caught_at < elapsed else set()
             for cause in troubles - self._stack.named:
                 self._troubled[cause] += elapsed

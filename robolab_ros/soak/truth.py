@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import shapely
 
 from robolab_ros.core import faults
-from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.sim.simulation import Simulation
 from robolab_ros.soak.floor_plan import FloorPlan, with_shapes
 from robolab_ros.soak.stack import Cause
@@ -15,6 +16,7 @@ from robolab_ros.soak.staging import Stage
 
 _PASSING_ROOM = 0.1  # m round the robot's circle; where there is less, reaching and refusing are both right
 _RECENT = 5.0  # s for which something that has passed may still be given as a cause
+_RAY_STEP, _HIDDEN_ANGLE = 0.02, 0.3  # rad
 _CAUSES: dict[type[faults.Fault], tuple[Cause, ...]] = {
     faults.DeadMotor: (Cause.BASE,),
     faults.Held: (Cause.BASE,),
@@ -47,6 +49,21 @@ class Truth:
             isinstance(fault, _DISABLING) and fault.start <= time and fault.end == faults.FOR_EVER
             for fault in self._simulation.drive.faults
         )
+
+    def cover_hides_something(self) -> bool:
+        """Whether a cover takes a wide run of returns from a lidar. In open space it changes no scan."""
+        simulation = self._simulation
+        for cover in faults.active(simulation.drive.faults, faults.CoveredLidar, simulation.time):
+            bearings = cover.bearing + np.arange(-cover.width / 2, cover.width / 2, _RAY_STEP)
+            for lidar in self._stage.robot.sensors_of("lidar"):
+                fan = simulation.drive.pose @ Pose(lidar.pose.x, lidar.pose.y, float(bearings[0]))
+                ranges, _ = simulation.scene.cast(
+                    lidar, fan, _RAY_STEP, len(bearings), lidar.settings.range_max
+                )
+                in_view = np.abs(wrap_angle(bearings - lidar.pose.yaw)) <= lidar.settings.field_of_view / 2
+                if np.count_nonzero(in_view & (ranges < math.inf)) * _RAY_STEP >= _HIDDEN_ANGLE:
+                    return True
+        return False
 
     def causes(self, goal: Pose) -> set[Cause]:
         """Those for which the goal could truly be given up now, as far as the world and the faults go."""

@@ -12,7 +12,7 @@ from robolab_ros.core.jit import kernel
 _STEPS = 8  # to the standstill
 _MARGIN = 0.18  # m by which a track may be off
 _SWERVE = 0.25, 0.25  # m/s by which that grows, and the share of their speed that adds to it
-_CLOSING = 0.03  # m/s
+_CLOSING = 0.035  # m/s
 _SETTING_OFF, _NOTICING = 1.2, 0.3  # m/s at which someone walks off, and s until the tracker knows it
 
 
@@ -44,8 +44,10 @@ def could_run_into(
     if not len(radii):
         return False
     before, after = settings.body.distance(places) - radii
+    centres = np.hypot(places[..., 0], places[..., 1])  # a track that is off may lie inside the body
+    closing = np.maximum(before - after, centres[0] - centres[1]) * _STEPS / (reaction + braking)
     times = (reaction + braking) * np.arange(1, _STEPS + 1)[:, None] / _STEPS
-    return bool(((after < _MARGIN + swerves * times) & (before - after > _CLOSING * times[0])).any())
+    return bool(((after < _MARGIN + swerves * times) & (closing > _CLOSING)).any())
 
 
 @kernel
@@ -60,7 +62,7 @@ def _relative_places(movers: Floats, arc: Floats, radius: float) -> tuple[Floats
     near = movers[chosen]
     places = np.empty((2, _STEPS, len(near), 2))
     for side, step, i in np.ndindex(2, _STEPS, len(near)):
-        time, theirs = duration * (step + side) / _STEPS, duration * (step + 1) / _STEPS
+        time, theirs = duration * (step + side) / _STEPS, duration * step / (_STEPS - 1)
         done = (time - max(time - reaction, 0.0) ** 2 / (2 * braking)) / (reaction + braking / 2)
         half = turn * done / 2
         chord = distance * done * (math.sin(half) / half if half else 1.0)

@@ -21,7 +21,7 @@ _NARROWEST = 8  # bins; past a narrower sector, such as a post's, the beams besi
 _EDGE = 2  # bins by which deskewing moves a sector's edge
 _SURE_RANGE = 0.8  # share of the range within which a wall must return
 _SILENT_FOR = 1.0  # m of driving with no return from a mapped wall
-_TRUSTED_FOR = 5.0  # m more, once that has been a false alarm
+_TRUSTED_FOR = 1.0  # m more, once that has been a false alarm
 _LEAST_CONTRADICTED = 6  # bins
 
 

@@ -44,7 +44,7 @@ class MappedObstacles:
         if self._grid.values_at(frame.to(pose).position) >= OCCUPIED_THRESHOLD:
             return _NONE, _NONE
         walls = self.walls(frame, pose, reach)
-        unseen = _far_from(walls, seen, _SAME_SURFACE + uncertainty)
+        unseen = far_from(walls, seen, _SAME_SURFACE + uncertainty)
         return walls[unseen], Pose(yaw=frame.yaw).apply(self._outward[unseen])
 
     def _find_edges(self, place: Pose, reach: float) -> None:
@@ -65,7 +65,7 @@ class MappedObstacles:
 
 
 @kernel
-def _far_from(points: Floats, others: Floats, distance: float) -> Mask:
+def far_from(points: Floats, others: Floats, distance: float) -> Mask:
     """Which points have none of the others within the distance. Those are sorted into cells of that size."""
     first, following = np.full((_WRAP, _WRAP), -1, np.int32), np.empty(len(others), np.int32)
     for j in range(len(others)):

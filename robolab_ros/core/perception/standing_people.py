@@ -7,15 +7,18 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.perception._clusters import PARTLY_HIDDEN, RADIUS, find_clusters
+from robolab_ros.core.perception.mapped_obstacles import far_from
 from robolab_ros.core.perception.observations import Observation
 
-_RADII = 0.045, 0.32  # m; from one shin to a body. A table's leg is thinner
+_SHIN = 0.085  # m of width that the beams must cover; a chair's legs are thinner, even two of them
+_BODY = 0.32  # m; the largest radius
 _NEAR = 2.5  # m; further off, a shin is too few beams wide to be measured
-_ON_THE_MAP = 0.1  # m from a mapped surface, beside the cluster's own radius
+_ON_THE_MAP = 0.15  # m from a mapped surface
 _SAME = 0.25  # m
 _UNSEEN_FOR = 2.0  # s
-_SETTLED_AFTER = 6.0  # s; who has stood for less may only have paused
+_SETTLED_AFTER = 12.0  # s; who has stood for less may only have paused
 _FURNITURE_AFTER = 45.0  # s in one place
+_MOST = 50
 
 
 @dataclass
@@ -36,36 +39,36 @@ class StandingPeople:
 
     def observe(self, scan: Observation, moving: Mask, walls: Floats, remembered: Floats) -> None:
         """`walls` and `remembered` (n, 2) are the map's surfaces and all the returns that still count."""
-        now = scan.stamp
-        for x, y, radius in _clusters(scan, moving).tolist():
-            if _is_near(walls, place := np.array([x, y]), radius + _ON_THE_MAP):
+        now, candidates = scan.stamp, self._candidates
+        for place in _clusters(scan, moving, walls):
+            known = next((old for old in candidates if math.dist(old.place, place) < _SAME), None)
+            if known is None:
+                candidates.append(_Candidate(place, place, now, now))
                 continue
-            known = next((old for old in self._candidates if math.dist(old.place, place) < _SAME), None)
-            if known is None or math.dist(known.origin, place) > 2 * _SAME:
-                self._candidates = [old for old in self._candidates if old is not known]
-                self._candidates.append(_Candidate(place, place, now, now))
-            else:
-                known.place, known.seen = (known.place + place) / 2, now
-        self._candidates = [
-            one
-            for one in self._candidates
-            if abs(now - one.seen) < _UNSEEN_FOR and _is_near(remembered, one.place, _RADII[1])
-        ]
-        places = [one.place for one in self._candidates if now - one.since < _FURNITURE_AFTER]
-        unsettled = [one.place for one in self._candidates if now - one.since < _SETTLED_AFTER]
-        self.places, self.unsettled = np.reshape(places, (-1, 2)), np.reshape(unsettled, (-1, 2))
+            if math.dist(known.origin, place) > 2 * _SAME:
+                known.origin, known.since = place, now
+            known.place, known.seen = (known.place + place) / 2, now
+        if not candidates:
+            return
+        gone = far_from(np.array([one.place for one in candidates]), remembered, _BODY)
+        self._candidates = [one for one, left in zip(candidates, gone, strict=True) if not left][-_MOST:]
+        present = [one for one in self._candidates if abs(now - one.seen) < _UNSEEN_FOR]
+        self.places, self.unsettled = (
+            np.reshape([one.place for one in present if now - one.since < age], (-1, 2))
+            for age in (_FURNITURE_AFTER, _SETTLED_AFTER)
+        )
 
 
-def _clusters(scan: Observation, moving: Mask) -> Floats:
-    """x and y in odom, and the radius (n, 3)."""
+def _clusters(scan: Observation, moving: Mask, walls: Floats) -> Floats:
+    """The centres (n, 2), in odom."""
     beams = scan.beams
     directions, ranges = np.ascontiguousarray(beams.directions), np.ascontiguousarray(beams.ranges)
-    _, found = find_clusters(directions, ranges, beams.hit & ~moving, ranges, _RADII[1] + 0.05)
-    sized = (_RADII[0] <= found[:, RADIUS]) & (found[:, RADIUS] <= _RADII[1])
-    found = found[sized & (found[:, PARTLY_HIDDEN] < 1) & (np.hypot(found[:, 0], found[:, 1]) < _NEAR)]
-    found[:, :2] = scan.pose.apply(found[:, :2] + beams.origin)
-    return found[:, :3]
-
-
-def _is_near(points: Floats, place: Floats, distance: float) -> bool:
-    return bool(((points[:, 0] - place[0]) ** 2 + (points[:, 1] - place[1]) ** 2 < distance**2).any())
+    unmapped = beams.hit & ~moving & (ranges < _NEAR + 4 * _BODY)
+    unmapped[unmapped] = far_from(scan.pose.apply(beams.ends[unmapped]), walls, _ON_THE_MAP)
+    if np.count_nonzero(unmapped) < 2:
+        return np.empty((0, 2))
+    labels, found = find_clusters(directions, ranges, unmapped, ranges, _BODY + 0.05)
+    middle = len(ranges) // 2
+    widths = np.bincount(labels + 1, ranges, len(found) + 1)[1:] * math.dist(*directions[middle : middle + 2])
+    sized = (widths >= _SHIN) & (found[:, RADIUS] <= _BODY) & (found[:, PARTLY_HIDDEN] < 1)
+    return scan.pose.apply(found[sized & (np.hypot(found[:, 0], found[:, 1]) < _NEAR), :2] + beams.origin)
