@@ -37,7 +37,7 @@ nodes:
     parameters: {autostart: false}
     remap: {goal_status: controller/goal_status}
   driver:
-    parameters: {follow_goals: false, hidden_walker_speed: 1.6, person_radius: 0.32}
+    parameters: {follow_goals: false, hidden_walker_speed: 1.6, person_radius: 0.3}
     remap: {goal_status: controller/goal_status, cancel: controller/cancel}
   site:
   lifecycle_manager:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from robolab_ros.core.control._obstacles import Obstacles
-from robolab_ros.core.control._passive_safety import could_run_into
+from robolab_ros.core.control._passive_safety import approaching_slowly, could_run_into
 from robolab_ros.core.control._seen_space import entered_points
 from robolab_ros.core.control.braking import is_clear, least_gap, safe_command
 from robolab_ros.core.control.controller import CommandTiming, ControlInput
@@ -32,10 +32,8 @@ class CollisionGuard:
         # Apart from the rest: someone who has come too near must not lower the gap that is kept from walls.
         people = self._obstacles.movers.returns
         least = least_gap(state.pose, people, settings) if len(people) else 0.0
-        movers, reaction = (
-            self._obstacles.movers.at(state.effect_time),
-            settings.command_timeout + timing.lateness,
-        )
+        movers = self._obstacles.movers.at(state.effect_time)
+        reaction = settings.command_timeout + timing.lateness
 
         def may_enter(distance: float, turn: float) -> bool:
             if len(people) and not is_clear(state.pose, distance, turn, people, least, settings):
@@ -54,8 +52,9 @@ class CollisionGuard:
                 return False
             return True
 
+        unsettled = self._obstacles.standing.unsettled if settings.person_radius else people[:0]
         command = safe_command(
-            wanted,
+            approaching_slowly(wanted, unsettled, state.pose, timing.delay + timing.lateness, settings),
             state.velocity,
             state.pose,
             state.near,

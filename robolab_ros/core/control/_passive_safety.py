@@ -8,24 +8,28 @@ from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
+from robolab_ros.core.odometry.kinematics import Velocity
 
 _STEPS = 8  # to the standstill
 _MARGIN = 0.18  # m by which a track may be off
 _SWERVE = 0.25, 0.25  # m/s by which that grows, and the share of their speed that adds to it
+_INSTANT = 0.1  # s
 _CLOSING = 0.035  # m/s
 _SETTING_OFF, _NOTICING = 1.2, 0.3  # m/s at which someone walks off, and s until the tracker knows it
 
 
-def speed_toward(places: Floats, pose: Pose, reaction: float, settings: DriverParameters) -> float:
-    """From which it stands before someone who sets off from one of those places (n, 2) can meet it."""
+def approaching_slowly(
+    wanted: Velocity, places: Floats, pose: Pose, reaction: float, settings: DriverParameters
+) -> Velocity:
+    """So slowed that it stands before someone who sets off from one of those places (n, 2) can meet it."""
     if not len(places):
-        return math.inf
-    local = pose.inverse().apply(places)
-    time = (settings.body.distance(local) - settings.person_radius) / _SETTING_OFF - _NOTICING - reaction
-    share = np.maximum(
-        local[:, 0] / np.maximum(np.hypot(*local.T), 1e-6), 1e-6
-    )  # of its speed that nears them
-    return float(np.maximum(settings.max_acceleration * time, _CLOSING / share).min())
+        return wanted
+    frames = pose.inverse(), pose.advance(*wanted.scaled(_INSTANT)).inverse()
+    now, next_ = settings.body.distance([frame.apply(places) for frame in frames])
+    time = (now - settings.person_radius) / _SETTING_OFF - _NOTICING - reaction
+    allowed = np.maximum(settings.max_acceleration * time, _CLOSING)
+    share = float((allowed / np.maximum((now - next_) / _INSTANT, allowed)).min())
+    return Velocity(share * wanted.forward, wanted.turn) if settings.body.is_disc else wanted.scaled(share)
 
 
 def could_run_into(

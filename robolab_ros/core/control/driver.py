@@ -18,7 +18,6 @@ from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._guard import CollisionGuard
 from robolab_ros.core.control._obstacles import Obstacles
-from robolab_ros.core.control._passive_safety import speed_toward
 from robolab_ros.core.control._patience import Patience
 from robolab_ros.core.control._speed_bounds import above_deadband, base_speed_limit, no_faster
 from robolab_ros.core.control._spin import Spin
@@ -339,13 +338,9 @@ class Driver:
     def _speed_limits(
         self, pose: Pose, settings: DriverParameters, timing: CommandTiming
     ) -> dict[str, float]:
-        unsettled = self._obstacles.standing.unsettled if settings.person_radius else NO_POINTS
         return {
             "the reach of its sensors": self._guard.sensor_speed_limit(settings, timing),
             "people": speed_limit_among(self.movers(timing.effect_time), pose, settings),
-            "someone who may set off": speed_toward(
-                unsettled, pose, timing.delay + timing.lateness, settings
-            ),
             "what it cannot see": self._obstacles.checks.speed_limit(self.route, settings, timing),
             "the base": base_speed_limit(self.base, settings),
             **self.speed_limits,

@@ -20,7 +20,7 @@ _BEARINGS = (np.arange(_BINS) + 0.5) * _STEP - math.pi
 _NARROWEST = 8  # bins; past a narrower sector, such as a post's, the beams beside it see enough
 _EDGE = 2  # bins by which deskewing moves a sector's edge
 _SURE_RANGE = 0.8  # share of the range within which a wall must return
-_SILENT_FOR = 1.0  # m of driving with no return from a mapped wall
+_SILENT_FOR = 1.0  # m of driving with no return, after which a mapped wall counts against a bin
 _TRUSTED_FOR = 1.0  # m more, once that has been a false alarm
 _LEAST_CONTRADICTED = 6  # bins
 
@@ -32,7 +32,7 @@ class BlindSectors:
         self.sectors: list[Coverage] = []
         self._blind = np.zeros(_BINS, bool)  # the silent runs that have suspects in them
         self._suspects = np.zeros(_BINS, bool)  # those that should have had a return
-        self._silent_for = np.full(_BINS, _SILENT_FOR)  # m driven while a return was due; none is proven yet
+        self._silent_for = np.full(_BINS, _SILENT_FOR)  # m driven with no return; none is proven yet
         self._last: tuple[Pose, Floats] | None = None  # a scan's pose, and each bin's nearest return
         self._has_no_returns = False  # else NaN may be this lidar's word for open space
         self._cropped: Mask | None = None  # not ahead, and void from the start, as a filter leaves it
@@ -65,7 +65,7 @@ class BlindSectors:
             return np.zeros(len(bins), bool)
 
         due = _directions_of((pose @ Pose(*beams.origin.tolist())).inverse().apply(walls), sure)
-        self._silent_for[due & silent] += pose.distance_to(before)
+        self._silent_for[silent] += pose.distance_to(before)
         sway = _EDGE + math.ceil(abs(wrap_angle(pose.yaw - before.yaw)) / _STEP)
         vanished, void = _surely_seen(earlier < sure, sway), silent & ~told & self._has_no_returns
         contradicted = vanished | (void & ~self._cropped) | (due & (self._silent_for >= _SILENT_FOR))

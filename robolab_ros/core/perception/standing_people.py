@@ -17,7 +17,7 @@ _ON_THE_MAP = 0.15  # m from a mapped surface
 _SAME = 0.25  # m
 _UNSEEN_FOR = 2.0  # s
 _SETTLED_AFTER = 12.0  # s; who has stood for less may only have paused
-_FURNITURE_AFTER = 45.0  # s in one place
+_FURNITURE_AFTER = 90.0  # s in one place
 _MOST = 50
 
 
