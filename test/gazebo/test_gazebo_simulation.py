@@ -139,3 +139,19 @@ def test_gazebos_depth_camera_leaves_a_low_box_in_memory_and_nothing_else():
             memory.observe(slicer.view, simulation.pose, robot.footprint, 0.015, 8.0)
     x, y = memory.points.T
     assert (x.min(), x.max(), y.min(), y.max()) == pytest.approx((1.5, 1.8, 0.2, 0.6), abs=0.05)
+
+
+@pytest.mark.slow
+def test_someone_who_leaves_gazebos_depth_camera_is_forgotten_and_false_pixels_mark_nothing():
+    camera = Sensor("depth", "depth_camera", DepthCamera(), "depth", "depth", Pose(), 0.3, 5)
+    robot, rng = replace(load_robot("neato"), sensors=(camera,)), np.random.default_rng(0)
+    away = Walker(np.array([[1.0, 0.0], [9.0, 0.0]]), 1.0)
+    slicer, memory, counts = CloudSlicer(), VoxelMemory(), []
+    with started(World(walkers=(away,), height=1.8), robot) as simulation:
+        for _ in range(20):
+            points = drive(simulation, STOP, 0.2, [camera])["depth"]
+            false = rng.choice(points[np.isfinite(points).all(axis=1)]) * rng.uniform(0.1, 0.5)
+            slicer.scan(np.vstack([points, false]), camera.mount, 0.06, 2.0, 3.0)
+            memory.observe(slicer.view, simulation.pose, robot.footprint, 0.025, 8.0)
+            counts.append(len(memory.points))
+    assert (counts[0] > 10, counts[-1]) == (True, 0)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
 from nav_msgs.msg import Path
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
@@ -172,3 +172,15 @@ def test_a_plan_of_one_pose_in_the_base_frame_backs_up_or_spins(bench, pose, sig
     header = bench.header("base_link")
     bench.publish("plan", Path(header=header, poses=[PoseStamped(header=header, pose=convert.to_pose(pose))]))
     assert np.sign(rig.run(0.3)).tolist() == signs
+
+
+@pytest.mark.parametrize(("deviation", "qualified"), [(0.05, False), (0.4, True)])
+def test_an_arrival_that_no_scan_confirms_says_so(bench, deviation, qualified):
+    rig, estimate = Rig(bench), PoseWithCovarianceStamped()
+    estimate.pose.covariance[0] = deviation**2
+    bench.publish("amcl_pose", estimate)
+    goal = PoseStamped(header=bench.header("map"), pose=convert.to_pose(Pose(yaw=math.pi)))
+    bench.publish("goal_pose", goal)
+    rig.run(1.0)
+    assert rig.statuses[-1].status == GoalStatus.STATUS_SUCCEEDED
+    assert ("rests on odometry" in rig.node.jobs.status.outcome.reason) == qualified

@@ -89,6 +89,17 @@ def test_a_cloud_a_sonar_and_a_bumper_give_beams_in_the_base_frame(bench):
     assert not node.sources.silent()
 
 
+@pytest.mark.parametrize("floor", ["base_footprint", "odom"])
+def test_a_clouds_heights_count_from_the_floor(bench, floor):
+    node = start(bench, scan_topics="", cloud_topics="depth", min_obstacle_height=0.06)
+    bench.jump(bench.time + 0.1)
+    links = {(floor, "base_link"): Transform((0.0, 0.0, 0.2))}
+    bench.send_tf(links if floor == "odom" else links | {("odom", floor): Pose()})
+    cloud = {"x": [1.0, 0.5] * 3, "y": [0.0] * 6, "z": [-0.4, -0.5] * 3}  # 10 cm up, and on the floor
+    bench.publish("depth", convert.to_table(cloud, bench.header("camera")))
+    assert node.seen[-1].beams.points == pytest.approx(np.array([[1.1, 0]]), abs=0.01)
+
+
 def test_scans_from_a_wrong_clock_are_named_with_the_offset(bench):
     node = start(bench)
     for _ in range(15):

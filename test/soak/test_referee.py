@@ -4,16 +4,17 @@ import math
 from contextlib import nullcontext
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.formats.missions import Goal, Mission, load_mission, save_mission
 from robolab_ros.sim.simulation import Simulation
-from robolab_ros.soak.campaign import Campaign
+from robolab_ros.soak.campaign import Campaign, Outcome
 from robolab_ros.soak.play import play
 from robolab_ros.soak.shrinking import shrink
-from robolab_ros.soak.stack import Cause, Result
+from robolab_ros.soak.stack import Cause, Estimate, Result
 from robolab_ros.soak.summary import summarise
 
 ROBOT = {
@@ -41,6 +42,7 @@ class Straight:
         left = self.goal.x - self.short - drive.pose.x if self.goal else 0.0
         drive.command(Velocity(min(2 * left, 1.0), 0.0) if left > 0.02 and not self.paused else STOP)
         self.simulation.step(0.05)
+        self.estimate = Estimate(self.simulation.time, self.belief(), np.diag([0.05, 0.01]) ** 2)
         if self.goal and ((left <= 0.02 and drive.velocity == STOP) or (self.early and left < 0.2)):
             self.end(Cause.ARRIVED)
             drive.velocity = Velocity(0.7 * self.early, 0.0)
@@ -91,6 +93,8 @@ def test_a_clean_run_passes_and_is_measured():
 
 
 FAR = {"goals": (Goal(Pose(5.5, 0, 0), pause=(0, 9)),)}
+FAR_OFF = (Goal(Pose(5.5, 0, 0)),)
+COVER = {"type": "covered_lidar", "bearing": 1.5, "width": 1.0}
 DEAD = {"faults": [{"type": "held"}]}
 
 
@@ -114,6 +118,7 @@ DEAD = {"faults": [{"type": "held"}]}
         ({"goals": (Goal(Pose(0.5, 0, 0), cancel=0),)}, {"deaf": True}, 3, "second result"),
         (FAR, {"deaf": True}, 3, "moved while paused"),
         (DEAD, {}, 3, "did not say that the base"),
+        ({"faults": [COVER], "goals": FAR_OFF}, {}, 3, "did not say that a sensor"),
         (DEAD, {"named": [Cause.BASE]}, 3, "no result in time"),
         (shut(0, end=30), {"gives_up": (2.5, Cause.BLOCKED)}, 4, "a goal that it could reach"),
     ],
@@ -149,6 +154,21 @@ def test_an_unavoidable_contact_is_counted_and_breaks_no_rule(changes, gives_up,
 )
 def test_giving_up_for_the_true_cause_passes(changes, cause):
     assert judge(changes, gives_up=(2.5, cause)).breach is None
+
+
+def test_a_cover_that_faces_open_space_need_not_be_named():
+    floor = [[[-1, -2], [6, -2], [6, 50], [-1, 50]]]
+    assert judge({"faults": [COVER | {"width": 0.31}], "goals": FAR_OFF, "floor": floor}).breach is None
+
+
+@pytest.mark.parametrize(
+    ("off", "inside", "wrong", "reached"), [(0.12, 1, 0, 1), (0.13, 0, 0, 1), (0.6, 0, 1, 0)]
+)
+def test_the_summary_counts_goals_and_scores_the_pose(off, inside, wrong, reached):
+    summary = summarise([Outcome("1", "", judge({}, off=off), 1.0, None)])
+    assert (summary["reachable_goals"], summary["share_of_goals_reached"]) == (1, reached)
+    assert summary["localization"]["share_in_95_percent_ellipse"] == inside
+    assert summary["localization"]["share_wrong_while_localized"] == wrong
 
 
 def test_shrinking_finds_the_two_parts_that_fail_together():

@@ -17,12 +17,14 @@ from robolab_ros.core.perception.observations import Coverage, Observation
 _BINS = 180
 _STEP = math.tau / _BINS
 _BEARINGS = (np.arange(_BINS) + 0.5) * _STEP - math.pi
+_DIRECTIONS = np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)])
 _NARROWEST = 8  # bins; past a narrower sector, such as a post's, the beams beside it see enough
 _EDGE = 2  # bins by which deskewing moves a sector's edge
 _SURE_RANGE = 0.8  # share of the range within which a wall must return
 _SILENT_FOR = 1.0  # m of driving with no return, after which a mapped wall counts against a bin
 _TRUSTED_FOR = 1.0  # m more, once that has been a false alarm
 _LEAST_CONTRADICTED = 6  # bins
+_CLEARED_BY = 3  # returns
 
 
 class BlindSectors:
@@ -33,6 +35,7 @@ class BlindSectors:
         self._blind = np.zeros(_BINS, bool)  # the silent runs that have suspects in them
         self._suspects = np.zeros(_BINS, bool)  # those that should have had a return
         self._silent_for = np.full(_BINS, _SILENT_FOR)  # m driven with no return; none is proven yet
+        self._returns = np.zeros(_BINS, int)  # that each suspect has had since
         self._last: tuple[Pose, Floats] | None = None  # a scan's pose, and each bin's nearest return
         self._has_no_returns = False  # else NaN may be this lidar's word for open space
         self._cropped: Mask | None = None  # not ahead, and void from the start, as a filter leaves it
@@ -44,7 +47,7 @@ class BlindSectors:
             return 0.0
         suspects, seen = _BEARINGS[self._suspects], _BEARINGS[self._last[1] < math.inf]
         turns = wrap_angle(seen - suspects[np.abs(suspects).argmin()])
-        turn = float(turns[np.abs(turns).argmin()]) if len(turns) else 0.0
+        turn = float(turns[np.abs(turns).argmin()]) if len(turns) else math.pi / 2
         return turn + math.copysign(_NARROWEST * _STEP, turn)
 
     def observe(self, observation: Observation, walls: Floats) -> Mask:
@@ -64,10 +67,13 @@ class BlindSectors:
         if not (len(runs) or self.sectors):
             return np.zeros(len(bins), bool)
 
-        due = _directions_of((pose @ Pose(*beams.origin.tolist())).inverse().apply(walls), sure)
+        mount = Pose(*beams.origin.tolist())
+        from_sensor, was_seen = (pose @ mount).inverse(), earlier < sure
+        due = _directions_of(from_sensor.apply(walls), sure)
         self._silent_for[silent] += pose.distance_to(before)
-        sway = _EDGE + math.ceil(abs(wrap_angle(pose.yaw - before.yaw)) / _STEP)
-        vanished, void = _surely_seen(earlier < sure, sway), silent & ~told & self._has_no_returns
+        last_returns = (from_sensor @ before @ mount).apply(_DIRECTIONS[was_seen] * earlier[was_seen, None])
+        vanished = _surely_seen(_directions_of(last_returns, sure), _EDGE + 1)
+        void = silent & ~told & self._has_no_returns
         contradicted = vanished | (void & ~self._cropped) | (due & (self._silent_for >= _SILENT_FOR))
         if self.sectors or np.count_nonzero(contradicted & silent):
             self._review(runs, spoke, contradicted, vanished, void)
@@ -77,9 +83,12 @@ class BlindSectors:
     def _review(self, runs: Ints, spoke: Mask, contradicted: Mask, vanished: Mask, void: Mask) -> None:
         """Clear the sectors that have had returns, and add the silent runs that should have had some."""
         for old in map(_bins_of, _runs(self._blind)):
-            if np.count_nonzero((spoke & self._suspects)[old[_EDGE:-_EDGE]]) >= 2:
+            suspects = old[_EDGE:-_EDGE][self._suspects[old[_EDGE:-_EDGE]]]
+            self._returns[suspects] += spoke[suspects]
+            if self._returns[suspects].sum() >= min(len(suspects), _CLEARED_BY):
                 self._silent_for[old], contradicted[old], self._blind[old] = -_TRUSTED_FOR, void[old], False
         self._suspects &= self._blind
+        self._returns *= self._blind
         for run in map(_bins_of, runs):
             found = np.flatnonzero(contradicted[run])
             if len(found) >= _LEAST_CONTRADICTED - 2 * vanished[run].any():

@@ -6,14 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 
 from robolab_ros.core.faults import CoveredLidar
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import spaced_points
+from robolab_ros.core.perception.beam_lookup import beams_before
 from robolab_ros.core.perception.blind_sectors import BlindSectors
 from robolab_ros.core.perception.mapped_obstacles import MappedObstacles
 from robolab_ros.core.perception.observations import Observation
 from robolab_ros.core.perception.occlusions import CRAWL, occluding_edges, speed_past
+from robolab_ros.core.perception.standing_people import StandingPeople
 from robolab_ros.core.perception.wheel_slip import SlipDetector
 from robolab_ros.core.scenery import Object
 from robolab_ros.formats.robots import load_robot
@@ -79,6 +83,11 @@ def test_open_space_is_not_blindness(poses):
     assert not any(blind_in(CORRIDOR, poses) + blind_in(world(polygons=[box(1.8, -1, 3, 1)]), poses))
 
 
+def test_a_post_that_it_rushes_past_into_the_open_is_not_blindness():
+    poses = [Pose(0.2 * step) for step in range(10)]
+    assert not any(blind_in(world(circles=[[1, 0.35, 0.15]]), poses, mapped=False))
+
+
 def test_a_black_wall_is_suspected_until_the_robot_turns():
     place = replace(ROOM, objects=(Object(np.array(box(2, -1, 2.5, 1)), 0, 1, "black"),))
     found = blind_in(place, TURNING[:4] + TURNING[3::-1])
@@ -116,3 +125,42 @@ def test_the_map_adds_only_what_no_sensor_sees_with_a_margin_for_the_pose():
     grown = frame.inverse().apply(edges + 0.08 * outward)
     assert shapely.distance(stairs, shapely.points(grown)) == pytest.approx(0.08)
     assert not len(mapped.unseen(frame, frame @ Pose(1.5, 1), 8.0, seen, 0.08)[0])
+
+
+def test_the_test_turn_points_the_suspect_beams_at_something_that_others_see():
+    finder = BlindSectors()
+    for seen in looks(ROOM, [Pose()] * 2, CoveredLidar(1, 9, 0.2, 1.0, "inf")):
+        finder.observe(seen, np.empty((0, 2)))
+    assert -0.7 < finder.test_turn < -0.4
+
+
+@pytest.mark.parametrize(
+    ("circles", "mapped", "found"),
+    [
+        ([[1, 0.1, 0.06], [1, -0.1, 0.06]], False, [[1, 0]]),
+        ([[0.5, 1.7, 0.25]], False, [[0.5, 1.7]]),
+        ([[1, 0.2, 0.015], [1, -0.2, 0.015]], False, []),
+        ([[1, 0, 0.1]], True, []),
+    ],
+)
+def test_legs_and_bodies_may_be_people_until_they_have_stood_for_long(circles, mapped, found):
+    people, walls, counts = StandingPeople(), spaced_points(ROOM.segments, 0.05), []
+    walls = np.vstack([walls, [[0.9, 0.0]]]) if mapped else walls
+    for seen in looks(replace(ROOM, circles=np.array(circles, float)), [Pose()] * 92):
+        people.observe(seen, np.zeros_like(seen.beams.hit), walls, seen.beams.points)
+        counts.append((len(people.places), len(people.unsettled)))
+        if seen.stamp == 5:
+            assert people.places == pytest.approx(np.reshape(found, (-1, 2)), abs=0.08)
+    assert [counts[5], counts[30], counts[91]] == [(len(found),) * 2, (len(found), 0), (0, 0)]
+
+
+@given(
+    st.floats(-3, 3), st.lists(st.floats(0.01, 0.3), max_size=20), st.floats(0.001, 6.28), st.floats(0.1, 50)
+)
+def test_a_point_is_given_the_last_beam_before_it(first, steps, bearing, distance):
+    angles = np.append(0.0, np.cumsum(steps))
+    found = beams_before(
+        Pose(yaw=first + bearing).apply([[distance, 0]]),
+        Pose(yaw=first).apply(np.column_stack([np.cos(angles), np.sin(angles)])),
+    )
+    assert found[0] in angles.searchsorted([bearing - 1e-9, bearing + 1e-9]) - 1
