@@ -64,11 +64,12 @@ class Activity:
 
     @property
     def has_goal(self) -> bool:
-        return bool(self._goal.value and self._goal.value.running)
+        return bool((report := self._reports[1]) and report.running)
 
     def goal(self) -> list[float] | None:
         """Where the robot is going, if that is known."""
-        sent = self.has_goal and self.goals.place(self._goal.value.id, self._robot.frame)
+        report = self._reports[1]
+        sent = report and report.running and self.goals.place(report.id, self._robot.frame)
         return sent or self._site.status.get("goal")
 
     def update(self) -> None:
@@ -104,6 +105,8 @@ class Activity:
         site, last = self._site.status, self._reports[self._leader]
         state, _, reason = ("" if site else self._state.value or "").partition(": ")
         own = last and last.id == self.goals.id
+        if state == "paused" and "cancelled" in reason:  # the coverage planner keeps its record after a Stop
+            state, reason = FAILED, "cancelled"
         if state not in ("", "idle", DONE, FAILED) and not own:  # a behaviour or a mission has the robot
             return Line("busy" if self._robot.moving else "idle", state.replace("_", " "), reason)
         if self._robot.moving and self.idle_for > SILENT_AFTER:
@@ -122,6 +125,8 @@ class Activity:
     def _goal_report(self) -> _Report | None:
         if not (status := self._goal.value):
             return None
+        if self._driver.value and self._driver.value.id == status.id and not self.goals.knows(status.id):
+            return None  # a driver that takes goals itself tells of its plans here too
         if status.running:
             return _Report(status.id, True, _under_way("going to the goal", status.outcome))
         outcome = (status.id == self.goals.id and self.goals.outcome) or status.outcome

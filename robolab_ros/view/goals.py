@@ -35,6 +35,9 @@ class Goals:
     def available(self) -> bool:
         return self._node.count_subscribers(self._node.resolve_topic_name("goal_pose")) > 1
 
+    def knows(self, job: str) -> bool:
+        return any(job_id(goal) == job for goal in self._heard)
+
     def place(self, job: str, frame: str) -> list[float] | None:
         """Of the goal with that id: x, y, and its heading if it has one."""
         for goal in self._heard:

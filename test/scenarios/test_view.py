@@ -143,6 +143,15 @@ def test_it_does_not_call_a_robot_ready_or_stopped_that_another_node_drives(star
     )
 
 
+def test_a_plan_that_covers_the_floor_is_not_told_as_a_goal(start):
+    robot = start("coverage", without=())
+    robot.until(lambda: robot.says("covering"), limit=10)
+    assert not robot.layer("goal")
+    robot.ask("stop")
+    robot.run(1)
+    assert robot.says("stopped")
+
+
 def test_a_behaviour_is_told_and_offers_only_stop(start):
     robot = start("wall_follow", without=())
     robot.until(lambda: robot.layer("activity")["tone"] == "busy")
