@@ -1,6 +1,7 @@
 import importlib.util
 import os
 import signal
+import tempfile
 from collections import Counter
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("ROS_PYTHON_CHECK_FIELDS", "1")  # as Humble's messages always do
+os.environ["XDG_STATE_HOME"] = (_state := tempfile.TemporaryDirectory()).name  # for the stored poses
 
 from robolab_ros.core.jit import LOADED
 from robolab_ros.core.precompile import listed_signatures

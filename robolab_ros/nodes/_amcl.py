@@ -32,6 +32,11 @@ class LocalizerOptions(Parameters):
     initial_pose__y: float = parameter(0.0, "Where the robot starts", "m", *_FAR, fixed=True)
     initial_pose__yaw: float = parameter(0.0, "Which way it faces", "rad", *_FAR, fixed=True)
     resume: bool = parameter(True, "After a restart, carry on from the last pose", fixed=True)
+    pose_file: str = parameter(
+        "",
+        "Where the pose is kept for the next start; empty: one file for each map, unless time is simulated",
+        fixed=True,
+    )
     sensors: str = parameter(
         "", "Use these of the robot's range sensors, by name or type, and no scans", fixed=True
     )

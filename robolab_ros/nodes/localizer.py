@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.localization.dead_reckoning import DeadReckoning
+from robolab_ros.core.localization.localizer import Localizer
 from robolab_ros.core.localization.methods import make_localizer, why_not_localized
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.polygons import PolygonMap
@@ -26,8 +28,10 @@ from robolab_ros.core.localization.single_range import RangeLocalizer
 from robolab_ros.core.localization.textbook_range import KeepOrDiscardLocalizer
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
+from robolab_ros.formats.stored_pose import default_pose_file
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
 from robolab_ros.nodes._amcl_interfaces import AmclInterfaces
+from robolab_ros.nodes._pose_store import PoseStore
 from robolab_ros.ros.base.lifecycle import ManagedNode
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.base.resume import ResumeFile
@@ -73,6 +77,7 @@ class LocalizerNode(ManagedNode):
         self._fit_out = self.publisher(Float32, "scan_fit")
         self._localized_out = self.publisher(Bool, "localized", LATCHED)
         self._localized_out.publish(Bool(data=False))
+        self._store = PoseStore(self)
         self._listen()
         source = next(iter(self._cones), self.options.scan_topic)
         self._file = ResumeFile(self, source, 7, self._start) if self.options.resume else None
@@ -124,7 +129,20 @@ class LocalizerNode(ManagedNode):
                 )
             else:
                 self.health.clear("walls")
+        self._store.path = self._pose_file(grid)
+        can_check = isinstance(self._filter, Localizer)  # the others could not tell that it is wrong
+        if can_check and not (former or self._start) and (stored := self._store.load()):
+            self._filter.suggest_pose(stored)
         self._grid, self._built_with = grid, self.settings
+
+    def _pose_file(self, grid: Grid) -> Path | None:
+        if self.options.pose_file:
+            return Path(self.options.pose_file).expanduser()
+        if self.options.resume and not self.get_parameter("use_sim_time").value:
+            return default_pose_file(
+                grid, f"{self.context.get_domain_id()} {self.get_fully_qualified_name()}"
+            )
+        return None
 
     def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
         covariance = convert.from_covariance(message.pose.covariance)
@@ -190,8 +208,10 @@ class LocalizerNode(ManagedNode):
             self._cloud_shown = (-math.inf, -1) if scan.beams().hit.any() else self._cloud_shown
         pose = self._filter.update(scan, odometry, **cone)
         self._report()
-        if pose and self._file and self._filter.localized:
-            self._file.save([convert.seconds(stamp), *pose, *odometry])
+        if pose and self._filter.localized:
+            self._store.note(pose, convert.seconds(stamp))
+            if self._file:
+                self._file.save([convert.seconds(stamp), *pose, *odometry])
         if pose:
             self._publish(stamp, pose, odometry)
             self._show_cloud(stamp)

@@ -10,6 +10,7 @@ from std_srvs.srv import Empty
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
+from robolab_ros.formats.stored_pose import load_pose, save_pose
 from robolab_ros.nodes.localizer import LocalizerNode
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
@@ -167,3 +168,21 @@ def test_two_publishers_of_the_odometry_are_named(bench):
         rig.scans(1)
         bench.send_tf({("odom", "base_link"): ODOMETRY @ Pose(0.1)})
     assert "odom -> base_link leaps to and fro, as when two nodes publish it" in bench.said(rig.node)
+
+
+def test_the_pose_is_stored_and_offered_at_the_next_start(bench, tmp_path):
+    path = tmp_path / "pose.json"
+    save_pose(path, TRUTH @ Pose(0.1))
+    rig = Rig(bench, pose_file=str(path))
+    assert not rig.flags[-1].data
+    rig.scans(4)
+    assert rig.flags[-1].data and rig.is_at(TRUTH) and load_pose(path).distance_to(TRUTH) < 0.03
+
+
+def test_a_torn_pose_file_is_named_and_replaced(bench, tmp_path):
+    path = tmp_path / "pose.json"
+    path.write_bytes(bytes(40))
+    rig = Rig(bench, pose_file=str(path))
+    assert "the stored pose is ignored" in bench.said(rig.node)
+    rig.scans(6)
+    assert load_pose(path).distance_to(TRUTH) < 0.03

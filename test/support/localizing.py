@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import cast_fan, nearest_on_segments, spaced_points
+from robolab_ros.core.geometry.segments import cast_fan, edges, nearest_on_segments, spaced_points
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.scan import Scan
 from support.rooms import box
 
@@ -67,3 +69,57 @@ def roam(walls, pose, rng, distance, odometry=Pose(), radius=0.17):
         pose, distance = pose.advance(step, turning), distance - step
         odometry = odometry.advance(1.03 * step, 0.97 * turning + 0.02 * step + rng.normal(0, 0.003))
         yield pose, odometry
+
+
+def follow(route, rng, stride=0.06, separation=0.28):
+    """True and odometry poses from corner to corner, with wheels that err as under `field` conditions."""
+    size, gauge = 1 + rng.choice([-1, 1], 2) * rng.uniform(0.01, 0.02, 2)
+    sizes, pose, odometry = size * rng.normal(1, 0.002, 2), Pose(*map(float, route[0])), Pose()
+    for corner in route[1:]:
+        turn, distance = pose.bearing_to(corner), pose.distance_to(corner)
+        spins, strides = math.ceil(abs(turn) / 0.2 + 1e-9), math.ceil(distance / stride)
+        for ahead, left in [(0.0, turn / spins)] * spins + [(distance / strides, 0.0)] * strides:
+            rolled = ahead + np.array([-0.5, 0.5]) * separation * left
+            counted = sizes * rng.normal(rolled, 0.01 * np.sqrt(separation * np.abs(rolled)))
+            pose = pose.advance(ahead, left)
+            odometry = odometry.advance(counted.mean(), (counted[1] - counted[0]) / (gauge * separation))
+            yield pose, odometry
+
+
+def empty_hall():
+    """The mapped walls, the world's, a route, and how the robot goes. In the middle it sees nothing."""
+    outline = [(60, 30.6), (60, 40), (0, 40), (0, 0), (60, 0), (60, 29.4)]
+    walls = edges([outline, [(60, 29.4), (60, 27), (64, 27), (64, 33), (60, 33), (60, 30.6)]], closed=False)
+    return (
+        walls,
+        walls,
+        [(2, 3), (30, 20), (58, 30), (62, 30)],
+        {"reach": 10.0, "stride": 0.1, "separation": 0.4},
+    )
+
+
+def pallet_yard():
+    """The same for twelve pallets that the map lacks, which hide the walls."""
+    walls = np.vstack([box(0, 0, 16, 12), box(0, 9, 1, 12), box(6, 0, 7, 0.5), box(15, 2, 16, 4)])
+    pallets = [box(x, y, x + 1.2, y + 1.0) for x in (3, 5.8, 8.6, 11.4) for y in (2.8, 5.4, 8.0)]
+    route = [(1.5, 4.6), (7.8, 4.6), (7.8, 7.2), (10.6, 7.2), (10.6, 4.6), (1.5, 4.6)]
+    return walls, np.vstack([walls, *pallets]), route, {"reach": 3.5}
+
+
+def bare_corridor():
+    """The same for 40 m in which the scans do not say how far the robot has come."""
+    walls = box(0, 0, 40, 2)
+    return walls, walls, [(1, 1), (38.5, 1)], {"reach": 3.5}
+
+
+def cross(situation, seed):
+    """At each scan: the error, whether the localizer is sure, and whether its 95% ellipse holds the truth."""
+    walls, world, route, settings = situation()
+    rng, reach, rows = np.random.default_rng(seed), settings.pop("reach"), []
+    localizer = Localizer(draw(walls, yaw=0.3 * seed), LocalizerParameters(), rng)
+    localizer.set_pose(Pose(*route[0]), odometry=Pose())
+    for pose, odometry in follow(route, rng, **settings):
+        error = localizer.update(sense(world, pose, rng, reach=reach), odometry).position - pose.position
+        inside = error @ np.linalg.solve(localizer.covariance[:2, :2], error) < 5.99
+        rows.append((math.hypot(*error), localizer.localized, inside))
+    return np.array(rows).T

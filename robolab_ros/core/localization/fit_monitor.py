@@ -1,32 +1,42 @@
-"""Whether the scans fit the estimated pose, and whether the robot may have been kidnapped."""
+"""The odds that the robot is not at the tracked pose, from that pose's own history."""
 
-import numpy as np
+import math
 
+from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.jit import fast_kernel
+from robolab_ros.core.localization import evidence
 from robolab_ros.core.localization.measurement_model import Observation, ScanFit
 from robolab_ros.core.localization.parameters import LocalizerParameters
 
-GOOD_SCORE = 0.65  # a better fit than this is no reason to look elsewhere
-
-_PATIENCE = 5  # scans by which those that do not fit must outnumber the others before the robot is lost
-_SCORE_DROP = 0.2  # from one scan to the next, at which the two are compared
-_OTHER_PLACE, _SAME_PLACE = 0.65, 0.85  # overlaps; scans of two places overlap by about 0.3
-_PROOF = 10  # good scans in a row
+_VIEW_GAIN = 0.35  # of one scan in the present view, so that a single bad one decides nothing
 _OVERLAP_RETURNS = 40
-_BEAM_SPACING = 0.03  # rad by which a return may miss its neighbour in another scan
+_OVERLAP_GAP = 1.5, 0.03  # sigmas, and rad of bearing, by which a return may miss its twin in another scan
+_REFERENCE_AGE = 1.0, 0.2, 10  # sigmas, rad and scans after which a later scan is the one to compare with
+_IN_SIGHT = 20.0  # sigmas of travel within which two scans must overlap
+_FEWEST_TO_COMPARE = 20  # returns
 
 
 class FitMonitor:
-    """A poor fit alone may be the map's fault. A kidnapping also makes one scan unlike the one before."""
+    """Weighs the pose against two rivals: tracking has drifted off, or the robot is somewhere else."""
 
-    def __init__(self) -> None:
-        self.fitting = False
-        self.misfits = 0
-        self.contradicted = False  # the last scan went through walls
-        self.kidnapped = False
-        self.verified = False  # the pose has fitted well at some time
-        self._good_scans = 0
-        self._reference: tuple[Pose, Pose, Observation, float] | None = None  # from before any kidnapping
+    def __init__(self, elsewhere: float = evidence.GIVEN) -> None:
+        self.elsewhere = elsewhere  # log odds by the history, without the present view
+        self.kidnapped = False  # the last scan did not continue the one before
+        self._drifted = evidence.DRIFTED
+        self._view: float | None = None  # what the last few scans say for the pose
+        self._odometry: Pose | None = None
+        self._reference: tuple[Pose, Pose, Observation] | None = None  # an earlier pose, odometry and scan
+        self._reference_age = 0
+
+    @property
+    def doubt(self) -> float:
+        """The log odds against the pose."""
+        return max(self.elsewhere, self._drifted) - (self._view or 0.0)
+
+    @property
+    def fitting(self) -> bool:
+        return self.doubt < evidence.UNSURE
 
     def update(
         self,
@@ -36,31 +46,55 @@ class FitMonitor:
         observation: Observation,
         parameters: LocalizerParameters,
         sigma: float,
+        unexplained: float = 0.0,
     ) -> None:
-        self.contradicted = fit.through_walls > parameters.max_conflict * (fit.on_walls + fit.through_walls)
-        misfit = self.contradicted or fit.on_walls < parameters.min_fit
-        self.misfits = min(max(self.misfits + (1 if misfit else -1), 0), _PATIENCE)
-        if self.misfits in (0, _PATIENCE):
-            self.fitting = not self.misfits
-
-        if self._reference:
-            earlier_pose, earlier_odometry, earlier, earlier_score = self._reference
-            if self.kidnapped or fit.score < earlier_score - _SCORE_DROP:
-                steps = pose.to(earlier_pose), odometry.to(earlier_odometry)  # either may be the wrong one
-                overlap = max(_overlap(observation, earlier, step, sigma) for step in steps)
-                self.kidnapped = overlap < (_SAME_PLACE if self.kidnapped else _OTHER_PLACE)
-        if not self.kidnapped:
-            self._reference = pose, odometry, observation, fit.score
-        self._good_scans = self._good_scans + 1 if fit.score >= GOOD_SCORE else 0
-        self.verified |= self._good_scans >= _PROOF
+        """`unexplained` is how far the pose has lately moved without the wheels, in deviations."""
+        view = evidence.view_weight(observation, sigma) * evidence.support(fit, parameters)
+        gain = view * evidence.novelty((self._odometry or odometry).to(odometry), observation, sigma)
+        kidnapping = evidence.kidnapping_odds(self._overlap(pose, odometry, observation, sigma), unexplained)
+        self.kidnapped = kidnapping > evidence.SURE
+        if self.kidnapped:
+            self._reference = pose, odometry, observation
+        floor = min(self.elsewhere, evidence.GIVEN)  # to get below takes `confirm`: a rival may fit better
+        self.elsewhere = max(min(self.elsewhere - gain, evidence.FOUND), floor, kidnapping)
+        self._drifted = max(min(self._drifted - gain, evidence.FOUND), evidence.DRIFTED)
+        self._view = view if self._view is None else self._view + _VIEW_GAIN * (view - self._view)
+        self._odometry = odometry
 
     def confirm(self) -> None:
         """The pose has proved right, so whatever changed the scans was no kidnapping."""
-        self.kidnapped, self._reference = False, None
+        self.elsewhere, self._drifted = evidence.KIDNAPPED, evidence.DRIFTED
+
+    def _overlap(self, pose: Pose, odometry: Pose, observation: Observation, sigma: float) -> float:
+        """The share of this scan that an earlier one saw too, or the other way round, by the pose's step."""
+        earlier_pose, earlier_odometry, earlier = self._reference or (pose, odometry, observation)
+        step, self._reference_age = earlier_pose.to(pose), self._reference_age + 1
+        age = math.hypot(step.x, step.y) / sigma, abs(step.yaw), self._reference_age
+        if not self._reference or any(a >= most for a, most in zip(age, _REFERENCE_AGE, strict=True)):
+            self._reference, self._reference_age = (pose, odometry, observation), 0
+        too_few = min(len(observation), len(earlier)) < _FEWEST_TO_COMPARE
+        if too_few or earlier_odometry.distance_to(odometry) > _IN_SIGHT * sigma:
+            return 1.0
+        gap = _OVERLAP_GAP[0] * sigma, _OVERLAP_GAP[1]
+        x, y, yaw = map(float, step)
+        back_x, back_y, _ = map(float, step.inverse())
+        return max(
+            _share_near(observation.points, x, y, yaw, earlier.points, gap),
+            _share_near(earlier.points, back_x, back_y, -yaw, observation.points, gap),
+        )
 
 
-def _overlap(observation: Observation, other: Observation, other_pose: Pose, sigma: float) -> float:
-    """The share of the returns that lie near a return of the other scan, which was taken at that pose."""
-    points = observation.subsample(_OVERLAP_RETURNS) @ [1, 1j]
-    gaps = np.abs(points[:, None] - other_pose.apply(other.points) @ [1, 1j]).min(axis=1)
-    return float(np.mean(gaps < 1.5 * sigma + _BEAM_SPACING * np.abs(points)))
+@fast_kernel
+def _share_near(
+    points: Floats, x: float, y: float, yaw: float, others: Floats, gap: tuple[float, float]
+) -> float:
+    """The share of some of the points, seen from that pose, that lie near one of the others."""
+    cos, sin, count, near = math.cos(yaw), math.sin(yaw), min(len(points), _OVERLAP_RETURNS), 0
+    for k in range(count):
+        ahead, left = points[k * len(points) // count, 0], points[k * len(points) // count, 1]
+        px, py = x + cos * ahead - sin * left, y + sin * ahead + cos * left
+        limit, neighbours = (gap[0] + gap[1] * math.hypot(ahead, left)) ** 2, 0
+        for i in range(len(others)):
+            neighbours += (others[i, 0] - px) ** 2 + (others[i, 1] - py) ** 2 < limit
+        near += neighbours > 0
+    return near / count

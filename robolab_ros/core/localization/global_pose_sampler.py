@@ -38,6 +38,7 @@ class GlobalPoseSampler:
         self._first_place = Pose(*field.placement[:3]) @ Pose(centre, centre)
         self._free = field.free[stride // 2 :: stride, stride // 2 :: stride].copy()
         self.strips = math.ceil(self._free.size / _MOST_PLACES)  # calls of `sample` that cover the map
+        self.floor_area = np.count_nonzero(self._free) * self._spacing**2  # m^2
         self._calls = 0
 
     def uniform(self, count: int, rng: np.random.Generator) -> Floats:

@@ -1,7 +1,7 @@
 """One hypothesis of the robot's pose: a particle filter, and an estimate refined by scan matching."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -24,15 +24,16 @@ _CATCH_UP = 10  # scans within which a step that they contradicted may still sho
 
 
 class Hypothesis:
+    """One place where the robot may be, with its own particles and its evidence."""
+
     def __init__(self, pose: Pose, particle_filter: ParticleFilter, odometry: Pose | None = None) -> None:
         self.pose = pose
         self.filter = particle_filter
         self.odometry = odometry  # when the pose was last moved
         self.filtered_at = odometry  # when the particles were
         self.odometry_rejected = False  # the last scan overruled odometry's step
-        self.scores: list[float] = []  # on the keyframes of a search
-        self.age = 0  # keyframes that it has lasted
-        self.advantage = 0.0  # over the best hypothesis, summed over travel
+        self.history = 0.0  # log odds: its prior, and what the keyframes of a search have added
+        self.view = 0.0  # what the last of them says when it counts in full
         self._agreement: float | None = None  # of the last match
         self._has_fitted = False
         self._matched_step = Pose()
@@ -40,7 +41,8 @@ class Hypothesis:
 
     @property
     def evidence(self) -> float:
-        return sum(self.scores)
+        """Its log odds, but for a constant that all hypotheses share."""
+        return self.history + self.view
 
     def follow(self, odometry: Pose) -> Pose:
         """Move the estimate by odometry alone, and return the step."""
@@ -86,14 +88,16 @@ class Hypothesis:
         odometry: Pose,
         count: int | None = None,
         other_steps: Sequence[Pose] = (),
+        can_reach: Callable[[Pose], bool] = lambda _: True,
     ) -> None:
-        """Run the particle filter, and take the estimate from it."""
+        """Run the particle filter, and take the estimate from it if drift `can_reach` that."""
         step, self.filtered_at = (self.filtered_at or odometry).to(odometry), odometry
         particles, weights = self.filter.update(step, observation, count)
         best = particles[weights.argmax()]
         if self.filter.parameters.refine:
             agreement = self.match(observation, odometry, other_steps)
-            self._match_from(Pose(*best.tolist()), agreement, observation, step)
+            other = self._match_from(Pose(*best.tolist()), agreement, observation, step)
+            self.pose = other if other and can_reach(other) else self.pose
         else:
             self.pose = mean_near(particles, weights, best, 10 * self.filter.measurement_model.sigma)[0]
             self.odometry = odometry
@@ -108,8 +112,10 @@ class Hypothesis:
         )
         return other if other.agreement > max(gain * match.agreement + _MIN_GAIN, _BY_CHANCE) else match
 
-    def _match_from(self, particle: Pose, agreement: float, observation: Observation, step: Pose) -> None:
-        """Take the match from the best particle, if that is a different one and clearly better."""
+    def _match_from(
+        self, particle: Pose, agreement: float, observation: Observation, step: Pose
+    ) -> Pose | None:
+        """The match from the best particle, if that is a different one and clearly better."""
         model, apart = self.filter.measurement_model, self.pose.to(particle)
         if math.hypot(apart.x, apart.y) > model.sigma / 2 or abs(apart.yaw) > 0.02:
             tolerance = odometry_tolerance(step, model)
@@ -117,7 +123,8 @@ class Hypothesis:
             # Returns from where the map knows nothing are no evidence against a pose that has fitted.
             unmapped = model.unmapped(self.pose, observation) if self._has_fitted else 0.0
             if other.agreement > max(agreement + max(_MIN_GAIN, unmapped), _BY_CHANCE):
-                self.pose = other.pose
+                return other.pose
+        return None
 
 
 def odometry_tolerance(step: Pose, model: MeasurementModel) -> tuple[float, float]:

@@ -7,28 +7,32 @@ from numpy.typing import ArrayLike
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.errors import InputError
-from robolab_ros.core.geometry.pose import Pose, wrap_angle
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
+from robolab_ros.core.localization import evidence
 from robolab_ros.core.localization._cell_size import with_suitable_cells
+from robolab_ros.core.localization._odometry_input import OdometryInput
+from robolab_ros.core.localization._track import Track
 from robolab_ros.core.localization.distance_field import DistanceField
-from robolab_ros.core.localization.fit_monitor import GOOD_SCORE, FitMonitor
+from robolab_ros.core.localization.fit_monitor import FitMonitor
 from robolab_ros.core.localization.global_pose_sampler import GlobalPoseSampler
 from robolab_ros.core.localization.hypothesis import Hypothesis
-from robolab_ros.core.localization.measurement_model import MeasurementModel, Observation
+from robolab_ros.core.localization.measurement_model import MeasurementModel, Observation, ScanFit
 from robolab_ros.core.localization.motion_model import load_motion_model
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.particle_filter import ParticleFilter
 from robolab_ros.core.localization.particles import check_pose, covariance_about, sample_gaussian
 from robolab_ros.core.localization.recovery import HypothesisSearch
-from robolab_ros.core.odometry.jumps import OdometryJumpDetector
 from robolab_ros.core.scan import Scan
 
 _FEWEST_RETURNS = 5
-_SETTLING = 5  # updates that follow an initial pose even if the robot stands still
-_SWITCH_MARGINS = 3.0  # by which an alternative must lead a hypothesis that was once certain
-_SUSTAINED = 3.0  # the advantage for which it is believed without any sign of a kidnapping
-_FAR_BETTER = 4.0  # times less of the scans left unexplained
-_NEARBY = 15.0, 0.5  # sigmas and rad within which an alternative is a correction, not another place
+_GIVEN_DEVIATIONS = 2.0, 0.15  # sigmas and rad, of a pose that comes without a covariance
+_FOUND_COVARIANCE = np.diag([1.0, 1.0, 0.1]) ** 2  # m and rad; of a pose from the search, until walls fix it
+_MAP_ERROR = np.diag([0.42, 0.42, 0.1]) ** 2  # times the cell size: what no number of scans averages away
+_SWITCH = 1.0  # log odds by which another hypothesis must lead to become the best
+_CONFLICT = 0.05  # share of the beams through walls that is one
+_MAX_DRIFT = 2.5  # sigmas of deviation up to which a robot that is off the map counts as localized
+_LIDAR_ODOMETRY_SIGMA = 0.05  # m; a robot with a smaller sigma lives among things too small for that
 
 
 class Localizer:
@@ -36,13 +40,10 @@ class Localizer:
 
     def __init__(self, grid: Grid, parameters: LocalizerParameters, rng: np.random.Generator) -> None:
         self._rng = rng
-        self._best: Hypothesis | None = None
-        self._certain = False  # the best hypothesis was given, or has beaten every alternative
-        self._monitor = FitMonitor()
-        self._forced = 0
-        self._jumps = OdometryJumpDetector()
-        self._odometry: Pose | None = None  # the last reading, without its jumps
-        self._bridge: Pose | None = None  # what takes them out
+        self._track: Track | None = None
+        self._monitor = FitMonitor(evidence.FOUND)
+        self._odometry = OdometryInput()
+        self._localized = False
         self.fit = 0.0  # the share of the last scan's returns that lie on mapped walls
         self.updates = 0  # how often the particles have been weighed
         self.odometry_fault = ""  # what was wrong with the last step of odometry, if anything
@@ -58,160 +59,203 @@ class Localizer:
             np.empty((0, 3)), load_motion_model(parameters), model, parameters, self._rng
         )
         self._model, self._sampler, self._parameters = model, GlobalPoseSampler(model), parameters
-        if self._best:
-            self._best.filter = self._template.with_particles(self._best.filter.particles)
-        self._search = None if self._certain else self._new_search()
+        if track := self._track:
+            track.hypothesis.filter = self._template.with_particles(track.hypothesis.filter.particles)
+            # The walls may have moved, and the alternatives are dropped.
+            self._monitor.elsewhere = max(
+                self._monitor.elsewhere, evidence.GIVEN if track.trusted else evidence.FOUND
+            )
+        self._search = None if track and track.trusted else self._new_search()
 
     def set_pose(self, pose: Pose, covariance: ArrayLike | None = None, odometry: Pose | None = None) -> None:
         """Say where the robot is, or where it was when odometry read that. The covariance is (3, 3)."""
-        if covariance is None:
-            covariance = np.diag([2 * self._model.sigma, 2 * self._model.sigma, 0.15]) ** 2
-        particles = sample_gaussian(pose, covariance, self._parameters.max_particles, self._rng)
-        self._best = Hypothesis(pose, self._template.with_particles(particles), odometry)
-        self._search, self._certain, self._monitor, self._forced = None, True, FitMonitor(), _SETTLING
-        self._jumps, self._bridge = OdometryJumpDetector(), None
+        self._start_at(pose, covariance, odometry, evidence.GIVEN)
+
+    def suggest_pose(
+        self, pose: Pose, covariance: ArrayLike | None = None, odometry: Pose | None = None
+    ) -> None:
+        """Say where the robot may be, such as where it was switched off. The scans must confirm that."""
+        self._start_at(pose, covariance, odometry, evidence.STORED)
 
     def forget(self) -> None:
         """Start again with no idea where the robot is."""
-        self._best, self._search, self._certain = None, self._new_search(), False
+        self._track, self._search, self._localized = None, self._new_search(), False
 
     def request_update(self) -> None:
         """Weigh the particles with the next scan, even if the robot has not moved."""
-        self._forced = max(self._forced, 1)
+        if self._track:
+            self._track.forced_updates = max(self._track.forced_updates, 1)
 
     @property
     def pose(self) -> Pose | None:
         """The best guess at the base's pose in the map, at the last scan."""
-        return self._best.pose if self._best else None
+        return self._track.hypothesis.pose if self._track else None
 
     @property
     def localized(self) -> bool:
-        """Whether the scans fit at that pose, and no other place is as likely."""
-        return self._certain and self._monitor.fitting
+        """Whether the robot is very likely at that pose, give or take the covariance."""
+        return self._localized
+
+    @property
+    def doubt(self) -> float:
+        """The log odds that the robot is somewhere else."""
+        if not (track := self._track):
+            return math.inf
+        odds = [self._monitor.doubt, *(each.evidence - track.hypothesis.evidence for each in self._rivals())]
+        if self._search and not self._search.exhaustive:  # a place that has not been tried may fit as well
+            odds.append(self._monitor.elsewhere - evidence.FOUND)
+        return float(np.logaddexp.reduce(odds)) if len(odds) > 1 else odds[0]
 
     @property
     def alternatives(self) -> list[Pose]:
-        """While it is not certain of one place: the others that the scans fit about as well."""
-        if self._certain or not (self._best and self._search):
+        """While it is not localized: the other places that are about as likely."""
+        if self._localized or not self._track:
             return []
-        least = self._best.evidence - 2 * self._search.margin
-        return [each.pose for each in self._search.alternatives if each.evidence > least]
+        least = self._track.hypothesis.evidence + evidence.SETTLED
+        return [each.pose for each in self._rivals() if each.evidence > least]
 
     @property
     def particles(self) -> Floats:
         """The particles (n, 3), all of equal weight."""
-        if not self._best:
+        if not self._track:
             return self._sampler.uniform(self._parameters.max_particles, np.random.default_rng(0))
-        others = self._search.alternatives if self._search and not self.localized else []
-        return np.vstack([each.filter.particles for each in (self._best, *others)])
+        others = [] if self._localized else self._rivals()
+        return np.vstack([each.filter.particles for each in (self._track.hypothesis, *others)])
 
     @property
     def covariance(self) -> Floats:
-        """Of x, y and yaw (3, 3): the particles' spread about the pose."""
-        return covariance_about(self.particles, self.pose or Pose())
+        """Of x, y and yaw (3, 3). While it is not localized, that spans the other hypotheses too."""
+        if not (self._track and self._parameters.refine):
+            return covariance_about(self.particles, self.pose or Pose())
+        tracked = self._track.uncertainty.covariance + _MAP_ERROR * self._model.field.resolution**2
+        if self._localized:
+            return tracked
+        return max(covariance_about(self.particles, self._track.hypothesis.pose), tracked, key=np.trace)
 
     def update(self, scan: Scan, odometry: Pose) -> Pose | None:
         """Take a scan and the odometry pose at its stamp, and return the pose."""
         check_pose(odometry, "odometry")
-        odometry, other_steps = self._without_jumps(scan.stamp, Pose(*map(float, odometry)))
         observation = Observation(scan.beams(self._parameters.robot_radius), self._parameters)
+        odometry = self._odometry.update(Pose(*map(float, odometry)), observation.beams, scan.stamp)
+        self.odometry_fault, track = self._odometry.fault, self._track
+        if track:
+            track.predict(odometry, self._odometry.by_scans)
         if len(observation) < _FEWEST_RETURNS:
-            if self._best:
-                self._best.filtered_at = self._best.filtered_at or odometry
-                self._best.follow(odometry)
-                self._monitor.fitting |= self._certain and not self._monitor.misfits  # nothing says otherwise
+            if track:
+                track.dead_reckon(odometry)
+                self._decide(track)
             return self.pose
-        if self._best:
-            self._track(self._best, observation, odometry, other_steps)
-            self._check_fit(self._best, observation)
-        if self._search and self._search.is_due(odometry):
-            self._search.update(observation, odometry, self._best)
-            self._choose(self._search, observation)
+
+        if track:
+            self.updates += track.move(observation, odometry, self._odometry.other_steps)
+            fit = self._weigh(track, observation, odometry)
+            if self._parameters.recover and not self._search and self._is_suspect(fit):
+                self._search = self._new_search()
+        search = self._search
+        if (
+            search
+            and search.is_due(odometry)
+            and (chosen := self._look_elsewhere(search, observation, odometry))
+        ):
+            track, fit = chosen, self._weigh(chosen, observation, odometry)
+        if track:
+            self._decide(track)
+            self._settle(track, fit)
         return self.pose
 
-    def _without_jumps(self, stamp: float, reading: Pose) -> tuple[Pose, list[Pose]]:
-        """Odometry that goes on through a jump at constant velocity; and the jump, in case it was real."""
-        jumps, refused, self.odometry_fault = self._jumps, [], ""
-        if jumps.step(stamp, reading) is None and self._odometry:
-            self._bridge, refused = self._odometry @ jumps.expected @ reading.inverse(), [jumps.last_jump]
-            x, y, yaw = jumps.last_jump
-            self.odometry_fault = f"odometry jumped by {math.hypot(x, y):.2f} m and {abs(yaw):.2f} rad"
-        self._odometry = self._bridge @ reading if self._bridge else reading
-        return self._odometry, refused
-
-    def _track(
-        self, best: Hypothesis, observation: Observation, odometry: Pose, other_steps: list[Pose]
+    def _start_at(
+        self, pose: Pose, covariance: ArrayLike | None, odometry: Pose | None, elsewhere: float
     ) -> None:
-        parameters = self._parameters
-        moved = (best.filtered_at or odometry).to(odometry)
-        far = math.hypot(moved.x, moved.y) >= parameters.update_distance
-        if far or abs(moved.yaw) >= parameters.update_min_a or self._forced:
-            best.update(observation, odometry, other_steps=other_steps)
-            self._forced = max(self._forced - 1, 0)
-            self.updates += 1
-        elif parameters.refine:
-            best.match(observation, odometry, other_steps)
-        else:
-            best.follow(odometry)
+        if covariance is None:
+            position, heading = _GIVEN_DEVIATIONS[0] * self._model.sigma, _GIVEN_DEVIATIONS[1]
+            covariance = np.diag([position, position, heading]) ** 2
+        particles = sample_gaussian(pose, covariance, self._parameters.max_particles, self._rng)
+        best = Hypothesis(pose, self._template.with_particles(particles), odometry)
+        self._track = Track(best, covariance_about(particles, pose), trusted=elsewhere < evidence.SURE)
+        self._monitor, self._odometry, self._localized = FitMonitor(elsewhere), OdometryInput(), False
+        self._search = None if self._track.trusted else self._new_search()
 
-    def _check_fit(self, best: Hypothesis, observation: Observation) -> None:
-        """Decide whether the scans fit, and whether they fit so well that no search is needed."""
-        fit, monitor = self._model.fit(best.pose, observation), self._monitor
-        was_kidnapped = monitor.kidnapped
-        monitor.update(
-            fit, best.pose, best.odometry or Pose(), observation, self._parameters, self._model.sigma
+    def _weigh(self, track: Track, observation: Observation, odometry: Pose) -> ScanFit:
+        """Correct the best hypothesis by the scan, and enter what the scan says of it."""
+        fit, sigma = track.correct(observation), self._model.sigma
+        said = ScanFit(0.0, 0.0, 0.0) if track.off_the_map else fit
+        self._monitor.update(
+            said,
+            track.hypothesis.pose,
+            odometry,
+            observation,
+            self._parameters,
+            sigma,
+            track.uncertainty.unexplained,
         )
+        if self._monitor.kidnapped and self._search:
+            self._search.start_over()
+        if self._parameters.refine and sigma > _LIDAR_ODOMETRY_SIGMA:
+            self._odometry.note_fit(fit.on_walls)
         self.fit = fit.on_walls
-        if best.odometry_rejected and self.localized and not monitor.kidnapped:
+        return fit
+
+    def _is_suspect(self, fit: ScanFit) -> bool:
+        """Whether a search is worth its cost. That the map explains little is no reason by itself."""
+        support = evidence.support(fit, self._parameters)
+        if self._monitor.elsewhere > evidence.KIDNAPPED or not self._localized:
+            return support < evidence.PERFECT
+        return support < evidence.GOOD and fit.through_walls > _CONFLICT
+
+    def _look_elsewhere(
+        self, search: HypothesisSearch, observation: Observation, odometry: Pose
+    ) -> Track | None:
+        """Update the alternatives. If one has become more likely than the best, its track takes over."""
+        former, elsewhere = self._track, self._monitor.elsewhere
+        best = former.hypothesis if former else None
+        if former and former.trusted:
+            search.update(observation, odometry, best, elsewhere, former.uncertainty)
+        else:
+            search.update(observation, odometry, best, elsewhere if best else evidence.FOUND)
+        if not search.alternatives or (best and search.lead(best) > -_SWITCH):
+            return None
+        chosen = search.alternatives[0]
+        corrected = former and former.trusted and former.can_reach(chosen.pose)
+        if former and elsewhere < evidence.SURE and former.trusted and not corrected:
+            # A wrong jump is worse than being unsure, so the other must be sure, or this one ruled out.
+            lead = chosen.evidence - former.hypothesis.evidence
+            if min(lead, search.lead(chosen)) < search.margin and lead < -evidence.SETTLED:
+                return None
+        search.swap(best, chosen)
+        chosen.odometry_rejected, self.updates = False, self.updates + 1
+        if former and corrected:
+            self._track = Track(chosen, former.uncertainty.covariance, trusted=True)
+            self._monitor = FitMonitor(elsewhere)
+        else:
+            self._track, self._localized = Track(chosen, _FOUND_COVARIANCE, trusted=False), False
+            self._monitor = FitMonitor(
+                min(elsewhere + best.history - chosen.history, evidence.FOUND) if best else evidence.FOUND
+            )
+        return self._track
+
+    def _rivals(self) -> list[Hypothesis]:
+        return self._search.alternatives if self._search else []
+
+    def _decide(self, track: Track) -> None:
+        adrift = track.off_the_map and track.drift > _MAX_DRIFT
+        self._localized = not adrift and self.doubt < (evidence.UNSURE if self._localized else evidence.SURE)
+        track.trusted |= self._localized
+        if track.hypothesis.odometry_rejected and self._localized:
             self.odometry_fault = self.odometry_fault or "the scans contradict odometry's step"
-        # After a kidnapping, a running search has keyframes of another place.
-        outdated = monitor.kidnapped and not was_kidnapped and self._certain
-        if self._parameters.recover and fit.score < GOOD_SCORE and (outdated or not self._search):
-            self._search = self._new_search()
 
-    def _choose(self, search: HypothesisSearch, observation: Observation) -> None:
-        """Change to a better hypothesis, or become certain of the best one, or end the search."""
-        best = self._best
-        if search.alternatives and (not best or self._is_beaten(best, search)):
-            self._best = search.alternatives[0]
-            search.swap(best, self._best)
-            self._certain, self._monitor, self._best.odometry_rejected = False, FitMonitor(), False
-            self._check_fit(self._best, observation)
-            self.request_update()
-            self.updates += 1
-        elif best:
-            self._certain |= self._monitor.fitting and search.is_unique(best)
-            if (
-                self.localized
-                and min(best.scores[-2:]) >= GOOD_SCORE
-                and search.lead(best) > -search.margin / 4
-            ):
-                self._search = None
-                self._monitor.confirm()
-
-    def _is_beaten(self, best: Hypothesis, search: HypothesisSearch) -> bool:
-        """A robot that jumps on the map is worse than one that is unsure, so it leaves a pose slowly."""
-        other, monitor = search.alternatives[0], self._monitor
-        deficit = (other.evidence - best.evidence) / search.margin
-        if not self._certain:
-            # One that has fitted for long has explained scans on which a newcomer was never scored.
-            newcomer = other.age + search.keyframes < best.age and not monitor.kidnapped
-            return deficit > 0.25 and (not newcomer or other.advantage > _SUSTAINED)
-        # People who stand round the robot look like a closet, but only from one spot.
-        surrounded = search.keyframes < 3 and not monitor.contradicted
-        if deficit <= _SWITCH_MARGINS or surrounded:
-            return False
-        nearby = (
-            other.pose.distance_to(best.pose) < _NEARBY[0] * self._model.sigma
-            and abs(wrap_angle(other.pose.yaw - best.pose.yaw)) < _NEARBY[1]
-        )
-        if monitor.kidnapped or nearby or other.advantage > _SUSTAINED:
-            return True
-        if monitor.verified or not search.exhaustive or (monitor.fitting and search.keyframes < 3):
-            return False
-        # The given pose may be wrong. A place that fits by chance fits imperfectly, and not alone.
-        far_better = _FAR_BETTER * (search.keyframes - other.evidence) < search.keyframes - best.evidence
-        return far_better or (not monitor.fitting and search.lead(other) > 2 * search.margin)
+    def _settle(self, track: Track, fit: ScanFit) -> None:
+        """Once the scans have ruled out all else, the past needs no more weighing, nor the map searching."""
+        search, support = self._search, evidence.support(fit, self._parameters)
+        if not self._localized or (search and not search.exhaustive) or self.doubt > evidence.SETTLED:
+            return
+        if search or support >= evidence.PERFECT:
+            self._monitor.confirm()
+        if (
+            search
+            and not self._is_suspect(fit)
+            and all(each.view < track.hypothesis.view + _SWITCH for each in search.alternatives)
+        ):
+            self._search = None
 
     def _new_search(self) -> HypothesisSearch:
         return HypothesisSearch(self._sampler, self._template)

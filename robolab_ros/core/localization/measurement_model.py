@@ -1,7 +1,7 @@
 """The measurement model: how likely a scan is from a pose, and how well it fits the map there."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,19 @@ class Observation:
 
     def __len__(self) -> int:
         return len(self.ranges)
+
+    @cached_property
+    def sweep(self) -> float:
+        """The angle that the scan covers (rad)."""
+        directions = self.beams.directions
+        middle = len(directions) // 2
+        return len(directions) * math.dist(directions[middle - 1], directions[middle])
+
+    @cached_property
+    def surface(self) -> float:
+        """About how much surface the returns cover (m)."""
+        share = np.count_nonzero(self.beams.hit) / len(self.beams.hit)
+        return self.sweep * share * float(self.ranges.sum()) / len(self)
 
     def subsample(self, count: int) -> Floats:
         return self.points.take(evenly(len(self), count), axis=0)

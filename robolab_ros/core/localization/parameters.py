@@ -46,9 +46,11 @@ class LocalizerParameters(Parameters):
 
     refine: bool = parameter(True, "Match every scan to the map, starting from the filter's estimate.")
     recover: bool = parameter(True, "Search the whole map when the scans stop fitting.")
-    min_fit: float = parameter(0.25, "Lost if a smaller share of returns lies on mapped walls.", "", 0, 1)
+    min_fit: float = parameter(
+        0.25, "Share of returns on mapped walls from which a match overrules odometry.", "", 0, 1
+    )
     max_conflict: float = parameter(
-        0.2, "Lost if, of the beams that reach a mapped wall, a larger share goes through.", "", 0, 1
+        0.3, "A scan counts against a pose if this share of the beams that reach a wall go through.", "", 0, 1
     )
 
     range_particles: int = parameter(20_000, "Range sensors: most particles.", "", 1, MAX_PARTICLES)

@@ -52,6 +52,24 @@ def refine_all(
     return poses, _descend(field.nearest, field.walls, field.placement, poses, *arguments)
 
 
+def information(field: DistanceField, pose: Pose, points: Floats, sigma: float) -> Floats:
+    """What the returns on walls say of x, y and yaw in the map frame (3, 3): an inverse covariance."""
+    return _information(field.nearest, field.walls, field.placement, np.array(pose, float), points, sigma)
+
+
+@kernel
+def _information(
+    nearest: Ints, walls: Floats, placement: Placement, pose: Floats, points: Floats, sigma: float
+) -> Floats:
+    (x, y, yaw), scale, system = to_cells(placement, pose), placement.cells_per_metre, np.empty((3, 4))
+    _linearise(nearest, walls, x, y, yaw, points * scale, sigma * scale, system)
+    cos, sin, result = placement.cos, placement.sin, np.zeros((3, 3))
+    to_map = ((cos, -sin, 0.0), (sin, cos, 0.0), (0.0, 0.0, 1 / scale))
+    for a, b, i, j in np.ndindex(3, 3, 3, 3):
+        result[a, b] += to_map[a][i] * system[i, j] * to_map[b][j] / sigma**2
+    return result
+
+
 @kernel
 def _descend(
     nearest: Ints,

@@ -57,6 +57,8 @@ class ScanMatcher:
         self._step = self.pose = Pose()
         self.keyframes = 0  # the number of the next one
         self.fit = 0.0  # the share of a scan's points that lie on known surfaces, lately
+        self.last_fit = 0.0  # the same for the last scan alone
+        self.information: Floats = np.zeros((3, 3))  # that its match gave
         self.undistorted = True  # False if the last scan was smeared by the robot's turning
         self.odometry_rejected = False  # the last scan contradicted the odometry
         self.movers: Ints = np.empty(0, np.int64)  # the last scan's beams that ended on something that moves
@@ -79,12 +81,12 @@ class ScanMatcher:
         self.pose = before @ step
         points = voxel_filter(surface_points(beams, self._max_range), SPACING)
         self._turning = max(abs(step.yaw), abs(self._step.yaw), _TURN_DECAY * self._turning)
-        information: Floats = np.zeros((3, 3))
+        self.information, self.last_fit = np.zeros((3, 3)), 0.0
         self.undistorted, self._extrapolating, bridged = True, odometry_step is None, False
         can_match = min(len(points), len(self._surface.points)) >= _MIN_POINTS
         if can_match:
-            self.pose, information, matched = self._match(points, before, step, jumped)
-            share = float(matched.mean())
+            self.pose, self.information, matched = self._match(points, before, step, jumped)
+            share = self.last_fit = float(matched.mean())
             bridged = share >= self.fit / 2
             # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
             spinning = beams.closed and self._turning > _FAST_TURN
@@ -106,7 +108,7 @@ class ScanMatcher:
         if jumped and not bridged:
             self._local_map.clear()
             return self._keep(beams, points, _LOST_COVARIANCE, after_gap=True)
-        return self._keep_if_due(beams, points, information)
+        return self._keep_if_due(beams, points)
 
     def _match(self, points: Floats, before: Pose, step: Pose, jumped: bool) -> Match:
         prior = self._odometry_information(step._replace(yaw=self._turning))
@@ -141,14 +143,14 @@ class ScanMatcher:
         ]
         return np.diag((sigmas * (_NO_ODOMETRY if self._extrapolating else 1.0)) ** -2)
 
-    def _keep_if_due(self, beams: Beams, points: Floats, information: Floats) -> Keyframe | None:
+    def _keep_if_due(self, beams: Beams, points: Floats) -> Keyframe | None:
         if self._keyframe_pose is None:
             return self._keep(beams, points, np.zeros((3, 3)))
         since = self._keyframe_pose.to(self.pose)
         first_sight = len(self._surface.points) < _MIN_POINTS <= len(points)
         travel = math.hypot(since.x, since.y) / self._spacing
         if first_sight or travel >= 2 or (self.undistorted and (travel >= 1 or abs(since.yaw) >= self._turn)):
-            known = without_noise(information) + self._odometry_information(since)
+            known = without_noise(self.information) + self._odometry_information(since)
             return self._keep(beams, points, np.linalg.inv(known) + _MISMATCH_COVARIANCE * self._mismatched)
         return None
 

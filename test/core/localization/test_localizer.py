@@ -137,7 +137,7 @@ def test_a_scan_of_nothing_upholds_a_given_pose_but_finds_no_lost_robot():
     open_floor = Scan(np.full(360, math.inf), 0, math.tau / 360)
     given, unknown, misled = make(), make(start=None), make(recover=False)
     for _ in range(10):
-        misled.update(Scan(np.full(360, 0.4), 0, math.tau / 360), Pose())
+        misled.update(Scan(np.full(360, 8.0), 0, math.tau / 360), Pose())  # through every wall
     for localizer in (given, unknown, misled):
         localizer.update(open_floor, Pose())
     assert given.localized and not unknown.localized and not misled.localized

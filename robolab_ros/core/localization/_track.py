@@ -1,0 +1,105 @@
+"""The best hypothesis, with the covariance that says how far it can have drifted."""
+
+import math
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.localization.evidence import support
+from robolab_ros.core.localization.hypothesis import Hypothesis
+from robolab_ros.core.localization.measurement_model import Observation, ScanFit
+from robolab_ros.core.localization.particles import sample_gaussian
+from robolab_ros.core.localization.scan_matching import information
+from robolab_ros.core.localization.uncertainty import PoseUncertainty, largest_deviation
+
+_SETTLING = 5  # updates that follow a new pose even if the robot stands still
+_STRAY = 0.03  # share of the returns that may go through walls at the true pose
+_BY_CHANCE = 0.1  # share of the returns that clutter puts on walls
+_MOSTLY, _WELL_MAPPED = 0.5, 0.8  # shares of the returns
+_BEYOND = 0.3  # share of the beams that must reach unknown space without going through a wall
+_AS_GOOD = 0.03  # in score
+
+
+class Track:
+    def __init__(self, hypothesis: Hypothesis, covariance: Floats, trusted: bool) -> None:
+        sigma = hypothesis.filter.measurement_model.sigma
+        radius = max(hypothesis.filter.parameters.robot_radius, sigma)
+        self.hypothesis, self.uncertainty = (
+            hypothesis,
+            PoseUncertainty(hypothesis.pose, covariance, radius, sigma),
+        )
+        self.trusted = trusted  # it was given or has been localized, so the covariance bounds its error
+        self.off_the_map = False  # the beams run through unknown space, and meet walls only by chance
+        self.forced_updates = _SETTLING
+
+    @property
+    def drift(self) -> float:
+        """The largest deviation of the position, in sigmas."""
+        return largest_deviation(self.uncertainty.covariance) / self.hypothesis.filter.measurement_model.sigma
+
+    def can_reach(self, pose: Pose) -> bool:
+        return not self.trusted or self.uncertainty.can_reach(pose)
+
+    def predict(self, odometry: Pose, by_scans: bool) -> None:
+        self.uncertainty.predict((self.hypothesis.odometry or odometry).to(odometry), by_scans)
+
+    def dead_reckon(self, odometry: Pose) -> None:
+        """Go on through a scan that saw nothing."""
+        best = self.hypothesis
+        best.follow(odometry)
+        best.filtered_at = best.filtered_at or odometry
+        if best.filter.parameters.refine and self.trusted:  # one long step would scatter the particles wider
+            best.filtered_at = odometry
+            self._spread(best.filter.particles)
+
+    def move(self, observation: Observation, odometry: Pose, other_steps: list[Pose]) -> bool:
+        """Follow the scan. Returns whether the particles were weighed."""
+        best, parameters = self.hypothesis, self.hypothesis.filter.parameters
+        moved = (best.filtered_at or odometry).to(odometry)
+        far = math.hypot(moved.x, moved.y) >= parameters.update_distance
+        if far or abs(moved.yaw) >= parameters.update_min_a or self.forced_updates:
+            best.update(observation, odometry, other_steps=other_steps, can_reach=self.can_reach)
+            self.forced_updates = max(self.forced_updates - 1, 0)
+            return True
+        if parameters.refine:
+            best.match(observation, odometry, other_steps)
+        else:
+            best.follow(odometry)
+        return False
+
+    def correct(self, observation: Observation) -> ScanFit:
+        """Weigh the match against the prediction, by how much of the scan the map explains."""
+        best, uncertainty = self.hypothesis, self.uncertainty
+        model, parameters = best.filter.measurement_model, best.filter.parameters
+        fit = model.fit(best.pose, observation)
+        if not parameters.refine:
+            uncertainty.pose = best.pose
+            return fit
+        unmapped = model.unmapped(uncertainty.pose, observation) if fit.on_walls < _WELL_MAPPED else 0.0
+        self.off_the_map = self.trusted and unmapped > max(fit.on_walls, _MOSTLY, fit.through_walls + _BEYOND)
+        pose, confirms = best.pose, False
+        contradicted = not self.off_the_map and fit.through_walls > _STRAY and support(fit, parameters) < 0
+        if contradicted:
+            uncertainty.widen(model.sigma / 2)
+        if self.off_the_map or fit.on_walls < max(_BY_CHANCE, fit.through_walls):
+            pose = pose if contradicted else uncertainty.pose
+        else:
+            confirms = fit.on_walls >= parameters.min_fit
+            if confirms:
+                uncertainty.note_match(pose)
+            pose = uncertainty.correct(
+                pose, information(model.field, pose, observation.points, model.sigma), confirms
+            )
+        # What looks like noise to the filter, such as one door in a corridor, may still have fixed the match.
+        if not confirms or pose.distance_to(best.pose) > model.sigma / 2:
+            other = model.fit(pose, observation)
+            if not confirms or other.score > fit.score - _AS_GOOD:
+                best.pose, fit = pose, other
+        uncertainty.pose = best.pose
+        if self.trusted and self.drift > 1:  # too far for scan matching to catch the walls
+            self._spread(best.filter.particles[1::4])
+        return fit
+
+    def _spread(self, particles: Floats) -> None:
+        """Draw these particles anew, over all that drift may have reached."""
+        uncertainty, rng = self.uncertainty, self.hypothesis.filter.rng
+        particles[:] = sample_gaussian(uncertainty.pose, uncertainty.covariance, len(particles), rng)

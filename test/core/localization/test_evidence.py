@@ -1,0 +1,76 @@
+"""When the localizer says that it is localized, and what its covariance says."""
+
+import math
+
+import numpy as np
+import pytest
+
+from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.localization.localizer import Localizer
+from robolab_ros.core.localization.parameters import LocalizerParameters
+from support.localizing import HALL, ROOMS, bare_corridor, cross, draw, empty_hall, pallet_yard, sense
+from support.rooms import box
+
+START = Pose(5.0, 2.0, 0.5)
+
+
+def make(walls):
+    return Localizer(draw(walls, yaw=0.3), LocalizerParameters(), np.random.default_rng(0))
+
+
+def watch(localizer, walls, truths, odometry=lambda _: Pose()):
+    """At each scan: the error, and whether the localizer was sure."""
+    rng, rows = np.random.default_rng(2), []
+    for index, truth in enumerate(truths):
+        error = truth.to(localizer.update(sense(walls, truth, rng), odometry(index)))
+        rows.append((np.abs(error).max(), localizer.localized))
+    return np.array(rows).T
+
+
+@pytest.mark.parametrize(
+    ("situation", "worst"), [(empty_hall, 4.0), (pallet_yard, 0.1), (bare_corridor, 0.7)]
+)
+def test_where_the_map_explains_little_it_stays_localized_within_its_covariance(situation, worst):
+    errors, sure, inside = cross(situation, 2)
+    assert errors.max() < worst and errors[-1] < 0.05 and sure.mean() > 0.98 and inside.mean() > 0.9
+
+
+def test_along_a_bare_corridor_the_covariance_grows_only_along_it():
+    walls = box(0, 0, 40, 2)
+    localizer = make(walls)
+    localizer.set_pose(Pose(1, 1), odometry=Pose())
+    watch(localizer, walls, [Pose(1 + 0.1 * i, 1) for i in range(250)], lambda i: Pose(0.1 * i))
+    along, across, _ = np.sqrt(localizer.covariance.diagonal())
+    assert localizer.localized and 0.2 < along < 0.6 and across < 0.03
+
+
+def test_a_stored_pose_decides_between_twin_places():
+    localizer = make(HALL)
+    localizer.suggest_pose(START @ Pose(0.1, 0.1, 0.05))
+    assert not localizer.localized
+    errors, sure = watch(localizer, HALL, [START] * 5)
+    assert errors[-1] < 0.03 and sure[-1]
+
+
+def test_a_stored_pose_that_is_outdated_is_never_believed():
+    localizer = make(ROOMS)
+    localizer.suggest_pose(Pose(1.5, 4.0, 2.0))
+    errors, sure = watch(localizer, ROOMS, [START] * 6)
+    assert errors[sure > 0].max() < 0.03 and sure[-1]
+
+
+@pytest.mark.parametrize("scans", [1, 12, 30])
+def test_a_robot_that_is_carried_slowly_or_fast_is_not_sure_of_the_wrong_place(scans):
+    localizer, landing = make(ROOMS), Pose(1.5, 4.0, 2.0)
+    localizer.set_pose(START)
+    way = [START.interpolate(landing, (i + 1) / scans) for i in range(scans)]
+    errors, sure = watch(localizer, ROOMS, [START] * 3 + way + [landing] * 10)
+    assert not (sure * (errors > 0.5))[-8:].any() and errors[-1] < 0.03
+
+
+def test_a_quarter_turn_that_the_wheels_missed_in_a_nearly_square_room():
+    walls, truth = np.vstack([box(0, 0, 5, 5), box(0, 0, 1.2, 0.6), box(3, 4.5, 5, 5)]), Pose(2.5, 2.5)
+    localizer = make(walls)
+    localizer.set_pose(truth)
+    errors, sure = watch(localizer, walls, [truth] * 12 + [truth @ Pose(yaw=math.pi / 2)] * 10)
+    assert not (sure * (errors > 0.35))[-7:].any()
