@@ -30,6 +30,7 @@ class Track:
         self.trusted = trusted  # it was given or has been localized, so the covariance bounds its error
         self.off_the_map = False  # the beams run through unknown space, and meet walls only by chance
         self.forced_updates = _SETTLING
+        self._scans = 0
 
     @property
     def drift(self) -> float:
@@ -57,7 +58,7 @@ class Track:
         moved = (best.filtered_at or odometry).to(odometry)
         far = math.hypot(moved.x, moved.y) >= parameters.update_distance
         if far or abs(moved.yaw) >= parameters.update_min_a or self.forced_updates:
-            best.update(observation, odometry, other_steps=other_steps, can_reach=self.can_reach)
+            best.update(observation, odometry, other_steps=other_steps, can_reach=self._may_move_to)
             self.forced_updates = max(self.forced_updates - 1, 0)
             return True
         if parameters.refine:
@@ -85,7 +86,7 @@ class Track:
         else:
             confirms = fit.on_walls >= parameters.min_fit
             if confirms:
-                uncertainty.note_match(pose)
+                uncertainty.note_match(pose, expected=self._scans < _SETTLING)
             pose = uncertainty.correct(
                 pose, information(model.field, pose, observation.points, model.sigma), confirms
             )
@@ -94,10 +95,13 @@ class Track:
             other = model.fit(pose, observation)
             if not confirms or other.score > fit.score - _AS_GOOD:
                 best.pose, fit = pose, other
-        uncertainty.pose = best.pose
+        uncertainty.pose, self._scans = best.pose, self._scans + 1
         if self.trusted and self.drift > 1:  # too far for scan matching to catch the walls
             self._spread(best.filter.particles[1::4])
         return fit
+
+    def _may_move_to(self, pose: Pose) -> bool:
+        return self._scans < _SETTLING or self.can_reach(pose)  # people misjudge an initial pose
 
     def _spread(self, particles: Floats) -> None:
         """Draw these particles anew, over all that drift may have reached."""

@@ -24,12 +24,12 @@ SETTLED = -9.0  # and below which there is nothing left to decide
 _OUTDATED = 0.5  # times a contradiction, since it may be the map that is wrong
 _BY_CHANCE = 0.6  # share of any returns that the best of all places puts on walls
 GOOD, PERFECT, _PERFECT_BONUS = 0.75, 0.87, 0.6  # in support
-_MAP_ERRORS = 0.07  # in support
+_MAP_ERRORS = 0.1  # in support
 _SMALL_MAP = 200.0  # m^2 of floor
 _FULL_VIEW = 60.0  # sigmas of surface in sight all round, from which a scan counts in full
 _NEW_VIEW = 20.0, math.pi  # sigmas of travel, and rad of turn into what was behind, that give a new view
 _MOST_NEW = 0.4  # of a view in one step
-_OTHER_PLACE, _SAME_PLACE = 0.4, 0.8  # overlaps of two scans
+_OTHER_PLACE, SAME_PLACE = 0.4, 0.8  # overlaps of two scans
 SLIPPING, _CARRIED = 1.5, 4.0  # deviations by which the pose has lately moved without the wheels
 
 
@@ -59,9 +59,13 @@ def beyond_chance(support: float) -> float:
     return _PERFECT_BONUS * min(max((support - GOOD) / (PERFECT - GOOD), 0.0), 1.0)
 
 
-def lasting(lead: float) -> float:
-    """The part of a lead in support that adds up along the way. A map's errors alone give a small one."""
-    return math.copysign(max(abs(lead) - _MAP_ERRORS, 0.0), lead)
+def lasting_lead(support: float, other: float) -> float:
+    """The part of a lead that adds up along the way.
+
+    A map's errors alone give a small one, and a larger one where even the better place fits poorly.
+    """
+    reliability = min(max(support, other, 0.0), 1.0)
+    return math.copysign(max(abs(support - other) - _MAP_ERRORS, 0.0), support - other) * reliability
 
 
 def view_weight(observation: Observation, sigma: float) -> float:
@@ -79,6 +83,6 @@ def novelty(step: Pose, observation: Observation, sigma: float) -> float:
 
 def kidnapping_odds(overlap: float, unexplained: float) -> float:
     """That the robot has been moved: its scans do not overlap, or show motion without the wheels."""
-    unlike = (_SAME_PLACE - overlap) / (_SAME_PLACE - _OTHER_PLACE)
+    unlike = (SAME_PLACE - overlap) / (SAME_PLACE - _OTHER_PLACE)
     carried = (unexplained - SLIPPING) / (_CARRIED - SLIPPING)
     return KIDNAPPED * (1 - min(max(unlike, carried, 0.0), 1.0))

@@ -51,7 +51,9 @@ class FitMonitor:
         """`unexplained` is how far the pose has lately moved without the wheels, in deviations."""
         view = evidence.view_weight(observation, sigma) * evidence.support(fit, parameters)
         gain = view * evidence.novelty((self._odometry or odometry).to(odometry), observation, sigma)
-        kidnapping = evidence.kidnapping_odds(self._overlap(pose, odometry, observation, sigma), unexplained)
+        kidnapping = evidence.kidnapping_odds(
+            self._continuity(pose, odometry, observation, sigma), unexplained
+        )
         self.kidnapped = kidnapping > evidence.SURE
         if self.kidnapped:
             self._reference = pose, odometry, observation
@@ -65,8 +67,8 @@ class FitMonitor:
         """The pose has proved right, so whatever changed the scans was no kidnapping."""
         self.elsewhere, self._drifted = evidence.KIDNAPPED, evidence.DRIFTED
 
-    def _overlap(self, pose: Pose, odometry: Pose, observation: Observation, sigma: float) -> float:
-        """The share of this scan that an earlier one saw too, or the other way round, by the pose's step."""
+    def _continuity(self, pose: Pose, odometry: Pose, observation: Observation, sigma: float) -> float:
+        """How far this scan overlaps an earlier one."""
         earlier_pose, earlier_odometry, earlier = self._reference or (pose, odometry, observation)
         step, self._reference_age = earlier_pose.to(pose), self._reference_age + 1
         age = math.hypot(step.x, step.y) / sigma, abs(step.yaw), self._reference_age
@@ -75,13 +77,19 @@ class FitMonitor:
         too_few = min(len(observation), len(earlier)) < _FEWEST_TO_COMPARE
         if too_few or earlier_odometry.distance_to(odometry) > _IN_SIGHT * sigma:
             return 1.0
-        gap = _OVERLAP_GAP[0] * sigma, _OVERLAP_GAP[1]
-        x, y, yaw = map(float, step)
-        back_x, back_y, _ = map(float, step.inverse())
-        return max(
-            _share_near(observation.points, x, y, yaw, earlier.points, gap),
-            _share_near(earlier.points, back_x, back_y, -yaw, observation.points, gap),
-        )
+        overlap = _overlap(observation, earlier, step, sigma)
+        if overlap < evidence.SAME_PLACE:  # the pose may have been corrected
+            overlap = max(overlap, _overlap(observation, earlier, earlier_odometry.to(odometry), sigma))
+        return overlap
+
+
+def _overlap(observation: Observation, earlier: Observation, step: Pose, sigma: float) -> float:
+    """The share of either scan that the other saw too, if that is the step between them."""
+    gap, (x, y, yaw), back = (_OVERLAP_GAP[0] * sigma, _OVERLAP_GAP[1]), map(float, step), step.inverse()
+    return max(
+        _share_near(observation.points, x, y, yaw, earlier.points, gap),
+        _share_near(earlier.points, float(back.x), float(back.y), -yaw, observation.points, gap),
+    )
 
 
 @fast_kernel

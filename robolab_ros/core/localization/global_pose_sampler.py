@@ -5,6 +5,7 @@ the whole map by a fixed number of cells, so all places are scored at once by ad
 """
 
 import math
+from itertools import product
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _MIDPOINTS, _IN_THE_OPEN = 12, 5  # the same for points halfway along a beam; al
 _BLOCK = 4096  # places whose scores stay in the cache
 _FINE_BEAMS = 60
 _REFINED = 250
+_NEAR = np.array(list(product(range(-10, 11, 5), range(-10, 11, 5), (-0.25, 0.0, 0.25))))  # sigmas and rad
+_MOST_NEAR = 5
 
 
 class GlobalPoseSampler:
@@ -50,11 +53,15 @@ class GlobalPoseSampler:
 
     def sample(self, observation: Observation) -> list[Pose]:
         """The poses at which the scan fits best, refined by scan matching. The best comes first."""
-        poses, points, sigma = (
-            self._correlate(observation),
-            observation.subsample(_FINE_BEAMS),
-            self._model.sigma,
-        )
+        return self._refined(self._correlate(observation), observation)
+
+    def near(self, pose: Pose, observation: Observation) -> list[Pose]:
+        """The same for a few poses round that one. On a large map, better places would crowd them out."""
+        starts = pose + _NEAR * (self._model.sigma, self._model.sigma, 1.0)
+        return self._refined(starts, observation)[:_MOST_NEAR]
+
+    def _refined(self, poses: Floats, observation: Observation) -> list[Pose]:
+        points, sigma = observation.subsample(_FINE_BEAMS), self._model.sigma
         for width in (2 * sigma, sigma):
             poses, agreements = refine_all(self._model.field, poses, points, width)
         poses = poses[np.argsort(-agreements)]

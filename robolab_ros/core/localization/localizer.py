@@ -215,7 +215,12 @@ class Localizer:
         if not search.alternatives or (best and search.lead(best) > -_SWITCH):
             return None
         chosen = search.alternatives[0]
-        corrected = former and former.trusted and former.can_reach(chosen.pose)
+        unproven = evidence.PROVEN < elsewhere < evidence.SURE
+        corrected = (
+            former
+            and former.trusted
+            and former.uncertainty.log_odds(chosen.pose, unproven) > evidence.SETTLED
+        )
         if former and elsewhere < evidence.SURE and former.trusted and not corrected:
             # A wrong jump is worse than being unsure, so the other must be sure, or this one ruled out.
             lead = chosen.evidence - former.hypothesis.evidence
@@ -224,7 +229,7 @@ class Localizer:
         search.swap(best, chosen)
         chosen.odometry_rejected, self.updates = False, self.updates + 1
         if former and corrected:
-            self._track = Track(chosen, former.uncertainty.covariance, trusted=True)
+            self._track = Track(chosen, former.uncertainty.covariance_about(chosen.pose), trusted=True)
             self._monitor = FitMonitor(elsewhere)
         else:
             self._track, self._localized = Track(chosen, _FOUND_COVARIANCE, trusted=False), False

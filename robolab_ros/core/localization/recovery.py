@@ -113,7 +113,7 @@ class HypothesisSearch:
             supports[0] += evidence.benefit_of_doubt(self._model.fit(best.pose, observation), elsewhere)
         usual = supports[0] if best else 0.0
         for each, support in zip(hypotheses, supports, strict=True):
-            each.history += weight * evidence.lasting(support - usual)
+            each.history += weight * evidence.lasting_lead(support, usual)
             each.view = self._view(support, view)
         base = best.history if best else 0.0
         anywhere = (
@@ -131,15 +131,13 @@ class HypothesisSearch:
         # Places found late are weighed on the earlier keyframes too, so not every keyframe needs a sampling.
         if self.keyframes < _MOST_KEYFRAMES or self._updates % 2 or not self.exhaustive:
             self._samplings += 1
-            self._add_alternatives(self._sampler.sample(observation), hypotheses, view)
+            nearby = self._sampler.near(best.pose, observation) if best and drift else []
+            self._add_alternatives(nearby + self._sampler.sample(observation)[:_MOST_TRIED], hypotheses, view)
         for each in self.alternatives:  # the robot may have come there only now
+            each.history = max(each.history, anywhere)
             # Places that fit no better are what the best's covariance already says.
-            by_drift = (
-                drift.log_odds(each.pose)
-                if drift and each.view > self._view(usual, view) + view * _BETTER
-                else -math.inf
-            )
-            each.history = max(each.history, anywhere, base + by_drift)
+            if drift and each.view > self._view(usual, view) + view * _BETTER:
+                each.history = max(each.history, base + drift.log_odds(each.pose, self._unproven))
         self._prune(best, prior)
 
     def swap(self, former: Hypothesis | None, chosen: Hypothesis) -> None:
@@ -155,9 +153,7 @@ class HypothesisSearch:
 
     def _add_alternatives(self, poses: list[Pose], hypotheses: list[Hypothesis], view: float) -> None:
         observation, odometry, *_ = self._keyframes[-1]
-        scored = sorted(
-            ((self._support(pose, observation), pose) for pose in poses[:_MOST_TRIED]), reverse=True
-        )
+        scored = sorted(((self._support(pose, observation), pose) for pose in poses), reverse=True)
         taken = [hypothesis.pose for hypothesis in hypotheses]
         most = max((alternative.evidence for alternative in self.alternatives), default=-math.inf)
         for support, pose in scored:
@@ -184,7 +180,7 @@ class HypothesisSearch:
         weights, usual, priors = np.array([frame[2:] for frame in frames]).T
         history, since, highest = frames[0].prior, 0.0, support
         for index, (later, frame) in enumerate(pairwise(frames)):
-            since += later.weight * evidence.lasting(support - later.usual)
+            since += later.weight * evidence.lasting_lead(support, later.usual)
             history = max(history, frame.prior + since)
             hope = np.cumsum((weights * (highest + _BETTER - usual))[index + 1 : -1]) + priors[index + 2 :]
             if since + hope.max(initial=-math.inf) < max(history, cutoff):

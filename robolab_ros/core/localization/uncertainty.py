@@ -23,6 +23,7 @@ _FADING = 0.87  # of past corrections, for each scan and each radius of travel
 _TURN_SLIP = np.array([1.0, 1.0, 5.0]) ** 2  # times the slack; wheels slip more in a turn than along
 _PUSH = 2.5  # times a correction; successive ones of a push add up, and do not cancel
 _SPUN = -8.0  # log odds that the wheels missed a turn of any size
+_MISPLACED, _ROUGHLY = -4.0, 6.0  # log odds that an unproven pose is only right within so many deviations
 _FREEDOM = 15  # degrees of freedom
 _YAW_SLACK = 0.05  # rad that go with a slack in position
 _NORMAL_NOISE = 0.02  # share of a match's information that rough walls give in any direction
@@ -48,6 +49,10 @@ class PoseUncertainty:
         """How far the pose has lately moved without the wheels, in deviations."""
         return math.hypot(*self._unexplained.tolist())
 
+    def covariance_about(self, pose: Pose) -> Floats:
+        offset = self._offset(pose)
+        return self.covariance + np.outer(offset, offset)
+
     def predict(self, step: Pose, by_scans: bool) -> None:
         before, self.pose = self.pose, self.pose @ step
         dx, dy, radii = self.pose.x - before.x, self.pose.y - before.y, math.hypot(*step[:2]) / self._radius
@@ -62,7 +67,7 @@ class PoseUncertainty:
         position = (_TRAVEL_NOISE * self._radius) ** 2 * (radii + abs(step.yaw))
         self._add(share * position, share * (_SWERVE_NOISE**2 * radii + _TURN_NOISE**2 * abs(step.yaw)))
 
-    def note_match(self, matched: Pose) -> None:
+    def note_match(self, matched: Pose, expected: bool) -> None:
         """Before `correct`. A robot that is pushed across the walls may as well be pushed along them."""
         offset = self._offset(matched)
         self._unexplained += offset / np.sqrt(
@@ -70,6 +75,8 @@ class PoseUncertainty:
         )
         if self.unexplained > SLIPPING:
             self.widen(_PUSH * math.hypot(offset[0], offset[1]))
+        if expected:  # a correction of the initial pose is no push
+            self._unexplained[:] = 0.0
 
     def widen(self, slack: float) -> None:
         """Something has happened that drift does not explain: allow for that much more (m)."""
@@ -79,10 +86,12 @@ class PoseUncertainty:
         """Whether drift can have taken the robot there."""
         return self._squared_distance(pose) < _GATE
 
-    def log_odds(self, pose: Pose) -> float:
+    def log_odds(self, pose: Pose, unproven: bool) -> float:
         """That it has, against no drift at all. Wheels slip, so this has the heavy tails of Student's t."""
         spun = _SPUN + _student(self._squared_distance(pose._replace(yaw=self.pose.yaw)))
-        return max(_student(self._squared_distance(pose)), spun)
+        distance = self._squared_distance(pose)
+        misplaced = _MISPLACED + _student(distance / _ROUGHLY**2) if unproven else -math.inf
+        return max(_student(distance), spun, misplaced)
 
     def correct(self, matched: Pose, information: Floats, trusted: bool) -> Pose:
         """Take a match and its information (3, 3), and return the filter's estimate.
