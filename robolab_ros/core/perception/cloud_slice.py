@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.jit import kernel
@@ -30,6 +30,9 @@ class CloudSlicer:
         self.blind = _LONGEST_BLIND  # m; nearer than this, part of the band is out of view
         self.view: CloudView | None = None  # of the last cloud
         self._seen = np.zeros(_SECTORS, bool)
+        self._tops = np.full(
+            COLUMNS, -1
+        )  # the highest row that has ever had a point, in or beside each column
         self._slope = 0.0  # of its steepest ray, up or down
 
     def scan(
@@ -45,7 +48,9 @@ class CloudSlicer:
         level = _in_level_frame(np.ascontiguousarray(points, np.float32), axes - place, place, low, high, own)
         marks, alone = _obstacles(level, low - place[2], high - place[2], reach)
         ranges, nearest, farthest, slope = _project(level, marks, alone, low - place[2])
-        self.view = CloudView(place, level[marks] + place, nearest, farthest)
+        self.view = CloudView(
+            place, level[marks] + place, nearest, farthest, _unanswered(farthest, self._tops)
+        )
         self._slope = max(self._slope, slope)
         x, y, height = mount.translation
         if (fresh := ~np.isnan(ranges) & ~self._seen).any():
@@ -136,3 +141,18 @@ def _project(points: Floats, marks: Mask, alone: Mask, low: float) -> tuple[Floa
         if z >= low:
             nearest[row, column] = min(nearest[row, column], slant)
     return ranges, nearest, farthest, slope
+
+
+@kernel
+def _unanswered(farthest: Floats, tops: Ints) -> Mask:
+    """The empty pixels from each column's lowest point up to its top. It raises the tops first."""
+    lowest, empty = np.full(COLUMNS, ROWS), np.zeros((ROWS, COLUMNS), np.bool_)
+    for row, column in np.argwhere(farthest):
+        lowest[column] = min(lowest[column], row)
+        if row > tops[column] - 2:
+            for beside in range(column - 3, column + 4):
+                tops[beside % COLUMNS] = max(tops[beside % COLUMNS], row)
+    for column in range(COLUMNS):
+        for row in range(lowest[column], tops[column] + 1):
+            empty[row, column] = not farthest[row, column]
+    return empty

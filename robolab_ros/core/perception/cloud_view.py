@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robolab_ros.core.arrays import Floats, Ints
+from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.jit import kernel
 
 OUT_OF_VIEW, ABOVE_VIEW, NOT_PASSED, PASSED = range(4)
 COLUMNS, ROWS = 240, 120  # of the range images: 1.5 degrees each
 _SPARSEST = 3  # pixels of those between two rays
+_TOO_NEAR = 0.7  # m; a camera may give no depth for what is nearer
 _DEPTH_NOISE = 0.03, 0.01  # m, and m for each square metre of range
 
 
@@ -19,14 +20,23 @@ class CloudView(NamedTuple):
 
     sensor: Floats  # (3,)
     marks: Floats  # (n, 3); the points that are obstacles
-    nearest: (
-        Floats  # (ROWS, COLUMNS) by elevation and bearing: the least range that does not end on the floor
-    )
+    nearest: Floats  # (ROWS, COLUMNS) by elevation and bearing: the least range, but for those to the floor
     farthest: Floats  # the greatest range; 0 where there is no ray
+    unanswered: Mask  # the pixels within the field of view that have no point
 
     def sight_of(self, points: Floats) -> Ints:
-        """For each of the points (n, 3): PASSED if rays on all sides of it reach beyond it."""
-        return _sight(np.ascontiguousarray(points - self.sensor), self.nearest, self.farthest)
+        """For each of the points (n, 3): PASSED if rays on all sides of it reach beyond it.
+
+        A ray with no answer has met nothing in range, or else something too near to measure.
+        """
+        rays, sight = points - self.sensor, np.empty(len(points), np.int64)
+        near = np.hypot(rays[:, 0], rays[:, 1]) < _TOO_NEAR
+        for part, farthest in (
+            (near, self.farthest),
+            (~near, np.where(self.unanswered, np.inf, self.farthest)),
+        ):
+            sight[part] = _sight(rays[part], self.nearest, farthest)
+        return sight
 
 
 @kernel

@@ -47,6 +47,13 @@ def test_someone_who_has_left_is_forgotten_up_to_the_head(resolution):
     assert len(watch.look(World(), 2.1, 2.1)) == 0
 
 
+def test_someone_who_walks_off_into_the_open_leaves_no_trail():
+    watch = Watch()
+    for x in np.arange(1, 6, 0.2):
+        points = watch.look(World(circles=np.array([[x, 0, 0.25]]), height=1.8), 0)
+    assert len(points) == 0
+
+
 def test_false_pixels_mark_nothing():
     watch = Watch(false_pixels=0.001)
     for _ in range(20):
