@@ -49,9 +49,13 @@ def _true_depths(sensor: Sensor, scene: Scene, eye: Pose, rays: Floats) -> Float
     walls = np.column_stack(
         [surfaces.segments - np.tile(eye[:2], 2), surfaces.spans - sensor.height, surfaces.black]
     )
+    ahead, left = eye.inverse().apply(surfaces.segments.reshape(-1, 2, 2)).transpose(2, 0, 1)
+    nearest = float(cos - abs(sin) * rays[0, 2])  # how far ahead the widest ray goes
+    outside = np.array([left, -left]) * nearest > ahead * rays[0, 1]
+    in_view = ~outside.all(axis=2).any(axis=0) | (nearest <= 0)
     posts = scene.posts[:, :5] - (eye.x, eye.y, 0, sensor.height, sensor.height)
     reach = camera.range_max * float(np.hypot(*flat.T).max())
-    depths, black = _trace(flat, rises, walls[~surfaces.glass], posts, float(sensor.height), reach)
+    depths, black = _trace(flat, rises, walls[~surfaces.glass & in_view], posts, float(sensor.height), reach)
     for thing in scene.world.objects:  # its top from above, or its underside from below
         rise = min(max(sensor.height, thing.bottom), thing.top) - sensor.height
         if rise and thing.surface != "glass":
