@@ -53,6 +53,7 @@ def open_site(folder: SiteFolder, map_name: str | None, fences_name: str | None,
     fences = load_fences(folder.fences) if folder.fences.exists() else Fences()
     if fences_name:
         fences = fences.merged(load_fences(find_file(fences_name, "worlds/fences", "fence file")))
+    fences.check_plannable()
     has_state = folder.mapper_state.exists()
     if map_name:
         if slam:

@@ -261,7 +261,9 @@ def _inputs(scenario: Scenario, request: Request, default_world: bool) -> tuple[
         inputs["map"], files = str(path.resolve()), map_files(path)
     if inputs["fences"]:
         path = find_file(inputs["fences"], "worlds/fences", "fence file")
-        load_fences(path)
+        fences = load_fences(path)
+        with blame(path):
+            fences.check_plannable()
         inputs["fences"] = str(path.resolve())
         files.append(path)
     return inputs, files

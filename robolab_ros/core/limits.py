@@ -5,6 +5,7 @@ from robolab_ros.core.errors import InputError
 MAX_CELLS = 100_000_000  # 500 m x 500 m at 5 cm
 MAX_BEAMS = 100_000
 MAX_VERTICES = 1_000_000
+MAX_FENCES = 10_000  # to plan among
 MAX_PARTICLES = 1_000_000
 MAX_COORDINATE = 1e8  # m; UTM northings reach 1e7
 MAX_YAML_BYTES = 16_000_000

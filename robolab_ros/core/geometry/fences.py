@@ -15,7 +15,7 @@ from robolab_ros.core.coordinates import check_coordinates
 from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import edges
-from robolab_ros.core.limits import MAX_VERTICES, check_limit
+from robolab_ros.core.limits import MAX_FENCES, MAX_VERTICES, check_limit
 
 KINDS = ("walls", "allowed", "keepout")
 _SEAM = 1e-6  # m; allowed areas this close together are one, as rounding may part a shared edge
@@ -52,6 +52,10 @@ class Fences:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fences, tuple(dict(getattr(self, kind)) for kind in KINDS)
+
+    def check_plannable(self) -> None:
+        """Any number can be stored, but a planner would take minutes over them."""
+        check_limit(len(self), MAX_FENCES, "fences to plan among")
 
     def added(self, kind: str, name: str, corners: ArrayLike) -> "Fences":
         """With one more fence, which replaces any of that kind and name."""

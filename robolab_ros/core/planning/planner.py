@@ -78,6 +78,7 @@ class Planner:
     ) -> None:
         """`floor` is a map, or the area without obstacles as Shapely polygons."""
         self.parameters, self.fences = parameters or PlannerParameters(), fences or Fences()
+        self.fences.check_plannable()
         self._grid = floor if isinstance(floor, Grid) else None
         self._floor = _as_floor(floor, self.parameters)
         self._fenced = PolygonFloor(_fenced(self.floor, self.fences)) if self.fences else self._floor

@@ -2,6 +2,7 @@
 
 _LEAST_OBSERVED = 20.0  # s of work before the drain is taken for known
 _SILENT_AFTER = 10.0  # s
+_GAUGE_JUMP = 0.1  # between two reports; the gauge has corrected itself, and that is no drain
 _SAFETY_FACTOR = 1.5  # on the charge that the way home should take
 
 
@@ -21,7 +22,8 @@ class BatteryMonitor:
         if level is not None:
             self._scale = 100.0 if level > 1.5 else self._scale  # some drivers send per cent
             level = min(max(level / self._scale, 0.0), 1.0)
-            if working and self.level is not None and not (plugged_in or self.plugged_in):
+            drains = working and not (plugged_in or self.plugged_in)
+            if drains and self.level is not None and abs(self.level - level) < _GAUGE_JUMP:
                 self._drained += self.level - level
                 self._worked += max(now - self._heard, 0.0)
             self.level = level

@@ -15,7 +15,7 @@ from robolab_ros.core.geometry.polygons import polygons_of
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import spaced_points, without_repeats
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.limits import MAX_COORDINATE
+from robolab_ros.core.limits import MAX_COORDINATE, MAX_FENCES
 from robolab_ros.core.planning.borders import border_segments, bucketed
 from robolab_ros.core.planning.coverage._line_of_sight import are_clear
 from robolab_ros.core.planning.coverage._local_search import Prices, local_search
@@ -33,13 +33,19 @@ _INSET = 1e-4  # m; paths stay this far inside the free space, so that rounding 
 
 class Floor:
     def __init__(
-        self, grid: Grid, start: Floats, parameters: CoverageParameters, fences: Fences, area: Fences
+        self,
+        grid: Grid,
+        start: Floats,
+        parameters: CoverageParameters,
+        fences: Fences,
+        area: Fences,
+        arc_step: float = PlannerParameters.arc_step,
     ) -> None:
         """`area` allows only the chosen polygon, or is empty."""
         self.tool_radius = parameters.reach * (1 - parameters.overlap)  # m, as the lanes are spaced
         self.turn_cost = parameters.turn_cost * parameters.reach  # m per radian
         self._fences = fences, area
-        planner = _planner(grid, start, parameters, fences)
+        planner = _planner(grid, start, parameters, fences, arc_step)
         self._planners = [planner]
         if planner.free_space.is_empty:
             raise JobFailed(
@@ -155,16 +161,20 @@ class Floor:
         return space
 
 
-def _planner(grid: Grid, start: Floats, parameters: CoverageParameters, fences: Fences) -> Planner:
+def _planner(
+    grid: Grid, start: Floats, parameters: CoverageParameters, fences: Fences, arc_step: float
+) -> Planner:
     """Part of the margin to a wall lies inside its cells. A fence is exact, so it is thickened to match."""
-    depth = min(parameters.wall_depth, parameters.margin)
+    depth = min(parameters.wall_depth, parameters.margin) * (len(fences) + len(fences.segments) <= MAX_FENCES)
     if depth and fences:
         lines = shapely.linestrings(fences.segments.reshape(-1, 2, 2))
         strips = shapely.buffer(lines, depth, cap_style="square")
         thickened = fences.merged(Fences(keepout={f"<strip {i}>": rings(s)[0] for i, s in enumerate(strips)}))
         # The strips would bar the way out of a keep-out.
         fences, depth = (fences, 0.0) if thickened.forbidden(start) else (thickened, depth)
-    return Planner(grid, PlannerParameters(robot_radius=parameters.clearance - depth), fences)
+    return Planner(
+        grid, PlannerParameters(robot_radius=parameters.clearance - depth, arc_step=arc_step), fences
+    )
 
 
 def _shrunk(space: shapely.Geometry) -> shapely.MultiPolygon:

@@ -54,7 +54,12 @@ def stamp(counts: Counts, path: Points, passes: int) -> int:
 
 @kernel
 def stamp_leg(counts: Counts, a: complex, b: complex, passes: int) -> int:
-    changed, shape, turning_point = 0, _capsule(a, b, RADIUS), max(-passes, 0)
+    return stamp_at_radius(counts, a, b, RADIUS, passes)
+
+
+@kernel
+def stamp_at_radius(counts: Counts, a: complex, b: complex, radius: float, passes: int) -> int:
+    changed, shape, turning_point = 0, _capsule(a, b, radius), max(-passes, 0)
     for row in range(*_rows(shape, len(counts))):
         for column in range(*_span(shape, row, counts.shape[1])):
             changed += counts[row, column] == turning_point

@@ -1,6 +1,6 @@
 """One continuous path that takes a tool over all the floor that it can reach."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -16,10 +16,14 @@ from robolab_ros.core.planning.coverage._floor import Floor
 from robolab_ros.core.planning.coverage._parameters import CoverageParameters
 from robolab_ros.core.planning.coverage._raster import resampled, under
 from robolab_ros.core.planning.coverage._regions import cover_regions
+from robolab_ros.core.planning.coverage._slivers import with_slivers
 from robolab_ros.core.planning.coverage._spanning_tree import tree_path
 from robolab_ros.core.planning.coverage._sweep_plan import sweep_path
 from robolab_ros.core.planning.coverage.record import CoverageRecord
 from robolab_ros.core.planning.planner import path_length
+
+_EXACT_ARCS = 0.1  # rad; the free space then reaches into the steps of a slanting wall
+_EXACT_OVERLAP = 0.05  # so that a bend toward a wall opens no stripe beside the next lane
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +90,14 @@ def plan_coverage(
     cells = record.grid
     free = resampled(grid.free, grid, cells)
 
-    def cover(entry: Floats) -> tuple[Floor, Floats]:
-        floor = Floor(grid, entry, parameters, fences, allowed)
+    def cover(entry: Floats, exactly: bool = False) -> tuple[Floor, Floats]:
+        """A plan that falls short of the goal is made again `exactly`, which takes more turning."""
+        if exactly:
+            floor = Floor(
+                grid, entry, replace(parameters, overlap=_EXACT_OVERLAP), fences, allowed, _EXACT_ARCS
+            )
+        else:
+            floor = Floor(grid, entry, parameters, fences, allowed)
         left = floor.wanted & ~resampled(done.covered, done.grid, floor.raster) if done else floor.wanted
         if parameters.method != "sweeps":
             return floor, tree_path(floor, left, parameters.method, parameters.goal)
@@ -97,7 +107,14 @@ def plan_coverage(
             covered = record.covered | under(cells, [path], floor.tool_radius)
             return np.count_nonzero(covered & wanted) / (np.count_nonzero(wanted) or 1)
 
-        return floor, sweep_path(floor, left, parameters.goal, parameters.refinements, share)
+        path = sweep_path(floor, left, parameters.goal, parameters.refinements, share)
+        if exactly:
+            wanted = free & floor.allowed(cells) & floor.touched(cells, parameters.reach)
+            spare = int((1 - parameters.goal) * np.count_nonzero(wanted))
+            path = with_slivers(floor, path, cells, wanted & ~record.covered, parameters.reach, spare)
+        elif not parameters.overlap and share(path) < parameters.goal:  # who needs overlap cannot drive so
+            return cover(entry, exactly=True)
+        return floor, path
 
     start, poses = np.array(start, float), None
     if parameters.body.is_disc:
