@@ -10,11 +10,11 @@ nodes:
   odometry:
     parameters: {initial_pose: $start}
   mapper:
-    parameters: {slam: true}
+    parameters: {slam: true, resolution: 0.025}  # as `robolab navigate --site` maps
   navigator:
     parameters: {allow_unknown: true}
   coverage_planner:
-    parameters: {autostart: false, follow_map: false, margin: $margin, wall_depth: 0.045}
+    parameters: {autostart: false, follow_map: false, margin: $margin, wall_depth: 0.015}
     remap: {goal_status: controller/goal_status, state: coverage_state}
   driver:
     parameters: {follow_goals: false}

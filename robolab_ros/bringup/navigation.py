@@ -95,8 +95,8 @@ def describe_navigation(wanted: Navigation, folder: Path) -> tuple[Stack, str]:
         conditions=wanted.conditions,
     )
     plain = describe_stack(request, scenario)
-    settings = {**request.settings, **_node_settings(plain, wanted, nav2)}
-    settings |= {**site_settings(site, request.settings["slam"]), **wanted.settings}
+    settings = {**request.settings, **site_settings(site, request.settings["slam"], plain.robot)}
+    settings |= {**_node_settings(plain, wanted, nav2), **wanted.settings}
     stack = describe_stack(replace(request, settings=settings), scenario)
     report = [nav2.summary, robot_report(stack, simulated)] if nav2.summary else []
     return stack, "\n".join([*report, *(f"warning: {warning}" for warning in nav2.warnings)])

@@ -10,6 +10,7 @@ from typing import Any
 
 from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.fences import Fences
+from robolab_ros.core.robot import Robot
 from robolab_ros.core.site.site import Site
 from robolab_ros.formats.fences import load_fences, save_fences
 from robolab_ros.formats.maps import load_map, save_map
@@ -20,8 +21,9 @@ from robolab_ros.formats.text import blame, read_text
 
 _DEFAULT_WORLD = "docked_flat"
 _LONGEST_PATH = 1_000_000  # bytes
-# m. The mapper marks a cell that even a few returns end in, so a wall lies half a cell and two sigmas deep.
-_MAPPED_WALL_DEPTH = 0.045
+# On cells of 5 cm, a small robot would either leave a strip along each wall or graze the corners.
+_SMALL_ROBOT, _FINE_CELL = 0.25, 0.025  # m of radius, and m
+_WALL_DEPTH = 0.6  # cells
 
 
 def site_folder(name: str) -> SiteFolder:
@@ -99,20 +101,26 @@ def site_world(folder: SiteFolder, given: str | None, slam: bool) -> str | None:
     return name
 
 
-def site_settings(folder: SiteFolder | None, slam: bool) -> dict[str, Any]:
+def site_settings(folder: SiteFolder | None, slam: bool, robot: Robot) -> dict[str, Any]:
     """By NODE.PARAMETER."""
     settings: dict[str, Any] = {"site.mapping": slam, "coverage_planner.follow_map": not slam}
-    if slam or (folder and folder.mapper_state.exists()):
-        settings["coverage_planner.wall_depth"] = _MAPPED_WALL_DEPTH
     if folder is None:
         return settings | ({"site.map_file": str(last_map_file())} if slam else {})
+    cell = robot.defaults_for("mapper").get("resolution", _FINE_CELL)
+    if robot.radius < _SMALL_ROBOT and (slam or folder.mapper_state.exists()):
+        settings["coverage_planner.wall_depth"] = _WALL_DEPTH * cell
+        settings |= {"slam_toolbox.resolution": cell} if slam else {}
     return settings | {
         "site.folder": str(folder.path),
         "virtual_walls.fences_file": str(folder.fences),
         "virtual_walls.autosave": True,
         "virtual_walls.resume": False,
         "coverage_planner.record_file": str(folder.covered),
-        **({"slam_toolbox.state_file": str(folder.mapper_state)} if slam else {}),
+        **(
+            {"slam_toolbox.state_file": str(folder.mapper_state)}
+            if slam
+            else {"amcl.pose_file": str(folder.pose)}
+        ),
     }
 
 

@@ -62,6 +62,10 @@ class FollowPath(ReachGoal):
         exact = state.settings.body.is_disc or self.arriving or self._tight.manoeuvre
         self.padding = 0.0 if exact else _PURSUIT_PADDING * state.settings.safety_margin
         self.on_plan = not self.planner.detouring
+        if self.on_plan and state.settings.body.is_disc:
+            # A coverage plan hugs corners, and the faster it follows one, the further it may be off its arc.
+            share = abs(state.velocity.forward) / state.settings.max_speed
+            self.padding = share * state.settings.safety_margin
         if self._tight.manoeuvre:  # that ends by itself if it is held up
             self.effort = 0.0
         return velocity
