@@ -1,12 +1,20 @@
-"""Keeps the running job in the site's folder, so that it goes on after a crash or a power cut."""
+"""Keeps the running job and the pose in the site's folder, so that the robot goes on after a power cut."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
 
+from geometry_msgs.msg import PoseWithCovarianceStamped
+
+from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.site.jobs import SiteJob
 from robolab_ros.formats.sites import SiteFolder, load_job, save_job
+from robolab_ros.formats.stored_pose import load_pose, save_pose
 from robolab_ros.nodes._site_jobs import SiteJobs
+from robolab_ros.ros.messages import convert
+
+_POSE_PERIOD = 1.0  # s
+_MOVED = 0.05  # m, or rad
 
 
 class JobFile:
@@ -51,3 +59,28 @@ class JobFile:
         if self._path:
             with suppress(OSError):
                 self._path.unlink()
+
+
+class MapperPose:
+    """The localizer keeps its own last pose. While SLAM runs, this keeps it, and tells a restarted mapper."""
+
+    def __init__(self, node: SiteJobs, folder: SiteFolder, resume: bool) -> None:
+        self._node, self._path = node, folder.pose
+        self._saved: Pose | None = None
+        self._hints, self._count = node.publisher(PoseWithCovarianceStamped, "initialpose"), 0
+        if resume and self._path.exists():
+            node.guarded("the last pose", lambda: setattr(self, "_saved", load_pose(self._path)))
+        node.every(_POSE_PERIOD, self._update)
+
+    def _update(self) -> None:
+        node, pose = self._node, self._node.worker.pose
+        if not node.lacking:
+            if self._saved is None or max(map(abs, self._saved.to(pose))) > _MOVED:
+                self._saved = pose
+                node.guarded("saving the pose", save_pose, self._path, pose)
+        elif hints := [hint for hint in (self._saved, node.worker.site.dock) if hint]:
+            # The mapper checks each against the scans. A robot that was moved is most likely on its dock.
+            message = PoseWithCovarianceStamped(header=node.header(node.frames.map_frame))
+            convert.to_pose(hints[self._count % len(hints)], message.pose.pose)
+            self._count += 1
+            self._hints.publish(message)

@@ -19,7 +19,7 @@ from robolab_ros.formats.maps import save_map
 from robolab_ros.formats.sites import SiteFolder, load_site, read_entry, save_site, site_document
 from robolab_ros.nodes._site_actions import offer_site_actions
 from robolab_ros.nodes._site_jobs import SiteJobs
-from robolab_ros.nodes._site_resume import JobFile
+from robolab_ros.nodes._site_resume import JobFile, MapperPose
 from robolab_ros.ros.base.health import ERROR
 from robolab_ros.ros.base.parameters import Declared
 from robolab_ros.ros.driving.job_messages import from_json, to_json
@@ -50,6 +50,8 @@ class SiteNode(SiteJobs):
         own = self.options
         self._folder = SiteFolder(Path(own.folder).expanduser().absolute()) if own.folder else None
         self._job_file = JobFile(self, self._folder, own.resume_job and not own.overwrite)
+        if self._folder and own.mapping:
+            MapperPose(self, self._folder, not own.overwrite)
         self._replies: OrderedDict[str, String] = OrderedDict()  # by the command's id
         self._status: dict[str, Any] = {}
         self._last: dict[str, Any] | None = None
