@@ -14,7 +14,7 @@ nodes:
   navigator:
     parameters: {allow_unknown: true}
   coverage_planner:
-    parameters: {autostart: false, follow_map: false, margin: $margin, wall_depth: 0.015}
+    parameters: {autostart: false, follow_map: false, margin: $margin}
     remap: {goal_status: controller/goal_status, state: coverage_state}
   driver:
     parameters: {follow_goals: false}

@@ -23,7 +23,6 @@ _DEFAULT_WORLD = "docked_flat"
 _LONGEST_PATH = 1_000_000  # bytes
 # On cells of 5 cm, a small robot would either leave a strip along each wall or graze the corners.
 _SMALL_ROBOT, _FINE_CELL = 0.25, 0.025  # m of radius, and m
-_WALL_DEPTH = 0.6  # cells
 
 
 def site_folder(name: str) -> SiteFolder:
@@ -106,10 +105,8 @@ def site_settings(folder: SiteFolder | None, slam: bool, robot: Robot) -> dict[s
     settings: dict[str, Any] = {"site.mapping": slam, "coverage_planner.follow_map": not slam}
     if folder is None:
         return settings | ({"site.map_file": str(last_map_file())} if slam else {})
-    cell = robot.defaults_for("mapper").get("resolution", _FINE_CELL)
-    if robot.radius < _SMALL_ROBOT and (slam or folder.mapper_state.exists()):
-        settings["coverage_planner.wall_depth"] = _WALL_DEPTH * cell
-        settings |= {"slam_toolbox.resolution": cell} if slam else {}
+    if slam and robot.radius < _SMALL_ROBOT:
+        settings["slam_toolbox.resolution"] = robot.defaults_for("mapper").get("resolution", _FINE_CELL)
     return settings | {
         "site.folder": str(folder.path),
         "virtual_walls.fences_file": str(folder.fences),

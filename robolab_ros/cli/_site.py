@@ -114,7 +114,10 @@ def add(
     namespace: Namespace = "",
 ) -> None:
     """Add a place, a room, a slow zone or the dock."""
-    shape = {"pose": _numbers(at) if at else None, "corners": [_numbers(each) for each in corners.split()]}
+    shape: dict[str, Any] = {
+        "pose": _numbers(at) if at else None,
+        "corners": [_numbers(each) for each in corners.split()],
+    }
     _send(namespace, "add", kind=kind.replace("-", "_"), name=name, speed=speed, replace=replace, **shape)
 
 

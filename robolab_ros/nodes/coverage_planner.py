@@ -102,7 +102,7 @@ class CoveragePlannerNode(ManagedNode):
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.every(0.1, self._step)
         self.every(1.0, self._report)
-        self.every(_SAVE_PERIOD, lambda: self._job.active and self._save())
+        self.every(_SAVE_PERIOD, lambda: self._save() if self._job.active else None)
         self._action = CoverArea(self, self._job, self.start_job, self.robot_pose)
         self._jobs = CoverageJobs(self, self._job, self.start_job, self._forget)
         follow_footprint_topics(self)

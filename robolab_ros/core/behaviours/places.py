@@ -38,7 +38,8 @@ def with_fences(grid: Grid, fences: Fences) -> Grid:
         return grid
     solid = np.zeros(grid.cells.shape, bool)
     columns, rows = np.floor(grid.to_grid(spaced_points(fences.segments, grid.resolution / 2))).astype(int).T
-    inside = (rows >= 0) & (rows < solid.shape[0]) & (columns >= 0) & (columns < solid.shape[1])
+    height, width = grid.cells.shape
+    inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
     solid[rows[inside], columns[inside]] = True
     solid[grid.free] |= fences.forbidden(grid.centres(grid.free))
     return replace(grid, cells=np.where(solid, np.int8(OCCUPIED), grid.cells))

@@ -26,8 +26,8 @@ def find_dock(beams: Beams, shape: DockShape, expected: Pose) -> Pose | None:
     for start, end in extract_shapes(beams).segments.reshape(-1, 2, 2):
         if _SIDE_LENGTHS[0] < math.dist(start, end) / side < _SIDE_LENGTHS[1]:
             direction = math.atan2(*(end - start)[::-1])  # counter-clockwise: from the right to the left
-            as_right = Pose(*end, direction - math.atan2(*-right[::-1]))
-            as_left = Pose(*start, direction - math.atan2(*left[::-1]))
+            as_right = Pose(end[0], end[1], direction - math.atan2(*-right[::-1]))
+            as_left = Pose(start[0], start[1], direction - math.atan2(*left[::-1]))
             guesses = [guess for guess in (as_right, as_left) if _is_near(guess, expected)]
             found += [pose for guess in guesses if (pose := fit_dock(beams, shape, guess))]
     return min(found, key=expected.distance_to, default=None)
