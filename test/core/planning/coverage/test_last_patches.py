@@ -40,7 +40,7 @@ def test_a_patch_beside_an_unmapped_box_is_covered_though_the_share_is_met():
 def test_the_goal_is_met_between_slanting_walls_and_the_path_keeps_its_distance():
     rooms = np.tile(room(40, 30).cells, (2, 3))
     rooms[14:30, 2:-2] = rooms[58:74, 2:-2] = rooms[2:-2, 9:25] = 0  # doors
-    grid = Grid(ndimage.rotate(rooms, 33, order=0, cval=OCCUPIED), 0.05)
+    grid = Grid(ndimage.rotate(rooms, 20, order=0, cval=OCCUPIED), 0.05)
     depth = ndimage.distance_transform_edt(grid.free)
     plan = plan_coverage(grid, grid.centres(depth == depth.max())[0], CoverageParameters(robot_radius=0.31))
     assert plan.share >= 0.99
