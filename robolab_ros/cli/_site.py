@@ -82,7 +82,7 @@ def undock(namespace: Namespace = "", wait: Wait = True) -> None:
 @command.command()
 def stop(namespace: Namespace = "") -> None:
     """End the robot's job, whoever gave it."""
-    with _connected(namespace) as link:
+    with _connected(namespace, needs_site=False) as link:
         link.call("cancel")
         print("stopped")
 
@@ -90,14 +90,14 @@ def stop(namespace: Namespace = "") -> None:
 @command.command()
 def pause(namespace: Namespace = "") -> None:
     """Stand still, and keep the job."""
-    with _connected(namespace) as link:
+    with _connected(namespace, needs_site=False) as link:
         print(link.call("pause"))
 
 
 @command.command()
 def resume(namespace: Namespace = "") -> None:
     """Go on after a pause."""
-    with _connected(namespace) as link:
+    with _connected(namespace, needs_site=False) as link:
         print(link.call("resume"))
 
 
@@ -182,7 +182,7 @@ class _Link:
 
 
 @contextmanager
-def _connected(namespace: str) -> Iterator[_Link]:
+def _connected(namespace: str, needs_site: bool = True) -> Iterator[_Link]:
     """To ROS_DOMAIN_ID, or else to the one simulated stack that is up."""
     need_ros("a site's commands")
     from robolab_ros.bringup.graph import Graph
@@ -199,7 +199,7 @@ def _connected(namespace: str) -> Iterator[_Link]:
         link = _Link(graph, check_namespace(namespace), stop_request.is_set)
         client = link.client
         link.wait_for(
-            lambda: (client.site and client.status) or link.interrupted(),
+            lambda: not needs_site or (client.site and client.status) or link.interrupted(),
             "no site answers; is `robolab navigate` running?",
         )
         if link.interrupted():

@@ -47,6 +47,7 @@ class SiteJobs(ManagedNode):
         self.job_listeners: list[Callable[[SiteJob, Outcome], None]] = []  # told of each job's end
         self.grid: Grid | None = None
         self.lacking = "waiting for the map"  # what keeps any job from going on
+        self.expects_fences = False  # no job goes on before they have come
         self._fences, self._fence_frame = Fences(), ""
         self._fenced: Grid | None = None
         self._way_home: tuple[Grid, Pose, Floats] | None = None  # the distances on that map to that dock
@@ -99,8 +100,8 @@ class SiteJobs(ManagedNode):
         try:
             worker.pose, age = self.tf.latest(self.frames.map_frame, self.frames.base_frame)
             self.lacking = "waiting for the robot's pose" if age > _STALE else ""
-            if self.grid is None:
-                self.lacking = "waiting for the map"
+            if self.grid is None or self.expects_fences:
+                self.lacking = "waiting for the map" if self.grid is None else "waiting for the fences"
             if not self.lacking:
                 self._measure_way_home(now)
                 worker.waiting = self._asked.waiting
@@ -149,6 +150,7 @@ class SiteJobs(ManagedNode):
 
     def _on_fences(self, message: MarkerArray) -> None:
         (self._fences, self._fence_frame), self._fenced = fences_from_markers(message), None
+        self.expects_fences = False
 
     def _on_progress(self, message: Float32) -> None:
         if self.worker.busy and self._asked is self._coverage and 0 <= message.data <= 100:

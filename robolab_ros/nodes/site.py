@@ -49,6 +49,7 @@ class SiteNode(SiteJobs):
         super().__init__(**options)
         own = self.options
         self._folder = SiteFolder(Path(own.folder).expanduser().absolute()) if own.folder else None
+        self.expects_fences = bool(self._folder and self._folder.fences.exists() and not own.overwrite)
         self._job_file = JobFile(self, self._folder, own.resume_job and not own.overwrite)
         if self._folder and own.mapping:
             MapperPose(self, self._folder, not own.overwrite)

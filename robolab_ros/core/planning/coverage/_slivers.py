@@ -17,7 +17,15 @@ from robolab_ros.core.planning.coverage._pass_counts import Counts, stamp_at_rad
 from robolab_ros.core.planning.coverage._plane import as_points, as_xy, centres, subdivided
 
 _MOST_BEND = 0.15  # tool radii by which the path may move
-_WIDTHS = (2.0, 1.0, 0.5, 0.25, 0.12, 0.05, 0.02)  # tool radii; half the base of a bend. A wide one takes less turning
+_WIDTHS = (
+    2.0,
+    1.0,
+    0.5,
+    0.25,
+    0.12,
+    0.05,
+    0.02,
+)  # tool radii; half the base of a bend. A wide one takes less turning
 _INSIDE = 0.999  # of the radius
 
 
