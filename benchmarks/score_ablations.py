@@ -1,4 +1,4 @@
-"""Switches three of the driver's safeguards off in turn, and runs the soak until it misses each.
+"""Switches three of the driver's safeguards off in turn, and runs the soak until it finds each fault again.
 
 python benchmarks/score_ablations.py [FIRST]
 
@@ -6,38 +6,42 @@ To save time, it runs only the missions in which the safeguard has something to 
 """
 
 import sys
-from dataclasses import replace
+from unittest.mock import patch
 
+from robolab_ros.core.control._static_layer import StaticLayer
+from robolab_ros.core.perception.standing_people import StandingPeople
+from robolab_ros.core.perception.wheel_slip import SlipDetector
 from robolab_ros.soak.generator import draw_mission
 from robolab_ros.soak.own_stack import launch
 from robolab_ros.soak.play import play
 
-ABLATIONS = {
-    "obey_map": (False, ("stairwell", "mapped glass", "black cupboard")),
-    "person_radius": (0.0, ("someone in a doorway",)),
-    "hidden_walker_speed": (0.0, ("someone steps out",)),
+ABLATIONS = {  # the method that is made to do nothing, and the changes in which it matters
+    "The map binds the driver": ((StaticLayer, "update"), ("stairwell", "mapped glass", "black cupboard")),
+    "Legs get a body's room": ((StandingPeople, "observe"), ("someone in a doorway",)),
+    "Wheel slip is noticed": ((SlipDetector, "observe"), ("low foot",)),
 }
 MOST_SEEDS = 1000
 
 
-def first_found(parameter, value, changes, first):
-    """The first mission that breaks rule 1 without the safeguard and no rule with it."""
+def first_found(method, changes, first):
+    """The first mission that breaks a rule without the safeguard and none with it."""
     runs = 0
     for seed in range(first, first + MOST_SEEDS):
         mission = draw_mission(seed)
         if any(change in mission.description for change in changes):
             runs += 1
-            breach = play(replace(mission, settings={f"driver.{parameter}": value}), launch).breach
-            if breach and breach.rule == 1 and not play(mission, launch).breach:
-                return f"{seed} | {runs} | {breach.kind}"
+            with patch.object(*method, return_value=None):
+                breach = play(mission, launch).breach
+            if breach and not play(mission, launch).breach:
+                return f"{seed} | {runs} | rule {breach.rule}: {breach.kind}"
     return f"none | {runs} |"
 
 
 def main():
     first = int(sys.argv[1]) if len(sys.argv) > 1 else 0
     print("| switched off | found by the seed | missions run | what happened |\n|---|---|---|---|")
-    for parameter, (value, changes) in ABLATIONS.items():
-        print(f"| `{parameter}` | {first_found(parameter, value, changes, first)} |", flush=True)
+    for name, (method, changes) in ABLATIONS.items():
+        print(f"| {name} | {first_found(method, changes, first)} |", flush=True)
 
 
 if __name__ == "__main__":

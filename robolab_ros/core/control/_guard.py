@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from robolab_ros.core.control._obstacles import Obstacles
-from robolab_ros.core.control._passive_safety import approaching_slowly, could_run_into
+from robolab_ros.core.control._passive_safety import approaching_slowly, could_run_into, with_margins
 from robolab_ros.core.control._seen_space import entered_points
 from robolab_ros.core.control.braking import is_clear, least_gap, safe_command
 from robolab_ros.core.control.controller import CommandTiming, ControlInput
@@ -33,6 +33,7 @@ class CollisionGuard:
         people = self._obstacles.movers.returns
         least = least_gap(state.pose, people, settings) if len(people) else 0.0
         movers = self._obstacles.movers.at(state.effect_time)
+        movers = with_margins(movers, state.pose, state.velocity, settings) if len(movers) else movers
         reaction = settings.command_timeout + timing.lateness
 
         def may_enter(distance: float, turn: float) -> bool:

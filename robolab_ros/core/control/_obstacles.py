@@ -24,7 +24,7 @@ from robolab_ros.core.perception.voxel_memory import VoxelMemory
 _AHEAD = math.cos(0.5)  # a sensor with a beam within this of straight ahead looks where the robot drives
 _BUMP_MEMORY = 120.0  # s; nothing else can tell that what a bumper or the wheels found has gone
 _SLIP_MARK_GAP = 0.03  # m from the body to the marks of what it was caught on
-_LEAST_BEAMS = 90  # of a lidar; a ring of range sensors is too coarse to compare with a map
+_LEAST_BEAMS = 150  # of a lidar; a ring of range sensors is too coarse to show slip, or to match a map
 _VOXEL = 0.5  # cells
 _RING = np.exp(1j * np.linspace(0, math.tau, 48, endpoint=False))[:, None].view(float)
 _NONE = np.empty((0, 2))

@@ -12,7 +12,7 @@ from robolab_ros.core.scan import Scan
 from robolab_ros.soak.floor_plan import floor_map, with_shapes
 from support.driving import box
 
-AHEAD = Scan(np.full(90, 9.0), -0.05, 0.001, 0.1, 10.0)
+AHEAD = Scan(np.full(180, 9.0), -0.09, 0.001, 0.1, 10.0)
 
 
 @pytest.mark.parametrize(("correction", "moved"), [(0.05, 0.05), (1.0, 0.0)])
