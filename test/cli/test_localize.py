@@ -57,7 +57,9 @@ def test_the_part_of_fr079_where_odometry_runs_the_wrong_way(robolab, data, tmp_
 
 @pytest.mark.slow
 @pytest.mark.parametrize("start", [("--initial-pose", -9.13, 19.32, -1.668), ()])
-def test_the_turtlebot3_ring_is_tracked_without_a_jump_or_said_to_have_a_twin(robolab, data, tmp_path, start):
+def test_the_turtlebot3_ring_is_tracked_without_a_jump_or_said_to_have_a_twin(
+    robolab, data, tmp_path, caplog, start
+):
     bag, plan, out = (
         data / "bags/ros2_turtlebot3_ring",
         data / "bags/ring_floor_plan.yaml",
@@ -71,4 +73,4 @@ def test_the_turtlebot3_ring_is_tracked_without_a_jump_or_said_to_have_a_twin(ro
         assert max(map(Pose.distance_to, poses, poses[1:])) < 0.5
         assert poses[0].to(poses[-1]).distance_to((0.19, -0.42)) < 0.25
     else:
-        assert " 0.0% localized" in output and "several places" in errors
+        assert " 0.0% localized" in output and "several places" in errors + caplog.text

@@ -5,7 +5,7 @@ import math
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.localization.evidence import support
-from robolab_ros.core.localization.hypothesis import Hypothesis
+from robolab_ros.core.localization.hypothesis import MIN_GAIN, Hypothesis
 from robolab_ros.core.localization.measurement_model import Observation, ScanFit
 from robolab_ros.core.localization.particles import sample_gaussian
 from robolab_ros.core.localization.scan_matching import information
@@ -16,7 +16,7 @@ _STRAY = 0.03  # share of the returns that may go through walls at the true pose
 _BY_CHANCE = 0.1  # share of the returns that clutter puts on walls
 _MOSTLY, _WELL_MAPPED = 0.5, 0.8  # shares of the returns
 _BEYOND = 0.3  # share of the beams that must reach unknown space without going through a wall
-_AS_GOOD = 0.03  # in score
+_GAIN_FOR_ODDS = 0.015  # share of the returns that is worth one unit of log odds
 
 
 class Track:
@@ -37,9 +37,6 @@ class Track:
         """The largest deviation of the position, in sigmas."""
         return largest_deviation(self.uncertainty.covariance) / self.hypothesis.filter.measurement_model.sigma
 
-    def can_reach(self, pose: Pose) -> bool:
-        return not self.trusted or self.uncertainty.can_reach(pose)
-
     def predict(self, odometry: Pose, by_scans: bool) -> None:
         self.uncertainty.predict((self.hypothesis.odometry or odometry).to(odometry), by_scans)
 
@@ -58,7 +55,7 @@ class Track:
         moved = (best.filtered_at or odometry).to(odometry)
         far = math.hypot(moved.x, moved.y) >= parameters.update_distance
         if far or abs(moved.yaw) >= parameters.update_min_a or self.forced_updates:
-            best.update(observation, odometry, other_steps=other_steps, can_reach=self._may_move_to)
+            best.update(observation, odometry, other_steps=other_steps, needed_gain=self._needed_gain)
             self.forced_updates = max(self.forced_updates - 1, 0)
             return True
         if parameters.refine:
@@ -85,23 +82,29 @@ class Track:
             pose = pose if contradicted else uncertainty.pose
         else:
             confirms = fit.on_walls >= parameters.min_fit
-            if confirms:
-                uncertainty.note_match(pose, expected=self._scans < _SETTLING)
-            pose = uncertainty.correct(
-                pose, information(model.field, pose, observation.points, model.sigma), confirms
-            )
+            if confirms and self._scans >= _SETTLING:
+                uncertainty.note_match(pose)
+            elif confirms and not uncertainty.can_reach(pose):
+                uncertainty.widen(pose.distance_to(uncertainty.pose))
+            seen = information(model.field, pose, observation.points, model.sigma)
+            pose = uncertainty.correct(pose, seen, confirms)
         # What looks like noise to the filter, such as one door in a corridor, may still have fixed the match.
-        if not confirms or pose.distance_to(best.pose) > model.sigma / 2:
+        if confirms and pose.distance_to(best.pose) < model.sigma / 2:
+            best.pose = best.pose if uncertainty.has_moved else pose
+        else:
             other = model.fit(pose, observation)
-            if not confirms or other.score > fit.score - _AS_GOOD:
+            if not confirms or other.score > fit.score - self._needed_gain(best.pose):
                 best.pose, fit = pose, other
         uncertainty.pose, self._scans = best.pose, self._scans + 1
         if self.trusted and self.drift > 1:  # too far for scan matching to catch the walls
             self._spread(best.filter.particles[1::4])
         return fit
 
-    def _may_move_to(self, pose: Pose) -> bool:
-        return self._scans < _SETTLING or self.can_reach(pose)  # people misjudge an initial pose
+    def _needed_gain(self, pose: Pose) -> float:
+        """By what share of its returns a scan must fit better there, since drift is unlikely to have led so far."""
+        if not self.trusted or self._scans < _SETTLING:  # people misjudge an initial pose
+            return MIN_GAIN
+        return MIN_GAIN - _GAIN_FOR_ODDS * self.uncertainty.log_odds(pose, False)
 
     def _spread(self, particles: Floats) -> None:
         """Draw these particles anew, over all that drift may have reached."""

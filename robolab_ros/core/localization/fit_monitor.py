@@ -10,6 +10,7 @@ from robolab_ros.core.localization.measurement_model import Observation, ScanFit
 from robolab_ros.core.localization.parameters import LocalizerParameters
 
 _VIEW_GAIN = 0.35  # of one scan in the present view, so that a single bad one decides nothing
+_CONFIRMATION = 1.0  # log odds for each scan
 _OVERLAP_RETURNS = 40
 _OVERLAP_GAP = 1.5, 0.03  # sigmas, and rad of bearing, by which a return may miss its twin in another scan
 _REFERENCE_AGE = 1.0, 0.2, 10  # sigmas, rad and scans after which a later scan is the one to compare with
@@ -64,8 +65,9 @@ class FitMonitor:
         self._odometry = odometry
 
     def confirm(self) -> None:
-        """The pose has proved right, so whatever changed the scans was no kidnapping."""
-        self.elsewhere, self._drifted = evidence.KIDNAPPED, evidence.DRIFTED
+        """This scan has ruled out all else. It takes several, since whoever moved the robot may not be done."""
+        self.elsewhere = max(min(self.elsewhere, 0.0) - _CONFIRMATION, evidence.KIDNAPPED)
+        self._drifted = evidence.DRIFTED
 
     def _continuity(self, pose: Pose, odometry: Pose, observation: Observation, sigma: float) -> float:
         """How far this scan overlaps an earlier one."""

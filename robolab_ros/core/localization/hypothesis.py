@@ -12,7 +12,7 @@ from robolab_ros.core.localization.particles import mean_near
 from robolab_ros.core.localization.scan_matching import Match, best_match, refine, refine_all
 from robolab_ros.core.odometry.jumps import scans_contradict
 
-_MIN_GAIN = 0.03  # in agreement, for which the best particle's match replaces the predicted pose's
+MIN_GAIN = 0.03  # in agreement, for which the best particle's match replaces the predicted pose's
 _POOR_MATCH = 0.6  # below this share of the last scan's agreement, the wheels may have missed a turn
 _MISSED_TURNS = (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)  # rad
 _TURN_GAIN = 1.5  # times the agreement, for which such a turn is believed
@@ -88,16 +88,17 @@ class Hypothesis:
         odometry: Pose,
         count: int | None = None,
         other_steps: Sequence[Pose] = (),
-        can_reach: Callable[[Pose], bool] = lambda _: True,
+        needed_gain: Callable[[Pose], float] = lambda _: MIN_GAIN,
     ) -> None:
-        """Run the particle filter, and take the estimate from it if drift `can_reach` that."""
+        """Run the particle filter, and take the estimate from it if that gains enough in agreement."""
         step, self.filtered_at = (self.filtered_at or odometry).to(odometry), odometry
         particles, weights = self.filter.update(step, observation, count)
         best = particles[weights.argmax()]
         if self.filter.parameters.refine:
             agreement = self.match(observation, odometry, other_steps)
             other = self._match_from(Pose(*best.tolist()), agreement, observation, step)
-            self.pose = other if other and can_reach(other) else self.pose
+            if other and other.agreement > agreement + needed_gain(other.pose):
+                self.pose = other.pose
         else:
             self.pose = mean_near(particles, weights, best, 10 * self.filter.measurement_model.sigma)[0]
             self.odometry = odometry
@@ -110,11 +111,11 @@ class Hypothesis:
         other = best_match(
             *refine_all(model.field, np.array(starts), observation.points, model.sigma, tolerance)
         )
-        return other if other.agreement > max(gain * match.agreement + _MIN_GAIN, _BY_CHANCE) else match
+        return other if other.agreement > max(gain * match.agreement + MIN_GAIN, _BY_CHANCE) else match
 
     def _match_from(
         self, particle: Pose, agreement: float, observation: Observation, step: Pose
-    ) -> Pose | None:
+    ) -> Match | None:
         """The match from the best particle, if that is a different one and clearly better."""
         model, apart = self.filter.measurement_model, self.pose.to(particle)
         if math.hypot(apart.x, apart.y) > model.sigma / 2 or abs(apart.yaw) > 0.02:
@@ -122,8 +123,8 @@ class Hypothesis:
             other = refine(model.field, particle, observation.points, model.sigma, tolerance)
             # Returns from where the map knows nothing are no evidence against a pose that has fitted.
             unmapped = model.unmapped(self.pose, observation) if self._has_fitted else 0.0
-            if other.agreement > max(agreement + max(_MIN_GAIN, unmapped), _BY_CHANCE):
-                return other.pose
+            if other.agreement > max(agreement + max(MIN_GAIN, unmapped), _BY_CHANCE):
+                return other
         return None
 
 

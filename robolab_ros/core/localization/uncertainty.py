@@ -27,6 +27,8 @@ _MISPLACED, _ROUGHLY = -4.0, 6.0  # log odds that an unproven pose is only right
 _FREEDOM = 15  # degrees of freedom
 _YAW_SLACK = 0.05  # rad that go with a slack in position
 _NORMAL_NOISE = 0.02  # share of a match's information that rough walls give in any direction
+_STANDING_NOISE = 0.06  # the same on the spot, where a slight pull would act again at every scan
+_STANDING = 0.01  # radii in a step
 
 
 class PoseUncertainty:
@@ -35,6 +37,7 @@ class PoseUncertainty:
     def __init__(self, pose: Pose, covariance: Floats, radius: float, slack: float) -> None:
         """`radius` is the robot's, and `slack` how far apart two matches to one place may lie (m)."""
         self.pose, self._radius, self._slack = pose, radius, np.diag([slack, slack, _YAW_SLACK]) ** 2
+        self.has_moved = True  # in the last step, other than by turning
         self._unexplained = np.zeros(3)  # a fading sum of the corrections, in deviations
         self._joint = np.diag(np.square([0, 0, 0, *_CONSTANT_ERRORS]))
         self._joint[:3, :3] = covariance
@@ -56,6 +59,7 @@ class PoseUncertainty:
     def predict(self, step: Pose, by_scans: bool) -> None:
         before, self.pose = self.pose, self.pose @ step
         dx, dy, radii = self.pose.x - before.x, self.pose.y - before.y, math.hypot(*step[:2]) / self._radius
+        self.has_moved = radii > _STANDING
         self._unexplained *= _FADING ** (1 + radii)
         jacobian = np.eye(6)
         jacobian[0, 2], jacobian[1, 2] = -dy, dx
@@ -67,16 +71,14 @@ class PoseUncertainty:
         position = (_TRAVEL_NOISE * self._radius) ** 2 * (radii + abs(step.yaw))
         self._add(share * position, share * (_SWERVE_NOISE**2 * radii + _TURN_NOISE**2 * abs(step.yaw)))
 
-    def note_match(self, matched: Pose, expected: bool) -> None:
-        """Before `correct`. A robot that is pushed across the walls may as well be pushed along them."""
+    def note_match(self, matched: Pose) -> None:
+        """Before `correct`. What pushes a robot across the walls may push it along them."""
         offset = self._offset(matched)
         self._unexplained += offset / np.sqrt(
             self._slack.diagonal() * _TURN_SLIP + self.covariance.diagonal()
         )
         if self.unexplained > SLIPPING:
-            self.widen(_PUSH * math.hypot(offset[0], offset[1]))
-        if expected:  # a correction of the initial pose is no push
-            self._unexplained[:] = 0.0
+            self.widen(_PUSH * min(math.hypot(offset[0], offset[1]), math.sqrt(self._slack[0, 0])))
 
     def widen(self, slack: float) -> None:
         """Something has happened that drift does not explain: allow for that much more (m)."""
@@ -102,7 +104,7 @@ class PoseUncertainty:
         total = information[0, 0] + information[1, 1]
         scales = np.array([1.0, 1.0, math.sqrt(information[2, 2] / total)])
         values, vectors = np.linalg.eigh(information / np.outer(scales, scales))
-        pinned = values > _NORMAL_NOISE * total
+        pinned = values > total * (_NORMAL_NOISE if self.has_moved else _STANDING_NOISE)
         rows, offset = vectors.T[pinned] * scales, self._offset(matched)
         measured = rows.dot(offset)
         spread = rows.dot(self.covariance).dot(rows.T) + np.diag(1 / values[pinned])
