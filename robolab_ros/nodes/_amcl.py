@@ -37,6 +37,7 @@ class LocalizerOptions(Parameters):
         "Where the pose is kept for the next start; empty: one file for each map, unless time is simulated",
         fixed=True,
     )
+    updated_map_file: str = parameter("", "Where the service update_map also saves the map, as FILE.yaml")
     sensors: str = parameter(
         "", "Use these of the robot's range sensors, by name or type, and no scans", fixed=True
     )

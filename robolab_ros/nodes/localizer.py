@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseArray, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import LaserScan, Range
 from std_msgs.msg import Bool, Float32
@@ -26,11 +26,13 @@ from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.polygons import PolygonMap
 from robolab_ros.core.localization.single_range import RangeLocalizer
 from robolab_ros.core.localization.textbook_range import KeepOrDiscardLocalizer
+from robolab_ros.core.mapping.lasting_changes import ChangeParameters
 from robolab_ros.core.robot import Sensor
 from robolab_ros.core.scan import Scan
 from robolab_ros.formats.stored_pose import default_pose_file
 from robolab_ros.nodes._amcl import LocalizerOptions, with_amcl_section
 from robolab_ros.nodes._amcl_interfaces import AmclInterfaces
+from robolab_ros.nodes._map_updates import MapUpdates
 from robolab_ros.nodes._pose_store import PoseStore
 from robolab_ros.ros.base.lifecycle import ManagedNode
 from robolab_ros.ros.base.parameters import Declared
@@ -43,6 +45,7 @@ from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 3.0  # s
 _CLOUD_PERIOD = 0.5  # s; a cloud costs more to publish than to update
+_VIEWPOINT_PERIOD = 1.0  # s
 _MOST_SHOWN = 2000  # particles
 
 
@@ -51,6 +54,7 @@ class LocalizerNode(ManagedNode):
     urgent = False
     options = Declared(LocalizerOptions)
     settings = Declared(LocalizerParameters)
+    changes = Declared(ChangeParameters)
     sweep = Declared(SweepOptions)
 
     def __init__(self, **options: Any) -> None:
@@ -77,7 +81,8 @@ class LocalizerNode(ManagedNode):
         self._fit_out = self.publisher(Float32, "scan_fit")
         self._localized_out = self.publisher(Bool, "localized", LATCHED)
         self._localized_out.publish(Bool(data=False))
-        self._store = PoseStore(self)
+        self._store, self._updates = PoseStore(self), MapUpdates(self)
+        self._viewpoint_out, self._viewpoint_at = self.publisher(PoseStamped, "viewpoint"), -math.inf
         self._listen()
         source = next(iter(self._cones), self.options.scan_topic)
         self._file = ResumeFile(self, source, 7, self._start) if self.options.resume else None
@@ -100,6 +105,8 @@ class LocalizerNode(ManagedNode):
     def on_parameters(self) -> None:
         if self._grid and self.settings != self._built_with:
             self._use(self._grid)
+        elif self._grid:
+            self._watch(self._grid)
 
     def on_time_jump(self) -> None:
         self._cloud_shown = -math.inf, -1
@@ -134,6 +141,10 @@ class LocalizerNode(ManagedNode):
         if can_check and not (former or self._start) and (stored := self._store.load()):
             self._filter.suggest_pose(stored)
         self._grid, self._built_with = grid, self.settings
+        self._watch(grid)
+
+    def _watch(self, grid: Grid) -> None:
+        self._updates.use(grid, self.changes, self.options.global_frame_id, self.options.updated_map_file)
 
     def _pose_file(self, grid: Grid) -> Path | None:
         if self.options.pose_file:
@@ -215,6 +226,19 @@ class LocalizerNode(ManagedNode):
         if pose:
             self._publish(stamp, pose, odometry)
             self._show_cloud(stamp)
+        if isinstance(self._filter, Localizer):
+            self._updates.observe(self._filter, scan, self.settings.robot_radius)
+            self._suggest_viewpoint(self._filter, stamp, odometry)
+
+    def _suggest_viewpoint(self, localizer: Localizer, stamp: Any, odometry: Pose) -> None:
+        due = abs(convert.seconds(stamp) - self._viewpoint_at) >= _VIEWPOINT_PERIOD
+        if due and not localizer.localized and self._viewpoint_out.get_subscription_count():
+            self._viewpoint_at = convert.seconds(stamp)
+            if place := localizer.viewpoint():
+                header = self.header(self.options.odom_frame_id, stamp)
+                self._viewpoint_out.publish(
+                    PoseStamped(header=header, pose=convert.to_pose(odometry @ place))
+                )
 
     def _resume(self, time: float) -> bool:
         """Take up what an earlier process saved. False while it cannot be told whose sensor this is."""

@@ -5,11 +5,12 @@ import pytest
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
 from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, Float32
-from std_srvs.srv import Empty
+from std_srvs.srv import Empty, Trigger
 
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.transform import Transform
 from robolab_ros.core.grid import Grid
+from robolab_ros.formats.maps import load_map
 from robolab_ros.formats.stored_pose import load_pose, save_pose
 from robolab_ros.nodes.localizer import LocalizerNode
 from robolab_ros.ros.messages import convert
@@ -186,3 +187,12 @@ def test_a_torn_pose_file_is_named_and_replaced(bench, tmp_path):
     assert "the stored pose is ignored" in bench.said(rig.node)
     rig.scans(6)
     assert load_pose(path).distance_to(TRUTH) < 0.03
+
+
+def test_it_offers_a_map_with_a_wall_that_has_been_built(bench, tmp_path):
+    grid, path = draw(ROOMS[:-2], yaw=0.3), tmp_path / "new.yaml"
+    rig = Rig(bench, grid, **GIVEN, lasting_time=6.0, updated_map_file=str(path))
+    assert not bench.call(Trigger, "update_map").success
+    rig.scans(45)
+    assert "call update_map" in rig.node.health.values["map"] and bench.call(Trigger, "update_map").success
+    assert load_map(path).occupied.sum() > grid.occupied.sum() + 15

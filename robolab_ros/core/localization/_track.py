@@ -101,7 +101,7 @@ class Track:
         return fit
 
     def _needed_gain(self, pose: Pose) -> float:
-        """By what share of its returns a scan must fit better there, since drift is unlikely to have led so far."""
+        """By what share a scan must fit better there: the more, the less likely drift has led so far."""
         if not self.trusted or self._scans < _SETTLING:  # people misjudge an initial pose
             return MIN_GAIN
         return MIN_GAIN - _GAIN_FOR_ODDS * self.uncertainty.log_odds(pose, False)

@@ -65,7 +65,7 @@ class FitMonitor:
         self._odometry = odometry
 
     def confirm(self) -> None:
-        """This scan has ruled out all else. It takes several, since whoever moved the robot may not be done."""
+        """This scan has ruled out all else. It takes several, since the robot may still be carried."""
         self.elsewhere = max(min(self.elsewhere, 0.0) - _CONFIRMATION, evidence.KIDNAPPED)
         self._drifted = evidence.DRIFTED
 

@@ -23,7 +23,8 @@ from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.particle_filter import ParticleFilter
 from robolab_ros.core.localization.particles import check_pose, covariance_about, sample_gaussian
 from robolab_ros.core.localization.recovery import HypothesisSearch
-from robolab_ros.core.scan import Scan
+from robolab_ros.core.localization.viewpoint import Viewpoints
+from robolab_ros.core.scan import Beams, Scan
 
 _FEWEST_RETURNS = 5
 _GIVEN_DEVIATIONS = 2.0, 0.15  # sigmas and rad, of a pose that comes without a covariance
@@ -44,6 +45,8 @@ class Localizer:
         self._monitor = FitMonitor(evidence.FOUND)
         self._odometry = OdometryInput()
         self._localized = False
+        self._last: tuple[Beams, Pose] | None = None  # the last scan and its odometry
+        self._viewpoints = Viewpoints()
         self.fit = 0.0  # the share of the last scan's returns that lie on mapped walls
         self.updates = 0  # how often the particles have been weighed
         self.odometry_fault = ""  # what was wrong with the last step of odometry, if anything
@@ -112,7 +115,10 @@ class Localizer:
         if self._localized or not self._track:
             return []
         least = self._track.hypothesis.evidence + evidence.SETTLED
-        return [each.pose for each in self._rivals() if each.evidence > least]
+        now = self._track.hypothesis.odometry or Pose()  # the others only move at keyframes
+        return [
+            each.pose @ (each.odometry or now).to(now) for each in self._rivals() if each.evidence > least
+        ]
 
     @property
     def particles(self) -> Floats:
@@ -137,6 +143,7 @@ class Localizer:
         check_pose(odometry, "odometry")
         observation = Observation(scan.beams(self._parameters.robot_radius), self._parameters)
         odometry = self._odometry.update(Pose(*map(float, odometry)), observation.beams, scan.stamp)
+        self._last = observation.beams, odometry
         self.odometry_fault, track = self._odometry.fault, self._track
         if track:
             track.predict(odometry, self._odometry.by_scans)
@@ -162,6 +169,13 @@ class Localizer:
             self._decide(track)
             self._settle(track, fit)
         return self.pose
+
+    def viewpoint(self) -> Pose | None:
+        """While it is not localized: a safe place to go for a more telling scan, in the base frame."""
+        if self._localized or not (self.pose and self._last):
+            return None
+        poses, radius = [self.pose, *self.alternatives], max(self._parameters.robot_radius, self._model.sigma)
+        return self._viewpoints.choose(self._model, poses, *self._last, radius)
 
     def _start_at(
         self, pose: Pose, covariance: ArrayLike | None, odometry: Pose | None, elsewhere: float

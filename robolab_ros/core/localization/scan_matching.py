@@ -12,6 +12,7 @@ from robolab_ros.core.jit import fast_kernel, kernel
 from robolab_ros.core.localization.distance_field import DistanceField, Placement, to_cells
 
 _ITERATIONS = 12
+_CUTOFF = 3.0  # widths; the faint pull of a shut door from further off would add up along a corridor
 _INDEPENDENT_RETURNS = 100.0  # more than these add no certainty: they share the map's errors
 
 
@@ -119,7 +120,8 @@ def _linearise(
         ex, ey, nx, ny = x + ax - walls[wall, 0], y + ay - walls[wall, 1], walls[wall, 2], walls[wall, 3]
         error, along = nx * ex + ny * ey, nx * ey - ny * ex
         beyond = max(abs(along) - 1.0, 0.0)  # past the wall's end
-        weight = 1 / (1 + (error * error + beyond * beyond) * sharpness) ** 2  # Geman-McClure
+        squared = (error * error + beyond * beyond) * sharpness
+        weight = (squared < _CUTOFF**2) / (1 + squared) ** 2  # Geman-McClure
         agreement += weight
         for _ in range(2 if walls[wall, 4] > 0 else 1):  # a post or a corner also holds it along the wall
             lever = ny * ax - nx * ay

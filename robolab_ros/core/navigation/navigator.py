@@ -20,6 +20,7 @@ from robolab_ros.core.parameters import Parameters, parameter
 
 _FRESH_START = 1.0  # m nearer the goal than at any earlier failure, after which all recoveries are tried anew
 _MANOEUVRE_TIMEOUT = 15.0  # s
+_LOST_PATIENCE = 3.0  # s for which a lost robot stands before it moves to a viewpoint
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,9 @@ class NavigatorParameters(Parameters):
     waypoint_pause: float = parameter(0.0, "How long it stands at each waypoint", "s", 0.0, 86400.0)
     wait_timeout: float = parameter(
         120.0, "How long a goal waits at a shut door, or for a sensor", "s", 0.0, 86400.0
+    )
+    max_viewpoints: int = parameter(
+        8, "Places that a lost robot tries for each goal; 0: it stands", "", 0, 100
     )
 
 
@@ -60,6 +64,7 @@ class State(enum.Enum):
     WAITING = "recovering: waiting"
     BACKING_UP = "recovering: backing up"
     SPINNING = "recovering: turning"
+    RELOCATING = "not localized: moving to where the scans tell more"
     SUCCEEDED = "succeeded"
     ABORTED = "aborted"
     CANCELED = "canceled"
@@ -126,6 +131,8 @@ class Navigator:
         self.settings = settings
         self.task: Task | None = None  # while one runs
         self.waiting: Outcome | None = None  # set it while the robot stands for a known cause
+        self.viewpoint: Pose | None = None  # set it while the localizer suggests one, in the base frame
+        self._viewpoints, self._way_left = 0, 0.0  # tried for this goal; m to drive after the turn
         self._commands = commands
         self._pose: Pose | None = None
         self._progress = ProgressChecker(0.0)
@@ -158,6 +165,8 @@ class Navigator:
         self._able = min(self._able, now) if lacking and task.state is State.DRIVING else now
         if self.waiting and now - self._able > settings.wait_timeout:
             self.failed(self.waiting, now)
+        elif self.viewpoint and self._is_lost(now) and self._viewpoints < settings.max_viewpoints:
+            self._relocate(task, self.viewpoint, now)
         elif self.waiting and not (lacking and task.state is not State.DRIVING):
             self._progress, self._since = ProgressChecker(now), now
         elif task.state is not State.DRIVING:
@@ -174,7 +183,10 @@ class Navigator:
         """The controller has done what it was last asked."""
         if not (task := self.task) or task.state in (State.PAUSING, State.WAITING):
             return
-        if task.state is not State.DRIVING:
+        if task.state is State.RELOCATING and self._way_left:
+            distance, self._way_left, self._since = self._way_left, 0.0, now
+            self._commands.manoeuvre(Pose(distance))
+        elif task.state is not State.DRIVING:
             self._drive(task, now)
         elif task.waypoints and self.settings.waypoint_pause:
             task.state, self._since = State.PAUSING, now
@@ -214,6 +226,17 @@ class Navigator:
         elif task.state is State.SPINNING:
             self._commands.manoeuvre(Pose(yaw=settings.spin_angle))
 
+    def _is_lost(self, now: float) -> bool:
+        cause = self.waiting.cause if self.waiting else None
+        return cause is Cause.NOT_LOCALIZED and now - self._able > _LOST_PATIENCE
+
+    def _relocate(self, task: Task, viewpoint: Pose, now: float) -> None:
+        """Standing gives the localizer no new view, so turn to the viewpoint and drive there."""
+        self._commands.stop()
+        task.state, self._since, self._viewpoints = State.RELOCATING, now, self._viewpoints + 1
+        self._way_left = math.hypot(viewpoint.x, viewpoint.y)
+        self._commands.manoeuvre(Pose(yaw=math.atan2(viewpoint.y, viewpoint.x)))
+
     def _next_goal(self, task: Task, now: float) -> None:
         if task.index + 1 < len(task.goals):
             task.index += 1
@@ -225,7 +248,7 @@ class Navigator:
         self._begin_goal(task, now)
 
     def _begin_goal(self, task: Task, now: float) -> None:
-        self._tries, self._nearest_failure = 0, math.inf
+        self._tries, self._nearest_failure, self._viewpoints = 0, math.inf, 0
         self._drive(task, now)
 
     def _drive(self, task: Task, now: float) -> None:

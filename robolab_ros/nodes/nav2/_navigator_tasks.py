@@ -7,6 +7,7 @@ from typing import Any
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 
+from robolab_ros.core.errors import InputError
 from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jobs import ARRIVED, Cause, Outcome
@@ -19,6 +20,7 @@ from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import STATUSES
 
 _PERIOD = 0.1  # s
+_VIEWPOINT_AGE = 1.5  # s
 _STALE = 3.0  # s; an older pose is not known
 
 
@@ -33,6 +35,8 @@ class NavigatorTasks(PlannerNode):
         self._arrival = ARRIVED  # as the controller put it
         self._others_job = False  # the controller's is not one of ours
         self.subscribe(GoalStatus, self.status_topic, self._pass_on, STATUSES)
+        self._viewpoint: tuple[float, PoseStamped] | None = None  # the localizer's last, and when it came
+        self.subscribe(PoseStamped, "viewpoint", self._on_viewpoint)
         self._timer = self.every(_PERIOD, self._update)
 
     @property
@@ -128,11 +132,24 @@ class NavigatorTasks(PlannerNode):
         if self._others_job and not self.navigator.task:
             self.goals.pass_on(message)
 
+    def _on_viewpoint(self, message: PoseStamped) -> None:
+        self._viewpoint = self.now(), message
+
+    def _fresh_viewpoint(self) -> Pose | None:
+        """In the base frame."""
+        if self._viewpoint and 0 <= self.now() - self._viewpoint[0] <= _VIEWPOINT_AGE:
+            message = self._viewpoint[1]
+            with suppress(TransformMissing, InputError):
+                robot = self.tf.pose(message.header.frame_id, self.planning.base_frame)
+                return robot.to(convert.from_pose(message.pose))
+        return None
+
     def _update(self) -> None:
         if not self.navigator.task:
             self._timer.cancel()
             return
         self.navigator.waiting = self.replanner.waiting or self.controller.waiting
+        self.navigator.viewpoint = self._fresh_viewpoint()
         self.navigator.update(self.now(), self.fresh_pose())
         if task := self.navigator.task:
             self.health.activity = waiting.reason if (waiting := self.navigator.waiting) else task.state.value

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.geometry.segments import nearest_on_segments
 from robolab_ros.core.localization.localizer import Localizer
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from support.localizing import HALL, ROOMS, bare_corridor, cross, draw, empty_hall, pallet_yard, sense
@@ -74,3 +75,37 @@ def test_a_quarter_turn_that_the_wheels_missed_in_a_nearly_square_room():
     localizer.set_pose(truth)
     errors, sure = watch(localizer, walls, [truth] * 12 + [truth @ Pose(yaw=math.pi / 2)] * 10)
     assert not (sure * (errors > 0.35))[-7:].any()
+
+
+def test_viewpoints_lead_a_robot_between_twin_places_to_what_tells_them_apart():
+    walls, painted = np.vstack([box(0, 0, 14, 4), box(13, 0, 14, 2)]), box(4.5, 3.2, 9.5, 4)
+    walls, truth, rng = (
+        np.vstack([walls, painted, box(4.5, 0, 9.5, 0.8)]),
+        Pose(7, 2, 1),
+        np.random.default_rng(0),
+    )
+    localizer = make(walls)
+
+    def look():
+        localizer.update(sense(walls, truth, rng, reach=3.5), truth)
+
+    for _ in range(3):
+        look()
+    assert not localizer.localized
+    for _ in range(5):
+        if place := localizer.viewpoint():
+            truth = truth @ Pose(yaw=place.yaw)
+            for _ in range(30):
+                look()
+                truth = truth @ Pose(math.hypot(place.x, place.y) / 30)
+                assert nearest_on_segments(float(truth.x), float(truth.y), walls)[0] > 0.2
+            look()
+    assert localizer.localized and localizer.pose.distance_to(truth) < 0.1
+
+
+def test_no_viewpoint_lies_beyond_what_only_the_map_shows():
+    glass = box(2.9, 1.9, 4.1, 3.1)
+    localizer, truth = make(np.vstack([HALL, glass])), Pose(3.5, 2.5)
+    watch(localizer, HALL, [truth] * 3)
+    localizer.suggest_pose(truth)
+    assert not localizer.localized and localizer.viewpoint() is None

@@ -146,3 +146,15 @@ def test_sections_join_up_and_none_returns_to_itself(corners):
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
         pairs = ((a, b) for a in range(len(points)) for b in range(a + 7, len(points)))
         assert all(math.dist(points[a], points[b]) > 0.35 for a, b in pairs)
+
+
+def test_a_lost_robot_moves_to_viewpoints_and_then_stands():
+    navigator, log = started(task := Task([A]), max_viewpoints=1)
+    navigator.waiting, navigator.viewpoint = Outcome(Cause.NOT_LOCALIZED, "lost"), Pose(0, 2)
+    navigator.update(2.0, Pose())
+    assert log == [A]
+    navigator.update(4.0, Pose())
+    navigator.arrived(5.0)
+    navigator.arrived(9.0)
+    navigator.update(20.0, Pose())
+    assert log == [A, "stop", Pose(yaw=math.pi / 2), Pose(2.0), A] and task.state is State.DRIVING
