@@ -4,7 +4,7 @@ import math
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.localization.evidence import support
+from robolab_ros.core.localization.evidence import support, view_weight
 from robolab_ros.core.localization.hypothesis import MIN_GAIN, Hypothesis
 from robolab_ros.core.localization.measurement_model import Observation, ScanFit
 from robolab_ros.core.localization.particles import sample_gaussian
@@ -17,6 +17,7 @@ _BY_CHANCE = 0.1  # share of the returns that clutter puts on walls
 _MOSTLY, _WELL_MAPPED = 0.5, 0.8  # shares of the returns
 _BEYOND = 0.3  # share of the beams that must reach unknown space without going through a wall
 _GAIN_FOR_ODDS = 0.015  # share of the returns that is worth one unit of log odds
+_DRIFT = 6.0  # up to so many; a further move must be paid for as any other hypothesis is
 
 
 class Track:
@@ -30,7 +31,7 @@ class Track:
         self.trusted = trusted  # it was given or has been localized, so the covariance bounds its error
         self.off_the_map = False  # the beams run through unknown space, and meet walls only by chance
         self.forced_updates = _SETTLING
-        self._scans = 0
+        self._scans, self._view_weight = 0, 1.0
 
     @property
     def drift(self) -> float:
@@ -52,6 +53,7 @@ class Track:
     def move(self, observation: Observation, odometry: Pose, other_steps: list[Pose]) -> bool:
         """Follow the scan. Returns whether the particles were weighed."""
         best, parameters = self.hypothesis, self.hypothesis.filter.parameters
+        self._view_weight = max(view_weight(observation, best.filter.measurement_model.sigma), 1.0)
         moved = (best.filtered_at or odometry).to(odometry)
         far = math.hypot(moved.x, moved.y) >= parameters.update_distance
         if far or abs(moved.yaw) >= parameters.update_min_a or self.forced_updates:
@@ -59,7 +61,7 @@ class Track:
             self.forced_updates = max(self.forced_updates - 1, 0)
             return True
         if parameters.refine:
-            best.match(observation, odometry, other_steps)
+            best.match(observation, odometry, other_steps, self._needed_gain)
         else:
             best.follow(odometry)
         return False
@@ -90,7 +92,7 @@ class Track:
             pose = uncertainty.correct(pose, seen, confirms)
         # What looks like noise to the filter, such as one door in a corridor, may still have fixed the match.
         if confirms and pose.distance_to(best.pose) < model.sigma / 2:
-            best.pose = best.pose if uncertainty.has_moved else pose
+            best.pose = pose
         else:
             other = model.fit(pose, observation)
             if not confirms or other.score > fit.score - self._needed_gain(best.pose):
@@ -104,7 +106,10 @@ class Track:
         """By what share a scan must fit better there: the more, the less likely drift has led so far."""
         if not self.trusted or self._scans < _SETTLING:  # people misjudge an initial pose
             return MIN_GAIN
-        return MIN_GAIN - _GAIN_FOR_ODDS * self.uncertainty.log_odds(pose, False)
+        against = -self.uncertainty.log_odds(pose, False)
+        return (
+            MIN_GAIN + _GAIN_FOR_ODDS * min(against, _DRIFT) + max(against - _DRIFT, 0.0) / self._view_weight
+        )
 
     def _spread(self, particles: Floats) -> None:
         """Draw these particles anew, over all that drift may have reached."""

@@ -50,7 +50,13 @@ class Hypothesis:
         self.pose, self.odometry = self.pose @ step, odometry
         return step
 
-    def match(self, observation: Observation, odometry: Pose, other_steps: Sequence[Pose] = ()) -> float:
+    def match(
+        self,
+        observation: Observation,
+        odometry: Pose,
+        other_steps: Sequence[Pose] = (),
+        needed_gain: Callable[[Pose], float] = lambda _: MIN_GAIN,
+    ) -> float:
         """Move the estimate by odometry and refine it. Returns its agreement with the map."""
         model, before = self.filter.measurement_model, self.pose
         step = self.follow(odometry)
@@ -66,7 +72,8 @@ class Hypothesis:
             )
         if best.agreement < _POOR_MATCH * usual:
             starts = [self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS]
-            best = self._rematch(best, starts, observation, _TURN_GAIN)
+            turned = self._rematch(best, starts, observation, _TURN_GAIN)
+            best = turned if turned.agreement > best.agreement + needed_gain(turned.pose) else best
         if best.agreement < _NO_MATCH:
             best = Match(self.pose, best.agreement)
 
@@ -95,7 +102,7 @@ class Hypothesis:
         particles, weights = self.filter.update(step, observation, count)
         best = particles[weights.argmax()]
         if self.filter.parameters.refine:
-            agreement = self.match(observation, odometry, other_steps)
+            agreement = self.match(observation, odometry, other_steps, needed_gain)
             other = self._match_from(Pose(*best.tolist()), agreement, observation, step)
             if other and other.agreement > agreement + needed_gain(other.pose):
                 self.pose = other.pose

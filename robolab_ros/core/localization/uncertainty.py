@@ -27,8 +27,9 @@ _MISPLACED, _ROUGHLY = -4.0, 6.0  # log odds that an unproven pose is only right
 _FREEDOM = 15  # degrees of freedom
 _YAW_SLACK = 0.05  # rad that go with a slack in position
 _NORMAL_NOISE = 0.02  # share of a match's information that rough walls give in any direction
-_STANDING_NOISE = 0.06  # the same on the spot, where a slight pull would act again at every scan
-_STANDING = 0.01  # radii in a step
+_WEAK, _REPEATED = 0.08, 10.0  # the share below which a direction is held weakly; scans that share its error
+_SCALE_ERROR = 0.08  # share of the travel by which such a direction may be corrected at once
+_SLIP = 0.25  # of the slack; a larger pull in one step is followed in full
 
 
 class PoseUncertainty:
@@ -37,7 +38,7 @@ class PoseUncertainty:
     def __init__(self, pose: Pose, covariance: Floats, radius: float, slack: float) -> None:
         """`radius` is the robot's, and `slack` how far apart two matches to one place may lie (m)."""
         self.pose, self._radius, self._slack = pose, radius, np.diag([slack, slack, _YAW_SLACK]) ** 2
-        self.has_moved = True  # in the last step, other than by turning
+        self._travel = 0.0  # m in the last step
         self._unexplained = np.zeros(3)  # a fading sum of the corrections, in deviations
         self._joint = np.diag(np.square([0, 0, 0, *_CONSTANT_ERRORS]))
         self._joint[:3, :3] = covariance
@@ -59,7 +60,7 @@ class PoseUncertainty:
     def predict(self, step: Pose, by_scans: bool) -> None:
         before, self.pose = self.pose, self.pose @ step
         dx, dy, radii = self.pose.x - before.x, self.pose.y - before.y, math.hypot(*step[:2]) / self._radius
-        self.has_moved = radii > _STANDING
+        self._travel = radii * self._radius
         self._unexplained *= _FADING ** (1 + radii)
         jacobian = np.eye(6)
         jacobian[0, 2], jacobian[1, 2] = -dy, dx
@@ -98,13 +99,15 @@ class PoseUncertainty:
     def correct(self, matched: Pose, information: Floats, trusted: bool) -> Pose:
         """Take a match and its information (3, 3), and return the filter's estimate.
 
-        A trusted match is followed in full where it fixes the pose, since odometry may be late or slip.
+        A trusted match is followed in full where it fixes the pose, since odometry may be late or slip. Where
+        it holds the pose weakly, a slight pull may be the map's fault, as at a shut door in a corridor.
         """
         # Turns are scaled to the metres by which they move the returns, so that directions can be compared.
         total = information[0, 0] + information[1, 1]
         scales = np.array([1.0, 1.0, math.sqrt(information[2, 2] / total)])
         values, vectors = np.linalg.eigh(information / np.outer(scales, scales))
-        pinned = values > total * (_NORMAL_NOISE if self.has_moved else _STANDING_NOISE)
+        pinned, weak = values > _NORMAL_NOISE * total, values < _WEAK * total
+        values[weak] /= _REPEATED
         rows, offset = vectors.T[pinned] * scales, self._offset(matched)
         measured = rows.dot(offset)
         spread = rows.dot(self.covariance).dot(rows.T) + np.diag(1 / values[pinned])
@@ -114,7 +117,10 @@ class PoseUncertainty:
         self._joint -= (change + change.T) / 2
         shift = measured.dot(gain[:, :3])
         if trusted:
-            shift += vectors[:, pinned].dot(measured - rows.dot(shift)) / scales
+            rest = vectors.T.dot((offset - shift) * scales)
+            slight = weak & (np.abs(rest) < _SLIP * math.sqrt(self._slack[0, 0]))
+            rest[slight] = np.clip(rest[slight], -_SCALE_ERROR * self._travel, _SCALE_ERROR * self._travel)
+            shift += vectors.dot(rest * (pinned | slight)) / scales
         x, y, yaw = (shift + self.pose).tolist()
         return Pose(x, y, wrap_angle(yaw))
 
