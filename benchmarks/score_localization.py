@@ -89,7 +89,7 @@ def other_scans(log, alternate=False):
     median, rms, wrongly = np.median(errors), np.sqrt(np.mean(errors**2)), np.mean((errors > NEAR) * sure)
     return (
         f"median {median:.3f} m, RMSE {rms:.2f} m, {np.mean(errors < NEAR):.0%} within {NEAR} m, "
-        f"localized {sure.mean():.0%}, wrongly {wrongly:.0%}"
+        f"localized {sure.mean():.0%}, wrongly {wrongly:.1%}"
     )
 
 
@@ -155,6 +155,11 @@ def simulated(boxes, dropout, known, trials=10):
     )
 
 
+def little_to_see(situation, seeds=range(100, 110)):
+    errors, sure, inside = np.hstack([localizing.cross(situation, seed) for seed in seeds])
+    return f"worst {errors.max():.2f} m, localized {sure.mean():.1%}, in the 95% ellipse {inside.mean():.0%}"
+
+
 if __name__ == "__main__":
     on_logs = {
         "tracking": tracking,
@@ -165,7 +170,7 @@ if __name__ == "__main__":
         "carried": carried,
         "wrong": wrong_start,
     }
-    wanted = sys.argv[1:] or [*on_logs, "simulated"]
+    wanted = sys.argv[1:] or [*on_logs, "simulated", "little"]
     for log in map(Log, STARTS if set(wanted) & set(on_logs) else ()):
         for part in filter(on_logs.get, wanted):
             print(f"{log.name}, {part}: {on_logs[part](log)}", flush=True)
@@ -173,3 +178,5 @@ if __name__ == "__main__":
         for known in (True, False):
             case = f"{boxes} boxes, {dropout:.0%} of beams lost, {'tracking' if known else 'global'}"
             print(f"flats, {case}: {simulated(boxes, dropout, known)}", flush=True)
+    for name in ("empty_hall", "pallet_yard", "bare_corridor") if "little" in wanted else ():
+        print(f"{name}: {little_to_see(getattr(localizing, name))}", flush=True)

@@ -113,8 +113,12 @@ def test_it_says_when_it_is_inside_a_keepout(bench):
 def test_a_lost_robot_drives_on_a_little_then_waits_until_it_is_found(bench):
     rig = Rig(bench, lost_distance=0.3)
     rig.localized = False
-    assert rig.go(-2.0, "map").forward > 0.25
-    assert rig.run(1.0) == STOP
+    assert rig.go(-2.0, "map") == STOP  # it has never known where the route lies
+    rig.localized = True
+    assert rig.run(0.6).forward > 0.25
+    rig.localized = False
+    assert rig.run(0.3).forward > 0.25
+    assert rig.run(1.3) == STOP
     assert "not localized" in bench.said(rig.node)
     rig.localized = True
     assert rig.run(0.6).forward > 0.25

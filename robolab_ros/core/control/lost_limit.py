@@ -13,7 +13,7 @@ class LostLimit:
     def __init__(self) -> None:
         self.fence_gap = 0.0  # m from the body to the nearest fence, when it was last localized
         self._lost_at = -math.inf  # s
-        self._driven = 0.0  # m since then
+        self._driven = math.inf  # m since then; one that has never been localized has no route to go on with
 
     def found(self, fence_gap: float) -> None:
         self.fence_gap, self._lost_at, self._driven = fence_gap, -math.inf, 0.0

@@ -19,5 +19,7 @@ def why_not_localized(localizer: Localizer | TextbookLocalizer) -> str:
     pose, others = localizer.pose, localizer.alternatives
     if not (pose and others):
         return "the readings fit no place on the map, or several"
+    if pose.distance_to(others[0]) < 0.1:
+        return f"the scans fit several places, such as ({pose.x:.1f}, {pose.y:.1f}) at two headings"
     places = " and ".join(f"({place.x:.1f}, {place.y:.1f})" for place in (pose, others[0]))
     return f"the scans fit several places, such as {places}"

@@ -21,6 +21,7 @@ from robolab_ros.ros.qos import STATUSES
 
 _PERIOD = 0.1  # s
 _VIEWPOINT_AGE = 1.5  # s
+_VIEWPOINT_SPEED = 0.7  # of the top speed
 _STALE = 3.0  # s; an older pose is not known
 
 
@@ -88,7 +89,12 @@ class NavigatorTasks(PlannerNode):
         self.on_change()
 
     def manoeuvre(self, relative: Pose) -> None:
-        if relative.x:
+        if relative.x > 0:  # to a viewpoint; backing up is slower
+            speed = _VIEWPOINT_SPEED * self.navigating.max_speed
+            self.controller.manoeuvre(
+                "drive_on_heading", self.planning.base_frame, distance=relative.x, speed=speed
+            )
+        elif relative.x:
             self.controller.manoeuvre("drive_on_heading", self.planning.base_frame, distance=relative.x)
         else:
             self.controller.manoeuvre("spin", self.planning.base_frame, angle=relative.yaw)
