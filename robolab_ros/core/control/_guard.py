@@ -33,7 +33,9 @@ class CollisionGuard:
         people = self._obstacles.movers.returns
         least = least_gap(state.pose, people, settings) if len(people) else 0.0
         movers = self._obstacles.movers.at(state.effect_time)
-        movers = with_margins(movers, state.pose, state.velocity, settings) if len(movers) else movers
+        if len(movers):
+            forward = min(wanted.forward, state.velocity.forward) >= 0
+            movers = with_margins(movers, state.pose, state.velocity, forward, settings)
         reaction = settings.command_timeout + timing.lateness
 
         def may_enter(distance: float, turn: float) -> bool:

@@ -33,17 +33,20 @@ def approaching_slowly(
     return Velocity(share * wanted.forward, wanted.turn) if settings.body.is_disc else wanted.scaled(share)
 
 
-def with_margins(movers: Floats, pose: Pose, velocity: Velocity, settings: DriverParameters) -> Floats:
+def with_margins(
+    movers: Floats, pose: Pose, velocity: Velocity, forward: bool, settings: DriverParameters
+) -> Floats:
     """The movers (n, 5) with a margin on their radius, and a sixth column: how fast that grows (m/s).
 
     Where braking now would leave the robot in someone's way, the margins are slight, so that it can leave.
+    That holds only `forward`: it may not see whoever is behind it.
     """
     stop = pose.advance(*velocity.scaled(settings.braking_time(velocity) / 2)).position
     away, paces = stop - movers[:, :2], movers[:, 2:4]
     speeds = np.maximum(np.hypot(*paces.T), 1e-6)
     when = np.clip((away * paces).sum(axis=1) / speeds**2, 0.0, _FORESIGHT)
     miss = np.hypot(*(away - when[:, None] * paces).T) - movers[:, 4] - settings.robot_radius
-    shares = np.where((miss < _MARGIN) & (when > 0), _LEAVING, 1.0)
+    shares = np.where((miss < _MARGIN) & (when > 0) & forward, _LEAVING, 1.0)
     swerves = shares * (_SWERVE[0] + _SWERVE[1] * speeds)
     return np.column_stack([movers[:, :4], movers[:, 4] + shares * _MARGIN, swerves])
 
