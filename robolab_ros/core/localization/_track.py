@@ -13,6 +13,7 @@ from robolab_ros.core.localization.uncertainty import PoseUncertainty, largest_d
 
 _SETTLING = 5  # updates that follow a new pose even if the robot stands still
 _STRAY = 0.03  # share of the returns that may go through walls at the true pose
+_MOST_WIDENED = 1.5  # sigmas
 _BY_CHANCE = 0.1  # share of the returns that clutter puts on walls
 _MOSTLY, _WELL_MAPPED = 0.5, 0.8  # shares of the returns
 _BEYOND = 0.3  # share of the beams that must reach unknown space without going through a wall
@@ -78,7 +79,7 @@ class Track:
         self.off_the_map = self.trusted and unmapped > max(fit.on_walls, _MOSTLY, fit.through_walls + _BEYOND)
         pose, confirms = best.pose, False
         contradicted = not self.off_the_map and fit.through_walls > _STRAY and support(fit, parameters) < 0
-        if contradicted:
+        if contradicted and self.drift < _MOST_WIDENED:  # the same contradiction again is no news
             uncertainty.widen(model.sigma / 2)
         if self.off_the_map or fit.on_walls < max(_BY_CHANCE, fit.through_walls):
             pose = pose if contradicted else uncertainty.pose

@@ -120,7 +120,7 @@ class PoseUncertainty:
             rest = vectors.T.dot((offset - shift) * scales)
             slight = weak & (np.abs(rest) < _SLIP * math.sqrt(self._slack[0, 0]))
             rest[slight] = np.clip(rest[slight], -_SCALE_ERROR * self._travel, _SCALE_ERROR * self._travel)
-            shift += vectors.dot(rest * (pinned | slight)) / scales
+            shift += vectors.dot(rest * pinned) / scales
         x, y, yaw = (shift + self.pose).tolist()
         return Pose(x, y, wrap_angle(yaw))
 
