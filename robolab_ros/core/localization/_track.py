@@ -32,6 +32,7 @@ class Track:
         self.trusted = trusted  # it was given or has been localized, so the covariance bounds its error
         self.off_the_map = False  # the beams run through unknown space, and meet walls only by chance
         self.forced_updates = _SETTLING
+        self._by_scans = False
         self._scans, self._view_weight = 0, 1.0
 
     @property
@@ -40,6 +41,7 @@ class Track:
         return largest_deviation(self.uncertainty.covariance) / self.hypothesis.filter.measurement_model.sigma
 
     def predict(self, odometry: Pose, by_scans: bool) -> None:
+        self._by_scans = by_scans and self.trusted
         self.uncertainty.predict((self.hypothesis.odometry or odometry).to(odometry), by_scans)
 
     def dead_reckon(self, odometry: Pose) -> None:
@@ -81,7 +83,9 @@ class Track:
         contradicted = not self.off_the_map and fit.through_walls > _STRAY and support(fit, parameters) < 0
         if contradicted and self.drift < _MOST_WIDENED:  # the same contradiction again is no news
             uncertainty.widen(model.sigma / 2)
-        if self.off_the_map or fit.on_walls < max(_BY_CHANCE, fit.through_walls):
+        if self._by_scans and fit.through_walls > _STRAY and fit.on_walls < _MOSTLY:
+            pose = uncertainty.pose  # the last scans are a better guide than so doubtful a match
+        elif self.off_the_map or fit.on_walls < max(_BY_CHANCE, fit.through_walls):
             pose = pose if contradicted else uncertainty.pose
         else:
             confirms = fit.on_walls >= parameters.min_fit
