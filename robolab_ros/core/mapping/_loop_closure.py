@@ -38,6 +38,13 @@ _GATE = 1.5 * _SIGMAS  # from the expected pose, beyond which a match is an outl
 _DISTINCT = 8  # sigmas between two matches that are different places
 _MIN_OVERLAP, _DECISIVE_OVERLAP = 0.2, 0.35  # shares of the submap's points that must be inliers
 _MAX_RUNNER_UP, _DECISIVE_RUNNER_UP = 0.8, 0.6  # shares of the best score that another place may reach
+_SAME_VISIT = 2  # submaps apart
+_MOVED, _SETTLED, _COMPARED = 2, 4, 4  # submaps: moved with the newest; too recent to compare; compared
+_CONFLICT_COST, _IMPROVEMENT = (
+    2,
+    2,
+)  # inliers for each conflict; times the score that a lone closure must give
+_DECISIVE_INLIERS, _CONSISTENT_INLIERS = 2 * _MIN_INLIERS, 4 * _MIN_INLIERS
 
 
 class _Found(NamedTuple):
@@ -74,7 +81,7 @@ class LoopCloser:
             radius = _search_radius(covariance)
             within = nearest[old] < NEIGHBOURHOOD + min(radius, self._max_search)
             # Each earlier visit gets its turn, before any gets a second. A wide search tries them all.
-            apart = 2 if radius <= _SMALL else 0
+            apart = _SAME_VISIT if radius <= _SMALL else 0
             if within and all(abs(old - other) > apart for other, _ in chosen):
                 chosen.append((old, covariance))
         return sorted(chosen, key=lambda pair: new - pair[0] < _RECENT)[:_ATTEMPTS]
@@ -129,9 +136,11 @@ class LoopCloser:
         This closes a loop whose ends overlap too briefly for confirmations.
         """
         inliers = conflicts = score_now = 0
-        for recent in range(max(edge.second - 2, edge.first + 1), edge.second + 1):
+        for recent in range(max(edge.second - _MOVED, edge.first + 1), edge.second + 1):
             pose = self._moved(recent, edge)
-            for old, distance in self._map.nearest(pose, max(edge.second - 4, edge.first + 1), 4):
+            for old, distance in self._map.nearest(
+                pose, max(edge.second - _SETTLED, edge.first + 1), _COMPARED
+            ):
                 if distance < 2 * NEIGHBOURHOOD and old != recent:
                     overlap = self._map.compare(old, recent, pose)
                     inliers, conflicts = inliers + overlap.inliers, conflicts + len(overlap.conflicts)
@@ -139,8 +148,8 @@ class LoopCloser:
         # The further the correction, the more places there are that may look alike.
         correction = self._moved(edge.second, edge).distance_to(self._map.graph.poses[edge.second])
         allowed = _UNCONFIRMED_CONFLICTS[correction > NEIGHBOURHOOD] * inliers
-        better = inliers - 2 * conflicts > 2 * score_now or correction < _SMALL / 2
-        return inliers >= 4 * _MIN_INLIERS and conflicts < allowed and better
+        better = inliers - _CONFLICT_COST * conflicts > _IMPROVEMENT * score_now or correction < _SMALL / 2
+        return inliers >= _CONSISTENT_INLIERS and conflicts < allowed and better
 
     def _moved(self, index: int, edge: Edge) -> Pose:
         """Where a recent submap lies if the edge is right."""
@@ -162,7 +171,7 @@ def _decisive(best: Overlap, overlaps: Sequence[Overlap], points: int) -> bool:
     """Whether much of the submap fits here, cannot slide, and fits nowhere else nearly as well."""
     elsewhere = [o.score for o in overlaps if o.pose.distance_to(best.pose) > _SMALL]
     return (
-        best.inliers >= max(2 * _MIN_INLIERS, _DECISIVE_OVERLAP * points)
+        best.inliers >= max(_DECISIVE_INLIERS, _DECISIVE_OVERLAP * points)
         and max(elsewhere, default=0) < _DECISIVE_RUNNER_UP * best.score
         and _search_radius(np.linalg.inv(best.information + 1e-6 * np.eye(3))) < _SIGMAS * _PINNED
     )

@@ -27,6 +27,10 @@ _OVERRULE = 1.25  # times as many points must fit elsewhere before the odometry 
 _NOISE_INFORMATION = 20.0  # 1/m^2; a single point that faces along a corridor gives 20 times this
 _JUMP_SEARCH = 2.0  # m round the last pose in which the robot is sought after a jump
 _SEARCH_REACH, _SEARCH_TURN = (0.3, 1.3), (0.4, 0.75)  # m and rad sought after a poor fit: least and most
+_SEARCH_STEPS = 2  # times the step, by which that reach grows
+_GUESSES, _JUMP_GUESSES = 3, 2  # from a search: after a poor fit; for each quarter turn after a jump
+_BRIDGED = 0.5  # share of the usual fit from which a scan has found its place
+_OVERDUE = 2  # keyframe distances after which even a distorted scan is kept
 _WEAK_PRIOR = 100  # times less information from the odometry, for a match that starts elsewhere
 _DISTORTED_FIT = 0.95  # share of the usual fit below which a scan in a fast turn counts as distorted
 _FIT_GAIN, _DISTORTED_FIT_GAIN = 0.2, 0.02  # of one scan in the usual fit
@@ -87,7 +91,7 @@ class ScanMatcher:
         if can_match:
             self.pose, self.information, matched = self._match(points, before, step, jumped)
             share = self.last_fit = float(matched.mean())
-            bridged = share >= self.fit / 2
+            bridged = share >= _BRIDGED * self.fit
             # Turning shows an all-round lidar nothing new, so a poor fit then is the scan's own fault.
             spinning = beams.closed and self._turning > _FAST_TURN
             self.undistorted = not (spinning and share < _DISTORTED_FIT * self.fit)
@@ -116,13 +120,18 @@ class ScanMatcher:
         # The wheels slipped, or their readings were late.
         poor_fit = best.matched.mean() < _POOR_FIT * self.fit
         guesses = [before @ self._step] if scans_contradict(step, self._step) else []
-        reach = min(_SEARCH_REACH[0] + 2 * math.hypot(step.x, step.y), _SEARCH_REACH[1])
+        reach = min(_SEARCH_REACH[0] + _SEARCH_STEPS * math.hypot(step.x, step.y), _SEARCH_REACH[1])
         turn = min(_SEARCH_TURN[0] + abs(step.yaw), _SEARCH_TURN[1])
         if poor_fit:
-            guesses += [before, *correlative_search(points, self._surface.points, self.pose, reach, turn, 3)]
+            guesses += [
+                before,
+                *correlative_search(points, self._surface.points, self.pose, reach, turn, _GUESSES),
+            ]
         for quarter in range(4 if poor_fit and jumped else 0):
             around, reach = before @ Pose(yaw=quarter * math.pi / 2), _JUMP_SEARCH
-            guesses += correlative_search(points, self._surface.points, around, reach, math.pi / 4, 2)
+            guesses += correlative_search(
+                points, self._surface.points, around, reach, math.pi / 4, _JUMP_GUESSES
+            )
         # Wheels that have just slipped get no benefit of the doubt.
         factor = 1.0 if self._slipping else _OVERRULE
         # A match must win by all points, and again by the walls: a crowd fits anywhere by chance.
@@ -149,7 +158,11 @@ class ScanMatcher:
         since = self._keyframe_pose.to(self.pose)
         first_sight = len(self._surface.points) < _MIN_POINTS <= len(points)
         travel = math.hypot(since.x, since.y) / self._spacing
-        if first_sight or travel >= 2 or (self.undistorted and (travel >= 1 or abs(since.yaw) >= self._turn)):
+        if (
+            first_sight
+            or travel >= _OVERDUE
+            or (self.undistorted and (travel >= 1 or abs(since.yaw) >= self._turn))
+        ):
             known = without_noise(self.information) + self._odometry_information(since)
             return self._keep(beams, points, np.linalg.inv(known) + _MISMATCH_COVARIANCE * self._mismatched)
         return None
