@@ -34,7 +34,7 @@ class StandingPeople:
 
     def __init__(self) -> None:
         self.places: Floats = np.empty((0, 2))  # in odom
-        self.unsettled = self.places  # those of them who may walk on at any moment
+        self.unsettled: Floats = self.places  # those of them who may walk on at any moment
         self._candidates: list[_Candidate] = []
 
     def observe(self, scan: Observation, moving: Mask, walls: Floats, remembered: Floats) -> None:
