@@ -198,6 +198,10 @@ class Navigator:
         if not (task := self.task) or task.state in (State.PAUSING, State.WAITING):
             return
         unfit = failure.cause in (Cause.MOTOR_FAULT, Cause.BASE_HELD)
+        if task.state is State.RELOCATING and self._way_left and self.viewpoint and not unfit:
+            self._way_left, self._since = 0.0, now  # there is no room to turn, so make some
+            self._commands.manoeuvre(Pose(math.copysign(self.settings.robot_radius, self.viewpoint.x)))
+            return
         if task.state is not State.DRIVING and not unfit:  # a recovery that was cut short may have helped
             self._drive(task, now)
             return

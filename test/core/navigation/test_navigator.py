@@ -158,3 +158,12 @@ def test_a_lost_robot_moves_to_viewpoints_and_then_stands():
     navigator.arrived(9.0)
     navigator.update(20.0, Pose())
     assert log == [A, "stop", Pose(yaw=math.pi / 2), Pose(2.0), A] and task.state is State.DRIVING
+
+
+def test_a_lost_robot_with_no_room_to_turn_first_moves_towards_the_open():
+    navigator, log = started(Task([A]), robot_radius=0.25)
+    navigator.waiting, navigator.viewpoint = Outcome(Cause.NOT_LOCALIZED, "lost"), Pose(-1, 1)
+    navigator.update(4.0, Pose())
+    navigator.failed(STUCK, 4.3)
+    navigator.arrived(7.0)
+    assert log[-2:] == [Pose(-0.25), A]
