@@ -36,7 +36,7 @@ class LastingChanges:
         self.changed_cells = 0  # between `grid` and `updated()`
         self._streaks = np.zeros(grid.cells.shape, np.int8)  # periods in a row seen occupied; negative: free
         self._seen_solid = np.zeros(grid.cells.shape, bool)
-        self._window = np.s_[:0, :0]  # the cells that have been seen, and some round them
+        self._window: tuple[slice, slice] = np.s_[:0, :0]  # the cells that have been seen, with a border
         self._present: OccupancyMap | None = None
         self._began = self._last_scan = -math.inf
 
