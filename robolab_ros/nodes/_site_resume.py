@@ -13,7 +13,6 @@ from robolab_ros.formats.stored_pose import load_pose, save_pose
 from robolab_ros.nodes._site_jobs import SiteJobs
 from robolab_ros.ros.messages import convert
 
-_POSE_PERIOD = 1.0  # s
 _MOVED = 0.05  # m, or rad
 
 
@@ -70,7 +69,7 @@ class MapperPose:
         self._hints, self._count = node.publisher(PoseWithCovarianceStamped, "initialpose"), 0
         if resume and self._path.exists():
             node.guarded("the last pose", lambda: setattr(self, "_saved", load_pose(self._path)))
-        node.every(_POSE_PERIOD, self._update)
+        node.periodic_tasks.append(self._update)
 
     def _update(self) -> None:
         node, pose = self._node, self._node.worker.pose
