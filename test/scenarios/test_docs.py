@@ -40,6 +40,7 @@ def test_links_lead_somewhere():
 def test_the_reference_is_current_and_each_of_its_names_imports():
     reference = runpy.run_path(str(ROOT / "docs" / "update_reference.py"))["current_page"]()
     assert (ROOT / "docs" / "reference.md").read_text() == reference, "run `make docs`"
+    assert "<br>\n" not in reference, "each exported name needs a docstring"
     packages = [importlib.import_module(name) for name in re.findall(r"## (robolab_ros\S*)", reference)]
     assert len(packages) > 15
     for package in packages:

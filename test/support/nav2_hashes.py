@@ -7,6 +7,7 @@ _BOTH = {
     "nav2_msgs/action/AssistedTeleop": "0db8dcd93f8f",
     "nav2_msgs/action/ComputePathToPose": "b11d50c91479",
     "nav2_msgs/action/DockRobot": "d4398769495d",
+    "nav2_msgs/action/DummyBehavior": "d57edd8402d4",
     "nav2_msgs/action/FollowPath": "9d95513552fb",
     "nav2_msgs/action/NavigateToPose": "a56dba8a3234",
     "nav2_msgs/action/SmoothPath": "84ea77c54dbe",

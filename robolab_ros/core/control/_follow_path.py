@@ -70,6 +70,10 @@ class FollowPath(ReachGoal):
             self.effort = 0.0
         return velocity
 
+    def on_displacement(self) -> None:
+        super().on_displacement()
+        self.planner.drop_detour()
+
     def on_stall(self, state: ControlInput) -> None:
         if self.arriving:
             return

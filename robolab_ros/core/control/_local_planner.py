@@ -75,6 +75,9 @@ class LocalPlanner:
         """Shift a goal a little, and keep the route to it."""
         self._plan, self._since_search = goal[None], math.inf
 
+    def drop_detour(self) -> None:
+        self._detour, self._since_search = None, math.inf
+
     def is_goal_near(self, goal: Floats, distance: float) -> bool:
         return len(self._plan) == 1 and math.dist(goal, self._plan[0]) < distance
 

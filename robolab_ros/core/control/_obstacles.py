@@ -74,6 +74,8 @@ class Obstacles:
                 memory.keep(gaps(memory.points, trail) > radius + settings.cell_size)
         memory = self._remember(observation, moving, held, settings)
         if is_lidar:
+            if self.map.is_lost:  # it may have been carried, onto what it remembers
+                memory.keep(settings.body.distance(pose.inverse().apply(memory.points)) > 0)
             self.map.update(observation, self.remembered, settings)
             self._outline_people(observation, moving, settings)
         self._forget_old_bumps(observation)

@@ -14,6 +14,7 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 
 _OVERSHOOT = 2.0  # goal tolerances that the robot may roll on before it has to come back
 _MOST_RETURNS = 3
+_DISPLACED = 0.2  # m by which the localizer may correct the pose of a robot that has arrived
 
 
 class ReachGoal(Job):
@@ -26,6 +27,7 @@ class ReachGoal(Job):
         self._obstacles, self._tight = obstacles, TightPlaces()
         self._no_route = ""  # why there is none
         self._stopped_at, self._returns = Pose(), 0
+        self._stopped_in_frame = Pose()  # the same place in the job's frame
 
     def approach(self, state: ControlInput) -> Velocity:
         raise TypeError(f"{type(self).__name__} must define approach()")
@@ -34,8 +36,11 @@ class ReachGoal(Job):
         overshot = state.pose.distance_to(self._stopped_at) > _OVERSHOOT * state.settings.goal_tolerance
         if self.arriving and overshot and not self._tight.manoeuvre and self._returns < _MOST_RETURNS:
             self.arriving, self._returns = False, self._returns + 1
+        in_frame = state.frame.inverse() @ state.pose
+        if self.arriving and in_frame.distance_to(self._stopped_in_frame) > _DISPLACED:
+            self.on_displacement()
         if not self.arriving or self._tight.manoeuvre:
-            self._stopped_at = state.pose
+            self._stopped_at, self._stopped_in_frame = state.pose, in_frame
         if self.arriving:
             return self._turn_to_heading(state)
         if self._obstacles.fencing.trespassing(state.pose):
@@ -50,6 +55,10 @@ class ReachGoal(Job):
         if self._no_route:
             return Outcome(Cause.BLOCKED, self._no_route)
         return Outcome(Cause.NO_PROGRESS, self._why_stuck(circling))
+
+    def on_displacement(self) -> None:
+        """It has been pushed or carried from the goal, which only the localizer can tell."""
+        self.arriving = False
 
     def interrupt(self) -> None:
         self.arriving = False

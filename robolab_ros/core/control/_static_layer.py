@@ -34,6 +34,10 @@ class StaticLayer:
         """Two standard deviations (m), within limits."""
         return min(max(2 * self.deviation, _MARGINS[0]), _MARGINS[1])
 
+    @property
+    def is_lost(self) -> bool:
+        return self._mapped is not None and self.frame is None
+
     def set_map(self, grid: Grid) -> None:
         self._mapped = MappedObstacles(grid)
 

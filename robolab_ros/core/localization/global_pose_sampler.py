@@ -28,6 +28,8 @@ _MOST_NEAR = 5
 
 
 class GlobalPoseSampler:
+    """Finds the poses, anywhere on the map, from which a scan fits well."""
+
     def __init__(self, model: MeasurementModel) -> None:
         self._model, field = model, model.field
         stride = max(round(_SPACING * model.sigma / field.resolution), 1)

@@ -11,11 +11,13 @@ from robolab_ros.core.localization.textbook import TextbookLocalizer
 def make_localizer(
     grid: Grid, parameters: LocalizerParameters, rng: np.random.Generator
 ) -> Localizer | TextbookLocalizer:
+    """The localizer that the parameter `method` chooses."""
     kind = TextbookLocalizer if parameters.method == "textbook" else Localizer
     return kind(grid, parameters, rng)
 
 
 def why_not_localized(localizer: Localizer | TextbookLocalizer) -> str:
+    """A phrase for the diagnostics of a localizer that is unsure."""
     pose, others = localizer.pose, localizer.alternatives
     if not (pose and others):
         return "the readings fit no place on the map, or several"

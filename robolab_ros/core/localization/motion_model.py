@@ -68,6 +68,7 @@ class _UserMotionModel:
 
 
 def load_motion_model(parameters: LocalizerParameters, default: str = "odometry") -> MotionModel:
+    """The motion model that the parameters name: one of ours, or a user's class."""
     name, shipped = (
         parameters.motion_model or default,
         {"odometry": OdometryMotionModel, "textbook": TextbookMotionModel},

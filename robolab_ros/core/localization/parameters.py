@@ -9,6 +9,8 @@ from robolab_ros.core.parameters import Parameters, parameter
 
 @dataclass(frozen=True)
 class LocalizerParameters(Parameters):
+    """The settings of the localizer, under AMCL's names where it has them."""
+
     robot_radius: float = parameter(0.17, "Returns from within the body are dropped.", "m", 0, 10)
 
     alpha1: float = parameter(0.1, "Variance of the heading per squared turn.", "", 0, 100)

@@ -14,6 +14,8 @@ from robolab_ros.core.localization.particles import kld_sample_size, low_varianc
 
 @dataclass
 class ParticleFilter:
+    """Monte Carlo localization: particles are moved, weighed and resampled."""
+
     particles: Floats  # (n, 3) of x, y and yaw in the map frame, all of equal weight
     motion_model: MotionModel
     measurement_model: MeasurementModel

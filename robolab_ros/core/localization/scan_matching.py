@@ -17,6 +17,8 @@ _INDEPENDENT_RETURNS = 100.0  # more than these add no certainty: they share the
 
 
 class Match(NamedTuple):
+    """The pose from which a scan fits the map best, and how well it fits there."""
+
     pose: Pose
     agreement: float  # 1 if every return lies on a wall, 0 if none is near one
 

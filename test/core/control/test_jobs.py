@@ -6,6 +6,7 @@ import pytest
 from robolab_ros.core import Cause
 from robolab_ros.core.control import Driver, DriverParameters, Job, Status
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.grid import Grid
 from robolab_ros.core.jobs import ARRIVED, PAUSED
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.scan import Scan
@@ -89,3 +90,23 @@ def test_a_small_skew_is_allowed_for_and_a_burst_of_late_messages_is_not(skew, t
         now = tick * STEP
         offset.heard(now - skew - (0.04 if 40 <= tick < 70 else 0.0) - 0.01 * (tick % 3), now)
         assert offset.seconds == pytest.approx(taken, abs=0.011)
+
+
+@pytest.mark.parametrize(("corrected", "arrives"), [(0.05, True), (3.0, False)])
+def test_a_robot_that_is_carried_off_during_its_last_turn_has_not_arrived(corrected, arrives):
+    driver = in_the_open()
+    driver.follow(np.array([[0.0, 0.0]]), heading=1.0)
+    run(driver, 0.2)
+    assert driver.arriving
+    for _ in range(20):
+        driver.command(Pose(yaw=1.0), STEP, job_frame=Pose(corrected))
+    assert (driver.status is Status.ARRIVED) == arrives
+
+
+def test_a_lost_robot_forgets_what_it_remembers_under_its_own_body():
+    driver, ahead = in_the_open(), np.full(360, 4.0)
+    driver.set_map(Grid(np.zeros((10, 10), np.int8), 1.0))
+    ahead[178:183] = 1.0
+    driver.observe(Scan(ahead, -math.pi, math.tau / 360, 0.12, 5.0, 1.0), Pose())
+    driver.observe(Scan(np.full(360, 4.0), -math.pi, math.tau / 360, 0.12, 5.0, 2.0), Pose(1.0))
+    assert np.hypot(*(driver.obstacles(Pose(1.0)) - (1, 0)).T).min() > driver.settings.robot_radius
