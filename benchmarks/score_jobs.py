@@ -62,7 +62,7 @@ def main(runs=8, first=100):
                 file=sys.stderr,
             )
             rows.setdefault(name, []).append((good, contacts, rolled if wanted is Cause.ARRIVED else 0.0))
-    print("| mishap | ended as it should | contacts | most way after success |\n|---|---|---|---|")
+    print("| mishap | ended as it should | contacts | furthest roll after a success |\n|---|---|---|---|")
     for name, results in rows.items():
         good, contacts, rolled = zip(*results, strict=True)
         print(f"| {name} | {sum(good)} of {len(good)} | {sum(contacts)} | {100 * max(rolled):.1f} cm |")
