@@ -1,26 +1,13 @@
 """Each side of `cmd_vel` follows the other's type. They need a context each, as two processes have."""
 
-import time
-
-import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
-from robolab_ros.core.odometry.kinematics import Velocity
 from robolab_ros.nodes.simulation.simulator import SimulatorNode
 from robolab_ros.ros.driving.velocity import CommandType, VelocityPublisher
 from support.bench import Probe
-from support.discovery import discovery_server
-
-
-def drive_until(condition, wheels, *graphs):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        wheels.send(Velocity(0.0, 1.0))
-        for graph in graphs * 10:
-            graph.serve(0.002)
+from support.discovery import drive_until
 
 
 def test_the_simulator_takes_stamped_commands():
@@ -39,12 +26,3 @@ def test_commands_follow_a_base_that_is_replaced():
                 there.add(Probe, name="base").subscribe(kind, "cmd_vel", heard.append)
                 drive_until(heard.__len__, wheels, here, there)
             assert isinstance(heard[0], kind)
-
-
-@pytest.mark.parametrize("kind", [Twist, TwistStamped])
-def test_a_base_behind_a_discovery_server_gets_its_commands(kind, tmp_path):
-    with discovery_server(tmp_path), Graph(in_step=False) as here, Graph(in_step=False) as there:
-        heard = []
-        there.add(Probe, name="base").subscribe(kind, "cmd_vel", heard.append)
-        drive_until(heard.__len__, VelocityPublisher(here.add(Probe), CommandType()), here, there)
-    assert isinstance(heard[0], kind)

@@ -4,9 +4,17 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
+from geometry_msgs.msg import Twist
+
+from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
+from robolab_ros.cli._robot_check import check_robot
+from robolab_ros.core.odometry.kinematics import Velocity
+from robolab_ros.ros.driving.velocity import CommandType, VelocityPublisher
+from support.bench import Probe
 
 # A participant with this profile is a server. The options of Fast DDS's own tool differ between versions.
 PROFILE = """<dds xmlns="http://www.eprosima.com"><profiles>
@@ -43,3 +51,29 @@ def discovery_server(folder):
         finally:
             server.kill()
             server.wait()
+
+
+def drive_until(condition, wheels, *graphs):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        wheels.send(Velocity(0.0, 1.0))
+        for graph in graphs * 10:
+            graph.serve(0.002)
+
+
+def drive_a_base(kind, folder):
+    """The type of the first command that a base of that kind gets."""
+    with discovery_server(folder), Graph(in_step=False) as here, Graph(in_step=False) as there:
+        heard = []
+        there.add(Probe, name="base").subscribe(kind, "cmd_vel", heard.append)
+        drive_until(heard.__len__, VelocityPublisher(here.add(Probe), CommandType()), here, there)
+    return type(heard[0])
+
+
+def check_a_base(folder):
+    with discovery_server(folder), Graph(in_step=False) as robot:
+        base = robot.add(Probe, name="base")
+        base.subscribe(Twist, "cmd_vel", print)
+        robot.spin(lambda: "discovery_server" in base.get_node_names())
+        check_robot(None, 1.0, None)
