@@ -30,6 +30,7 @@ _LIBRARIES = {  # the oldest that we run on
     "matplotlib": "3.5",
     "rich": "11.2",
     "filelock": "3.6",
+    "psutil": "5.8",
 }
 _MODULES = {  # what to import, where that is not the library's name or its top level loads too little
     "scipy": "scipy.spatial",

@@ -88,7 +88,7 @@ def _at_the_body(beams: Beams, body: Footprint) -> Floats:
 def _thinned(rows: Floats, x: float, y: float, window: float, oldest: float, spacing: float) -> Floats:
     """Of the rows that are still believed, recent and within the window, the first in each voxel."""
     kept, count = np.empty_like(rows), 0
-    last_slot = (2 << math.ceil(math.log2(len(rows) + 1))) - 1
+    last_slot = (2 << math.ceil(np.log2(len(rows) + 1))) - 1  # Numba 0.57 has no math.log2
     taken = np.full(last_slot + 1, -1)  # a hash table of voxels, with linear probing
     side = int(2 * window / spacing) + 3
     first_column, first_row = math.floor((x - window) / spacing) - 1, math.floor((y - window) / spacing) - 1
