@@ -15,7 +15,7 @@ nodes:
     parameters: {sensors: $sensors, map_file: $out/map.yaml, save_on_exit: true}
   range_scan: {}
   planner:
-    parameters: {fit_tolerance: $fit_tolerance, retry_time: 0.0}
+    parameters: {fit_tolerance: $fit_tolerance, retry_time: 0.0, wait_timeout: 0.0}  # the scout maps on instead
   driver: {}
   scout:
     parameters: {goal: $goal, seed: $seed}
