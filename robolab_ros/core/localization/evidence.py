@@ -49,6 +49,11 @@ def support(fit: ScanFit, parameters: LocalizerParameters) -> float:
     return ratio if ratio > 0 else max(_OUTDATED * ratio, -1.0)
 
 
+def silence(missing: float, weight: float) -> float:
+    """The support, in a scan of that weight, of walls that should have been seen. They may be dark."""
+    return -_OUTDATED * missing * INDEPENDENT_BEAMS / max(weight, 1.0)
+
+
 def benefit_of_doubt(fit: ScanFit, elsewhere: float) -> float:
     """Support against other places, some of which fit unmapped things by chance. A pose has to earn it."""
     return min(max(elsewhere / KIDNAPPED, 0.0), 1.0) * _BY_CHANCE * (1 - fit.on_walls - fit.through_walls)

@@ -11,6 +11,7 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.localization import evidence
 from robolab_ros.core.localization._cell_size import with_suitable_cells
+from robolab_ros.core.localization._floor_line import FloorLine
 from robolab_ros.core.localization._odometry_input import OdometryInput
 from robolab_ros.core.localization._track import Track
 from robolab_ros.core.localization.distance_field import DistanceField
@@ -23,6 +24,7 @@ from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.localization.particle_filter import ParticleFilter
 from robolab_ros.core.localization.particles import check_pose, covariance_about, sample_gaussian
 from robolab_ros.core.localization.recovery import HypothesisSearch
+from robolab_ros.core.localization.scan_matching import refine
 from robolab_ros.core.localization.viewpoint import Viewpoints
 from robolab_ros.core.scan import Beams, Scan
 
@@ -32,6 +34,7 @@ _FOUND_COVARIANCE = np.diag([1.0, 1.0, 0.1]) ** 2  # m and rad; of a pose from t
 _MAP_ERROR = np.diag([0.42, 0.42, 0.1]) ** 2  # times the cell size: what no number of scans averages away
 _SWITCH = 1.0  # log odds by which another hypothesis must lead to become the best
 _CONFLICT = 0.05  # share of the beams through walls that is one
+_CLUTTERED = 0.85  # share of the returns on walls below which some may come from the floor
 _MAX_DRIFT = 2.5  # sigmas of deviation up to which a robot that is off the map counts as localized
 _LIDAR_ODOMETRY_SIGMA = 0.05  # m; a robot with a smaller sigma lives among things too small for that
 
@@ -44,6 +47,7 @@ class Localizer:
         self._track: Track | None = None
         self._monitor = FitMonitor(evidence.FOUND)
         self._odometry = OdometryInput()
+        self._floor = FloorLine()
         self._localized = False
         self._last: tuple[Beams, Pose] | None = None  # the last scan and its odometry
         self._viewpoints = Viewpoints()
@@ -141,12 +145,17 @@ class Localizer:
     def update(self, scan: Scan, odometry: Pose) -> Pose | None:
         """Take a scan and the odometry pose at its stamp, and return the pose."""
         check_pose(odometry, "odometry")
-        observation = Observation(scan.beams(self._parameters.robot_radius), self._parameters)
+        if self.fit < _CLUTTERED:
+            self._floor.seek(scan, odometry, self._is_mapped)
+        beams = self._floor.remove(scan).beams(self._parameters.robot_radius)
+        observation = Observation(beams, self._parameters)
         odometry = self._odometry.update(Pose(*map(float, odometry)), observation.beams, scan.stamp)
         self._last = observation.beams, odometry
         self.odometry_fault, track = self._odometry.fault, self._track
         if track:
             track.predict(odometry, self._odometry.by_scans)
+            if self._odometry.slip:  # the pose has followed the wheels until that was noticed
+                track.uncertainty.widen(self._odometry.slip)
         if len(observation) < _FEWEST_RETURNS:
             if track:
                 track.dead_reckon(odometry)
@@ -165,6 +174,8 @@ class Localizer:
             and (chosen := self._look_elsewhere(search, observation, odometry))
         ):
             track, fit = chosen, self._weigh(chosen, observation, odometry)
+            if not chosen.trusted:  # one scan may be smeared, and whoever drives must hear of the jump
+                return self.pose
         if track:
             self._decide(track)
             self._settle(track, fit)
@@ -189,6 +200,13 @@ class Localizer:
         self._monitor, self._odometry, self._localized = FitMonitor(elsewhere), OdometryInput(), False
         self._search = None if self._track.trusted else self._new_search()
 
+    def _is_mapped(self, points: Floats) -> bool:
+        """Whether most of these points of the base frame lie on walls."""
+        field, sigma = self._model.field, self._model.sigma
+        return (
+            self.pose is not None and refine(field, self.pose, points, sigma, (sigma, 0.02)).agreement > 0.5
+        )
+
     def _weigh(self, track: Track, observation: Observation, odometry: Pose) -> ScanFit:
         """Correct the best hypothesis by the scan, and enter what the scan says of it."""
         fit, sigma = track.correct(observation), self._model.sigma
@@ -205,7 +223,7 @@ class Localizer:
         if self._monitor.kidnapped and self._search:
             self._search.start_over()
         if self._parameters.refine and sigma > _LIDAR_ODOMETRY_SIGMA:
-            self._odometry.note_fit(fit.on_walls)
+            self._odometry.note_fit(fit.on_walls, track.uncertainty.held_back)
         self.fit = fit.on_walls
         return fit
 
@@ -246,6 +264,8 @@ class Localizer:
             self._track = Track(chosen, former.uncertainty.covariance_about(chosen.pose), trusted=True)
             self._monitor = FitMonitor(elsewhere)
         else:
+            if former and former.trusted:
+                search.forfeit(chosen)
             self._track, self._localized = Track(chosen, _FOUND_COVARIANCE, trusted=False), False
             self._monitor = FitMonitor(
                 min(elsewhere + best.history - chosen.history, evidence.FOUND) if best else evidence.FOUND

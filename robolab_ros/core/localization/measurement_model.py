@@ -19,6 +19,8 @@ INDEPENDENT_BEAMS = 15
 RANDOM_REACH = 100  # sigmas over which a random return is spread
 _MOST_POINTS = 400
 _FIT_BEAMS = 90
+_SILENT_BEAMS, _SILENT_GAP = 60, 0.15  # beams; and rad without a return, which is no longer a few lost ones
+_SURE_REACH = 0.85  # share of the lidar's reach within which a wall would have been seen
 _BATCH = 512  # particles whose working arrays stay in the first-level cache
 
 
@@ -56,6 +58,16 @@ class Observation:
         """About how much surface the returns cover (m)."""
         share = np.count_nonzero(self.beams.hit) / len(self.beams.hit)
         return self.sweep * share * float(self.ranges.sum()) / len(self)
+
+    @cached_property
+    def silent(self) -> tuple[Floats, Floats]:
+        """Of a few evenly spread beams, those amid others without a return: directions and ranges."""
+        beams = self.beams
+        count, half = len(beams.ranges), max(round(_SILENT_GAP * len(beams.ranges) / self.sweep / 2), 1)
+        chosen = evenly(count, _SILENT_BEAMS)
+        around = beams.no_return.take(chosen[:, None] + np.arange(-half, half + 1), mode="wrap")
+        chosen = chosen[around.all(axis=1)]
+        return beams.directions[chosen], beams.ranges[chosen]
 
     def subsample(self, count: int) -> Floats:
         return self.points.take(evenly(len(self), count), axis=0)
@@ -168,6 +180,16 @@ class MeasurementModel:
     def fit(self, pose: Pose, observation: Observation) -> ScanFit:
         field, beams = self.field, (observation.beams.origin, observation.directions, observation.ranges)
         return ScanFit(*_fit(field.distances, field.placement, np.array(pose, float), *beams, self.sigma))
+
+    def missing(self, pose: Pose, observation: Observation) -> float:
+        """The share of all beams that returned nothing, though the map has a wall in their way."""
+        directions, ranges = observation.silent
+        if not len(ranges):
+            return 0.0
+        walls = self.field.cast(
+            np.array(pose, float), observation.beams.origin, directions, _SURE_REACH * ranges
+        )
+        return np.count_nonzero(walls < math.inf) / _SILENT_BEAMS
 
     def unmapped(self, pose: Pose, observation: Observation) -> float:
         """The share of the beams that run through unknown space at half their length."""

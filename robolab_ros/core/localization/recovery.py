@@ -37,6 +37,7 @@ class _Keyframe(NamedTuple):
     weight: float  # of its support in the history
     usual: float  # the support of the best hypothesis, which the others are measured from
     prior: float  # the evidence with which a place that is not tracked starts there
+    left_out: float  # the history of the best place for which there was no room
 
 
 class HypothesisSearch:
@@ -47,6 +48,7 @@ class HypothesisSearch:
         self._keyframes: list[_Keyframe] = []
         self._idle_scans = self._updates = self._samplings = 0
         self._proven = self._unproven = False  # of a best hypothesis that is trusted
+        self._lost = False
         self._left_out = -math.inf  # the history of the best place for which there was no room
         self.alternatives: list[Hypothesis] = []  # the best first
 
@@ -99,6 +101,7 @@ class HypothesisSearch:
         self._idle_scans, self._updates = 0, self._updates + 1
         self._proven = drift is not None and elsewhere <= evidence.PROVEN
         self._unproven = drift is not None and not self._proven
+        self._lost = drift is None or elsewhere > evidence.SURE
         for alternative in self.alternatives:
             alternative.update(observation, odometry, _PARTICLES)
         hypotheses = [best, *self.alternatives] if best else self.alternatives
@@ -119,14 +122,11 @@ class HypothesisSearch:
         anywhere = (
             base + elsewhere + (evidence.place_odds(self._sampler.floor_area) if drift else -evidence.FOUND)
         )
-        prior = max(anywhere, self._left_out)
+        keyframe = _Keyframe(observation, odometry, weight, usual, anywhere, self._left_out)
         if moved:
-            self._keyframes = [
-                *self._keyframes[1 - _MOST_KEYFRAMES :],
-                _Keyframe(observation, odometry, weight, usual, prior),
-            ]
+            self._keyframes = [*self._keyframes[1 - _MOST_KEYFRAMES :], keyframe]
         else:
-            self._keyframes[-1] = _Keyframe(observation, odometry, self._keyframes[-1].weight, usual, prior)
+            self._keyframes[-1] = keyframe._replace(weight=self._keyframes[-1].weight)
 
         # Places found late are weighed on the earlier keyframes too, so not every keyframe needs a sampling.
         if self.keyframes < _MOST_KEYFRAMES or self._updates % 2 or not self.exhaustive:
@@ -138,14 +138,22 @@ class HypothesisSearch:
             # Places that fit no better are what the best's covariance already says.
             if drift and each.view > self._view(usual, view) + view * _BETTER:
                 each.history = max(each.history, base + drift.log_odds(each.pose, self._unproven))
-        self._prune(best, prior)
+        self._prune(best, anywhere)
 
     def swap(self, former: Hypothesis | None, chosen: Hypothesis) -> None:
         """An alternative has become the best hypothesis."""
         self.alternatives = [each for each in (*self.alternatives, former) if each and each is not chosen]
 
+    def forfeit(self, chosen: Hypothesis) -> None:
+        """The robot has been moved there. A pose that it has left must not win again by its old history."""
+        for each in self.alternatives:
+            each.history = min(each.history, chosen.history)
+
     def _support(self, pose: Pose, observation: Observation) -> float:
         support = evidence.support(self._model.fit(pose, observation), self._template.parameters)
+        if self._lost:
+            weight = evidence.view_weight(observation, self._model.sigma)
+            support += evidence.silence(self._model.missing(pose, observation), weight)
         return support + self._unproven * evidence.beyond_chance(support)
 
     def _view(self, support: float, weight: float) -> float:
@@ -177,11 +185,12 @@ class HypothesisSearch:
         It gives up when going further back cannot reach the cutoff.
         """
         model, frames = self._model, self._keyframes[::-1]
-        weights, usual, priors = np.array([frame[2:] for frame in frames]).T
-        history, since, highest = frames[0].prior, 0.0, support
+        weights, usual, priors = np.array([frame[2:5] for frame in frames]).T
+        priors[-1] = max(priors[-1], frames[-1].left_out)  # it may be a place that was dropped before then
+        history, since, highest = float(priors[0]), 0.0, support
         for index, (later, frame) in enumerate(pairwise(frames)):
             since += later.weight * evidence.lasting_lead(support, later.usual)
-            history = max(history, frame.prior + since)
+            history = max(history, float(priors[index + 1]) + since)
             hope = np.cumsum((weights * (highest + _BETTER - usual))[index + 1 : -1]) + priors[index + 2 :]
             if since + hope.max(initial=-math.inf) < max(history, cutoff):
                 break
@@ -203,7 +212,7 @@ class HypothesisSearch:
         for alternative in ranked:
             if alternative.evidence > cutoff and self._is_new(alternative.pose, [each.pose for each in kept]):
                 if len(kept) > _MOST_ALTERNATIVES:
-                    self._left_out = alternative.history
+                    self._left_out = alternative.evidence - max(each.view for each in kept)
                     break
                 kept.append(alternative)
         self.alternatives = [each for each in kept if each is not best]

@@ -29,6 +29,7 @@ _YAW_SLACK = 0.05  # rad that go with a slack in position
 _NORMAL_NOISE = 0.02  # share of a match's information that rough walls give in any direction
 _WEAK, _REPEATED = 0.08, 10.0  # the share below which a direction is held weakly; scans that share its error
 _SCALE_ERROR = 0.08  # share of the travel by which such a direction may be corrected at once
+_HELD_BACK = 0.15  # of the slack
 _SLIP = 0.25  # of the slack; a larger pull in one step is followed in full
 
 
@@ -39,6 +40,8 @@ class PoseUncertainty:
         """`radius` is the robot's, and `slack` how far apart two matches to one place may lie (m)."""
         self.pose, self._radius, self._slack = pose, radius, np.diag([slack, slack, _YAW_SLACK]) ** 2
         self._travel = 0.0  # m in the last step
+        self._heading = 0.0, 0.0  # the direction of the last step
+        self._held_back = 0.0  # m; a fading sum of the pulls against it that were not followed
         self._unexplained = np.zeros(3)  # a fading sum of the corrections, in deviations
         self._joint = np.diag(np.square([0, 0, 0, *_CONSTANT_ERRORS]))
         self._joint[:3, :3] = covariance
@@ -53,6 +56,11 @@ class PoseUncertainty:
         """How far the pose has lately moved without the wheels, in deviations."""
         return math.hypot(*self._unexplained.tolist())
 
+    @property
+    def held_back(self) -> bool:
+        """Whether the matches have lately fallen short of the steps, as they do when the wheels spin."""
+        return self._held_back > _HELD_BACK * math.sqrt(self._slack[0, 0])
+
     def covariance_about(self, pose: Pose) -> Floats:
         offset = self._offset(pose)
         return self.covariance + np.outer(offset, offset)
@@ -61,6 +69,8 @@ class PoseUncertainty:
         before, self.pose = self.pose, self.pose @ step
         dx, dy, radii = self.pose.x - before.x, self.pose.y - before.y, math.hypot(*step[:2]) / self._radius
         self._travel = radii * self._radius
+        self._heading = (dx / self._travel, dy / self._travel) if radii else (0.0, 0.0)
+        self._held_back *= _FADING ** (1 + radii)
         self._unexplained *= _FADING ** (1 + radii)
         jacobian = np.eye(6)
         jacobian[0, 2], jacobian[1, 2] = -dy, dx
@@ -121,6 +131,9 @@ class PoseUncertainty:
             slight = weak & (np.abs(rest) < _SLIP * math.sqrt(self._slack[0, 0]))
             rest[slight] = np.clip(rest[slight], -_SCALE_ERROR * self._travel, _SCALE_ERROR * self._travel)
             shift += vectors.dot(rest * pinned) / scales
+            refused = float((shift - offset)[:2].dot(self._heading))
+            self._held_back += min(max(refused, -self._travel), self._travel) - _SCALE_ERROR * self._travel
+            self._held_back = max(self._held_back, 0.0)
         x, y, yaw = (shift + self.pose).tolist()
         return Pose(x, y, wrap_angle(yaw))
 

@@ -1,6 +1,7 @@
 """When the localizer says that it is localized, and what its covariance says."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -109,3 +110,51 @@ def test_no_viewpoint_lies_beyond_what_only_the_map_shows():
     watch(localizer, HALL, [truth] * 3)
     localizer.suggest_pose(truth)
     assert not localizer.localized and localizer.viewpoint() is None
+
+
+@pytest.mark.parametrize(("to_floor", "bearing"), [(2.0, 0.0), (3.0, math.pi), (2.5, 0.6)])
+def test_the_floor_that_a_tilted_lidar_sees_is_not_taken_for_a_wall_that_keeps_its_distance(
+    to_floor, bearing
+):
+    walls, rng = (
+        np.vstack([box(0, 0, 30, 12), box(9, 3, 9.3, 3.3), box(13, 3, 13.3, 3.3)]),
+        np.random.default_rng(0),
+    )
+    localizer = make(walls)
+    localizer.set_pose(Pose(8, 5), odometry=Pose())
+    watch(localizer, walls, [Pose(8, 5)] * 20)
+    for x in np.arange(0, 5, 0.05):
+        scan = sense(walls, Pose(8 + x, 5), rng)
+        floor = to_floor / np.maximum(np.cos(scan.angles - bearing), 1e-9) + rng.normal(0, 0.01, 360)
+        pose = localizer.update(replace(scan, ranges=np.minimum(scan.ranges, floor)), Pose(x))
+        assert pose.distance_to((8 + x, 5)) < 0.2
+    assert localizer.localized and localizer.fit > 0.9
+
+
+@pytest.mark.parametrize("mapped", [True, False])
+def test_wheels_that_spin_in_front_of_a_long_wall_do_not_move_the_pose(mapped):
+    walls, shelves = box(0, 0, 12, 6), [box(4, y, 5, y + 0.5) for y in (1.8, 3.7)]
+    world = np.vstack([walls, *shelves, [(8, 0, 8, 6)]])
+    localizer = make(np.vstack([walls, [(8, 0, 8, 6)]]) if mapped else walls)
+    localizer.set_pose(Pose(6, 3), odometry=Pose())
+    errors, _ = watch(localizer, world, [Pose(6, 3)] * 40, lambda i: Pose(0.03 * max(i - 8, 0)))
+    assert errors.max() < 0.1
+
+
+def test_wheels_that_spin_in_a_corridor_with_a_few_doors_do_not_move_the_pose():
+    walls = np.vstack([box(0, 0, 40, 1.6), box(22.5, 0, 23, 0.4), box(17, 1.2, 17.5, 1.6)])
+    localizer = make(walls)
+    localizer.set_pose(Pose(20, 0.8), odometry=Pose())
+    errors, _ = watch(localizer, walls, [Pose(20, 0.8)] * 60, lambda i: Pose(0.025 * max(i - 8, 0)))
+    assert errors.max() < 0.2 and errors[-1] < 2 * math.sqrt(localizer.covariance[0, 0])
+
+
+def test_walls_that_the_scan_should_have_shown_rule_a_place_out():
+    """The corner of a pillar looks like any other, but all the others stand near walls."""
+    walls = np.vstack(
+        [box(0, 0, 20, 14), *(box(x, 0, x + 0.5, 0.5) for x in (3, 7, 11, 15)), box(9, 7, 9.5, 7.5)]
+    )
+    localizer, truth = make(walls), Pose(8, 6)
+    watch(localizer, walls, [truth] * 4)
+    likeliest = [localizer.pose, *localizer.alternatives[:3]]
+    assert all(pose.distance_to((9.25, 7.25)) < 2 for pose in likeliest) and not localizer.localized
