@@ -18,6 +18,7 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 _CHECK_PERIOD = 0.5  # s
 _BEARINGS = np.linspace(-math.pi, math.pi, 36, endpoint=False)
 _SIGHT_SAMPLES = 24
+_RETRY_AFTER = 10.0  # s after which it tries a gap again that had seemed too narrow
 _RETREAT_TIME = 20.0  # s after which it waits wherever it has got to
 
 
@@ -34,6 +35,8 @@ class AwaitPassage(Job):
         self.waiting = Outcome(Cause.PATH_BLOCKED, f"waiting for the way at ({x:.1f}, {y:.1f}) to clear")
         self._age, self._since_check = self._age + state.elapsed, self._since_check + state.elapsed
         if self._since_check >= _CHECK_PERIOD:
+            if self._age > _RETRY_AFTER:  # no scan can show that a gap has become passable
+                self._obstacles.clear_marks()
             self._since_check, self._blocked.planner.frame = 0.0, state.frame
             if self._blocked.planner.has_reopened(state.pose, state.obstacles, state.settings):
                 self.successor = self._blocked

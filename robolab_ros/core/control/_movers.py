@@ -1,5 +1,6 @@
 """The obstacles that move: tracked, and kept out of the memory of those that stand."""
 
+import math
 from itertools import compress
 from typing import NamedTuple
 
@@ -39,6 +40,11 @@ class Movers:
     def returns(self) -> Floats:
         """Where each lidar last saw them (n, 2), in odom."""
         return np.concatenate(list(self._returns.values())) if self._returns else _NOBODY[:, :2]
+
+    @property
+    def suspects(self) -> Floats:
+        """x, y and speed (n, 3) of all that may be a mover, as last measured."""
+        return np.array([(t.x, t.y, math.hypot(t.vx, t.vy)) for t in self._tracker.suspects]).reshape(-1, 3)
 
     def at(self, time: float) -> Floats:
         """x, y, vx, vy and radius (n, 5), predicted to that time."""

@@ -17,6 +17,7 @@ from robolab_ros.core.control._swept_body import body_gaps
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.perception.mapped_obstacles import far_from
 from robolab_ros.core.perception.observations import Observation
 from robolab_ros.core.perception.standing_people import StandingPeople
 from robolab_ros.core.perception.voxel_memory import VoxelMemory
@@ -42,7 +43,8 @@ class Obstacles:
         self.slip_marks, self._slipped = _NONE, -math.inf  # what the wheels have spun on, and when last (s)
         self.bodies, self.standing = _NONE, StandingPeople()  # the outlines of those who may stand there
         self.too_narrow = _NONE  # gaps that looked wide enough and were not
-        self._parts: tuple[Floats, ...] = (_NONE,) * 6  # those of the last `points`
+        self._rims = _NONE  # a margin round what only a camera has seen
+        self._parts: tuple[Floats, ...] = (_NONE,) * 7  # those of the last `points`
         self._everything: Floats = _NONE
         self._memories: dict[str, ObstacleMemory | VoxelMemory] = {}
         self._bumped: dict[str, float] = {}  # when each bumper was last pressed
@@ -78,6 +80,8 @@ class Obstacles:
                 memory.keep(settings.body.distance(pose.inverse().apply(memory.points)) > 0)
             self.map.update(observation, self.remembered, settings)
             self._outline_people(observation, moving, settings)
+        if observation.view:
+            self._outline_camera_points(pose, settings)
         self._forget_old_bumps(observation)
         if observation.kind != "bumper":
             self._newest[source] = observation
@@ -95,10 +99,10 @@ class Obstacles:
         """
         fencing, remembered, body = self.fencing, self.remembered, settings.body
         fences = (fencing.wall_points if fencing.trespassing(pose) else fencing.points)(pose, settings)
-        parts = remembered, self.slip_marks, self.map.points, self.bodies, fences, self.too_narrow
+        parts = remembered, self.slip_marks, self.map.points, self.bodies, self._rims, fences, self.too_narrow
         if not all(map(operator.is_, parts, self._parts)):  # most commands come between two scans
-            assumed = _outside(np.concatenate(parts[2:4]), pose, settings)
-            self._parts, self._everything = parts, np.concatenate([*parts[:2], assumed, *parts[4:]])
+            assumed = _outside(np.concatenate(parts[2:5]), pose, settings)
+            self._parts, self._everything = parts, np.concatenate([*parts[:2], assumed, *parts[5:]])
         everything = self._everything
         solid = everything[: len(everything) - len(self.too_narrow)]
         if (
@@ -134,13 +138,14 @@ class Obstacles:
     def forget(self) -> None:
         self.clear_marks()
         self._memories, self._newest, self.seen, self.movers = {}, {}, SeenSpace(), Movers()
-        self.slip_marks, self.checks = _NONE, ScanChecks()
+        self.slip_marks, self._rims, self.checks = _NONE, _NONE, ScanChecks()
         self.bodies, self.standing = _NONE, StandingPeople()
         self.map.forget()
 
     def clear(self, settings: DriverParameters, region: Region | None = None) -> None:
         """Forget all but what each sensor sees now: in a region, or else everywhere."""
         self.clear_marks()
+        self._rims = _NONE
         self.slip_marks = self.slip_marks[~region(self.slip_marks)] if region else _NONE
         for memory in self._memories.values():
             memory.keep(~region(memory.points) if region else np.zeros(len(memory.points), bool))
@@ -168,6 +173,16 @@ class Obstacles:
                 gaps_to_body = settings.body.distance(scan.pose.inverse().apply(places))
                 radii = np.minimum(settings.person_radius, gaps_to_body - settings.safety_margin / 2)
                 self.bodies = (places[:, None] + radii[:, None, None] * _RING).reshape(-1, 2)
+
+    def _outline_camera_points(self, pose: Pose, settings: DriverParameters) -> None:
+        """The robot passes those blind, by its odometry, and may never have seen their far side."""
+        by_camera, by_others = (
+            np.concatenate([_NONE, *(m.points for m in self._memories.values() if isinstance(m, kind))])
+            for kind in (VoxelMemory, ObstacleMemory)
+        )
+        near = around(by_camera, pose.position, settings.horizon + settings.preferred_clearance)
+        near = near[far_from(near, by_others, 2 * settings.cell_size)]
+        self._rims = (near[:, None] + settings.cell_size * _RING[::12]).reshape(-1, 2)
 
     def _forget_old_bumps(self, observation: Observation) -> None:
         if len(self.slip_marks) and observation.stamp - self._slipped > _BUMP_MEMORY:

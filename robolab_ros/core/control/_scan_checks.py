@@ -32,7 +32,8 @@ class ScanChecks:
         self.slip: Slip | None = None  # until someone takes it
         self._blind = defaultdict[str, BlindSectors](BlindSectors)
         self._slips = defaultdict[str, SlipDetector](SlipDetector)
-        self._edges: dict[str, tuple[Floats, float, float]] = {}  # in odom; the scan's stamp and period
+        self._edges: dict[str, Floats] = {}  # in odom
+        self._periods: dict[str, tuple[float, float]] = {}  # s; each lidar's last stamp, and its period
 
     @property
     def blind(self) -> list[Coverage]:
@@ -58,14 +59,16 @@ class ScanChecks:
             turned = abs(claimed.yaw) * settings.robot_radius > 2 * abs(claimed.x)
             direction = (0.0, math.copysign(1, claimed.yaw)) if turned else (math.copysign(1, claimed.x), 0.0)
             self.slip = Slip(pose @ claimed.inverse(), Velocity(*direction))
+        before = self._periods.get(source, (-math.inf, 0.0))[0]
+        self._periods[source] = scan.stamp, min(abs(scan.stamp - before), _SCAN_PERIOD)
         if settings.hidden_walker_speed and settings.max_speed > CRAWL:
-            period = scan.stamp - self._edges[source][1] if source in self._edges else math.inf
-            self._edges[source] = (
-                pose.apply(occluding_edges(scan.beams)),
-                scan.stamp,
-                min(period, _SCAN_PERIOD),
-            )
+            self._edges[source] = pose.apply(occluding_edges(scan.beams))
         return scan
+
+    @property
+    def scan_period(self) -> float:
+        """Seconds; that of the slowest lidar."""
+        return max((period for _, period in self._periods.values()), default=_SCAN_PERIOD)
 
     def speed_limit(self, route: Floats, settings: DriverParameters, timing: CommandTiming) -> float:
         """For what could come out of a blind sector, or from behind an edge beside the route."""
@@ -73,6 +76,6 @@ class ScanChecks:
             return CRAWL
         if not (settings.hidden_walker_speed and self._edges):
             return math.inf
-        edges, _, periods = zip(*self._edges.values(), strict=True)
-        reaction, body = max(periods) + timing.delay + timing.lateness, (settings.front, settings.half_width)
-        return speed_past(np.vstack(edges), route, body, settings.hidden_walker_speed, reaction, settings)
+        edges, body = np.vstack(list(self._edges.values())), (settings.front, settings.half_width)
+        reaction = self.scan_period + timing.delay + timing.lateness
+        return speed_past(edges, route, body, settings.hidden_walker_speed, reaction, settings)

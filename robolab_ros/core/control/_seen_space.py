@@ -29,6 +29,12 @@ class SeenSpace:
         if max(pose.distance_to(last) / radius, abs(wrap_angle(pose.yaw - last.yaw))) > _VIEW_SPACING:
             views.appendleft((pose, beams))
 
+    def is_watched(self, points: Floats) -> bool:
+        """Whether one sensor's newest view shows them all."""
+        return any(
+            in_view(pose.inverse().apply(points), beams).all() for pose, beams in self._newest.values()
+        )
+
     def contains_all(self, points: Floats, body: Footprint) -> bool:
         views = [*self._newest.values(), *(view for older in self._older.values() for view in older)]
         widening = _TRACK_WIDENING * body.circumscribed_radius

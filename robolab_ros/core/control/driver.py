@@ -366,7 +366,9 @@ class Driver:
             job.on_obstruction(self._guard.obstruction)
         if job is self._escapes.running and job.outcome:
             self._escapes.running, self._guard.held_for = None, 0.0
-        elif outcome := job.outcome or self._patience.review(job, self._state, self.waiting):
+        elif outcome := job.outcome or self._patience.review(
+            job, self._state, self.waiting, self._guard.yielding
+        ):
             self.finish(outcome)
             self.velocity = STOP if self.base.fault else self.velocity  # such a base cannot keep its arc
         elif job.successor:

@@ -78,7 +78,7 @@ def _pair_legs(labels: Ints, clusters: Floats) -> Floats:
     for a in range(total):
         if becomes[a] >= 0:
             continue
-        partner, least = a, _STRIDE
+        partner, least, across_seam = a, _STRIDE, False
         for b in range(a + 1, total):
             thin = max(clusters[a, RADIUS], clusters[b, RADIUS]) <= _LEG_RADIUS
             seam = a == 0 and b == total - 1 and clusters[a, PARTLY_HIDDEN] + clusters[b, PARTLY_HIDDEN] == 2
@@ -87,11 +87,12 @@ def _pair_legs(labels: Ints, clusters: Floats) -> Floats:
                     (clusters[a, X] - clusters[b, X]) ** 2 + (clusters[a, Y] - clusters[b, Y]) ** 2
                 )
                 if apart < least:
-                    partner, least = b, apart
+                    partner, least, across_seam = b, apart, seam
         for column in range(5):
             merged[count, column] = (clusters[a, column] + clusters[partner, column]) / 2
         if partner != a:
             merged[count, RADIUS] += least / 2
+            merged[count, PARTLY_HIDDEN] *= 0.5 if across_seam else 1.0  # whole, but seen a sweep apart
         becomes[a] = becomes[partner] = count
         count += 1
     for beam in range(len(labels)):

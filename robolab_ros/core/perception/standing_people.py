@@ -1,12 +1,15 @@
 """Leg detection: a lidar near the floor sees two shins, but feet and body reach further out."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from robolab_ros.core.arrays import Floats, Mask
+from robolab_ros.core.jit import kernel
 from robolab_ros.core.perception._clusters import PARTLY_HIDDEN, RADIUS, find_clusters
+from robolab_ros.core.perception._line_fit import best_split
 from robolab_ros.core.perception.mapped_obstacles import far_from
 from robolab_ros.core.perception.observations import Observation
 
@@ -15,9 +18,11 @@ _BODY = 0.32  # m; the largest radius
 _NEAR = 2.5  # m; further off, a shin is too few beams wide to be measured
 _ON_THE_MAP = 0.15  # m from a mapped surface
 _SAME = 0.25  # m
+_NEW, _SHIFTED = 0.7, 0.12  # s, m
 _UNSEEN_FOR = 2.0  # s
-_SETTLED_AFTER = 12.0  # s; who has stood for less may only have paused
 _FURNITURE_AFTER = 90.0  # s in one place
+_FACE, _FLAT = 0.18, 1.8  # m and 1/m; nobody has a side that is so long and curves so little
+_FLAT_SCANS = 2  # more than those in which it looked round, and it is a box
 _MOST = 50
 
 
@@ -27,48 +32,92 @@ class _Candidate:
     origin: Floats  # where it has been standing
     since: float  # s
     seen: float  # s
+    has_walked: bool  # then it is no furniture, however long it stands
+    flat_scans: int = 0
 
 
 class StandingPeople:
-    """Whatever has a person's size and is not in the map counts, until it has stood still for long."""
+    """Whatever has a person's size and is not in the map counts, unless it is a box or has stood for long."""
 
     def __init__(self) -> None:
         self.places: Floats = np.empty((0, 2))  # in odom
-        self.unsettled: Floats = self.places  # those of them who may walk on at any moment
+        self.stirring: Floats = self.places  # of the last scan: where one has just come, or has shifted
+        self._walked: deque[tuple[float, Floats]] = deque(maxlen=100)  # when and where movers were seen
         self._candidates: list[_Candidate] = []
 
     def observe(self, scan: Observation, moving: Mask, walls: Floats, remembered: Floats) -> None:
         """`walls` and `remembered` (n, 2) are the map's surfaces and all the returns that still count."""
-        now, candidates = scan.stamp, self._candidates
-        for place in _clusters(scan, moving, walls):
+        now, candidates, stirring = scan.stamp, self._candidates, []
+        if moving.any():
+            self._walked.append((now, scan.pose.apply(scan.beams.ends[moving])))
+        for place, is_flat in _clusters(scan, moving, walls):
             known = next((old for old in candidates if math.dist(old.place, place) < _SAME), None)
+            if known is None or now - known.since < _NEW or math.dist(known.place, place) > _SHIFTED:
+                stirring.append(place)
             if known is None:
-                candidates.append(_Candidate(place, place, now, now))
+                candidates.append(_Candidate(place, place, now, now, self._has_walked_to(place, now)))
                 continue
             if math.dist(known.origin, place) > 2 * _SAME:
                 known.origin, known.since = place, now
             known.place, known.seen = (known.place + place) / 2, now
+            known.flat_scans = min(max(known.flat_scans + (1 if is_flat else -1), -2), 3 * _FLAT_SCANS)
+        self.stirring = np.reshape(stirring, (-1, 2))
         if not candidates:
             return
         gone = far_from(np.array([one.place for one in candidates]), remembered, _BODY)
         self._candidates = [one for one, left in zip(candidates, gone, strict=True) if not left][-_MOST:]
-        present = [one for one in self._candidates if abs(now - one.seen) < _UNSEEN_FOR]
-        self.places, self.unsettled = (
-            np.reshape([one.place for one in present if now - one.since < age], (-1, 2))
-            for age in (_FURNITURE_AFTER, _SETTLED_AFTER)
-        )
+        people = [
+            one
+            for one in self._candidates
+            if abs(now - one.seen) < _UNSEEN_FOR
+            and (one.has_walked or now - one.since < _FURNITURE_AFTER)
+            and one.flat_scans < _FLAT_SCANS
+        ]
+        self.places = np.reshape([one.place for one in people], (-1, 2))
+
+    def _has_walked_to(self, place: Floats, now: float) -> bool:
+        lately = [returns for time, returns in self._walked if abs(now - time) < _UNSEEN_FOR]
+        return bool(lately) and not far_from(place[None], np.vstack(lately), _BODY)[0]
 
 
-def _clusters(scan: Observation, moving: Mask, walls: Floats) -> Floats:
-    """The centres (n, 2), in odom."""
+def _clusters(scan: Observation, moving: Mask, walls: Floats) -> list[tuple[Floats, bool]]:
+    """The centre of each, in odom, and whether it has a flat side."""
     beams = scan.beams
     directions, ranges = np.ascontiguousarray(beams.directions), np.ascontiguousarray(beams.ranges)
     unmapped = beams.hit & ~moving & (ranges < _NEAR + 4 * _BODY)
     unmapped[unmapped] = far_from(scan.pose.apply(beams.ends[unmapped]), walls, _ON_THE_MAP)
     if np.count_nonzero(unmapped) < 2:
-        return np.empty((0, 2))
+        return []
     labels, found = find_clusters(directions, ranges, unmapped, ranges, _BODY + 0.05)
     middle = len(ranges) // 2
     widths = np.bincount(labels + 1, ranges, len(found) + 1)[1:] * math.dist(*directions[middle : middle + 2])
     sized = (widths >= _SHIN) & (found[:, RADIUS] <= _BODY) & (found[:, PARTLY_HIDDEN] < 1)
-    return scan.pose.apply(found[sized & (np.hypot(found[:, 0], found[:, 1]) < _NEAR), :2] + beams.origin)
+    chosen = np.flatnonzero(sized & (np.hypot(found[:, 0], found[:, 1]) < _NEAR))
+    centres = scan.pose.apply(found[chosen, :2] + beams.origin)
+    flat = [_has_flat_side(directions, ranges, labels == label) for label in chosen]
+    return list(zip(centres, flat, strict=True))
+
+
+@kernel
+def _has_flat_side(directions: Floats, ranges: Floats, cluster: Mask) -> bool:
+    """Two lines are fitted, as to a box's corner, and a parabola to the returns of the longer one."""
+    beams = np.flatnonzero(cluster)
+    skips = (np.roll(beams, -1) - beams) % len(ranges)
+    beams = np.roll(beams, -1 - skips.argmax())  # it may lie across the scan's seam
+    if len(beams) < 8 or np.sort(skips)[-2] > 2:  # beams pass between legs
+        return False
+    x, y = directions[beams, 0] * ranges[beams], directions[beams, 1] * ranges[beams]
+    sums = np.zeros((len(beams) + 1, 6))
+    for column, values in enumerate((np.ones_like(x), x, y, x * x, x * y, y * y)):
+        sums[1:, column] = np.cumsum(values)
+    corner = best_split(sums, 0, len(beams))[0]
+    first, stop = (0, corner) if 2 * corner > len(beams) else (corner, len(beams))
+    x, y = x[first:stop] - x[first], y[first:stop] - y[first]
+    length = math.hypot(x[-1], y[-1])
+    if length < _FACE:
+        return False
+    along, aside = (x * x[-1] + y * y[-1]) / length, (y * x[-1] - x * y[-1]) / length
+    along -= along.mean()
+    bend = along**2 - (along**2).mean()
+    bend -= along * (bend * along).sum() / (along**2).sum()  # what a straight line cannot explain
+    return abs(2 * (aside * bend).sum() / (bend**2).sum()) < _FLAT

@@ -106,6 +106,11 @@ class ObstacleTracker:
         return [track for track in self._tracks if track.confirmed]
 
     @property
+    def suspects(self) -> list[Track]:
+        """The movers, and the tentative tracks that have moved in more than one scan."""
+        return [track for track in self._tracks if track.contradictions > 1]
+
+    @property
     def is_idle(self) -> bool:
         """It has no track, not even a tentative one."""
         return not self._tracks

@@ -148,10 +148,34 @@ def test_legs_and_bodies_may_be_people_until_they_have_stood_for_long(circles, m
     walls = np.vstack([walls, [[0.9, 0.0]]]) if mapped else walls
     for seen in looks(replace(ROOM, circles=np.array(circles, float)), [Pose()] * 92):
         people.observe(seen, np.zeros_like(seen.beams.hit), walls, seen.beams.points)
-        counts.append((len(people.places), len(people.unsettled)))
+        counts.append((len(people.places), len(people.stirring)))
         if seen.stamp == 5:
             assert people.places == pytest.approx(np.reshape(found, (-1, 2)), abs=0.08)
-    assert [counts[5], counts[30], counts[91]] == [(len(found),) * 2, (len(found), 0), (0, 0)]
+    assert [counts[0], counts[30], counts[91]] == [(len(found),) * 2, (len(found), 0), (0, 0)]
+
+
+@pytest.mark.parametrize("place", [Pose(1.2, 0.0, 0.0), Pose(1.0, 0.6, 1.2), Pose(-1.0, 0.0, 0.4)])
+def test_a_box_of_a_persons_size_is_soon_known_by_its_flat_side(place):
+    room, people = (
+        world(polygons=[box(-2, -2, 3.5, 2), place.apply(box(-0.17, -0.17, 0.17, 0.17))]),
+        StandingPeople(),
+    )
+    counts = []
+    for seen in looks(room, [Pose()] * 8):
+        people.observe(
+            seen, np.zeros_like(seen.beams.hit), spaced_points(ROOM.segments, 0.05), seen.beams.points
+        )
+        counts.append(len(people.places))
+    assert (counts[0], counts[-1]) == (1, 0)
+
+
+def test_someone_who_has_walked_there_never_becomes_furniture():
+    people, walls = StandingPeople(), spaced_points(ROOM.segments, 0.05)
+    for seen in looks(replace(ROOM, circles=np.array([[1, 0, 0.25]])), [Pose()] * 95):
+        people.observe(
+            seen, seen.beams.hit & (seen.beams.ranges < 1.2) & (seen.stamp == 0), walls, seen.beams.points
+        )
+    assert len(people.places) == 1
 
 
 @given(
