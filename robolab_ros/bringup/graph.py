@@ -50,6 +50,11 @@ class Graph:
                 node.destroy_node()
             self._context.try_shutdown()
 
+    def abort_goals(self) -> None:
+        """Their results go out as the graph closes."""
+        for node in self.nodes:
+            node.abort_goals()
+
     def stop(self, serve: bool = True) -> None:
         """Let each node say its last. A callback that fails, or is interrupted, keeps none from it."""
         for node in self.nodes:

@@ -15,7 +15,7 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
-from robolab_ros.bringup.container import container_command
+from robolab_ros.bringup.container import CONTROL_PATH, container_command
 from robolab_ros.bringup.launch_arguments import Arguments, LaunchFile
 from robolab_ros.bringup.runner import check_stack
 from robolab_ros.bringup.stack import NodeDescription, Request, Stack, describe_stack, parse_settings
@@ -25,7 +25,6 @@ from robolab_ros.formats.shipped import share_folder
 from robolab_ros.renamed import former_executables
 
 _PACKAGE = "robolab_ros"
-_COMPOSED = ("virtual_walls", "driver")  # the path from a scan to a command
 
 
 def scenario_launch(name: str) -> LaunchDescription:
@@ -62,7 +61,7 @@ def stack_actions(
         raise InputError(f"{params_file}: there is no such parameter file")
     if rviz and not _has_programs("rviz2"):
         raise InputError("rviz2 is not installed; `robolab view` shows a run in a browser")
-    together = [node for node in stack.nodes if compose and node.executable in _COMPOSED]
+    together = [node for node in stack.nodes if compose and node.executable in CONTROL_PATH]
     actions = [_container(together, stack.namespace, params_file)] if together else []
     for node in (node for node in stack.nodes if node not in together):
         if node.name == "simulator" and webots:

@@ -7,10 +7,10 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Literal
+from typing import IO, Any, Literal
 
 from robolab_ros.bringup.graph import Graph, ros_arguments
 from robolab_ros.bringup.isolation import private_domain
@@ -21,8 +21,6 @@ from robolab_ros.core.errors import InputError, JobFailed, suggest
 from robolab_ros.formats.output import check_outputs
 from robolab_ros.formats.text import blame
 from robolab_ros.nodes import node_class
-from robolab_ros.nodes.simulation.referee import OUTPUTS
-from robolab_ros.referee.recorder import check_replaceable
 from robolab_ros.ros.base.parameters import declared_specs
 from robolab_ros.ros.base.spinning import stop_requests
 from robolab_ros.ros.base.supervision import Supervisor
@@ -30,7 +28,7 @@ from robolab_ros.ros.base.supervision import Supervisor
 Mode = Literal["in_step", "real_time", "processes"]
 _STEPS_BETWEEN_SERVING = 40
 _PR_SET_PDEATHSIG = 1
-_GRACE = 30.0  # s for a process to end; the referee draws its picture in that time
+GRACE = 30.0  # s for a process to end; the referee draws its picture in that time
 
 
 def run_scenario(
@@ -96,8 +94,14 @@ def start_process(
         "--log-level",
         log_level,
     ]
-    # A session of its own keeps the terminal's Ctrl-C from it, so that the nodes end in our order.
-    return subprocess.Popen(command, start_new_session=True, preexec_fn=_end_with_parent)
+    return start_command(command)
+
+
+def start_command(command: Sequence[str], output: IO[str] | None = None) -> "subprocess.Popen[bytes]":
+    """A session of its own keeps the terminal's Ctrl-C from it, so that the nodes end in our order."""
+    return subprocess.Popen(
+        command, stdout=output, stderr=output, start_new_session=True, preexec_fn=end_with_parent
+    )
 
 
 def end_processes(processes: "list[subprocess.Popen[bytes]]") -> None:
@@ -105,7 +109,7 @@ def end_processes(processes: "list[subprocess.Popen[bytes]]") -> None:
         process.send_signal(signal.SIGINT)
     for process in processes:
         try:
-            process.wait(_GRACE)
+            process.wait(GRACE)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
@@ -118,6 +122,9 @@ def check_stack(stack: Stack) -> None:
         for name in node.parameters.keys() - specs.keys() - {"use_sim_time"}:
             raise InputError(f"the node {node.name} has no parameter '{name}': {suggest(name, specs)}")
     if any(node.name == "referee" for node in stack.nodes):
+        from robolab_ros.nodes.simulation.referee import OUTPUTS  # with all that writes bags
+        from robolab_ros.referee.recorder import check_replaceable
+
         check_outputs([stack.out / name for name in OUTPUTS], stack.inputs)
         check_replaceable(stack.out / "bag")
 
@@ -160,7 +167,8 @@ def _run_processes(
         raise KeyboardInterrupt  # it came before the referee was up, so there is no result
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
     """Have Linux end this process when ours ends, even by SIGKILL."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # it would inherit our ignoring it
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGINT)

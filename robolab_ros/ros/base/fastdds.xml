@@ -13,4 +13,11 @@
       </propertiesPolicy>
     </rtps>
   </participant>
+  <!-- An endpoint allocates its samples as it needs them. A stack has hundreds, and most are never used. -->
+  <data_writer profile_name="robolab_ros_writer" is_default_profile="true">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
+  </data_writer>
+  <data_reader profile_name="robolab_ros_reader" is_default_profile="true">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
+  </data_reader>
 </profiles>

@@ -52,6 +52,12 @@ def stop_requests() -> Iterator[threading.Event]:
         yield requested
 
 
+def shorten_pauses() -> None:
+    """Call it once the nodes of a process have started."""
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    gc.freeze()  # or a full collection walks all that was imported, and holds a command up
+
+
 def spin_until(executor: Any, done: Callable[[], bool]) -> None:
     """Runs the executor's callbacks until the condition holds."""
     while not done():
@@ -69,8 +75,7 @@ def run_node(node_class: Any, args: list[str] | None = None) -> None:
             node = node_class()
             executor = make_executor()
             executor.add_node(node)
-            sys.setswitchinterval(_SWITCH_INTERVAL)
-            gc.freeze()  # or a full collection walks all that was imported, and holds a command up
+            shorten_pauses()
             try:
                 spin_until(executor, lambda: stop.is_set() or node.finished)
             finally:
