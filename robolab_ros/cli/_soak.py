@@ -1,6 +1,7 @@
 """`robolab soak`."""
 
 import signal
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,10 +9,11 @@ import typer
 
 from robolab_ros.bringup.stack import parse_settings
 from robolab_ros.cli._options import need_ros
-from robolab_ros.core.errors import InputError
+from robolab_ros.core.errors import InputError, suggest
 from robolab_ros.formats.output import check_outputs, write_json
 from robolab_ros.formats.shipped import find_file
 
+_STACKS = ("own", "external")
 _MOST_JOBS = 48  # each takes a private ROS domain
 
 
@@ -41,8 +43,24 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="For the summary and the failures.")] = Path(
         "runs/soak"
     ),
+    stack: Annotated[
+        str, typer.Option(help="own for that of `robolab navigate`, or external for that of --command.")
+    ] = "own",
+    start: Annotated[
+        str,
+        typer.Option(
+            "--command", help="Starts an external stack. {map}, {robot} and {fences} are a mission's files."
+        ),
+    ] = "",
 ) -> None:
-    """Draw missions from seeds, run the stack of `robolab navigate` on each, and judge it by the truth."""
+    """Draw missions from seeds, run a navigation stack on each, and judge it by the truth."""
+    if stack not in _STACKS:
+        raise InputError(f"--stack cannot be '{stack}': {suggest(stack, _STACKS)}")
+    external = stack == "external"
+    if external != bool(start.strip()):
+        raise InputError("--stack external and --command need each other")
+    if external and settings:
+        raise InputError("--set cannot reach an external stack; put its settings into --command")
     if missions and (map_file or robot):
         raise InputError("a mission file has its own map and robot; leave out --map and --robot")
     check_outputs(
@@ -50,11 +68,15 @@ def command(
     )
     need_ros("the soak")
     from robolab_ros.soak.campaign import Campaign
+    from robolab_ros.soak.external_stack import ExternalLauncher
     from robolab_ros.soak.own_stack import launch
     from robolab_ros.soak.summary import summarise
 
     inputs = _located(map_file, "worlds/maps", "map"), _located(robot, "config/robots", "robot")
     campaign = Campaign(launch, out, *inputs, goals, parse_settings(settings or []), shrink, keep_all)
+    if external:
+        print("an external stack gets no restarts, clock skew or settings, and its failures are not shrunk")
+        campaign = replace(campaign, launch=ExternalLauncher(start, out / "logs"), shrinks=False)
     outcomes = []
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers are ended too
     try:

@@ -1,9 +1,9 @@
 """Runs many missions, on several cores if asked to, and keeps those that fail."""
 
 import multiprocessing
+import os
 import signal
 import tempfile
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -26,6 +26,11 @@ class Outcome(NamedTuple):
     report: Report  # of the mission as it was drawn
     cpu_time: float  # s for that run, starting the stack included
     saved: Path | None  # the mission file of a failure; its picture lies beside it
+
+
+def _cpu_time() -> float:
+    """With that of the processes that this one has started and ended."""
+    return sum(os.times()[:4])
 
 
 @dataclass(frozen=True)
@@ -62,10 +67,10 @@ class Campaign:
                 str(source),
                 draw_mission(source, map=self.map, robot=self.robot, goals=self.goals),
             )
-        mission, began = replace(mission, settings={**mission.settings, **self.settings}), time.process_time()
+        mission, began = replace(mission, settings={**mission.settings, **self.settings}), _cpu_time()
         with blame(source if isinstance(source, Path) else f"seed {source}"):
             report = play(mission, self.launch)
-        cpu_time, saved = time.process_time() - began, None
+        cpu_time, saved = _cpu_time() - began, None
         if report.breach or self.keeps_all:
             saved = self.out / f"{name}.yaml"
             self._save(*(self._shrunk(mission, report) if self.shrinks else (mission, report)), saved)

@@ -152,7 +152,7 @@ class Referee:
             causes = self._truth.causes(goal)
             causes |= {Cause.STUCK} if self._contacts.caught_at >= self._sent else set()
             causes |= set() if self._stack.localized else {Cause.LOST}
-            if result.cause not in causes:
+            if result.cause not in causes | {Cause.UNSTATED}:
                 self.breach(
                     3, f"it gave up for a cause that is not true: {result.cause.value}", result.message
                 )

@@ -23,6 +23,7 @@ class Cause(enum.Enum):
     SENSOR = "a sensor has failed"
     LOST = "the pose is not known"
     NODE = "a node has failed"
+    UNSTATED = "it aborted"  # of a stack whose causes the soak cannot read
     OTHER = "no cause that can be true"
 
 
