@@ -116,7 +116,7 @@ def site_settings(folder: SiteFolder | None, slam: bool, robot: Robot) -> dict[s
         **(
             {"slam_toolbox.state_file": str(folder.mapper_state)}
             if slam
-            else {"amcl.pose_file": str(folder.pose)}
+            else {"amcl.pose_file": str(folder.pose), "amcl.updated_map_file": str(folder.updated_map)}
         ),
     }
 

@@ -34,6 +34,11 @@ class SiteFolder:
         return self.path / "map.yaml"
 
     @property
+    def updated_map(self) -> Path:
+        """With the lasting changes that the localizer has seen, for the user to look at."""
+        return self.path / "updated_map.yaml"
+
+    @property
     def mapper_state(self) -> Path:
         return self.path / "mapper_state.npz"
 

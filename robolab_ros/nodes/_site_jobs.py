@@ -105,7 +105,8 @@ class SiteJobs(ManagedNode):
             if not self.lacking:
                 self._measure_way_home(now)
                 worker.waiting = self._asked.waiting
-                self.runner.update(now, self.navigator.paused)
+                yielding = self._intruder not in ("", self._driver_had)  # a new step would replace theirs
+                self.runner.update(now, self.navigator.paused or yielding)
         except TransformMissing:
             self.lacking = "waiting for the robot's pose"
         if worker.battery.is_silent(now):

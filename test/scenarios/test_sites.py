@@ -5,6 +5,7 @@ import math
 import pytest
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
+from std_msgs.msg import String
 from visualization_msgs.msg import Marker
 
 from robolab_ros.bringup.navigation import Navigation, describe_navigation
@@ -76,29 +77,30 @@ def test_a_goal_of_somebody_elses_ends_the_job_even_while_it_charges(tmp_path):
         assert run.client.result["cancelled"]
 
 
+def result_of(run, name, kind, **fields):
+    kind = find_interface(f"nav2_msgs/action/{kind}")
+    client = ActionClient(run.user, kind, name)
+    run.serve_until(client.server_is_ready)
+    run.serve_until((accepted := client.send_goal_async(kind.Goal(**fields))).done)
+    result = accepted.result().get_result_async()
+    assert run.wait(300, result.done, serve=True)
+    client.destroy()
+    return result.result().result
+
+
 @pytest.mark.slow
 def test_nav2s_docking_actions_with_a_detector_of_the_users(tmp_path):
     build_nav2_interfaces()
-
-    def result_of(name, kind, **fields):
-        kind = find_interface(f"nav2_msgs/action/{kind}")
-        client = ActionClient(run.user, kind, name)
-        run.serve_until(client.server_is_ready)
-        run.serve_until((accepted := client.send_goal_async(kind.Goal(**fields))).done)
-        result = accepted.result().get_result_async()
-        assert run.wait(60, result.done, serve=True)
-        client.destroy()
-        return result.result().result
 
     # The driver looks for a notch of another size, so only the detector can bring it in.
     with running_site(tmp_path, settings={"driver.dock_depth": 0.5}, **MAPPED) as run:
         docked, poses = run.pose, run.user.publisher(PoseStamped, "detected_dock_pose")
         run.wait(1.5)
-        assert result_of("undock_robot", "UndockRobot").success
+        assert result_of(run, "undock_robot", "UndockRobot").success
         assert not run.status["docked"]
-        refused = result_of("dock_robot", "DockRobot", dock_id="garage")
+        refused = result_of(run, "dock_robot", "DockRobot", dock_id="garage")
         assert (refused.success, refused.error_code) == (False, 901)
-        unseen = result_of("dock_robot", "DockRobot", navigate_to_staging_pose=False)
+        unseen = result_of(run, "dock_robot", "DockRobot", navigate_to_staging_pose=False)
         assert (unseen.success, unseen.error_code, unseen.num_retries) == (False, 904, 3)
 
         def detect():
@@ -106,13 +108,39 @@ def test_nav2s_docking_actions_with_a_detector_of_the_users(tmp_path):
             poses.publish(PoseStamped(header=run.user.header("base_link"), pose=seen))
 
         run.watchers.append(detect)
-        assert result_of("dock_robot", "DockRobot").success
+        assert result_of(run, "dock_robot", "DockRobot").success
         assert run.pose.distance_to(docked) < 0.02
         run.send("add", kind="place", name="a, b", pose=[2.0, 1.2])
         text = find_interface("nav2_msgs/action/DummyBehavior").Goal().command
         text.data = "a, b"
-        assert result_of("go_to_place", "DummyBehavior", command=text).error_code == 0
+        assert result_of(run, "go_to_place", "DummyBehavior", command=text).error_code == 0
         assert run.pose.distance_to((2.0, 1.2)) < 0.1
+
+
+@pytest.mark.slow
+def test_exploring_covering_and_patrolling_as_actions(tmp_path):
+    build_nav2_interfaces()
+    behaviour = find_interface("nav2_msgs/action/DummyBehavior")
+    with running_site(tmp_path) as run:
+        run.wait(1.5)
+        assert result_of(run, "explore", "DummyBehavior").error_code == 0
+        run.send("add", kind="room", name="rug", corners=[[1, 1], [2, 1], [2, 1.8], [1, 1.8]])
+        assert result_of(run, "cover_rooms", "DummyBehavior", command=String(data="rug")).error_code == 0
+        assert run.status["docked"]
+        assert result_of(run, "patrol", "DummyBehavior", command=String(data="attic")).error_code
+        places = {"near": (1.2, 1.2), "far": (2.0, 1.2)}
+        for name, place in places.items():
+            run.send("add", kind="place", name=name, pose=list(place))
+        client = ActionClient(run.user, behaviour, "patrol")
+        run.serve_until(client.server_is_ready)
+        run.serve_until(
+            (sent := client.send_goal_async(behaviour.Goal(command=String(data="far, near")))).done
+        )
+        for name in ("far", "near", "far"):
+            assert run.wait(40, lambda name=name: run.pose.distance_to(places[name]) < 0.15, serve=True)
+        run.serve_until(sent.result().cancel_goal_async().done)
+        assert run.wait(2, lambda: not run.status["job"], serve=True)
+        client.destroy()
 
 
 @pytest.mark.slow
