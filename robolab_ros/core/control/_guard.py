@@ -14,9 +14,11 @@ from robolab_ros.core.control.controller import CommandTiming, ControlInput
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.perception.observations import Coverage
+from robolab_ros.core.timing.base_monitor import BaseState
 
 _NOBODY = np.empty((0, 3))
 _SCAN_DELAY = 0.05  # s
+_COASTING = 2.0  # time constants of a base that lags
 _TOO_FAST = 0.8  # a command of which a smaller share is safe gives way to full braking
 _STILL_ABOUT = 15.0  # s for which someone whom it has seen may have gone behind it
 
@@ -35,7 +37,8 @@ class CollisionGuard:
         state: ControlInput,
         timing: CommandTiming,
         silent: Sequence[Coverage],
-        padding: float = 0.0,
+        padding: float,
+        base: BaseState,
     ) -> Velocity:
         settings, body = state.settings, state.settings.body
         self.obstruction, self.waiting_for = "an obstacle is in the way", ""
@@ -50,7 +53,13 @@ class CollisionGuard:
         anyone = self._anyone(wanted, state) if settings.person_radius else _NOBODY
         # What it knows of them is up to a scan and a half old, beside the scan's way here.
         notice = 1.5 * self._obstacles.checks.scan_period + _SCAN_DELAY + timing.delay + timing.lateness
+        notice += _COASTING * base.lag
         share = separation_share(wanted, anyone, state.pose, notice, settings)
+        crawl = max(settings.min_speed_xy, base.min_speed)
+        if (
+            share < 1 and abs(share * wanted.forward) < crawl and not anyone[:, 2].any()
+        ):  # or it could never get past
+            anyone, share = _NOBODY, min(crawl / max(abs(wanted.forward), crawl), 1.0)
         self.yielding = share < 1
         slowed = Velocity(share * wanted.forward, wanted.turn) if body.is_disc else wanted.scaled(share)
 

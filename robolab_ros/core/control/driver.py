@@ -265,7 +265,9 @@ class Driver:
         blind = self._obstacles.checks.blindness_ahead if wanted.forward > 0 else None
         if blind:
             self._escapes.on_blindness(blind, timing.effect_time)
-        command = self._guard.checked(STOP if blind else wanted, self._state, timing, silent, job.padding)
+        command = self._guard.checked(
+            STOP if blind else wanted, self._state, timing, silent, job.padding, self.base
+        )
         self.velocity = STOP if self.monitor.hold else command
         self._review(job, blind)
         return self.velocity
