@@ -26,6 +26,8 @@ _ELLIPSE = 2.45  # standard deviations within which 95% of the positions lie
 _AT_THE_GOAL = 0.25  # m; the tolerance that users of Nav2 expect
 _BACK_UP_SHARE = 1 / 3  # of the top speed, where none is given
 
+_IGNORED = 3.0  # s
+
 
 class DriverJobs(ManagedNode):
     settings = Declared(DriverParameters)
@@ -164,6 +166,10 @@ class DriverJobs(ManagedNode):
             self.health.problem("waiting", f"stopped: {driver.waiting.reason}", seconds=2)
         else:
             self.health.clear("waiting")
+        if driver.base.ignored_for > _IGNORED and not driver.base.fault:
+            self.health.problem(
+                "base", "the base does not follow: it is held, or the commands are too slight", seconds=2
+            )
         if (outcome := driver.outcome) and self.jobs.status.running:
             if not outcome.cause.is_ordinary:
                 self._errors.publish(String(data=outcome.reason))

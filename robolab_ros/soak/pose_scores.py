@@ -16,6 +16,7 @@ class PoseScores:
     right_but_unsure: float = 0.0  # and not called localized
     localized: float = 0.0
     localized_but_wrong: float = 0.0  # over 0.5 m off
+    wrong_out_of_reach: float = 0.0  # localized and wrong, with no mapped surface that a lidar could reach
     stated: float = 0.0  # localized, with a covariance
     in_ellipse: float = 0.0  # and the truth within its 95% ellipse
 

@@ -124,6 +124,9 @@ class Referee:
             self.report.poses.add(elapsed, belief.distance_to(pose), stack.localized, inside)
         if belief is None or not stack.localized or by_hand or _within(belief, pose, _RIGHT_POSE):
             self._right_at = time
+        elif not self._truth.map_is_in_reach(pose, belief):  # so no sensor could tell
+            self._right_at += elapsed
+            self.report.poses.wrong_out_of_reach += elapsed
         elif time - self._right_at > _WRONG_FOR:
             self.breach(2, "it called a wrong pose localized", _miss(belief, pose))
 

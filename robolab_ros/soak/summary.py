@@ -34,6 +34,7 @@ def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
         "localization": {
             "share_unsure_while_right": time_share("right_but_unsure", "right"),
             "share_wrong_while_localized": time_share("localized_but_wrong", "localized"),
+            "share_wrong_where_no_sensor_could_tell": time_share("wrong_out_of_reach", "localized"),
             "share_in_95_percent_ellipse": time_share("in_ellipse", "stated"),
         },
         "hours": round(seconds / 3600, 4),

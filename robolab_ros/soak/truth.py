@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,17 @@ class Truth:
                 if np.count_nonzero(in_view & (ranges < math.inf)) * _RAY_STEP >= _HIDDEN_ANGLE:
                     return True
         return False
+
+    def map_is_in_reach(self, *poses: Pose) -> bool:
+        """Whether a lidar at one of those poses has a mapped surface within its range."""
+        reach = max(
+            (lidar.settings.range_max for lidar in self._stage.robot.sensors_of("lidar")), default=math.inf
+        )
+        return any(self._mapped.room_at(pose[:2]) < reach for pose in poses)
+
+    @cached_property
+    def _mapped(self) -> FloorPlan:
+        return FloorPlan(self._stage.map, 0.0)
 
     def causes(self, goal: Pose) -> set[Cause]:
         """Those for which the goal could truly be given up now, as far as the world and the faults go."""

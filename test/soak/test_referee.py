@@ -156,6 +156,13 @@ def test_giving_up_for_the_true_cause_passes(changes, cause):
     assert judge(changes, gives_up=(2.5, cause)).breach is None
 
 
+def test_a_wrong_pose_is_counted_and_breaks_no_rule_while_no_wall_is_in_reach():
+    floor = [[[-15, -15], [20, -15], [20, 15], [-15, 15]]]
+    report = judge({"floor": floor}, off=0.6)
+    assert report.breach is None
+    assert report.poses.wrong_out_of_reach == pytest.approx(report.seconds, abs=0.2)
+
+
 def test_a_cover_that_faces_open_space_need_not_be_named():
     floor = [[[-1, -2], [6, -2], [6, 50], [-1, 50]]]
     assert judge({"faults": [COVER | {"width": 0.31}], "goals": FAR_OFF, "floor": floor}).breach is None

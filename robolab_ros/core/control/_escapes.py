@@ -15,7 +15,7 @@ _MOST_SLIPS = 6  # on the way to one place
 _BACK_OUT, _TURN_BACK = 0.25, 0.3  # m, rad
 _GENTLY = Velocity(0.15, 0.6)
 _LONGEST = 8.0  # s that either may take
-_BETWEEN_TURNS = 20.0  # s
+_BETWEEN_TURNS = 4.0, 20.0  # s; at first, and at most
 
 
 class Escapes:
@@ -23,7 +23,7 @@ class Escapes:
 
     def __init__(self, obstacles: Obstacles) -> None:
         self.running: Job | None = None
-        self._obstacles, self._slips, self._turned = obstacles, 0, -math.inf
+        self._obstacles, self._slips, self._turns, self._turned = obstacles, 0, 0, -math.inf
 
     def on_slip(self, slip: Slip, job: Job) -> Outcome | None:
         """The wheels spin. Returns the outcome if the job is to end."""
@@ -36,7 +36,9 @@ class Escapes:
 
     def on_blindness(self, waiting: Outcome, time: float) -> None:
         """A blind sector holds the robot up. It may only face something dark, which a turn shows."""
-        if not (self.running or 0 <= time - self._turned < _BETWEEN_TURNS):
+        pause = min(self._turns * _BETWEEN_TURNS[0], _BETWEEN_TURNS[1])
+        if not (self.running or 0 <= time - self._turned < pause):
+            self._turns += 1
             self._turned, turn = time, self._obstacles.checks.test_turn
             self.running = _ShortMove(Velocity(0.0, math.copysign(_GENTLY.turn, turn)), waiting, abs(turn))
 

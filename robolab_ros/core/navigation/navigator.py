@@ -133,6 +133,7 @@ class Navigator:
         self.waiting: Outcome | None = None  # set it while the robot stands for a known cause
         self.viewpoint: Pose | None = None  # set it while the localizer suggests one, in the base frame
         self._viewpoints, self._way_left = 0, 0.0  # tried for this goal; m to drive after the turn
+        self._relocated_for = self._updated = 0.0  # s spent on those, which count as waiting; the last update
         self._commands = commands
         self._pose: Pose | None = None
         self._progress = ProgressChecker(0.0)
@@ -163,7 +164,13 @@ class Navigator:
         settings, self._pose, self._since = self.settings, pose, min(self._since, now)
         lacking = self.waiting is not None and self.waiting.cause in _LIMITED_WAITS
         self._able = min(self._able, now) if lacking and task.state is State.DRIVING else now
-        if self.waiting and now - self._able > settings.wait_timeout:
+        if task.state is State.RELOCATING:
+            self._relocated_for += max(now - self._updated, 0.0)
+        self._updated = now
+        patience = max(
+            settings.wait_timeout - self._relocated_for, min(settings.wait_timeout, 2 * _LOST_PATIENCE)
+        )
+        if self.waiting and now - self._able > patience:
             self.failed(self.waiting, now)
         elif self.viewpoint and self._is_lost(now) and self._viewpoints < settings.max_viewpoints:
             self._relocate(task, self.viewpoint, now)
@@ -252,7 +259,7 @@ class Navigator:
         self._begin_goal(task, now)
 
     def _begin_goal(self, task: Task, now: float) -> None:
-        self._tries, self._nearest_failure, self._viewpoints = 0, math.inf, 0
+        self._tries, self._nearest_failure, self._viewpoints, self._relocated_for = 0, math.inf, 0, 0.0
         self._drive(task, now)
 
     def _drive(self, task: Task, now: float) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -22,7 +23,8 @@ _NEW, _SHIFTED = 0.7, 0.12  # s, m
 _UNSEEN_FOR = 2.0  # s
 _FURNITURE_AFTER = 90.0  # s in one place
 _FACE, _FLAT = 0.18, 1.8  # m and 1/m; nobody has a side that is so long and curves so little
-_FLAT_SCANS = 2  # more than those in which it looked round, and it is a box
+_FLAT_SCANS = 2  # more than those in which it did not look flat, and it is a box
+_MOST_SCANS = 8  # that count either way
 _MOST = 50
 
 
@@ -50,7 +52,10 @@ class StandingPeople:
         now, candidates, stirring = scan.stamp, self._candidates, []
         if moving.any():
             self._walked.append((now, scan.pose.apply(scan.beams.ends[moving])))
-        for place, is_flat in _clusters(scan, moving, walls):
+        unmapped = scan.beams.hit & ~moving & (scan.beams.ranges < _NEAR + 4 * _BODY)
+        returns = scan.pose.apply(scan.beams.ends[unmapped])
+        unmapped[unmapped] = off_the_map = far_from(returns, walls, _ON_THE_MAP)
+        for place, flatness in _clusters(scan, unmapped):
             known = next((old for old in candidates if math.dist(old.place, place) < _SAME), None)
             if known is None or now - known.since < _NEW or math.dist(known.place, place) > _SHIFTED:
                 stirring.append(place)
@@ -60,11 +65,15 @@ class StandingPeople:
             if math.dist(known.origin, place) > 2 * _SAME:
                 known.origin, known.since = place, now
             known.place, known.seen = (known.place + place) / 2, now
-            known.flat_scans = min(max(known.flat_scans + (1 if is_flat else -1), -2), 3 * _FLAT_SCANS)
+            known.flat_scans = min(max(known.flat_scans + flatness, -_MOST_SCANS), _MOST_SCANS)
         self.stirring = np.reshape(stirring, (-1, 2))
         if not candidates:
             return
-        gone = far_from(np.array([one.place for one in candidates]), remembered, _BODY)
+        places = np.array([one.place for one in candidates])
+        # From another side, someone who stands by a door or a pallet may be one cluster with it.
+        for one in compress(candidates, ~far_from(places, returns[off_the_map], _SAME)):
+            one.seen = now if one.seen - one.since > _NEW and one.flat_scans <= 0 else one.seen
+        gone = far_from(places, remembered, _BODY)
         self._candidates = [one for one, left in zip(candidates, gone, strict=True) if not left][-_MOST:]
         people = [
             one
@@ -80,12 +89,10 @@ class StandingPeople:
         return bool(lately) and not far_from(place[None], np.vstack(lately), _BODY)[0]
 
 
-def _clusters(scan: Observation, moving: Mask, walls: Floats) -> list[tuple[Floats, bool]]:
-    """The centre of each, in odom, and whether it has a flat side."""
+def _clusters(scan: Observation, unmapped: Mask) -> list[tuple[Floats, int]]:
+    """The centre of each, in odom, and its `_flatness`."""
     beams = scan.beams
     directions, ranges = np.ascontiguousarray(beams.directions), np.ascontiguousarray(beams.ranges)
-    unmapped = beams.hit & ~moving & (ranges < _NEAR + 4 * _BODY)
-    unmapped[unmapped] = far_from(scan.pose.apply(beams.ends[unmapped]), walls, _ON_THE_MAP)
     if np.count_nonzero(unmapped) < 2:
         return []
     labels, found = find_clusters(directions, ranges, unmapped, ranges, _BODY + 0.05)
@@ -94,18 +101,23 @@ def _clusters(scan: Observation, moving: Mask, walls: Floats) -> list[tuple[Floa
     sized = (widths >= _SHIN) & (found[:, RADIUS] <= _BODY) & (found[:, PARTLY_HIDDEN] < 1)
     chosen = np.flatnonzero(sized & (np.hypot(found[:, 0], found[:, 1]) < _NEAR))
     centres = scan.pose.apply(found[chosen, :2] + beams.origin)
-    flat = [_has_flat_side(directions, ranges, labels == label) for label in chosen]
+    flat = [_flatness(directions, ranges, labels == label) for label in chosen]
     return list(zip(centres, flat, strict=True))
 
 
 @kernel
-def _has_flat_side(directions: Floats, ranges: Floats, cluster: Mask) -> bool:
-    """Two lines are fitted, as to a box's corner, and a parabola to the returns of the longer one."""
+def _flatness(directions: Floats, ranges: Floats, cluster: Mask) -> int:
+    """1 if it has a flat side, -1 if not, and 0 if too few beams hit it to tell.
+
+    Two lines are fitted, as to a box's corner, and a parabola to the returns of the longer one.
+    """
     beams = np.flatnonzero(cluster)
     skips = (np.roll(beams, -1) - beams) % len(ranges)
     beams = np.roll(beams, -1 - skips.argmax())  # it may lie across the scan's seam
-    if len(beams) < 8 or np.sort(skips)[-2] > 2:  # beams pass between legs
-        return False
+    if len(beams) < 10:
+        return 0
+    if np.sort(skips)[-2] > 2:  # beams pass between legs
+        return -1
     x, y = directions[beams, 0] * ranges[beams], directions[beams, 1] * ranges[beams]
     sums = np.zeros((len(beams) + 1, 6))
     for column, values in enumerate((np.ones_like(x), x, y, x * x, x * y, y * y)):
@@ -115,9 +127,9 @@ def _has_flat_side(directions: Floats, ranges: Floats, cluster: Mask) -> bool:
     x, y = x[first:stop] - x[first], y[first:stop] - y[first]
     length = math.hypot(x[-1], y[-1])
     if length < _FACE:
-        return False
+        return -1
     along, aside = (x * x[-1] + y * y[-1]) / length, (y * x[-1] - x * y[-1]) / length
     along -= along.mean()
     bend = along**2 - (along**2).mean()
     bend -= along * (bend * along).sum() / (along**2).sum()  # what a straight line cannot explain
-    return abs(2 * (aside * bend).sum() / (bend**2).sum()) < _FLAT
+    return 1 if abs(2 * (aside * bend).sum() / (bend**2).sum()) < _FLAT else -1

@@ -44,6 +44,7 @@ class BaseState(NamedTuple):
     min_turn_rate: float = 0.0  # rad/s
     faltering: bool = False  # one wheel is far slower than it should be
     fault: Outcome | None = None
+    ignored_for: float = 0.0  # s for which it has stood while told to move, however slightly
 
 
 class BaseMonitor:
@@ -80,6 +81,7 @@ class BaseMonitor:
             self._deadband[1],
             now - self._faltered < 2 * _CONFIRMATION,
             fault or (_HELD if self._held else None),
+            self.state.ignored_for + elapsed * any(model.command) if standing and elapsed else 0.0,
         )
 
     def _check_following(self, seen: Floats, expected: Floats, standing: bool, elapsed: float) -> None:
