@@ -10,7 +10,7 @@ from robolab_ros.core.control._elastic_band import gaps
 from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control.controller import ControlInput
-from robolab_ros.core.control.job import NO_POINTS, Job
+from robolab_ros.core.control.job import Job
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -18,7 +18,7 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 _CHECK_PERIOD = 0.5  # s
 _BEARINGS = np.linspace(-math.pi, math.pi, 36, endpoint=False)
 _SIGHT_SAMPLES = 24
-_RETRY_AFTER = 10.0, 30.0  # s; a gap that had seemed too narrow, and one in which it was caught
+_RETRY_AFTER = 10.0  # s after which it tries a gap again that had seemed too narrow
 _RETREAT_TIME = 20.0  # s after which it waits wherever it has got to
 
 
@@ -35,10 +35,8 @@ class AwaitPassage(Job):
         self.waiting = Outcome(Cause.PATH_BLOCKED, f"waiting for the way at ({x:.1f}, {y:.1f}) to clear")
         self._age, self._since_check = self._age + state.elapsed, self._since_check + state.elapsed
         if self._since_check >= _CHECK_PERIOD:
-            if self._age > _RETRY_AFTER[0]:  # no scan can show that either has gone
+            if self._age > _RETRY_AFTER:  # no scan can show that a gap has become passable
                 self._obstacles.clear_marks()
-            if self._age > _RETRY_AFTER[1]:
-                self._obstacles.slip_marks = NO_POINTS
             self._since_check, self._blocked.planner.frame = 0.0, state.frame
             if self._blocked.planner.has_reopened(state.pose, state.obstacles, state.settings):
                 self.successor = self._blocked

@@ -23,6 +23,7 @@ _NEW, _SHIFTED = 0.7, 0.12  # s, m
 _UNSEEN_FOR = 2.0  # s
 _FURNITURE_AFTER = 90.0  # s in one place
 _FACE, _FLAT = 0.18, 1.8  # m and 1/m; nobody has a side that is so long and curves so little
+_HOLLOW = 0.05  # m behind the line between its ends; a box has no return there
 _FLAT_SCANS = 2  # more than those in which it did not look flat, and it is a box
 _MOST_SCANS = 8  # that count either way
 _MOST = 50
@@ -119,6 +120,9 @@ def _flatness(directions: Floats, ranges: Floats, cluster: Mask) -> int:
     if np.sort(skips)[-2] > 2:  # beams pass between legs
         return -1
     x, y = directions[beams, 0] * ranges[beams], directions[beams, 1] * ranges[beams]
+    across = x[-1] - x[0], y[-1] - y[0]
+    if ((x - x[0]) * across[1] - (y - y[0]) * across[0]).max() > _HOLLOW * math.hypot(*across):
+        return -1  # as where a leg stands before a door
     sums = np.zeros((len(beams) + 1, 6))
     for column, values in enumerate((np.ones_like(x), x, y, x * x, x * y, y * y)):
         sums[1:, column] = np.cumsum(values)
