@@ -104,9 +104,9 @@ class CollisionGuard:
         """x, y and speed (n, 3) of whoever may be about: tracked, standing, or behind it and out of view."""
         standing, pose, settings = self._obstacles.standing, state.pose, state.settings
         rows = [self._obstacles.movers.suspects]
-        for places, speed in (standing.places, 0.0), (standing.stirring, WALKING):
+        for places, speed in (standing.likely, 0.0), (standing.stirring, WALKING):
             rows.append(np.column_stack([places, np.full(len(places), speed)]))
-        if any(map(len, rows)):
+        if len(standing.likely) or len(self._obstacles.movers.returns):
             self._someone_seen = state.effect_time
         if wanted.forward < 0 and abs(state.effect_time - self._someone_seen) < _STILL_ABOUT:
             behind = pose.apply([[settings.body.bounds[0] - settings.person_radius, 0.0]])

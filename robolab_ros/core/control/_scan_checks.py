@@ -55,7 +55,7 @@ class ScanChecks:
         source, pose = scan.source, scan.pose
         if (blind := self._blind[source].observe(scan, walls)).any():
             scan = replace(scan, beams=scan.beams.without(blind))
-        if claimed := self._slips[source].observe(scan.beams, pose):
+        if claimed := self._slips[source].observe(scan.beams, pose, walls):
             turned = abs(claimed.yaw) * settings.robot_radius > 2 * abs(claimed.x)
             direction = (0.0, math.copysign(1, claimed.yaw)) if turned else (math.copysign(1, claimed.x), 0.0)
             self.slip = Slip(pose @ claimed.inverse(), Velocity(*direction))

@@ -15,6 +15,15 @@ def base_speed_limit(base: BaseState, settings: DriverParameters) -> float:
     return min(coasting, _CAUTIOUS if base.fault or base.faltering else math.inf)
 
 
+def trying_the_wheel(wanted: Velocity, base: BaseState, settings: DriverParameters) -> Velocity:
+    """After a motor fault only that wheel is driven, until it turns. The other would swing it round."""
+    if not (base.stalled_wheel and any(wanted)):
+        return wanted
+    its_speed = wanted.forward + base.stalled_wheel * wanted.turn * settings.wheel_separation / 2
+    speed = math.copysign(min(_CAUTIOUS, settings.max_speed) / 2, its_speed)
+    return Velocity(speed / 2, base.stalled_wheel * speed / settings.wheel_separation)
+
+
 def no_faster(velocity: Velocity, speed: float) -> Velocity:
     """The same arc, within the speed."""
     return velocity.scaled(speed / abs(velocity.forward)) if abs(velocity.forward) > speed else velocity

@@ -20,7 +20,12 @@ from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._guard import CollisionGuard
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._patience import Patience
-from robolab_ros.core.control._speed_bounds import above_deadband, base_speed_limit, no_faster
+from robolab_ros.core.control._speed_bounds import (
+    above_deadband,
+    base_speed_limit,
+    no_faster,
+    trying_the_wheel,
+)
 from robolab_ros.core.control._spin import Spin
 from robolab_ros.core.control.controller import CommandTiming, ControlInput, PluginController
 from robolab_ros.core.control.job import NO_POINTS, Job
@@ -264,7 +269,7 @@ class Driver:
             self.velocity = settings.approach(self.velocity, STOP, elapsed)
             return self.velocity
         wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
-        wanted = self.monitor.limited(wanted, pose, settings)
+        wanted = self.monitor.limited(trying_the_wheel(wanted, self.base, settings), pose, settings)
         blind = self._obstacles.checks.blindness_ahead if wanted.forward > 0 else None
         if blind:
             self._escapes.on_blindness(blind, timing.effect_time)

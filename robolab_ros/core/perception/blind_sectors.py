@@ -76,20 +76,30 @@ class BlindSectors:
         void = silent & ~told & self._has_no_returns
         contradicted = vanished | (void & ~self._cropped) | (due & (self._silent_for >= _SILENT_FOR))
         if self.sectors or np.count_nonzero(contradicted & silent):
-            self._review(runs, spoke, contradicted, vanished, void)
+            sway = _EDGE + int(abs(before.to(pose).yaw) / _STEP)
+            self._review(runs, spoke, contradicted, vanished, void, sway)
             self.sectors = [_sector(run, beams.origin, observation.source) for run in _runs(self._blind)]
         return self._blind[bins] & ~beams.hit
 
-    def _review(self, runs: Ints, spoke: Mask, contradicted: Mask, vanished: Mask, void: Mask) -> None:
-        """Clear the sectors that have had returns, and add the silent runs that should have had some."""
+    def _review(
+        self, runs: Ints, spoke: Mask, contradicted: Mask, vanished: Mask, void: Mask, sway: int
+    ) -> None:
+        """Clear the sectors that have had returns, and add the silent runs that should have had some.
+
+        While the robot turns, a sector's edges may `sway` by so many bins.
+        """
         for old in map(_bins_of, _runs(self._blind)):
             suspects = old[_EDGE:-_EDGE][self._suspects[old[_EDGE:-_EDGE]]]
+            inner = suspects[np.isin(suspects, old[sway:-sway])]
+            suspects = inner if len(inner) else suspects
             self._returns[suspects] += spoke[suspects]
             if self._returns[suspects].sum() >= min(len(suspects), _CLEARED_BY):
                 self._silent_for[old], contradicted[old], self._blind[old] = -_TRUSTED_FOR, void[old], False
         self._suspects &= self._blind
         self._returns *= self._blind
         for run in map(_bins_of, runs):
+            if sway > _EDGE and self._blind[run].any():
+                continue
             found = np.flatnonzero(contradicted[run])
             if len(found) >= _LEAST_CONTRADICTED - 2 * vanished[run].any():
                 self._suspects[run[found]] = True

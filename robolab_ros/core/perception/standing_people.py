@@ -15,6 +15,7 @@ from robolab_ros.core.perception.mapped_obstacles import far_from
 from robolab_ros.core.perception.observations import Observation
 
 _SHIN = 0.085  # m of width that the beams must cover; a chair's legs are thinner, even two of them
+_POST = 0.135  # m; what is no wider is seldom one leg that hides the other
 _BODY = 0.32  # m; the largest radius
 _NEAR = 2.5  # m; further off, a shin is too few beams wide to be measured
 _ON_THE_MAP = 0.15  # m from a mapped surface
@@ -35,6 +36,7 @@ class _Candidate:
     origin: Floats  # where it has been standing
     since: float  # s
     seen: float  # s
+    width: float  # m
     has_walked: bool  # then it is no furniture, however long it stands
     flat_scans: int = 0
 
@@ -44,6 +46,7 @@ class StandingPeople:
 
     def __init__(self) -> None:
         self.places: Floats = np.empty((0, 2))  # in odom
+        self.likely: Floats = self.places  # those of them that are more than a lone post
         self.stirring: Floats = self.places  # of the last scan: where one has just come, or has shifted
         self._walked: deque[tuple[float, Floats]] = deque(maxlen=100)  # when and where movers were seen
         self._candidates: list[_Candidate] = []
@@ -56,16 +59,17 @@ class StandingPeople:
         unmapped = scan.beams.hit & ~moving & (scan.beams.ranges < _NEAR + 4 * _BODY)
         returns = scan.pose.apply(scan.beams.ends[unmapped])
         unmapped[unmapped] = off_the_map = far_from(returns, walls, _ON_THE_MAP)
-        for place, flatness in _clusters(scan, unmapped):
+        for place, width, flatness in _clusters(scan, unmapped):
             known = next((old for old in candidates if math.dist(old.place, place) < _SAME), None)
             if known is None or now - known.since < _NEW or math.dist(known.place, place) > _SHIFTED:
                 stirring.append(place)
             if known is None:
-                candidates.append(_Candidate(place, place, now, now, self._has_walked_to(place, now)))
+                candidates.append(_Candidate(place, place, now, now, width, self._has_walked_to(place, now)))
                 continue
             if math.dist(known.origin, place) > 2 * _SAME:
                 known.origin, known.since = place, now
             known.place, known.seen = (known.place + place) / 2, now
+            known.width += 0.3 * (width - known.width)
             known.flat_scans = min(max(known.flat_scans + flatness, -_MOST_SCANS), _MOST_SCANS)
         self.stirring = np.reshape(stirring, (-1, 2))
         if not candidates:
@@ -84,14 +88,15 @@ class StandingPeople:
             and one.flat_scans < _FLAT_SCANS
         ]
         self.places = np.reshape([one.place for one in people], (-1, 2))
+        self.likely = self.places[np.array([one.has_walked or one.width > _POST for one in people], bool)]
 
     def _has_walked_to(self, place: Floats, now: float) -> bool:
         lately = [returns for time, returns in self._walked if abs(now - time) < _UNSEEN_FOR]
         return bool(lately) and not far_from(place[None], np.vstack(lately), _BODY)[0]
 
 
-def _clusters(scan: Observation, unmapped: Mask) -> list[tuple[Floats, int]]:
-    """The centre of each, in odom, and its `_flatness`."""
+def _clusters(scan: Observation, unmapped: Mask) -> list[tuple[Floats, float, int]]:
+    """The centre of each, in odom, its width and its `_flatness`."""
     beams = scan.beams
     directions, ranges = np.ascontiguousarray(beams.directions), np.ascontiguousarray(beams.ranges)
     if np.count_nonzero(unmapped) < 2:
@@ -103,7 +108,7 @@ def _clusters(scan: Observation, unmapped: Mask) -> list[tuple[Floats, int]]:
     chosen = np.flatnonzero(sized & (np.hypot(found[:, 0], found[:, 1]) < _NEAR))
     centres = scan.pose.apply(found[chosen, :2] + beams.origin)
     flat = [_flatness(directions, ranges, labels == label) for label in chosen]
-    return list(zip(centres, flat, strict=True))
+    return list(zip(centres, widths[chosen].tolist(), flat, strict=True))
 
 
 @kernel

@@ -8,6 +8,7 @@ from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
 from robolab_ros.core.perception.beam_lookup import beams_before
+from robolab_ros.core.perception.mapped_obstacles import far_from
 from robolab_ros.core.scan import Beams
 
 _BASELINE = 0.15, 0.3  # m or rad by the odometry between the scans that are compared
@@ -15,6 +16,9 @@ _SAME_SURFACE = 0.04, 0.01  # m, and share of the range
 _LARGEST_STEP = 0.3  # m between two beams on one surface
 _LEAST_SHARE, _LEAST_RETURNS = 0.12, 10  # that must speak for standing; someone who keeps pace gives fewer
 _ODDS = 4  # how many times as many must speak for standing as for moving
+_OFF_THE_MAP = 0.5  # m
+_FLOOR_LINE = 0.06, 0.8  # m; the largest deviation across it, and the least along it
+_NO_WALLS = np.empty((0, 2))
 
 
 class SlipDetector:
@@ -23,8 +27,11 @@ class SlipDetector:
     def __init__(self) -> None:
         self._earlier: tuple[Pose, Beams] | None = None
 
-    def observe(self, beams: Beams, odometry: Pose) -> Pose | None:
-        """The motion that the wheels have claimed since an earlier scan, if it did not happen."""
+    def observe(self, beams: Beams, odometry: Pose, walls: Floats = _NO_WALLS) -> Pose | None:
+        """The motion that the wheels have claimed since an earlier scan, if it did not happen.
+
+        `walls` (n, 2) are the map's, in odom.
+        """
         pose, earlier = self._earlier = self._earlier or (odometry, beams)
         claimed = pose.to(odometry)
         driven = math.hypot(claimed.x, claimed.y) >= _BASELINE[0]
@@ -42,8 +49,16 @@ class SlipDetector:
             stood = _on_surfaces(motion.apply(points) - earlier.origin, *surfaces)
             odds = _ODDS * int(np.count_nonzero(moved & ~stood))
             if np.count_nonzero(stood & ~moved) >= max(least, odds) and stood.mean() > 0.5:
-                return claimed
+                return None if _is_the_floor(odometry.apply(points[stood & ~moved]), walls) else claimed
         return None
+
+
+def _is_the_floor(points: Floats, walls: Floats) -> bool:
+    """A tilted lidar meets the floor in a long line that the map lacks, and that moves with the robot."""
+    if not len(walls) or (points := points[far_from(points, walls, _OFF_THE_MAP)]).shape[0] < _LEAST_RETURNS:
+        return False
+    across, along = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(points.T)), 0.0))
+    return bool(across < _FLOOR_LINE[0] and along > _FLOOR_LINE[1])
 
 
 @kernel

@@ -21,6 +21,7 @@ _STANDSTILL = 0.01  # of the top speed
 _FOLLOWING = 0.25, 1.5  # the least and the most share of the expected speed
 _NOISE = 0.08  # of the top speed
 _CONFIRMATION = 0.5  # s for which a fault must last
+_SUSPECT = 0.2  # s for which a wheel must have stood while the other turned
 _LONGEST_COAST = 5.0  # s after the last command; odometry that still moves then is noise, or a joystick
 _DEADBAND_STEP = 1.4  # by which the least command grows, each time that the base ignores it
 _WIDEST_DEADBAND = 0.12, 0.8  # m/s, rad/s; and never over half the top speed or turn rate
@@ -44,6 +45,7 @@ class BaseState(NamedTuple):
     min_turn_rate: float = 0.0  # rad/s
     faltering: bool = False  # one wheel is far slower than it should be
     fault: Outcome | None = None
+    stalled_wheel: int = 0  # -1 or 1: the left or the right one has been at fault, and has not turned since
     ignored_for: float = 0.0  # s for which it has stood while told to move, however slightly
 
 
@@ -54,6 +56,7 @@ class BaseMonitor:
         self._looked = self._commanded = -math.inf  # s; the second is the last command to move
         self._ignored_for = self._disobeyed_for = 0.0  # s
         self._stalled_for = np.zeros(2)  # s, of the left and the right wheel
+        self._has_failed = np.zeros(2, bool)
         self._held, self._faltered = False, -math.inf
         self._deadband = [0.0, 0.0]
 
@@ -65,7 +68,8 @@ class BaseMonitor:
             return
         self._looked = now
         if not 0 < elapsed < 1:  # nothing was commanded meanwhile
-            self._ignored_for = self._disobeyed_for = self._stalled_for[:] = elapsed = 0.0
+            self._ignored_for = self._disobeyed_for = elapsed = 0.0
+            self._stalled_for = np.where(self._has_failed, _SUSPECT, 0.0)
             self._held, self._faltered = False, -math.inf
         times = min(odometry.end, now) - np.array([_WINDOW, 0.0])
         seen, expected = model.seen(odometry, times)[0], model.expected(times, _ANY_DELAY)[:, 0]
@@ -81,6 +85,7 @@ class BaseMonitor:
             self._deadband[1],
             now - self._faltered < 2 * _CONFIRMATION,
             fault or (_HELD if self._held else None),
+            (2 * int(self._has_failed.argmax()) - 1) * bool(self._has_failed.any()),
             self.state.ignored_for + elapsed * any(model.command) if standing and elapsed else 0.0,
         )
 
@@ -117,9 +122,12 @@ class BaseMonitor:
         other_follows = (speeds > np.maximum(0.75 * least, crawl / 2))[::-1]
         if (other_follows & (least > 3 * crawl) & (speeds < _FALTERING * least)).any():
             self._faltered = now
-        other_follows |= (self._stalled_for > 0) & (least < crawl)[::-1]  # steering against it stops that one
+        other_follows |= (self._stalled_for >= _SUSPECT) & (least < crawl)[
+            ::-1
+        ]  # steering against it stops that one
         self._stalled_for += elapsed * (other_follows & (least > crawl) & (speeds < _FOLLOWING[0] * least))
         self._stalled_for[speeds > crawl] = 0.0
+        self._has_failed = (self._has_failed & (speeds <= crawl)) | (self._stalled_for >= _CONFIRMATION)
         if self._stalled_for.max() < _CONFIRMATION:
             return None
         side = ("left", "right")[int(self._stalled_for.argmax())]
