@@ -121,6 +121,12 @@ def test_a_real_turtlebot_closes_its_ring(robolab, data):
     assert start.to(end).distance_to((0.19, -0.42)) < 0.35  # by tracking on the floor plan
 
 
+def test_a_fast_rover_among_table_legs_closes_its_figure_of_eight(robolab, data, caplog):
+    bag = data / "bags" / "ros1_mines_2.bag"
+    status, said, _ = robolab("map", bag, "--slam", "--out", "m.yaml")
+    assert status == 0 and "loops closed: 2" in said and not caplog.text
+
+
 @pytest.mark.parametrize(
     ("name", "options", "most"),
     [

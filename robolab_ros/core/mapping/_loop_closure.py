@@ -22,6 +22,7 @@ _SIGMAS = 4.0  # the width of a search
 _CANDIDATES = 40  # the nearest submaps, whose uncertainty is worked out
 _ATTEMPTS = 5  # of those, how many are matched
 _SMALL = 0.3  # m; a correction that needs no search and no confirmation
+_NEAR = 0.5  # m; one that needs no confirmation if the match is distinct
 _MIN_INLIERS = 20
 _MAX_CONFLICTS = 0.15  # for each inlier; twice that without a search, since doors and furniture move
 _UNCONFIRMED_CONFLICTS = 0.12, 0.04  # the same without confirmation: for a near correction, and a far one
@@ -44,12 +45,13 @@ _CONFLICT_COST, _IMPROVEMENT = (
     2,
     2,
 )  # inliers for each conflict; times the score that a lone closure must give
-_DECISIVE_INLIERS, _CONSISTENT_INLIERS = 2 * _MIN_INLIERS, 4 * _MIN_INLIERS
+_DISTINCT_INLIERS, _DECISIVE_INLIERS, _CONSISTENT_INLIERS = 30, 40, 80
 
 
 class _Found(NamedTuple):
     edge: Edge
-    decisive: bool  # it may do without confirmation
+    near: bool  # it needs no confirmation
+    decisive: bool  # it may do without
 
 
 class LoopCloser:
@@ -62,7 +64,7 @@ class LoopCloser:
         new, edges, decisive = len(self._map.submaps) - 1, list[Edge](), list[Edge]()
         for old, covariance in self._candidates(new):
             if found := self._match(old, new, covariance):
-                (edges if _search_radius(covariance) <= _SMALL else self._pending).append(found.edge)
+                (edges if found.near else self._pending).append(found.edge)
                 decisive += [found.edge] * found.decisive
         return edges + self._confirmed(new, decisive)
 
@@ -109,7 +111,13 @@ class LoopCloser:
             return None
         likely = searched and _mahalanobis(best.pose, expected, allowed) < _SIGMAS
         edge = Edge(old, new, best.pose, best.information, is_loop_closure=True)
-        return _Found(edge, likely and _decisive(best, overlaps, len(source.points)))
+        distinct = likely and _distinct(best, overlaps)
+        near = not searched or (distinct and best.pose.distance_to(expected) < _NEAR)
+        return _Found(
+            edge,
+            near,
+            distinct and best.inliers >= max(_DECISIVE_INLIERS, _DECISIVE_OVERLAP * len(source.points)),
+        )
 
     def _confirmed(self, new: int, decisive: list[Edge]) -> list[Edge]:
         """Take from the pending edges those that agree, if there is evidence enough for them."""
@@ -167,11 +175,11 @@ def _unambiguous(best: Overlap, overlaps: Sequence[Overlap], points: int) -> boo
     )
 
 
-def _decisive(best: Overlap, overlaps: Sequence[Overlap], points: int) -> bool:
-    """Whether much of the submap fits here, cannot slide, and fits nowhere else nearly as well."""
+def _distinct(best: Overlap, overlaps: Sequence[Overlap]) -> bool:
+    """Whether the submap fits here, cannot slide, and fits nowhere else nearly as well."""
     elsewhere = [o.score for o in overlaps if o.pose.distance_to(best.pose) > _SMALL]
     return (
-        best.inliers >= max(_DECISIVE_INLIERS, _DECISIVE_OVERLAP * points)
+        best.inliers >= _DISTINCT_INLIERS
         and max(elsewhere, default=0) < _DECISIVE_RUNNER_UP * best.score
         and _search_radius(np.linalg.inv(best.information + 1e-6 * np.eye(3))) < _SIGMAS * _PINNED
     )

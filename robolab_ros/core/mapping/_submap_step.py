@@ -34,7 +34,8 @@ class SubmapSteps:
             return step, covariance
         self._differences.append(abs(difference) / len(keyframes))
         odometry_error = statistics.median(self._differences) * len(keyframes)
-        scan_error = math.sqrt(sum(k.covariance[2, 2] for k in keyframes))
+        # One scan that saw little does no harm, since the next is matched to the same walls as the last.
+        scan_error = math.sqrt(statistics.median(k.covariance[2, 2] for k in keyframes) * len(keyframes))
         weight = 1 / (1 + (odometry_error / scan_error) ** 4)
         # A large difference is a wheel that slipped or a match that failed: only a loop can tell which.
         change = weight * float(np.clip(difference, -3 * scan_error, 3 * scan_error))

@@ -1,5 +1,7 @@
 """The part of a scan that belongs in a map: not the robot's own body, and not people who walk."""
 
+import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +15,8 @@ from robolab_ros.core.perception.tracking import ObstacleTracker, TrackerParamet
 from robolab_ros.core.scan import Beams, Scan
 
 _MOVERS = TrackerParameters(min_mover_speed=0.1, track_timeout=2.0)  # also one who strolls beside the robot
+_FAST, _SLOW_FOR = 0.4, 2.0  # m/s of the robot, and s below it after which the robot is slow again
+_NEAR = 2.0  # m up to which a fast robot's beam without a return shows free space
 
 
 class StaticReturns:
@@ -20,6 +24,8 @@ class StaticReturns:
 
     def __init__(self) -> None:
         self._own, self._tracker = SelfFilter(), ObstacleTracker(_MOVERS)
+        self._last: tuple[Pose, float] | None = None  # the base, and the stamp
+        self._fast_at = -math.inf  # s
 
     def beams(self, scan: Scan, body: Footprint, pose: Pose | None) -> Beams:
         """`pose` is the base in a frame that does not jump; without one, movers cannot be told."""
@@ -35,6 +41,14 @@ class StaticReturns:
         """The numbers of the beams that end on something that moves."""
         if pose is None or not all(abs(value) <= MAX_COORDINATE for value in pose):
             return np.empty(0, np.int64)
+        (last_pose, last_stamp), self._last = self._last or (pose, stamp), (pose, stamp)
+        if pose.distance_to(last_pose) > _FAST * abs(stamp - last_stamp):
+            self._fast_at = stamp
+        if abs(stamp - self._fast_at) < _SLOW_FOR:
+            # Far things that are dark or thin show from one place and not from the next, as if they moved.
+            beams = replace(
+                beams, ranges=np.where(beams.no_return, np.minimum(beams.ranges, _NEAR), beams.ranges)
+            )
         return np.flatnonzero(self._tracker.update(beams, pose, stamp))
 
 
