@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy import ndimage
 
 import _common
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.geometry.segments import edges
+from robolab_ros.core.geometry.segments import edges, nearest_on_segments
 from robolab_ros.core.localization.localizer import Localizer
 from robolab_ros.core.localization.methods import make_localizer
 from robolab_ros.core.localization.parameters import LocalizerParameters
@@ -21,6 +22,7 @@ from robolab_ros.formats.trajectories import load_trajectory, save_trajectory
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
 from support import localizing
 from support.indoors import random_flat
+from support.rooms import box
 
 STARTS = {"intel": (169, Pose(0.6, -0.032, -0.355)), "fr079": (1, Pose(0.041, 0, 0))}
 TRAVEL, NEAR, TRIALS = 15.0, 0.5, 20  # m, m
@@ -160,6 +162,37 @@ def little_to_see(situation, seeds=range(100, 110)):
     return f"worst {errors.max():.2f} m, localized {sure.mean():.1%}, in the 95% ellipse {inside.mean():.0%}"
 
 
+def moved_furniture(walled, trials=10):
+    """A Neato on the Willow Garage map. Half of what stands free there has gone, and boxes have come.
+
+    Most of its walls are grey, and read as unknown. `walled` makes all that borders the floor occupied.
+    """
+    grid, rows = load_map(_common.data_folder() / "maps/willow/willow-2010-02-18-0.10.yaml"), []
+    if walled:
+        grid.cells[ndimage.binary_dilation(grid.free, np.ones((3, 3))) & ~grid.free] = 100
+    labels, count = ndimage.label(~grid.free, np.ones((3, 3)))
+    small = np.bincount(labels.ravel()) * grid.resolution**2 < 0.3
+    places = grid.centres(ndimage.binary_erosion(grid.free, iterations=8))
+    for seed in range(trials):
+        rng = np.random.default_rng(seed)
+        start = Pose(*rng.choice(places), rng.uniform(-np.pi, np.pi))
+        gone = (small & (rng.random(count + 1) < 0.5))[labels]
+        solid = grid.outline(~grid.free & ~gone)
+        corners = start.position + rng.uniform(-8, 8, (40, 2))
+        boxes = [box(*corner, *(corner + rng.uniform(0.3, 1.2, 2))) for corner in corners]
+        world = np.vstack([solid, *(b for b in boxes if nearest_on_segments(start.x, start.y, b)[0] > 0.7)])
+        localizer = Localizer(grid, LocalizerParameters(), rng)
+        localizer.set_pose(start, odometry=Pose())
+        for pose, odometry in localizing.roam(world, start, rng, TRAVEL):
+            estimate = localizer.update(localizing.sense(world, pose, rng), odometry)
+            rows.append((estimate.distance_to(pose), localizer.localized, localizer.fit))
+    errors, sure, fits = np.transpose(rows)
+    return (
+        f"RMSE {np.sqrt(np.mean(errors**2)):.3f} m, worst {errors.max():.2f} m, localized {sure.mean():.1%}, "
+        f"{fits.mean():.0%} of the returns on mapped walls"
+    )
+
+
 if __name__ == "__main__":
     on_logs = {
         "tracking": tracking,
@@ -170,7 +203,7 @@ if __name__ == "__main__":
         "carried": carried,
         "wrong": wrong_start,
     }
-    wanted = sys.argv[1:] or [*on_logs, "simulated", "little"]
+    wanted = sys.argv[1:] or [*on_logs, "simulated", "little", "willow"]
     for log in map(Log, STARTS if set(wanted) & set(on_logs) else ()):
         for part in filter(on_logs.get, wanted):
             print(f"{log.name}, {part}: {on_logs[part](log)}", flush=True)
@@ -180,3 +213,5 @@ if __name__ == "__main__":
             print(f"flats, {case}: {simulated(boxes, dropout, known)}", flush=True)
     for name in ("empty_hall", "pallet_yard", "bare_corridor") if "little" in wanted else ():
         print(f"{name}: {little_to_see(getattr(localizing, name))}", flush=True)
+    for walled in (True, False) if "willow" in wanted else ():
+        print(f"willow, {'with its walls' if walled else 'as stored'}: {moved_furniture(walled)}", flush=True)

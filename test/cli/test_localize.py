@@ -69,7 +69,7 @@ def test_the_turtlebot3_ring_is_tracked_without_a_jump_or_said_to_have_a_twin(
     poses = [pose for _, pose in load_trajectory(out)]
     assert status == 0
     if start:
-        poses = poses[5:]  # the given pose is 0.9 m off, and the first scans correct it
+        poses = poses[1:]  # the given pose is 0.9 m off, and the second scan corrects it
         assert max(map(Pose.distance_to, poses, poses[1:])) < 0.5
         assert poses[0].to(poses[-1]).distance_to((0.19, -0.42)) < 0.25
     else:

@@ -88,7 +88,8 @@ class Track:
         elif self.off_the_map or fit.on_walls < max(_BY_CHANCE, fit.through_walls):
             pose = pose if contradicted else uncertainty.pose
         else:
-            confirms = fit.on_walls >= parameters.min_fit
+            # A few posts would drag the pose along a wall that the map lacks, whatever the last scans say.
+            confirms = fit.on_walls >= max(parameters.min_fit, _MOSTLY * self._by_scans)
             if confirms and self._scans >= _SETTLING:
                 uncertainty.note_match(pose)
             elif confirms and not uncertainty.can_reach(pose):
