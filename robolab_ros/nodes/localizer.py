@@ -229,6 +229,10 @@ class LocalizerNode(ManagedNode):
         if isinstance(self._filter, Localizer):
             self._updates.observe(self._filter, scan, self.settings.robot_radius)
             self._suggest_viewpoint(self._filter, stamp, odometry)
+            if self._filter.sees_floor:
+                self.health.problem(
+                    "tilt", "the lidar seems tilted: part of its scan ends on the floor", seconds=5
+                )
 
     def _suggest_viewpoint(self, localizer: Localizer, stamp: Any, odometry: Pose) -> None:
         due = abs(convert.seconds(stamp) - self._viewpoint_at) >= _VIEWPOINT_PERIOD

@@ -30,10 +30,7 @@ class FloorLine:
             None  # w of the points p with p . w = 1, from the sensor in the base's axes
         )
         self._earlier: tuple[Pose, Floats] | None = None  # odometry and ranges
-
-    @property
-    def seen(self) -> bool:
-        return self._line is not None
+        self.seen = False  # many beams of the last scan ended on it
 
     def seek(self, scan: Scan, odometry: Pose, is_mapped: Callable[[Floats], bool]) -> None:
         """Look for a line that has kept its place while the wheels drove on, and that no beam passes.
@@ -41,7 +38,9 @@ class FloorLine:
         A wall does so too if the wheels spin, so `is_mapped` is asked about its points, in the base frame.
         """
         step = self._earlier[0].to(odometry) if self._earlier else Pose(math.inf)
-        if self.seen or (math.hypot(step.x, step.y) < _BASELINE[0] and abs(step.yaw) < _BASELINE[1]):
+        if self._line is not None or (
+            math.hypot(step.x, step.y) < _BASELINE[0] and abs(step.yaw) < _BASELINE[1]
+        ):
             return
         chosen = evenly(len(scan.ranges), _BEAMS)
         ranges = np.where(scan.returned, scan.ranges, math.nan)[chosen]
@@ -67,11 +66,13 @@ class FloorLine:
 
     def remove(self, scan: Scan) -> Scan:
         """The scan in which the beams that end on the line tell nothing. Once beams pass it, it is gone."""
+        self.seen = False
         if self._line is None:
             return scan
         if (on_floor := _ending_on(self._line, scan, _directions(scan))) is None:
             self._line = self._earlier = None
             return scan
+        self.seen = bool(on_floor.mean() > _FEWEST / _BEAMS)
         return replace(scan, ranges=np.where(on_floor, math.nan, scan.ranges))
 
 

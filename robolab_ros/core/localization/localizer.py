@@ -104,6 +104,11 @@ class Localizer:
         return self._localized
 
     @property
+    def sees_floor(self) -> bool:
+        """Whether the lidar is tilted, so that part of the last scan ended on the floor and was left out."""
+        return self._floor.seen
+
+    @property
     def doubt(self) -> float:
         """The log odds that the robot is somewhere else."""
         if not (track := self._track):

@@ -128,7 +128,9 @@ def test_the_floor_that_a_tilted_lidar_sees_is_not_taken_for_a_wall_that_keeps_i
         floor = to_floor / np.maximum(np.cos(scan.angles - bearing), 1e-9) + rng.normal(0, 0.01, 360)
         pose = localizer.update(replace(scan, ranges=np.minimum(scan.ranges, floor)), Pose(x))
         assert pose.distance_to((8 + x, 5)) < 0.2
-    assert localizer.localized and localizer.fit > 0.9
+    assert localizer.localized and localizer.sees_floor
+    watch(localizer, walls, [Pose(8 + x, 5)], lambda _: Pose(x))
+    assert not localizer.sees_floor
 
 
 @pytest.mark.parametrize("mapped", [True, False])
