@@ -22,6 +22,7 @@ SURE, UNSURE = -4.5, -2.3  # odds against the pose at which `localized` turns tr
 SETTLED = -9.0  # and below which there is nothing left to decide
 
 _OUTDATED = 0.5  # times a contradiction, since it may be the map that is wrong
+_TELLING_VIEW = 2.0  # a scan of the full weight over this needs no help from its silent beams
 _BY_CHANCE = 0.6  # share of any returns that the best of all places puts on walls
 GOOD, PERFECT, _PERFECT_BONUS = 0.75, 0.87, 0.6  # in support
 _MAP_ERRORS = 0.1  # in support
@@ -50,8 +51,11 @@ def support(fit: ScanFit, parameters: LocalizerParameters) -> float:
 
 
 def silence(missing: float, weight: float) -> float:
-    """The support, in a scan of that weight, of walls that should have been seen. They may be dark."""
-    return -_OUTDATED * missing * INDEPENDENT_BEAMS / max(weight, 1.0)
+    """The support, in a scan of that weight, of walls that should have been seen.
+
+    They may be dark, or only lines on a plan, so they count only as far as the returns leave the view empty.
+    """
+    return -_OUTDATED * missing * max(INDEPENDENT_BEAMS / max(weight, 1.0) - _TELLING_VIEW, 0.0)
 
 
 def benefit_of_doubt(fit: ScanFit, elsewhere: float) -> float:

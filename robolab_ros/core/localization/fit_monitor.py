@@ -10,6 +10,7 @@ from robolab_ros.core.localization.measurement_model import Observation, ScanFit
 from robolab_ros.core.localization.parameters import LocalizerParameters
 
 _VIEW_GAIN = 0.35  # of one scan in the present view, so that a single bad one decides nothing
+_JITTER = 0.01  # of a view; the lidar odometry of a robot that stands shows less
 _CONFIRMATION = 1.0  # log odds for each scan
 _OVERLAP_RETURNS = 40
 _OVERLAP_GAP = 1.5, 0.03  # sigmas, and rad of bearing, by which a return may miss its twin in another scan
@@ -51,7 +52,12 @@ class FitMonitor:
     ) -> None:
         """`unexplained` is how far the pose has lately moved without the wheels, in deviations."""
         view = evidence.view_weight(observation, sigma) * evidence.support(fit, parameters)
-        gain = view * evidence.novelty((self._odometry or odometry).to(odometry), observation, sigma)
+        novelty = evidence.novelty((self._odometry or odometry).to(odometry), observation, sigma)
+        if novelty < _JITTER and self._odometry:
+            novelty = 0.0  # it is counted once it has added up
+        else:
+            self._odometry = odometry
+        gain = view * novelty
         kidnapping = evidence.kidnapping_odds(
             self._continuity(pose, odometry, observation, sigma), unexplained
         )
@@ -62,7 +68,6 @@ class FitMonitor:
         self.elsewhere = max(min(self.elsewhere - gain, evidence.FOUND), floor, kidnapping)
         self._drifted = max(min(self._drifted - gain, evidence.FOUND), evidence.DRIFTED)
         self._view = view if self._view is None else self._view + _VIEW_GAIN * (view - self._view)
-        self._odometry = odometry
 
     def confirm(self) -> None:
         """This scan has ruled out all else. It takes several, since the robot may still be carried."""
