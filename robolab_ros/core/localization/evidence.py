@@ -28,6 +28,7 @@ GOOD, PERFECT, _PERFECT_BONUS = 0.75, 0.87, 0.6  # in support
 _MAP_ERRORS = 0.1  # in support
 _SMALL_MAP = 200.0  # m^2 of floor
 _FULL_VIEW = 60.0  # sigmas of surface in sight all round, from which a scan counts in full
+_PASSER_BY = 10.0  # sigmas of surface
 _NEW_VIEW = 20.0, math.pi  # sigmas of travel, and rad of turn into what was behind, that give a new view
 _MOST_NEW = 0.4  # of a view in one step
 _OTHER_PLACE, SAME_PLACE = 0.4, 0.8  # overlaps of two scans
@@ -82,6 +83,11 @@ def view_weight(observation: Observation, sigma: float) -> float:
     return INDEPENDENT_BEAMS * min(
         observation.surface / (_FULL_VIEW * sigma * max(observation.sweep / math.tau, 0.5)), 1.0
     )
+
+
+def shows_little(observation: Observation, sigma: float) -> bool:
+    """Whether all that is in sight may be one passer-by, who says nothing of how the robot moves."""
+    return observation.surface < _PASSER_BY * sigma
 
 
 def novelty(step: Pose, observation: Observation, sigma: float) -> float:

@@ -82,6 +82,7 @@ class FitMonitor:
         if not self._reference or any(a >= most for a, most in zip(age, _REFERENCE_AGE, strict=True)):
             self._reference, self._reference_age = (pose, odometry, observation), 0
         too_few = min(len(observation), len(earlier)) < _FEWEST_TO_COMPARE
+        too_few |= evidence.shows_little(observation, sigma) and evidence.shows_little(earlier, sigma)
         if too_few or earlier_odometry.distance_to(odometry) > _IN_SIGHT * sigma:
             return 1.0
         overlap = _overlap(observation, earlier, step, sigma)

@@ -228,7 +228,8 @@ class Localizer:
         if self._monitor.kidnapped and self._search:
             self._search.start_over()
         if self._parameters.refine and sigma > _LIDAR_ODOMETRY_SIGMA:
-            self._odometry.note_fit(fit.on_walls, track.uncertainty.held_back)
+            unmapped = 0.0 if evidence.shows_little(observation, sigma) else 1 - fit.on_walls
+            self._odometry.note_fit(1 - unmapped, track.uncertainty.held_back)
         self.fit = fit.on_walls
         return fit
 

@@ -40,11 +40,13 @@ class Viewpoints:
         reaches = np.full(len(_RAYS), beams.ranges.max())
 
         def worth(place: Pose) -> float:
+            """Where nothing tells, a long way straight on leads to a wall soonest."""
             casts = [model.field.cast(np.array(pose @ place), beams.origin, _RAYS, reaches) for pose in poses]
             ranges = np.minimum(casts, reaches)
             telling = np.mean(np.abs(ranges - ranges[0]) > _DIFFERENT * model.sigma)
             novelty = min(np.hypot(*(visited - place.position).T).min() / (_DISTANCES[-1] * radius), 1.0)
-            return float(telling + _WALLS * np.isfinite(casts).mean() + _NOVELTY * novelty)
+            onward = (1 + math.cos(place.yaw) / 3) * math.hypot(place.x, place.y) / (_DISTANCES[-1] * radius)
+            return float(telling + _WALLS * np.isfinite(casts).mean() + _NOVELTY * (novelty + onward))
 
         places = [Pose(yaw=bearing) @ Pose(radii * radius) for bearing in _BEARINGS for radii in _DISTANCES]
         safe = [p for p in places if _is_clear(p, beams, radius) and _is_free(p, poses, model, radius)]

@@ -151,6 +151,15 @@ def test_wheels_that_spin_in_a_corridor_with_a_few_doors_do_not_move_the_pose():
     assert errors.max() < 0.2 and errors[-1] < 2 * math.sqrt(localizer.covariance[0, 0])
 
 
+def test_one_who_passes_on_open_floor_neither_moves_the_pose_nor_casts_doubt_on_it():
+    walls, truth, rng = box(0, 0, 20, 14), Pose(10, 7), np.random.default_rng(0)
+    localizer = make(walls)
+    localizer.set_pose(truth)
+    for x in np.arange(8, 12, 0.12):
+        pose = localizer.update(sense(box(x, 7.5, x + 0.4, 7.8), truth, rng), Pose())
+        assert localizer.localized and pose == pytest.approx(truth, abs=0.02)
+
+
 def test_walls_that_the_scan_should_have_shown_rule_a_place_out():
     """The corner of a pillar looks like any other, but all the others stand near walls."""
     walls = np.vstack(
