@@ -36,6 +36,8 @@ class Viewpoints:
         """In the base frame, facing along the way there, if there is one. The likeliest pose comes first."""
         if not self._visited or odometry.distance_to(self._visited[-1]) > radius:
             self._visited.append(odometry.position)
+        # A hypothesis that odometry has led off the floor would bar every way.
+        poses = [poses[0], *(pose for pose in poses[1:] if model.field.is_free(pose.position[None])[0])]
         poses, visited = poses[:_MOST_HYPOTHESES], odometry.inverse().apply(np.array(self._visited))
         reaches = np.full(len(_RAYS), beams.ranges.max())
 
