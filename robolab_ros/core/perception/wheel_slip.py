@@ -15,6 +15,7 @@ _BASELINE = 0.15, 0.3  # m or rad by the odometry between the scans that are com
 _SAME_SURFACE = 0.04, 0.01  # m, and share of the range
 _LARGEST_STEP = 0.3  # m between two beams on one surface
 _LEAST_SHARE, _LEAST_RETURNS = 0.12, 10  # that must speak for standing; someone who keeps pace gives fewer
+_HEADING_ERRORS = 0.0, 0.01, -0.01, 0.02, -0.02  # rad
 _ODDS = 4  # how many times as many must speak for standing as for moving
 _OFF_THE_MAP = 0.5  # m
 _FLOOR_LINE = 0.06, 0.8  # m; the largest deviation across it, and the least along it
@@ -41,12 +42,16 @@ class SlipDetector:
         if min(len(points), int(earlier.hit.sum())) < _LEAST_RETURNS:
             return None
         surfaces = earlier.directions[earlier.hit], earlier.ranges[earlier.hit]
-        moved = _on_surfaces(claimed.apply(points) - earlier.origin, *surfaces)
-        least = max(_LEAST_RETURNS, _LEAST_SHARE * len(points))
-        if np.count_nonzero(~moved) < least:
-            return None
+        # Where beams graze a wall, returns lie far apart and a slight error of heading shifts them along it.
+        least, moved = max(_LEAST_RETURNS, _LEAST_SHARE * len(points)), np.zeros(len(points), bool)
+        for error in _HEADING_ERRORS:
+            moved |= _on_surfaces(
+                (claimed @ Pose(yaw=error)).apply(points) - earlier.origin, *surfaces, math.inf
+            )
+            if np.count_nonzero(~moved) < least:
+                return None
         for motion in (Pose(), Pose(yaw=claimed.yaw))[: 1 + driven]:  # a round body that is caught can turn
-            stood = _on_surfaces(motion.apply(points) - earlier.origin, *surfaces)
+            stood = _on_surfaces(motion.apply(points) - earlier.origin, *surfaces, _LARGEST_STEP)
             odds = _ODDS * int(np.count_nonzero(moved & ~stood))
             if np.count_nonzero(stood & ~moved) >= max(least, odds) and stood.mean() > 0.5:
                 return None if _is_the_floor(odometry.apply(points[stood & ~moved]), walls) else claimed
@@ -62,13 +67,13 @@ def _is_the_floor(points: Floats, walls: Floats) -> bool:
 
 
 @kernel
-def _on_surfaces(points: Floats, directions: Floats, ranges: Floats) -> Mask:
+def _on_surfaces(points: Floats, directions: Floats, ranges: Floats, largest_step: float) -> Mask:
     """Which points (n, 2), seen from the sensor, lie on what those beams hit."""
     found = np.empty(len(points), np.bool_)
     for i, before in enumerate(beams_before(points, directions)):
         first, second = ranges[before], ranges[(before + 1) % len(ranges)]
         distance = math.sqrt(points[i, 0] ** 2 + points[i, 1] ** 2)
-        between = min(first, second) < distance < max(first, second) and abs(first - second) < _LARGEST_STEP
+        between = min(first, second) < distance < max(first, second) and abs(first - second) < largest_step
         slack = _SAME_SURFACE[0] + _SAME_SURFACE[1] * distance
         found[i] = between or min(abs(first - distance), abs(second - distance)) < slack
     return found

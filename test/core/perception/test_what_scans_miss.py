@@ -9,7 +9,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from robolab_ros.core.faults import CoveredLidar
+from robolab_ros.core.faults import CoveredLidar, TiltedLidar
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.geometry.segments import spaced_points
 from robolab_ros.core.perception.beam_lookup import beams_before
@@ -188,3 +188,27 @@ def test_a_point_is_given_the_last_beam_before_it(first, steps, bearing, distanc
         Pose(yaw=first).apply(np.column_stack([np.cos(angles), np.sin(angles)])),
     )
     assert found[0] in angles.searchsorted([bearing - 1e-9, bearing + 1e-9]) - 1
+
+
+@pytest.mark.parametrize("robot", ["pioneer", "jackal", "neato"])
+def test_grazing_returns_along_a_wide_bare_corridor_do_not_speak_for_standing(robot):
+    corridor, detector = world(walls=[[[-50, 1], [50, 1]], [[-50, -1], [50, -1]]]), SlipDetector()
+    poses = [Pose(0.08 * step) for step in range(100)]
+    errors = np.random.default_rng(0).normal(0, 0.006, 100)
+    for seen, error in zip(
+        looks(corridor, [p @ Pose(yaw=e / 2) for p, e in zip(poses, errors, strict=True)], robot=robot),
+        errors,
+        strict=True,
+    ):
+        assert not detector.observe(seen.beams, seen.pose @ Pose(yaw=-1.5 * error))
+
+
+def test_the_floor_line_of_a_tilted_lidar_is_no_sign_of_spinning_wheels():
+    hall = world(polygons=[box(-2, -30, 30, 30)])
+    walls, views = (
+        spaced_points(hall.segments, 0.05),
+        list(looks(hall, [Pose(4) @ p for p in AHEAD], TiltedLidar(pitch=0.04))),
+    )
+    without_a_map, with_one = SlipDetector(), SlipDetector()
+    assert any(without_a_map.observe(seen.beams, seen.pose) for seen in views)
+    assert not any(with_one.observe(seen.beams, seen.pose, walls) for seen in views)
