@@ -45,5 +45,5 @@ nav:
   - Robots at work: [jobs.md, behaviours.md, range-sensors.md, missions.md, chairs.md]
   - In ROS 2: [nodes.md, launch.md, nav2.md, nav2-parameters.md, existing-stacks.md, middlewares.md, faults.md]
   - Simulators: [simulator.md, gazebo.md, webots.md, soak.md]
-  - Reference: [files.md, recordings.md, evaluation.md, performance.md, data.md, reference.md]
+  - Reference: [files.md, recordings.md, evaluation.md, performance.md, comparison.md, data.md, reference.md]
   - Changing it: [architecture.md, extending.md]

@@ -2,7 +2,7 @@
 
     python benchmarks/_nav2.py mppi|rpp MAP ROBOT FENCES [TOP_SPEED]
 
-NAV2_PARAMS names another stock file than nav2_bringup's, and NAV2_LAUNCH another command to start it.
+NAV2_PARAMS and NAV2_TREE name other stock files than the installed ones, and NAV2_LAUNCH another command.
 docs/comparison.md gives the reason for each change.
 """
 
@@ -21,17 +21,23 @@ from robolab_ros.formats.robots import load_robot
 from robolab_ros.soak.floor_plan import with_shapes
 
 LAUNCH = "ros2 launch nav2_bringup bringup_launch.py"
+TREE = "behavior_trees/navigate_to_pose_w_replanning_and_recovery.xml"
 HORIZON = 2.8  # s; of the stock MPPI
 PATH_STEP = 0.025  # m between NavFn's poses
 STOCK_SPEED = 0.5  # m/s
 
 
-def stock_parameters():
-    if "NAV2_PARAMS" in os.environ:
-        return yaml.safe_load(Path(os.environ["NAV2_PARAMS"]).read_text())
+def stock_file(variable, package, name):
+    """The text of an installed file, or of the one that the environment names."""
+    if variable in os.environ:
+        return Path(os.environ[variable]).read_text()
     from ament_index_python.packages import get_package_share_path
 
-    return yaml.safe_load((get_package_share_path("nav2_bringup") / "params/nav2_params.yaml").read_text())
+    return (get_package_share_path(package) / name).read_text()
+
+
+def stock_parameters():
+    return yaml.safe_load(stock_file("NAV2_PARAMS", "nav2_bringup", "params/nav2_params.yaml"))
 
 
 def fit(document, robot, controller, speed):
@@ -64,7 +70,8 @@ def fit(document, robot, controller, speed):
         max_decel=[-acceleration, 0.0, -turn_acceleration],
     )
     server = section("controller_server")
-    server["general_goal_checker"] |= {"xy_goal_tolerance": 0.1, "yaw_goal_tolerance": 0.1}
+    tolerance = 0.1 if controller == "rpp" else 0.15  # MPPI often stalls short of 0.1 m
+    server["general_goal_checker"] |= {"xy_goal_tolerance": tolerance, "yaw_goal_tolerance": tolerance}
     if controller == "rpp":
         server["FollowPath"] = {
             "plugin": "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController",
@@ -86,7 +93,9 @@ def fit(document, robot, controller, speed):
     mppi["PathAlignCritic"]["offset_from_furthest"] = round(reach / PATH_STEP / 3)
     mppi["CostCritic"]["consider_footprint"] = not robot.footprint.is_disc
     for critic in ("GoalCritic", "PathFollowCritic"):
-        mppi[critic]["threshold_to_consider"] = reach
+        mppi[critic]["threshold_to_consider"] = min(
+            reach, 1.4
+        )  # from further, it heads for goals behind walls
 
 
 def main(controller, map_file, robot_file, fences_file, top_speed=math.inf):
@@ -94,6 +103,9 @@ def main(controller, map_file, robot_file, fences_file, top_speed=math.inf):
     keepouts = [shapely.Polygon(area) for area in load_fences(fences_file).keepout.values()]
     save_map(with_shapes(load_map(map_file), keepouts), folder / "nav2_map.yaml")
     fit(document, robot, controller, min(robot.base.max_speed, float(top_speed)))
+    tree = stock_file("NAV2_TREE", "nav2_bt_navigator", TREE)
+    (folder / "tree.xml").write_text(tree.replace('number_of_retries="6"', 'number_of_retries="24"'))
+    document["bt_navigator"]["ros__parameters"]["default_nav_to_pose_bt_xml"] = str(folder / "tree.xml")
     (folder / "nav2_params.yaml").write_text(yaml.safe_dump(document))
     words = shlex.split(os.environ.get("NAV2_LAUNCH", LAUNCH))
     arguments = [

@@ -1,6 +1,6 @@
 """`robolab navigate` and Nav2 on the same missions, each as an external stack of the soak.
 
-    python benchmarks/contest.py run ours|mppi|rpp plain|faults|barn [--first N] [--count N]
+    python benchmarks/contest.py run ours|unguarded|mppi|rpp plain|faults|barn [--first N] [--count N]
     python benchmarks/contest.py table
 
 Each run is in real time, and is kept in --out, so that a sweep can be ended and taken up again.
@@ -33,19 +33,25 @@ from robolab_ros.formats.output import write_json
 from robolab_ros.soak.external_stack import ExternalLauncher
 from robolab_ros.soak.generator import draw_mission
 from robolab_ros.soak.play import play
-from robolab_ros.soak.setting import corners_of
+from robolab_ros.soak.setting import FIRST_GOAL, corners_of
 from robolab_ros.soak.staging import building_map, robot_file
 
 PYTHON = shlex.quote(sys.executable)
 NAV2 = f"{PYTHON} {shlex.quote(str(Path(__file__).with_name('_nav2.py')))}"
+OURS = (
+    PYTHON
+    + " -m robolab_ros navigate --sim none --use-sim-time --map {map} --robot {robot} --fences {fences}"
+)
 COMMANDS = {
-    "ours": f"{PYTHON} -m robolab_ros navigate --sim none --use-sim-time "
-    "--map {map} --robot {robot} --fences {fences}",
+    "ours": OURS,
+    "unguarded": f"{OURS} --set driver.hidden_walker_speed=0 --set driver.person_radius=0",
     "mppi": f"{NAV2} mppi {{map}} {{robot}} {{fences}}",
     "rpp": f"{NAV2} rpp {{map}} {{robot}} {{fences}}",
 }
 FIRST = {"plain": 40000, "faults": 41000, "barn": 0}
+TRACK_STEPS, STEP = 5, 0.05  # steps between the poses that are kept, and s
 NEAR_MISS = 0.5  # m; a success within this, but outside the referee's tolerance
+NAV2_BARN_SPEED = 1.0  # m/s; the Jackal's 2 m/s is too fast for it there
 BARN_FLOOR = [[-6.0, -1.0], [1.5, -1.0], [1.5, 15.0], [-6.0, 15.0]]
 
 
@@ -139,29 +145,38 @@ def run(stack, part, first, how_many, out):
     for mission in islice(barn(first) if part == "barn" else drawn(first, part == "faults"), how_many):
         if (path := folder / f"{mission.seed}.json").exists():
             continue
-        meter = Meter(ExternalLauncher(COMMANDS[stack], folder))
+        limit = f" {NAV2_BARN_SPEED}" * (part == "barn" and stack in ("mppi", "rpp"))
+        meter = Meter(ExternalLauncher(COMMANDS[stack] + limit, folder))
         report = play(mission, meter)
         row = {"ending": ending(mission, report), "breach": str(report.breach or "")}
         row |= {"results": [f"{cause.value}: {words}" for cause, words in report.results]}
         row |= {"description": mission.description, "metres": report.metres, **meter.figures()}
-        write_json(path, row | {"unavoidable": len(report.unavoidable), "track": report.track[::5]})
+        write_json(path, row | {"unavoidable": len(report.unavoidable), "track": report.track[::TRACK_STEPS]})
         print(mission.seed, {key: round(v, 2) if isinstance(v, float) else v for key, v in row.items()})
 
 
 def table(out):
     """Over the missions that all stacks have run. Times and smoothness are of those that all reached."""
-    print(f"| | {' | '.join(COMMANDS)} |")
     for part in FIRST:
-        runs = [
-            {file.stem: json.loads(file.read_text()) for file in (out / stack / part).glob("*.json")}
-            for stack in COMMANDS
-        ]
-        seeds = sorted(set.intersection(*map(set, runs)))
-        reached = [seed for seed in seeds if all(run[seed]["ending"] == "reached" for run in runs)]
-        columns = [column([run[s] for s in seeds], [run[s] for s in reached]) for run in runs if seeds]
-        print(f"| **{part}: {len(seeds)} missions, {len(reached)} reached by all** |")
-        for name in columns[0] if columns else ():
-            print(f"| {name} | {' | '.join(f'{cells[name]:.3g}' for cells in columns)} |")
+        runs = {
+            folder.parent.name: {file.stem: json.loads(file.read_text()) for file in folder.glob("*.json")}
+            for folder in (out / stack / part for stack in COMMANDS)
+            if folder.is_dir()
+        }
+        if seeds := sorted(set.intersection(*map(set, runs.values() or [()]))):
+            reached = [
+                seed for seed in seeds if all(run[seed]["ending"] == "reached" for run in runs.values())
+            ]
+            columns = [column([run[s] for s in seeds], [run[s] for s in reached]) for run in runs.values()]
+            print(f"| {part}: {len(seeds)} missions, {len(reached)} reached by all | {' | '.join(runs)} |")
+            for name in columns[0]:
+                print(f"| {name} | {' | '.join(f'{cells[name]:.3g}' for cells in columns)} |")
+
+
+def approach_time(row):
+    """Until it is within half a metre of where it ends, which no goal tolerance changes."""
+    track = np.array(row["track"])[:, :2]
+    return np.argmax(np.hypot(*(track - track[-1]).T) < 0.5) * TRACK_STEPS * STEP - FIRST_GOAL
 
 
 def column(rows, reached):
@@ -170,7 +185,8 @@ def column(rows, reached):
 
     endings = Counter(row["ending"] for row in rows)
     names = ("reached", "near miss", "false success", "contact", "failed", "no way")
-    means = ("seconds", "metres", "acceleration", "turn_acceleration") if reached else ()
+    reached = [row | {"approach": approach_time(row)} for row in reached]
+    means = ("seconds", "approach", "metres", "acceleration", "turn_acceleration") if reached else ()
     return {
         **{name: endings[name] for name in names},
         "unavoidable contacts": total("unavoidable"),

@@ -118,11 +118,8 @@ def at_every_scan(readings, stamps, poses):
 
 
 def slam_toolbox(readings, changes, folder):
-    if not (file := os.environ.get("SLAM_PARAMS")):
-        from ament_index_python.packages import get_package_share_path
-
-        file = get_package_share_path("slam_toolbox") / "config/mapper_params_offline.yaml"
-    parameters = yaml.safe_load(Path(file).read_text())["slam_toolbox"]["ros__parameters"] | changes
+    stock = _nav2.stock_file("SLAM_PARAMS", "slam_toolbox", "config/mapper_params_offline.yaml")
+    parameters = yaml.safe_load(stock)["slam_toolbox"]["ros__parameters"] | changes
     parameters |= {"transform_publish_period": 0.0, "enable_interactive_mode": False, "use_map_saver": False}
     parameters |= {"map_update_interval": GRAPH_PERIOD, "tf_buffer_duration": 30.0}
     command = os.environ.get("SLAM_TOOLBOX", "ros2 run slam_toolbox sync_slam_toolbox_node")

@@ -39,7 +39,7 @@ from robolab_ros.soak.staging import Stage
 
 _START_TIMEOUT = 180.0  # s on the wall clock
 _READY_FOR = 2.0  # s, in which discovery ends
-_NEAR_START = 0.25  # m
+_NEAR_START = 1.0  # m; a smaller error is for the referee to judge
 _START_COVARIANCE = np.diag([0.05, 0.05, 0.05]) ** 2
 _SLOWEST = 5.0  # times its length that a step may take, for a stack that never rests
 _POLL = 0.005  # s between looks at a busy stack
