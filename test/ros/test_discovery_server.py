@@ -5,8 +5,14 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from support.discovery import check_a_base, drive_a_base
+
+# Another middleware would ignore the server's profile, and announce itself on the network.
+pytestmark = pytest.mark.skipif(
+    "fastrtps" not in get_rmw_implementation_identifier(), reason="only Fast DDS has a discovery server"
+)
 
 
 def in_a_new_process(function, *arguments):
