@@ -167,3 +167,13 @@ def test_a_lost_robot_with_no_room_to_turn_first_moves_towards_the_open():
     navigator.failed(STUCK, 4.3)
     navigator.arrived(7.0)
     assert log[-2:] == [Pose(-0.25), A]
+
+
+def test_the_time_spent_on_viewpoints_counts_towards_the_wait_of_a_lost_robot():
+    navigator, _ = started(task := Task([A]), max_viewpoints=3, wait_timeout=60.0)
+    navigator.waiting, navigator.viewpoint = Outcome(Cause.NOT_LOCALIZED, "lost"), Pose(0, 2)
+    time = 0.0
+    while not task.over and time < 200:
+        navigator.update(time := time + 0.5, Pose())
+    assert task.failure.cause is Cause.NOT_LOCALIZED
+    assert 60 <= time < 75

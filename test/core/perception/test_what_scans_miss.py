@@ -78,6 +78,18 @@ def test_a_cover_is_found_at_once_and_named_for_as_long_as_it_lasts(reading, sta
     assert found[11][0].reason.startswith("the lidar on scan is blind from ")
 
 
+def test_a_cover_stays_known_though_deskewing_shifts_it_in_a_fast_turn():
+    covers = (
+        CoveredLidar(1, 3, 1.2, 1.0, "zero"),
+        CoveredLidar(3, 6, 1.4, 1.0, "zero"),
+        CoveredLidar(6, 99, 1.2, 1.0, "zero"),
+    )
+    poses, finder = [Pose(yaw=0.4 * min(max(step - 2, 0), 3)) for step in range(10)], BlindSectors()
+    for seen in looks(ROOM, poses, *covers):
+        finder.observe(seen, np.empty((0, 2)))
+        assert len(finder.sectors) == (seen.stamp >= 1)
+
+
 @pytest.mark.parametrize("poses", [AHEAD, TURNING])
 def test_open_space_is_not_blindness(poses):
     assert not any(blind_in(CORRIDOR, poses) + blind_in(world(polygons=[box(1.8, -1, 3, 1)]), poses))
