@@ -168,7 +168,7 @@ class DriverJobs(ManagedNode):
             self.health.clear("waiting")
         if driver.base.ignored_for > _IGNORED and not driver.base.fault:
             self.health.problem(
-                "base", "the base does not follow: it is held, or the commands are too slight", seconds=2
+                "base", "the base does not follow: a wheel is held, or its commands are too slight", seconds=2
             )
         if (outcome := driver.outcome) and self.jobs.status.running:
             if not outcome.cause.is_ordinary:

@@ -270,9 +270,10 @@ class Driver:
             return self.velocity
         wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
         wanted = self.monitor.limited(trying_the_wheel(wanted, self.base, settings), pose, settings)
-        blind = self._obstacles.checks.blindness_ahead if wanted.forward > 0 else None
-        if blind:
-            self._escapes.on_blindness(blind, timing.effect_time)
+        ahead = self._obstacles.checks.blindness_ahead
+        blind = ahead if wanted.forward > 0 else None
+        if ahead and (blind or isinstance(job, AwaitPassage)):  # it could not see the way open
+            self._escapes.on_blindness(ahead, timing.effect_time)
         command = self._guard.checked(
             STOP if blind else wanted, self._state, timing, silent, job.padding, self.base
         )

@@ -26,6 +26,7 @@ _LONGEST_COAST = 5.0  # s after the last command; odometry that still moves then
 _DEADBAND_STEP = 1.4  # by which the least command grows, each time that the base ignores it
 _WIDEST_DEADBAND = 0.12, 0.8  # m/s, rad/s; and never over half the top speed or turn rate
 _CRAWL = 0.05  # m/s, or a tenth of the top speed; a slower wheel may seem to stand
+_TURNING = 0.1  # of that crawl
 _FALTERING = 0.6  # of a wheel's expected speed
 
 _HELD = Outcome(
@@ -46,7 +47,7 @@ class BaseState(NamedTuple):
     faltering: bool = False  # one wheel is far slower than it should be
     fault: Outcome | None = None
     stalled_wheel: int = 0  # -1 or 1: the left or the right one has been at fault, and has not turned since
-    ignored_for: float = 0.0  # s for which it has stood while told to move, however slightly
+    ignored_for: float = 0.0  # s for which a wheel has stood while told to turn, however slowly
 
 
 class BaseMonitor:
@@ -56,7 +57,7 @@ class BaseMonitor:
         self._looked = self._commanded = -math.inf  # s; the second is the last command to move
         self._ignored_for = self._disobeyed_for = 0.0  # s
         self._stalled_for = np.zeros(2)  # s, of the left and the right wheel
-        self._has_failed = np.zeros(2, bool)
+        self._has_failed, self._unmoved_for = np.zeros(2, bool), np.zeros(2)
         self._held, self._faltered = False, -math.inf
         self._deadband = [0.0, 0.0]
 
@@ -68,7 +69,7 @@ class BaseMonitor:
             return
         self._looked = now
         if not 0 < elapsed < 1:  # nothing was commanded meanwhile
-            self._ignored_for = self._disobeyed_for = elapsed = 0.0
+            self._ignored_for = self._disobeyed_for = self._unmoved_for[:] = elapsed = 0.0
             self._stalled_for = np.where(self._has_failed, _SUSPECT, 0.0)
             self._held, self._faltered = False, -math.inf
         times = min(odometry.end, now) - np.array([_WINDOW, 0.0])
@@ -86,7 +87,7 @@ class BaseMonitor:
             now - self._faltered < 2 * _CONFIRMATION,
             fault or (_HELD if self._held else None),
             (2 * int(self._has_failed.argmax()) - 1) * bool(self._has_failed.any()),
-            self.state.ignored_for + elapsed * any(model.command) if standing and elapsed else 0.0,
+            float(self._unmoved_for.max()),
         )
 
     def _check_following(self, seen: Floats, expected: Floats, standing: bool, elapsed: float) -> None:
@@ -119,6 +120,9 @@ class BaseMonitor:
         to_wheels = np.array([[1.0, 1.0], [-1.0, 1.0]])
         speeds, least = np.abs(seen @ to_wheels), _least(expected @ to_wheels)
         crawl = min(_CRAWL, self._model.limits.max_speed / 10)
+        self._unmoved_for = np.where(
+            speeds > _TURNING * crawl, 0.0, self._unmoved_for + elapsed * (least > 2 * _TURNING * crawl)
+        )
         other_follows = (speeds > np.maximum(0.75 * least, crawl / 2))[::-1]
         if (other_follows & (least > 3 * crawl) & (speeds < _FALTERING * least)).any():
             self._faltered = now

@@ -44,6 +44,7 @@ class JobClient:
         self._server: JobStatus | None = None  # as last heard
         self.recent: deque[str] = deque(maxlen=8)  # ids of its own, whose answers may still be on their way
         self._own_cancels = 0  # that the server has yet to count
+        self._resuming = False  # it has ended a pause, and the server has yet to say so
         self._request: Any = None  # a plan, a goal or a command
         self._answered, self._sent_at, self._stamp = True, -math.inf, 0
         resolved = node.resolve_topic_name(topic)
@@ -95,6 +96,7 @@ class JobClient:
     def command(self, name: str) -> None:
         """`cancel`, `pause` or `resume`, or something for the running job to do."""
         self._own_cancels += name == "cancel" and self._server is not None
+        self._resuming = self.paused and name != "pause" and (self._resuming or name in ("resume", "cancel"))
         self._commands.publish(to_json(command=name, id=self.id))
 
     def withdraw(self) -> None:
@@ -132,7 +134,8 @@ class JobClient:
         cancels = status.cancels - before.cancels
         own = min(self._own_cancels, cancels) if cancels >= 0 else self._own_cancels
         self._own_cancels -= own
-        if before.paused and before.id and not (status.id or status.paused):
+        resuming, self._resuming = self._resuming, self._resuming and status.paused
+        if before.paused and before.id and not (status.id or status.paused or resuming):
             self._server = before  # it has restarted, and must not drive off with the next job
             self.command("pause")
         elif cancels > own:
