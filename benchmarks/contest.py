@@ -51,7 +51,7 @@ COMMANDS = {
 FIRST = {"plain": 40000, "faults": 41000, "barn": 0}
 TRACK_STEPS, STEP = 5, 0.05  # steps between the poses that are kept, and s
 NEAR_MISS = 0.5  # m; a success within this, but outside the referee's tolerance
-NAV2_BARN_SPEED = 1.0  # m/s; the Jackal's 2 m/s is too fast for it there
+NAV2_BARN_SPEED = 1.0  # m/s; at the Jackal's 2 m/s it ends fewer goals well
 BARN_FLOOR = [[-6.0, -1.0], [1.5, -1.0], [1.5, 15.0], [-6.0, 15.0]]
 
 
