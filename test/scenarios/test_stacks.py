@@ -139,7 +139,10 @@ def test_a_real_neato_is_fenced_mapped_and_localized_in_a_namespace(data, tmp_pa
         bag.play(lambda scan: answer(poses, scan), lambda scan: correction(links, scan, 1.0))
     expected = [(by_slam[seconds(scan)] @ bag.odometry(scan)).position for scan in bag.scans]
     found = [convert.from_pose(answer(poses, scan).pose.pose).position for scan in bag.scans]
-    assert np.hypot(*np.subtract(found, expected).T).max() < 0.15
+    # Once the lidar drops out while the wheels slip. Beside that blank scan, SLAM is no reference either.
+    blank = [not len(convert.from_scan(scan).beams().points) for scan in bag.scans]
+    compared = np.convolve(blank, np.ones(3), "same") == 0
+    assert compared.mean() > 0.9 and np.hypot(*np.subtract(found, expected).T)[compared].max() < 0.15
 
 
 def test_two_robots_side_by_side_drive_as_each_does_alone(scenario, tmp_path):
