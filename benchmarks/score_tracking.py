@@ -39,7 +39,6 @@ def scans(world_name: str, seed: int):
         for _, scan, stamp in readings:
             lidar.freshness.arrived(stamp, now)
             beams = lidar.correct(scan, odometry, now).beams(robot.footprint.inscribed_radius)
-            lidar.estimator.learn(odometry)
             yield simulation, beams, stamp, odometry.pose(stamp), truth.pose(stamp)
 
 

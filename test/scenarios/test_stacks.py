@@ -53,7 +53,8 @@ class NeatoBag:
     def play(self, *answers):
         """Each of the answers is called with a scan, and says whether that has been dealt with."""
         for scan in self.scans:
-            near = TFMessage(transforms=[x for x in self._links if abs(seconds(x) - seconds(scan)) < 1.0])
+            # So far ahead that it does not matter whether the next scan overtakes its own transforms.
+            near = TFMessage(transforms=[x for x in self._links if -1 < seconds(x) - seconds(scan) < 2])
             self._outsider.until(
                 lambda scan=scan: all(answered(scan) for answered in answers),
                 lambda scan=scan, near=near: (self._tf.publish(near), self._scan.publish(scan)),

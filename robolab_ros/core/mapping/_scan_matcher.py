@@ -19,6 +19,7 @@ SPACING = 0.07  # m between the surface points that are kept
 _LOCAL_MAP_KEYFRAMES = 40
 _MIN_POINTS = 8
 _POOR_FIT = 0.8  # a scan that fits worse than this share of the usual may have been put in the wrong place
+_FAILED_FIT = 0.6  # and one that fits worse than this surely has
 _FAST_TURN = 0.1  # rad between scans, from which a spinning lidar's sweep may be bent
 _MISMATCH_COVARIANCE = np.diag([0.15, 0.15, 0.07]) ** 2  # m and rad; lets a loop mend a step that went wrong
 _LOST_COVARIANCE = np.diag([1.5, 1.5, 0.5]) ** 2  # of a jump of the odometry that no match has bridged
@@ -26,7 +27,7 @@ _NO_ODOMETRY = 5.0  # times the odometry's error, when the last step stands in f
 _OVERRULE = 1.25  # times as many points must fit elsewhere before the odometry is overruled
 _NOISE_INFORMATION = 20.0  # 1/m^2; a single point that faces along a corridor gives 20 times this
 _JUMP_SEARCH = 2.0  # m round the last pose in which the robot is sought after a jump
-_SEARCH_REACH, _SEARCH_TURN = (0.3, 1.3), (0.4, 0.75)  # m and rad sought after a poor fit: least and most
+_SEARCH_REACH, _SEARCH_TURN = (0.3, 1.3), (0.5, 0.75)  # m and rad sought after a poor fit: least and most
 _SEARCH_STEPS = 2  # times the step, by which that reach grows
 _GUESSES, _JUMP_GUESSES = 3, 2  # from a search: after a poor fit; for each quarter turn after a jump
 _BRIDGED = 0.5  # share of the usual fit from which a scan has found its place
@@ -137,6 +138,8 @@ class ScanMatcher:
         # A match must win by all points, and again by the walls: a crowd fits anywhere by chance.
         votes = np.array([np.ones(len(points)), np.where(points[:, FLAT] > 0, 1.0, POST_WEIGHT)])
         needed = factor * (votes @ best.matched) + _MIN_POINTS
+        if best.matched.mean() < _FAILED_FIT * self.fit:  # a sparse scan cannot pay both margins
+            needed = np.maximum(needed - _MIN_POINTS, votes @ best.matched + _MIN_POINTS)
         for guess in guesses:
             other = point_to_line_icp(points, self._surface, guess, prior / _WEAK_PRIOR)
             # A match that slides out of reach has found the next corridor, not this one.

@@ -39,10 +39,9 @@ class SweepOptions(Parameters):
 
 
 class LidarTiming:
-    """After each `correct`, call `estimator.learn` when there is time.
+    """`correct` learns from a scan before it deskews it, so the result does not depend on the machine's load.
 
-    Until the timing has settled, `correct` learns from a scan before it deskews it. One that `defers`
-    leaves all learning for later, so as to hold no command up, and needs `remember` before `learn`.
+    One that `defers` holds no command up: call `remember`, and then `estimator.learn` when there is time.
     """
 
     def __init__(self, defers: bool = False) -> None:
@@ -77,8 +76,7 @@ class LidarTiming:
                 self._unremembered = scan
             if not self._defers:
                 self.remember(odometry)
-                if not self.estimator.settled:
-                    self.estimator.learn(odometry)
+                self.estimator.learn(odometry)
             self.sweep = self.estimator.timing(scan, period)
         elif deskew == "given" and not isinstance(options, str):
             self.sweep = SweepTiming(options.sweep_time, options.clock_offset + abs(options.sweep_time) / 2)

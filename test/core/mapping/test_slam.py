@@ -10,6 +10,7 @@ from robolab_ros.core.mapping.live import LiveMap
 from robolab_ros.core.mapping.occupancy import OccupancyMap
 from robolab_ros.core.mapping.slam import Slam, SlamParameters
 from robolab_ros.core.scan import Scan
+from robolab_ros.formats.recordings import open_recording
 from support import mapping as sim
 from support.mapping import NEATO, ROOM, ROOM_LAP, SICK, SPARSE, drive, run_slam, scan_of
 
@@ -40,6 +41,17 @@ def test_a_jolt_in_the_odometry_is_overruled(rng):
     jolt = run[30].odometry @ Pose(0.4, 0.3, 0.4) @ run[30].odometry.inverse()
     run[30:] = [moment._replace(odometry=jolt @ moment.odometry) for moment in run[30:]]
     assert worst_error(run, run_slam(run)) < 0.06
+
+
+def test_a_real_neato_that_is_knocked_round_keeps_its_heading_whatever_the_noise(data):
+    """In two scans of some 50 returns, it turns by 0.9 rad that its wheels do not count."""
+    readings = list(open_recording(data / "bags" / "ros2_neato_test-bag"))[:130]
+    for seed in range(25):
+        rng, slam = np.random.default_rng(seed), Slam()
+        for scan, odometry in readings:
+            noisy = dataclasses.replace(scan, ranges=scan.ranges + rng.normal(0, 0.004, len(scan.ranges)))
+            place = slam.add(noisy.beams(0.17), odometry, scan.stamp)
+        assert place.tracked.yaw == pytest.approx(0.63, abs=0.15)
 
 
 def test_a_bare_corridor_keeps_its_length(rng):
