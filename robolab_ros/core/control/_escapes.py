@@ -2,6 +2,11 @@
 
 import math
 
+import numpy as np
+
+from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control._elastic_band import around, gaps
+from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._scan_checks import Slip
 from robolab_ros.core.control.controller import ControlInput
@@ -11,8 +16,8 @@ from robolab_ros.core.jobs import ARRIVED, Cause, Outcome
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 
 STUCK = Outcome(Cause.STUCK, "it is stuck on something that its sensors do not show, and its wheels spin")
-_MOST_SLIPS = 6  # on the way to one place
-_BACK_OUT, _TURN_BACK = 0.25, 0.3  # m, rad
+_MOST_SLIPS = 9  # on the way to one place
+_BACK_OUT, _TURN_BACK = 0.25, 0.15  # m, rad
 _GENTLY = Velocity(0.15, 0.6)
 _LONGEST = 8.0  # s that either may take
 _BETWEEN_TURNS = 4.0, 20.0  # s; at first, and at most
@@ -32,7 +37,18 @@ class Escapes:
             return None
         self._slips += 1
         self.running = _BackOut(slip, self._obstacles)
-        return STUCK if backing or job.destination is None or self._slips > _MOST_SLIPS else None
+        return STUCK if job.destination is None or self._slips > _MOST_SLIPS else None
+
+    def is_stuck_for_good(self, job: FollowPath, blocked_at: Floats, state: ControlInput) -> bool:
+        """Whether the marks alone bar the only way, even at their narrowest. Waiting would not help then."""
+        slips, settings = self._obstacles.slips, state.settings
+        if not len(around(slips.points, blocked_at, 4 * settings.robot_radius)):
+            return False
+        slips.narrow(self._obstacles.remembered)
+        points = self._obstacles.points(state.pose, settings)[0]
+        if job.planner.has_reopened(state.pose, points, settings):
+            return False
+        return job.planner.has_reopened(state.pose, points[gaps(points, slips.points) > 0], settings)
 
     def on_blindness(self, waiting: Outcome, time: float) -> None:
         """A blind sector holds the robot up. It may only face something dark, which a turn shows."""
@@ -69,16 +85,28 @@ class _ShortMove(Job):
 
 
 class _BackOut(_ShortMove):
-    """Stop, mark the place, and go back the way it came."""
+    """Stop, mark the place, undo the motion that was held up, which frees any convex body, and reverse."""
 
     def __init__(self, slip: Slip, obstacles: Obstacles) -> None:
-        backward = Velocity(-_GENTLY.forward * slip.direction.forward, -_GENTLY.turn * slip.direction.turn)
-        super().__init__(backward, STUCK._replace(reason=f"{STUCK.reason}; backing out"), _TURN_BACK)
+        forward, turn = slip.direction
+        undoing = slip.direction.scaled(
+            -1 / max(abs(forward) / _GENTLY.forward, abs(turn) / _GENTLY.turn, 1e-9)
+        )
+        super().__init__(undoing, STUCK._replace(reason=f"{STUCK.reason}; backing out"), math.inf)
         self._slip, self._obstacles = slip, obstacles
 
+    def steer(self, state: ControlInput) -> Velocity:
+        if self._start and abs(self._start.to(state.pose).yaw) >= _TURN_BACK:
+            self._velocity = Velocity(
+                _GENTLY.forward * (1 if self._slip.direction.forward < -0.5 else -1), 0.0
+            )
+        return super().steer(state)
+
     def is_futile(self, slip: Slip) -> bool:
-        return slip.direction == self._slip.direction.scaled(-1)
+        """Whether the wheels spin in this move too, and not still in the one before."""
+        forward, turn = np.multiply(slip.direction, self._velocity)
+        return self._start is not None and (forward if abs(slip.direction.forward) > 0.5 else turn) > 0
 
     def _begin(self, state: ControlInput) -> None:
         super()._begin(state)
-        self._obstacles.mark_slip(self._slip, state.pose, state.settings)
+        self._obstacles.slips.add(self._slip, state.pose, state.settings.body)

@@ -81,6 +81,7 @@ class FollowPath(ReachGoal):
             self._obstacles.mark_too_narrow(self.route, state.pose, state.settings)
         elif self._clearings < _MOST_CLEARINGS:  # the odometry has drifted, or a door has opened
             self._clearings += 1
+            self._obstacles.slips.narrow(self._obstacles.remembered)
             self._obstacles.forget_old(4 * state.settings.robot_radius)
 
     def plan_ahead(self, state: ControlInput, period: float) -> None:
@@ -95,7 +96,7 @@ class FollowPath(ReachGoal):
         if self.planner.blocked_at is None:
             return NO_POINTS
         known = self._obstacles
-        points = np.concatenate([known.remembered, known.slip_marks, known.bodies, known.too_narrow])
+        points = np.concatenate([known.remembered, known.slips.points, known.bodies, known.too_narrow])
         return around(points, self.planner.blocked_at, _BLOCKAGE_REACH * state.settings.robot_radius)
 
     def field(self, state: ControlInput) -> Grid | None:
@@ -108,6 +109,11 @@ class FollowPath(ReachGoal):
     def approach(self, state: ControlInput) -> Velocity:
         pose, settings, (planner, reverse) = state.pose, state.settings, self._runs[0]
         local = planner.local_plan(pose, state.obstacles, state.elapsed, settings)
+        if len(self._obstacles.slips.extents) and (local is None or planner.blocked_at is not None):
+            self._obstacles.slips.drop_extents()
+            planner.drop_detour()
+            planner.blocked_at = None
+            return STOP
         if local is None:
             self._no_route = planner.failure
             self._tight.abandon()

@@ -10,8 +10,9 @@ from robolab_ros.core.control._elastic_band import around, gaps
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._memory import ObstacleMemory
 from robolab_ros.core.control._movers import Movers
-from robolab_ros.core.control._scan_checks import ScanChecks, Slip
-from robolab_ros.core.control._seen_space import SeenSpace, entered_points
+from robolab_ros.core.control._scan_checks import ScanChecks
+from robolab_ros.core.control._seen_space import SeenSpace
+from robolab_ros.core.control._slip_marks import MEMORY, SlipMarks
 from robolab_ros.core.control._static_layer import StaticLayer
 from robolab_ros.core.control._swept_body import body_gaps
 from robolab_ros.core.control.parameters import DriverParameters
@@ -23,8 +24,6 @@ from robolab_ros.core.perception.standing_people import StandingPeople
 from robolab_ros.core.perception.voxel_memory import VoxelMemory
 
 _AHEAD = math.cos(0.5)  # a sensor with a beam within this of straight ahead looks where the robot drives
-_BUMP_MEMORY = 120.0  # s; nothing else can tell that what a bumper or the wheels found has gone
-_SLIP_MARK_GAP = 0.03  # m from the body to the marks of what it was caught on
 _LEAST_BEAMS = 150  # of a lidar; a ring of range sensors is too coarse to show slip, or to match a map
 _VOXEL = 0.5  # cells
 _RING = np.exp(1j * np.linspace(0, math.tau, 48, endpoint=False))[:, None].view(float)
@@ -40,12 +39,12 @@ class Obstacles:
     def __init__(self) -> None:
         self.fencing, self.seen, self.movers = Fencing(Fences()), SeenSpace(), Movers()
         self.map, self.checks = StaticLayer(), ScanChecks()
-        self.slip_marks, self._slipped = _NONE, -math.inf  # what the wheels have spun on, and when last (s)
+        self.slips = SlipMarks()
         self.bodies, self.standing = _NONE, StandingPeople()  # the outlines of those who may stand there
         self.too_narrow = _NONE  # gaps that looked wide enough and were not
         self._rims = _NONE  # a margin round what only a camera has seen
-        self._parts: tuple[Floats, ...] = (_NONE,) * 7  # those of the last `points`
-        self._everything: Floats = _NONE
+        self._parts: tuple[Floats, ...] = (_NONE,) * 8  # those of the last `points`
+        self._everything = self._solid = _NONE
         self._memories: dict[str, ObstacleMemory | VoxelMemory] = {}
         self._bumped: dict[str, float] = {}  # when each bumper was last pressed
         self._newest: dict[str, Observation] = {}
@@ -69,6 +68,7 @@ class Obstacles:
         if drift := self.map.drift(pose):
             for memory in self._memories.values():
                 memory.move(drift)
+        self.slips.update(observation.stamp, self.map.frame)
         self.fencing.widen(self.map.wanted_margin, pose, settings)
         moving = self.movers.observe(observation, settings.avoid_people)
         for trail, radius in self.movers.new_trails():
@@ -99,12 +99,13 @@ class Obstacles:
         """
         fencing, remembered, body = self.fencing, self.remembered, settings.body
         fences = (fencing.wall_points if fencing.trespassing(pose) else fencing.points)(pose, settings)
-        parts = remembered, self.slip_marks, self.map.points, self.bodies, self._rims, fences, self.too_narrow
+        known, unseen = (remembered, self.slips.points), (self.map.points, self.bodies, self._rims)
+        parts = *known, *unseen, fences, self.too_narrow, self.slips.extents
         if not all(map(operator.is_, parts, self._parts)):  # most commands come between two scans
-            assumed = _outside(np.concatenate(parts[2:5]), pose, settings)
-            self._parts, self._everything = parts, np.concatenate([*parts[:2], assumed, *parts[5:]])
-        everything = self._everything
-        solid = everything[: len(everything) - len(self.too_narrow)]
+            self._solid = np.concatenate([*known, _outside(np.concatenate(unseen), pose, settings), fences])
+            avoided = self.too_narrow, _outside(self.slips.extents, pose, settings)
+            self._parts, self._everything = parts, np.concatenate([self._solid, *avoided])
+        everything, solid = self._everything, self._solid
         if (
             len(fences)
             and not body.is_disc
@@ -118,14 +119,6 @@ class Obstacles:
         beyond = [point for point in route if pose.distance_to(point) > settings.min_clearance]
         self.too_narrow = np.vstack([self.too_narrow, *beyond[:1]])
 
-    def mark_slip(self, slip: Slip, pose: Pose, settings: DriverParameters) -> None:
-        """Mark the side that led. The odometry has run on meanwhile, and takes the earlier marks along."""
-        body, (forward, turn) = settings.body, slip.direction.scaled(_SLIP_MARK_GAP)
-        led = entered_points(body, forward, turn / settings.robot_radius)
-        led = pose.apply(led[body.distance(led) > 0.6 * _SLIP_MARK_GAP])
-        self.slip_marks = np.vstack([self.slip_marks + pose.position - slip.since.position, led])
-        self._slipped = max(seen.stamp for seen in self._newest.values())
-
     def clear_marks(self) -> None:
         self.too_narrow = _NONE
 
@@ -138,7 +131,7 @@ class Obstacles:
     def forget(self) -> None:
         self.clear_marks()
         self._memories, self._newest, self.seen, self.movers = {}, {}, SeenSpace(), Movers()
-        self.slip_marks, self._rims, self.checks = _NONE, _NONE, ScanChecks()
+        self.slips, self._rims, self.checks = SlipMarks(), _NONE, ScanChecks()
         self.bodies, self.standing = _NONE, StandingPeople()
         self.map.forget()
 
@@ -146,7 +139,7 @@ class Obstacles:
         """Forget all but what each sensor sees now: in a region, or else everywhere."""
         self.clear_marks()
         self._rims = _NONE
-        self.slip_marks = self.slip_marks[~region(self.slip_marks)] if region else _NONE
+        self.slips.clear(region)
         for memory in self._memories.values():
             memory.keep(~region(memory.points) if region else np.zeros(len(memory.points), bool))
         for observation in self._newest.values():
@@ -185,12 +178,10 @@ class Obstacles:
         self._rims = (near[:, None] + settings.cell_size * _RING[::12]).reshape(-1, 2)
 
     def _forget_old_bumps(self, observation: Observation) -> None:
-        if len(self.slip_marks) and observation.stamp - self._slipped > _BUMP_MEMORY:
-            self.slip_marks = _NONE
         if observation.kind == "bumper":
             self._bumped[observation.source] = observation.stamp
         for source, stamp in list(self._bumped.items()):
-            if observation.stamp - stamp > _BUMP_MEMORY:
+            if observation.stamp - stamp > MEMORY:
                 del self._bumped[source]
                 self._memories.pop(source, None)
 

@@ -24,7 +24,7 @@ _SCAN_PERIOD = 0.2  # s; the longest, as long as only one scan has come
 
 class Slip(NamedTuple):
     since: Pose  # the odometry when the robot was already caught
-    direction: Velocity  # in which the wheels have spun: 1 or -1 for one part, and 0 for the other
+    direction: Velocity  # in which the wheels have spun, scaled to a metre of the body's rim
 
 
 class ScanChecks:
@@ -56,9 +56,9 @@ class ScanChecks:
         if (blind := self._blind[source].observe(scan, walls)).any():
             scan = replace(scan, beams=scan.beams.without(blind))
         if claimed := self._slips[source].observe(scan.beams, pose, walls):
-            turned = abs(claimed.yaw) * settings.robot_radius > 2 * abs(claimed.x)
-            direction = (0.0, math.copysign(1, claimed.yaw)) if turned else (math.copysign(1, claimed.x), 0.0)
-            self.slip = Slip(pose @ claimed.inverse(), Velocity(*direction))
+            turn = 0.0 if settings.body.is_disc else claimed.yaw  # nothing keeps a round body from turning
+            length = max(abs(claimed.x) + abs(turn) * settings.robot_radius, 1e-9)
+            self.slip = Slip(pose @ claimed.inverse(), Velocity(claimed.x / length, turn / length))
         before = self._periods.get(source, (-math.inf, 0.0))[0]
         self._periods[source] = scan.stamp, min(abs(scan.stamp - before), _SCAN_PERIOD)
         if settings.hidden_walker_speed and settings.max_speed > CRAWL:

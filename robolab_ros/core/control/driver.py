@@ -13,7 +13,6 @@ from robolab_ros.core.control._await_passage import AwaitPassage
 from robolab_ros.core.control._crowd import speed_limit_among
 from robolab_ros.core.control._descend_field import DescendField
 from robolab_ros.core.control._drive_on_heading import DriveOnHeading
-from robolab_ros.core.control._elastic_band import around
 from robolab_ros.core.control._escapes import STUCK, Escapes
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._follow_path import FollowPath
@@ -126,11 +125,12 @@ class Driver:
 
     def await_passage(self) -> None:
         """There is no other way: wait well clear of what blocks the plan, and go on when it has gone."""
-        job, caught_on = self._running, self._obstacles.slip_marks
-        if job and len(around(caught_on, self._state.pose.position, 4 * self.settings.robot_radius)):
-            self.finish(STUCK)  # that will not go away by itself
-        elif isinstance(job, FollowPath) and job.planner.blocked_at is not None:
-            self.job = AwaitPassage(job, job.planner.blocked_at, self._obstacles)
+        job = self._running
+        if isinstance(job, FollowPath) and (place := job.planner.blocked_at) is not None:
+            if self._escapes.is_stuck_for_good(job, place, self._state):
+                self.finish(STUCK)
+            else:
+                self.job = AwaitPassage(job, place, self._obstacles)
         elif job and not isinstance(job, AwaitPassage):
             self.finish(Outcome(Cause.BLOCKED, "the planner knows no way on"))
 

@@ -11,7 +11,7 @@ from robolab_ros.core.perception.beam_lookup import beams_before
 from robolab_ros.core.perception.mapped_obstacles import far_from
 from robolab_ros.core.scan import Beams
 
-_BASELINE = 0.15, 0.3  # m or rad by the odometry between the scans that are compared
+_BASELINES = (0.15, 0.3), (0.45, 0.9)  # m or rad between two scans; a door in a corridor needs the longer
 _SAME_SURFACE = 0.04, 0.01  # m, and share of the range
 _LARGEST_STEP = 0.3  # m between two beams on one surface
 _LEAST_SHARE, _LEAST_RETURNS = 0.12, 10  # that must speak for standing; someone who keeps pace gives fewer
@@ -26,36 +26,43 @@ class SlipDetector:
     """For one lidar. Along a bare corridor both stories fit the scans, and it says nothing."""
 
     def __init__(self) -> None:
-        self._earlier: tuple[Pose, Beams] | None = None
+        self._earlier: dict[tuple[float, float], tuple[Pose, Beams]] = {}  # by baseline
 
     def observe(self, beams: Beams, odometry: Pose, walls: Floats = _NO_WALLS) -> Pose | None:
         """The motion that the wheels have claimed since an earlier scan, if it did not happen.
 
         `walls` (n, 2) are the map's, in odom.
         """
-        pose, earlier = self._earlier = self._earlier or (odometry, beams)
-        claimed = pose.to(odometry)
-        driven = math.hypot(claimed.x, claimed.y) >= _BASELINE[0]
-        if not driven and abs(claimed.yaw) < _BASELINE[1]:
-            return None
-        self._earlier, points = (odometry, beams), beams.points
-        if min(len(points), int(earlier.hit.sum())) < _LEAST_RETURNS:
-            return None
-        surfaces = earlier.directions[earlier.hit], earlier.ranges[earlier.hit]
-        # Where beams graze a wall, returns lie far apart and a slight error of heading shifts them along it.
-        least, moved = max(_LEAST_RETURNS, _LEAST_SHARE * len(points)), np.zeros(len(points), bool)
-        for error in _HEADING_ERRORS:
-            moved |= _on_surfaces(
-                (claimed @ Pose(yaw=error)).apply(points) - earlier.origin, *surfaces, math.inf
-            )
-            if np.count_nonzero(~moved) < least:
-                return None
-        for motion in (Pose(), Pose(yaw=claimed.yaw))[: 1 + driven]:  # a round body that is caught can turn
-            stood = _on_surfaces(motion.apply(points) - earlier.origin, *surfaces, _LARGEST_STEP)
-            odds = _ODDS * int(np.count_nonzero(moved & ~stood))
-            if np.count_nonzero(stood & ~moved) >= max(least, odds) and stood.mean() > 0.5:
-                return None if _is_the_floor(odometry.apply(points[stood & ~moved]), walls) else claimed
+        for baseline in _BASELINES:
+            pose, earlier = self._earlier.setdefault(baseline, (odometry, beams))
+            claimed = pose.to(odometry)
+            driven = math.hypot(claimed.x, claimed.y) >= baseline[0]
+            if driven or abs(claimed.yaw) >= baseline[1]:
+                self._earlier[baseline] = odometry, beams
+                still = _standing_returns(earlier, beams.points, claimed, driven)
+                if len(still) and not _is_the_floor(odometry.apply(still), walls):
+                    self._earlier.clear()
+                    return claimed
         return None
+
+
+def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: bool) -> Floats:
+    """The points that fit the earlier scan only if the robot has stood; none unless they settle that."""
+    if min(len(points), int(earlier.hit.sum())) < _LEAST_RETURNS:
+        return points[:0]
+    surfaces = earlier.directions[earlier.hit], earlier.ranges[earlier.hit]
+    # Where beams graze a wall, returns lie far apart and a slight error of heading shifts them along it.
+    least, moved = max(_LEAST_RETURNS, _LEAST_SHARE * len(points)), np.zeros(len(points), bool)
+    for error in _HEADING_ERRORS:
+        moved |= _on_surfaces((claimed @ Pose(yaw=error)).apply(points) - earlier.origin, *surfaces, math.inf)
+        if np.count_nonzero(~moved) < least:
+            return points[:0]
+    for motion in (Pose(), Pose(yaw=claimed.yaw))[: 1 + driven]:  # a round body that is caught can turn
+        stood = _on_surfaces(motion.apply(points) - earlier.origin, *surfaces, _LARGEST_STEP)
+        odds = _ODDS * int(np.count_nonzero(moved & ~stood))
+        if np.count_nonzero(stood & ~moved) >= max(least, odds) and stood.mean() > 0.5:
+            return points[stood & ~moved]
+    return points[:0]
 
 
 def _is_the_floor(points: Floats, walls: Floats) -> bool:
