@@ -39,7 +39,7 @@ class DriverJobs(ManagedNode):
         self.driver, self.tf = Driver(self.settings), TfListener(self)
         self.job_frame = ""
         self.deviation = 0.0  # m; of the position on the map, in the direction in which it is least sure
-        self.jobs = JobServer(self, self)
+        self.jobs = JobServer(self, self, tf=self.tf)
         self.jobs.serve("plan")
         self._locked, self._docking = False, DriverDocking(self)
         self._errors = self.publisher(String, "goal_error")

@@ -36,7 +36,7 @@ class PlannerNode(PathSearch):
         super().__init__(**options)
         self._early_goal: PoseStamped | None = None
         self._controller_paused = self._mirroring = False
-        self.goals = JobServer(self, self, front=self.status_topic != "goal_status")
+        self.goals = JobServer(self, self, front=self.status_topic != "goal_status", tf=self.tf)
         self.goals.serve("goal_pose")
         self.controller = JobClient(
             self,

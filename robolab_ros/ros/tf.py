@@ -107,6 +107,12 @@ class TfListener:
         self._queues.append(queue)
         return queue.put
 
+    def discard(self, what: str) -> None:
+        """Drop the messages that wait in the filters of that name."""
+        for queue in self._queues:
+            if queue.what == what:
+                queue.clear()
+
     def _on_static(self, message: Any) -> None:
         for parent, child, transform, _ in _checked_links(message):
             self._tree.add(parent, child, transform, None)
@@ -166,7 +172,7 @@ class TfPublisher:
 
 class _Queue:
     def __init__(self, node: BaseNode, what: str, callback: Callable[[Any], object]) -> None:
-        self._node, self._what, self._callback = node, what, callback
+        self._node, self.what, self._callback = node, what, callback
         self._waiting: deque[Any] = deque(maxlen=_QUEUE_LENGTH)
         self._stuck = False  # nothing has gone through since the last report
         self._cause = ""
@@ -184,7 +190,7 @@ class _Queue:
         """Oldest first. Once one has gone through, those before it are dropped."""
         for message in tuple(self._waiting):
             try:
-                self._node.guarded(self._what, self._callback, message)
+                self._node.guarded(self.what, self._callback, message)
             except TransformMissing as missing:
                 self._cause = str(missing)
                 continue
@@ -193,9 +199,9 @@ class _Queue:
             self._stuck = False
 
     def _report(self) -> None:
-        key = f"{self._what} transform"
+        key = f"{self.what} transform"
         if self._waiting and self._stuck:
-            self._node.health.problem(key, f"{self._what} is waiting for a transform: {self._cause}")
+            self._node.health.problem(key, f"{self.what} is waiting for a transform: {self._cause}")
         else:
             self._node.health.clear(key)
         self._stuck = bool(self._waiting)

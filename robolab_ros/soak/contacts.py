@@ -85,7 +85,7 @@ class ContactWatch:
                     return f"a {thing.surface} object", ""
                 self.caught_at = self._simulation.time
                 return f"a {thing.surface} object", "neither its sensors nor its map could show it"
-        for door in stage.world.doors:
+        for door in self._simulation.world.doors:
             if door in self._appeared and self._body.gap(pose, shapely.LineString(door.ends)) <= near:
                 return "a door", "it shut too late" * self._too_late(self._appeared[door])
         return "a wall", ""

@@ -18,6 +18,7 @@ from robolab_ros.core.planning.planner import NoPath
 _ABORT_GRACE = 2.0  # s after the controller aborts in which a reported blockage still leads to a new plan
 _SAME_PLACE = 2.0  # m; waits this near to each other share one timeout
 _RETRY_PERIOD = 10.0  # s after which a blockage that no controller watches is tried again
+_STAY = 20.0  # s more after which it leaves one that is watched, to try an earlier one again
 _MOVED_BY_OTHERS = Cause.PAUSED, Cause.LOCKED, Cause.BASE_HELD  # the robot may be elsewhere afterwards
 
 
@@ -148,6 +149,11 @@ class Replanner:
         elif self.goal.path is None and self.blockages and now > self._retry_at:
             self.blockages.clear()
             self._outdated, self._retry_at = True, math.inf
+        elif self.goal.waiting and self.blockages and now > self._retry_at + _STAY:
+            # The controller watches this place alone, and a way that was blocked earlier may be open by now.
+            others, self._retry_at = self.blockages.forget_others(), math.inf
+            self.goal.waits += [(Pose(x, y), self.goal.expires) for x, y in others[::10].tolist()]
+            self._outdated |= len(others) > 0
         return self.goal is None
 
     @property

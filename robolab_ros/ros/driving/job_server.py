@@ -16,6 +16,7 @@ from robolab_ros.ros.base.health import ERROR
 from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.driving.job_messages import JobStatus, from_json
 from robolab_ros.ros.qos import LATCHED
+from robolab_ros.ros.tf import TfListener
 
 
 class Worker(Protocol):
@@ -38,8 +39,11 @@ class Worker(Protocol):
 class JobServer:
     """The robot's `front` server also has `goal_status` and the services cancel, pause and resume."""
 
-    def __init__(self, node: BaseNode, worker: Worker, *, front: bool = True) -> None:
-        self.status = JobStatus()
+    def __init__(
+        self, node: BaseNode, worker: Worker, *, front: bool = True, tf: TfListener | None = None
+    ) -> None:
+        """A cancel also drops the jobs that still wait in `tf` for a transform."""
+        self.status, self._tf = JobStatus(), tf
         self.listeners: list[Callable[[JobStatus], None]] = []  # told of each change
         self._node, self._worker = node, worker
         self._publishers: dict[str, tuple[Any, bool]] = {}
@@ -82,6 +86,9 @@ class JobServer:
         if pass_on and not self.status.running:
             pending |= self._worker.cancel_others()
         self.status = replace(self.status, cancels=self.status.cancels + 1)
+        if self._tf:
+            for topic in self._publishers:
+                self._tf.discard(topic)
         self._worker.stop_job(CANCELLED)
         if self.status.outcome == WITHDRAWN:
             self._conclude(CANCELLED)
