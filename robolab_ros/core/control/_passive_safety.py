@@ -14,37 +14,7 @@ _STEPS = 8  # to the standstill
 _MARGIN = 0.18  # m by which a track may be off
 _SWERVE = 0.25, 0.25  # m/s by which that grows, and the share of their speed that adds to it
 _FORESIGHT, _LEAVING = 3.0, 0.2  # s; and the share of those margins that it keeps to leave someone's way
-_INSTANT = 0.02  # s
-_CLOSING = 0.035  # m/s
-_CUTTING_IN = 0.8  # rad by which someone who walks may get round toward its front before they meet
-WALKING = 1.4  # m/s at which anyone may come straight at the robot, whatever they did before
-
-
-def separation_share(
-    velocity: Velocity, people: Floats, pose: Pose, reaction: float, settings: DriverParameters
-) -> float:
-    """The share of a velocity that lets it stand before any of the people (n, 3: x, y, speed) can meet it.
-
-    This is speed and separation monitoring, for the part of the speed that closes in on each of them.
-    """
-    if not len(people):
-        return 1.0
-    places = pose.inverse().apply(people[:, :2])
-    if velocity.forward and (walkers := people[:, 2] > 0).any():
-        seen = (places[walkers, 0] + 1j * places[walkers, 1]) * velocity.forward
-        met = seen / velocity.forward * np.exp(-1j * np.clip(np.angle(seen), -_CUTTING_IN, _CUTTING_IN))
-        places, people = (
-            np.vstack([places, np.column_stack([met.real, met.imag])]),
-            np.vstack([people, people[walkers]]),
-        )
-    now, next_ = settings.body.distance(
-        [places, Pose().advance(*velocity.scaled(_INSTANT)).inverse().apply(places)]
-    )
-    speeds, braking = np.maximum(people[:, 2], WALKING), settings.max_acceleration
-    room = np.maximum(now - settings.person_radius - speeds * (reaction - _CLOSING / braking), 0.0)
-    head_start = braking * reaction + speeds
-    allowed = np.maximum(np.sqrt(head_start**2 + 2 * braking * room) - head_start, _CLOSING)
-    return float((allowed / np.maximum((now - next_) / _INSTANT, allowed)).min())
+CLOSING = 0.035  # m/s up to which a robot counts as standing
 
 
 def with_margins(
@@ -84,7 +54,7 @@ def could_run_into(
     centres = np.hypot(places[..., 0], places[..., 1])  # a track that is off may lie inside the body
     closing = np.maximum(before - after, centres[0] - centres[1]) * _STEPS / (reaction + braking)
     times = (reaction + braking) * np.arange(1, _STEPS + 1)[:, None] / _STEPS
-    return bool(((after < near[:, 5] * times) & (closing > _CLOSING)).any())
+    return bool(((after < near[:, 5] * times) & (closing > CLOSING)).any())
 
 
 @kernel

@@ -1,17 +1,13 @@
 """Obstacles that the map lacks, remembered for a while."""
 
-import math
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from robolab_ros.core.arrays import Floats, Region
 from robolab_ros.core.grid import OCCUPIED, Grid
 
 _MOST_REPORTS = 200
-_SAME_OBSTACLE = 0.1  # m between the nearest points of two reports
 
 
 class Blockages:
@@ -23,6 +19,11 @@ class Blockages:
     def __bool__(self) -> bool:
         return bool(self._reports)
 
+    @property
+    def places(self) -> Floats:
+        """The middle (n, 2) of each report."""
+        return np.reshape([points.mean(axis=0) for _, points in self._reports], (-1, 2))
+
     def add(self, points: Floats, now: float) -> None:
         self._reports = [*self._reports[1 - _MOST_REPORTS :], (now, points)]
 
@@ -30,16 +31,6 @@ class Blockages:
         """Everywhere, by default."""
         left = [(time, points[~region(points)]) for time, points in self._reports] if region else []
         self._reports = [(time, points) for time, points in left if len(points)]
-
-    def forget_others(self) -> Floats:
-        """Keep only the reports of the place that was reported last. Returns the points of the others."""
-        newest = KDTree(self._reports[-1][1])
-        apart = [
-            newest.query(points)[0].min(initial=math.inf) > _SAME_OBSTACLE for _, points in self._reports
-        ]
-        others = [points for _, points in compress(self._reports, apart)]
-        self._reports = list(compress(self._reports, np.logical_not(apart)))
-        return np.vstack([np.empty((0, 2)), *others])
 
     def drawn_on(self, grid: Grid, since: float) -> Grid:
         """The map with the cells under all points reported since then occupied."""

@@ -150,10 +150,11 @@ class Replanner:
             self.blockages.clear()
             self._outdated, self._retry_at = True, math.inf
         elif self.goal.waiting and self.blockages and now > self._retry_at + _STAY:
-            # The controller watches this place alone, and a way that was blocked earlier may be open by now.
-            others, self._retry_at = self.blockages.forget_others(), math.inf
-            self.goal.waits += [(Pose(x, y), self.goal.expires) for x, y in others[::10].tolist()]
-            self._outdated |= len(others) > 0
+            places, self._retry_at = self.blockages.places, math.inf
+            if math.hypot(*np.ptp(places, axis=0)) > _SAME_PLACE / 2:  # the controller watches only the last
+                self.goal.waits += [(Pose(x, y), self.goal.expires) for x, y in places.tolist()]
+                self.blockages.clear()
+                self.plan_again()
         return self.goal is None
 
     @property

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from robolab_ros.core.control._passive_safety import WALKING, separation_share
+from robolab_ros.core.control._separation import _WALKING, separation_share
 from robolab_ros.core.control.driver import Status
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
@@ -55,7 +55,7 @@ def test_it_has_all_but_stopped_when_someone_who_walks_straight_at_it_arrives(
     )
     times = np.arange(0, 5, 0.001)
     speeds = np.clip(speed - braking * (times - reaction), 0, speed)
-    gaps = distance - 0.17 - 0.3 - max(pace, WALKING) * times - 0.001 * np.cumsum(speeds)
+    gaps = distance - 0.17 - 0.3 - max(pace, _WALKING) * times - 0.001 * np.cumsum(speeds)
     assert speeds[np.argmax(gaps <= 0)] < 0.05
 
 
