@@ -182,10 +182,10 @@ class DriverNode(DriverJobs):
 
     def _place_map(self) -> None:
         frame = None
-        if self._map_frame and not self._lost_limit.is_lost(self.now()):
+        if self._map_frame:
             with suppress(TransformMissing):
                 frame = self.tf.pose(self.frames.odom_frame, self._map_frame)
-        self.driver.place_map(frame, self.deviation)
+        self.driver.place_map(frame, self.deviation, self._lost_limit.is_lost(self.now()))
 
     def _on_fences(self, message: MarkerArray) -> None:
         fences, frame = fences_from_markers(message)
@@ -235,8 +235,9 @@ class DriverNode(DriverJobs):
         self._report()
 
     def _report_blockage(self, job_frame: Pose) -> None:
-        """At once, and then each second."""
-        if not self._blockage_reported and len(blockage := self.driver.blockage()):
+        """At once, and then each second. A lost robot would report it in the wrong place."""
+        due = not (self._blockage_reported or self._lost_limit.is_lost(self.now()))
+        if due and len(blockage := self.driver.blockage()):
             self._blockage_reported, (x, y) = True, job_frame.inverse().apply(blockage).T
             self._blockages.publish(
                 convert.to_table({"x": x, "y": y, "z": 0 * x}, self.header(self.job_frame))

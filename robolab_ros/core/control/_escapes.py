@@ -20,6 +20,7 @@ _MOST_SLIPS = 9  # on the way to one place
 _BACK_OUT, _TURN_BACK = 0.25, 0.15  # m, rad
 _GENTLY = Velocity(0.15, 0.6)
 _LONGEST = 8.0  # s that either may take
+_SETTING_OFF, _STRAIGHT = 0.3, 0.08  # s, rad
 _BETWEEN_TURNS = 4.0, 20.0  # s; at first, and at most
 
 
@@ -56,7 +57,7 @@ class Escapes:
         if not (self.running or 0 <= time - self._turned < pause):
             self._turns += 1
             self._turned, turn = time, self._obstacles.checks.test_turn
-            self.running = _ShortMove(Velocity(0.0, math.copysign(_GENTLY.turn, turn)), waiting, abs(turn))
+            self.running = _TestTurn(Velocity(0.0, math.copysign(_GENTLY.turn, turn)), waiting, abs(turn))
 
 
 class _ShortMove(Job):
@@ -82,6 +83,25 @@ class _ShortMove(Job):
 
     def _begin(self, state: ControlInput) -> None:
         self._start = state.pose
+
+
+class _TestTurn(_ShortMove):
+    """If it is held up, it turns back and reverses: there may be room to turn where it has come from."""
+
+    _held_at: float | None = None  # s of its age
+
+    def steer(self, state: ControlInput) -> Velocity:
+        velocity = super().steer(state)
+        if self._held_at is None or self._start is None:
+            return velocity
+        turned = self._start.to(state.pose).yaw * math.copysign(1, velocity.turn)
+        return velocity.scaled(-1) if turned > _STRAIGHT else Velocity(-_GENTLY.forward, 0.0)
+
+    def on_obstruction(self, reason: str) -> None:
+        if self._held_at is None:
+            self._held_at = self._age
+        elif self._age > self._held_at + _SETTING_OFF:
+            super().on_obstruction(reason)
 
 
 class _BackOut(_ShortMove):

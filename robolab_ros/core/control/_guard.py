@@ -70,10 +70,10 @@ class CollisionGuard:
             settings,
             lateness=timing.lateness,
             padding=padding,
+            min_turn_rate=max(settings.min_speed_theta, base.min_turn_rate),
             may_enter=may_enter,
         )
-        if self._separation.must_brake(command, state):
-            command = settings.approach(state.velocity, STOP, state.elapsed)  # to steer is to brake less
+        command = self._separation.braked(command, state, base.lag)
         if wanted.forward < 0 and not settings.max_reverse_speed:
             self.obstruction = "max_reverse_speed is 0"
         held = not command.forward if wanted.forward else command == STOP != wanted

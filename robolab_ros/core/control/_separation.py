@@ -24,7 +24,7 @@ _STILL_ABOUT = 15.0  # s for which someone whom it has seen may have gone behind
 
 
 class SeparationMonitor:
-    """For each command call `limited`, and then `must_brake` with what has become of it."""
+    """For each command call `limited`, and then `braked` with what has become of it."""
 
     def __init__(self, obstacles: Obstacles) -> None:
         self._obstacles, self._someone_seen = obstacles, -math.inf
@@ -51,9 +51,14 @@ class SeparationMonitor:
             Velocity(share * wanted.forward, wanted.turn) if settings.body.is_disc else wanted.scaled(share)
         )
 
-    def must_brake(self, command: Velocity, state: ControlInput) -> bool:
+    def braked(self, command: Velocity, state: ControlInput, lag: float) -> Velocity:
+        """The command, or full braking if it is still too fast. To steer is to brake less."""
         coasts = abs(self._rolling.forward) > max(abs(command.forward), abs(state.velocity.forward))
-        return self._share(self._rolling if coasts else command, state) < _TOO_FAST
+        if self._share(self._rolling if coasts else command, state) >= _TOO_FAST:
+            return command
+        by_commands = state.settings.approach(state.velocity, STOP, state.elapsed)
+        by_wheels = state.settings.approach(self._rolling, STOP, state.elapsed + lag)
+        return min(by_commands, by_wheels, key=lambda velocity: abs(velocity.forward))
 
     def _share(self, velocity: Velocity, state: ControlInput) -> float:
         return separation_share(velocity, self._people, state.pose, self._reaction, state.settings)

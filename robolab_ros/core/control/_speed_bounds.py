@@ -12,7 +12,7 @@ _LONGEST_COAST = 1.5  # radii; a base that lags cuts each bend by a share of the
 
 def base_speed_limit(base: BaseState, settings: DriverParameters) -> float:
     coasting = _LONGEST_COAST * settings.robot_radius / base.lag if base.lag else math.inf
-    return min(coasting, _CAUTIOUS if base.fault or base.faltering else math.inf)
+    return min(coasting, _CAUTIOUS / 2 if base.faltering else _CAUTIOUS if base.fault else math.inf)
 
 
 def trying_the_wheel(wanted: Velocity, base: BaseState, settings: DriverParameters) -> Velocity:

@@ -2,25 +2,33 @@
 
 import math
 
+import numpy as np
+
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._seen_space import in_view
 from robolab_ros.core.control.job import NO_POINTS
 from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
-from robolab_ros.core.perception.mapped_obstacles import MappedObstacles
+from robolab_ros.core.perception.mapped_obstacles import MappedObstacles, far_from
 from robolab_ros.core.perception.observations import Observation
 
 _PERIOD = 0.25  # s between two updates
 _MARGINS = 0.03, 0.3  # m; the least and the most that are kept for the pose's uncertainty
+_ON_A_WALL = 0.15  # m
 _LARGEST_DRIFT = 0.1  # m or rad from scan to scan; more is the localizer changing its mind
 
 
 class StaticLayer:
-    """Points are in odom. While the robot is lost, only those stay that its lidar was looking through."""
+    """Points are in odom.
+
+    While the robot is lost, the localizer's best guess counts if the scan fits it. If not, only those points
+    stay that the lidar was looking through.
+    """
 
     def __init__(self) -> None:
         self.frame: Pose | None = None  # the map's pose in odom; None while the robot is lost
+        self.guess: Pose | None = None  # the same by a localizer that is lost
         self.deviation = 0.0  # m; of the robot's position on the map
         self.points: Floats = NO_POINTS
         self.walls: Floats = NO_POINTS  # all of the map's surfaces nearby, seen or not
@@ -56,17 +64,27 @@ class StaticLayer:
         """`seen` (n, 2) is all that the sensors have shown, this scan included."""
         last = self._last
         if self._mapped is None or not settings.obey_map:
-            self.forget()
-        elif self.frame is None and last:
-            visible = in_view(last.pose.inverse().apply(self.points), last.beams)
-            self.points, self.walls, self._last = self.points[visible], NO_POINTS, None
-        elif self.frame is not None and not 0 <= scan.stamp - (last.stamp if last else -math.inf) < _PERIOD:
-            self._last, self.walls = scan, self._mapped.walls(self.frame, scan.pose, settings.window)
-            edges, outward = self._mapped.unseen(
-                self.frame, scan.pose, settings.window, seen, self.wanted_margin
-            )
-            if self.wanted_margin > self._margin:  # a margin that grew over the robot would trap it
+            return self.forget()
+        if last and 0 <= scan.stamp - last.stamp < _PERIOD and (self.frame or not len(self.walls)):
+            return None
+        frame = self.frame or self.guess
+        walls = self._mapped.walls(frame, scan.pose, settings.window) if frame else NO_POINTS
+        self.walls = walls if self.frame else NO_POINTS
+        if frame and (self.frame or _fits(scan, walls, settings.window)):
+            self._last, wanted = scan, self.wanted_margin if self.frame else _MARGINS[0]
+            edges, outward = self._mapped.unseen(frame, scan.pose, settings.window, seen, wanted)
+            if wanted > self._margin:  # a margin that grew over the robot would trap it
                 gap = settings.body.distance(scan.pose.inverse().apply(edges)).min(initial=math.inf)
                 self._margin = max(self._margin, float(gap) - 2 * settings.safety_margin)
-            self._margin = min(self._margin, self.wanted_margin)
+            self._margin = min(self._margin, wanted)
             self.points = edges + self._margin * outward
+        elif last:
+            visible = in_view(last.pose.inverse().apply(self.points), last.beams)
+            self.points, self._last = self.points[visible], None
+        return None
+
+
+def _fits(scan: Observation, walls: Floats, reach: float) -> bool:
+    """Whether most of the returns within reach (m) lie on the walls."""
+    returns = scan.pose.apply(scan.beams.ends[scan.beams.hit & (scan.beams.ranges < reach)])
+    return 2 * np.count_nonzero(far_from(returns, walls, _ON_A_WALL)) < len(returns)

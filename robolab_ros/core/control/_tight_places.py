@@ -20,7 +20,7 @@ from robolab_ros.core.planning.hybrid_astar import HybridAStar
 
 _HELD = 0.3  # s at a standstill after which a motion counts as impossible
 _RETRY = 1.0  # s after a search that found nothing
-_MOST_TRIES = 8  # searches within one radius
+_MOST_TRIES, _REST = 8, 15.0  # searches within one radius; and s after which the scene may have changed
 _RUN_UP = 3.0  # a manoeuvre begins this many times the body's overhang before the collision
 _BACK_OFF = 0.15  # radii, or rad
 _REACH = 8.0  # radii of the route that a manoeuvre may span
@@ -49,7 +49,7 @@ class TightPlaces:
         self.impassable: Floats | None = None  # the route from where the last search found no way on
         self.goal: tuple[Floats, float | None] | None = None  # where the route ends, and with which heading
         self._wait = 0.0  # s until the next search
-        self._tries, self._first_try = 0, Pose()
+        self._tries, self._first_try, self._searched = 0, Pose(), -math.inf
         self._held_at: Pose | None = None  # where pure pursuit got stuck
         self._age = 0.0  # s since the manoeuvre began
         self._may_reverse = True
@@ -153,9 +153,11 @@ class TightPlaces:
 
     def _search(self, state: ControlInput, goal: Floats, yaws: list[float | None], tolerance: float) -> bool:
         settings, pose = state.settings, state.pose
-        if pose.distance_to(self._first_try) > settings.robot_radius:
+        rested = abs(state.effect_time - self._searched) > _REST
+        if rested or pose.distance_to(self._first_try) > settings.robot_radius:
             self._tries, self._first_try = 0, pose
         self._tries += 1
+        self._searched = state.effect_time if self._tries <= _MOST_TRIES else self._searched
         points = around(state.obstacles, pose.position, (_REACH + 4) * settings.robot_radius)
         search = HybridAStar(settings.body, 1.5 * settings.safety_margin).search
         for yaw in yaws if self._tries <= _MOST_TRIES else []:

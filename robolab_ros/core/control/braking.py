@@ -31,6 +31,7 @@ def safe_command(
     *,
     lateness: float = 0.05,
     padding: float = 0.0,
+    min_turn_rate: float = 0.0,
     may_enter: Callable[[float, float], bool] | None = None,
 ) -> Velocity:
     """The nearest thing to the wanted velocity that the wheels reach in one period and that is safe.
@@ -39,7 +40,7 @@ def safe_command(
     stand clear of every obstacle. A robot that is too near already may move, but get no nearer.
 
     `pose` is where the command should take effect, and `lateness` (s) how much later it may do so.
-    `padding` (m) adds to the safety margin.
+    `padding` (m) adds to the safety margin. Below `min_turn_rate` (rad/s) the base may go straight instead.
     `may_enter(distance, turn)` can refuse the arc to the standstill for a reason of its own.
     """
     least = least_gap(pose, obstacles, settings, padding)
@@ -51,6 +52,8 @@ def safe_command(
         if command != refused:
             distance, turn = _stopping_arc(command, lateness, settings)
             clear = is_clear(pose, distance, turn, obstacles, least, settings)
+            if clear and 0 < abs(command.turn) < min_turn_rate:
+                clear = is_clear(pose, distance, 0.0, obstacles, least, settings)
             if clear and (may_enter is None or may_enter(distance, turn)):
                 return command
         refused = command

@@ -306,9 +306,10 @@ class Driver:
     def set_map(self, grid: Grid) -> None:
         self._obstacles.map.set_map(grid)
 
-    def place_map(self, frame: Pose | None, deviation: float = 0.0) -> None:
-        """Say where the map's frame lies now (None if it is lost), and the position's deviation (m)."""
-        self._obstacles.map.frame, self._obstacles.map.deviation = frame, deviation
+    def place_map(self, frame: Pose | None, deviation: float = 0.0, lost: bool = False) -> None:
+        """Say where the map's frame lies now, the position's deviation (m), and whether that is a guess."""
+        layer = self._obstacles.map
+        layer.frame, layer.guess, layer.deviation = None if lost else frame, frame, deviation
 
     def set_fences(self, fences: Fences) -> None:
         self._obstacles.fencing = Fencing(fences, self._obstacles.fencing.frame)

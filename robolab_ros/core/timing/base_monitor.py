@@ -25,6 +25,7 @@ _SUSPECT = 0.2  # s for which a wheel must have stood while the other turned
 _LONGEST_COAST = 5.0  # s after the last command; odometry that still moves then is noise, or a joystick
 _DEADBAND_STEP = 1.4  # by which the least command grows, each time that the base ignores it
 _WIDEST_DEADBAND = 0.12, 0.8  # m/s, rad/s; and never over half the top speed or turn rate
+_UNHEEDED = 0.05  # of the expected turn
 _CRAWL = 0.05  # m/s, or a tenth of the top speed; a slower wheel may seem to stand
 _TURNING = 0.1  # of that crawl
 _FALTERING = 0.6  # of a wheel's expected speed
@@ -100,6 +101,11 @@ class BaseMonitor:
         self._disobeyed_for = self._disobeyed_for + elapsed if strays.any() and not standing else 0.0
         if self._ignored_for > self._model.safe_delay + _WINDOW and not self._held:
             self._ignored_for, self._held = 0.0, not self._widen_deadband()
+        least_turn, limits = float(_least(expected)[1]), self._model.limits
+        if not standing and least_turn > _STANDSTILL * top and abs(seen[1]) < _UNHEEDED * least_turn:
+            ignored_turn = 2 * least_turn / limits.wheel_separation  # it drives straight on
+            if ignored_turn < (widest := min(_WIDEST_DEADBAND[1], limits.max_turn_rate / 2)):
+                self._deadband[1] = max(self._deadband[1], min(_DEADBAND_STEP * ignored_turn, widest))
         if self._disobeyed_for > _CONFIRMATION:
             self._held = True
         elif not (strays.any() or (standing and expected.any())):
