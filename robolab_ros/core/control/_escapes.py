@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from robolab_ros.core.arrays import Floats
+from robolab_ros.core.control._await_passage import AwaitPassage
 from robolab_ros.core.control._elastic_band import around, gaps
 from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._obstacles import Obstacles
@@ -38,7 +39,8 @@ class Escapes:
             return None
         self._slips += 1
         self.running = _BackOut(slip, self._obstacles)
-        return STUCK if job.destination is None or self._slips > _MOST_SLIPS else None
+        can_go_round = job.destination is not None or isinstance(job, AwaitPassage)
+        return None if can_go_round and self._slips <= _MOST_SLIPS else STUCK
 
     def is_stuck_for_good(self, job: FollowPath, blocked_at: Floats, state: ControlInput) -> bool:
         """Whether the marks alone bar the only way, even at their narrowest. Waiting would not help then."""
