@@ -18,7 +18,7 @@ from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.runner import GRACE, end_with_parent
 from robolab_ros.bringup.stack import NodeDescription
 from robolab_ros.core.errors import InputError, JobFailed
-from robolab_ros.core.precompile import precompile
+from robolab_ros.core.precompile import compile_module, defer, precompile
 from robolab_ros.formats.text import blame
 from robolab_ros.nodes import node_class
 from robolab_ros.ros.base.spinning import shorten_pauses, stop_requests
@@ -59,6 +59,22 @@ def forked_container(nodes: list[NodeDescription], namespace: str, log_level: st
         process.terminate()
         process.join(GRACE)
         process.kill()
+
+
+def keep_kernels_on_disk(package: str) -> None:
+    """A fork compiles them, so they take no memory until needed. Call it before ROS starts."""
+    modules = defer(package)
+    precompile()
+
+    def run() -> None:
+        os.setsid()
+        end_with_parent()
+        for module in modules:
+            compile_module(module)
+
+    process = multiprocessing.get_context("fork").Process(target=run, daemon=True)
+    process.start()
+    process.join()
 
 
 def _run(nodes: list[NodeDescription], namespace: str, params_file: str, log_level: str) -> None:

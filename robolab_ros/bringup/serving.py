@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from robolab_ros.bringup.container import CONTROL_PATH, forked_container
+from robolab_ros.bringup.container import CONTROL_PATH, forked_container, keep_kernels_on_disk
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.live_view import showing
 from robolab_ros.bringup.runner import add_node, end_processes, start_process
@@ -39,6 +39,7 @@ def serve(
         processes = _Processes(alone, stack.namespace, folder, respawn, log_level)
         resources.callback(processes.end)
         processes.keep_running()
+        keep_kernels_on_disk("robolab_ros.core.planning.coverage")  # most runs cover nothing
         containers = {}
         for name, executables in () if one_process else _CONTAINERS.items():
             if nodes := [node for node in here if node.executable in executables]:

@@ -2,15 +2,17 @@
 
 import bisect
 import logging
+import pickle
 import statistics
+import tempfile
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import IO, Annotated, NamedTuple
 
 import typer
 
-from robolab_ros.cli._options import check_finite, with_parameters
+from robolab_ros.cli._options import check_finite, progress, with_parameters
 from robolab_ros.cli._recording import RecordingPath, readings, with_selection
 from robolab_ros.core.arrays import Ints
 from robolab_ros.core.errors import InputError, JobFailed
@@ -104,11 +106,13 @@ def command(
         live.slam.set_pose(Pose(*initial_pose))
 
     if slam:
-        posed = _by_slam(recording, selection, live.slam, body)
-        live.occupancy = live.earlier_map()
+        with tempfile.TemporaryFile() as spool:
+            posed = _by_slam(recording, selection, live.slam, body, spool)
+            live.occupancy = live.earlier_map()
+            track = _draw(posed, live.occupancy, body, recording)
     else:
         posed = _from_file(recording, selection, poses) if poses else _by_odometry(recording, selection)
-    track = _draw(posed, live.occupancy, body, poses or recording)
+        track = _draw(posed, live.occupancy, body, poses or recording)
     grid, whole = live.occupancy.grid(), live.state()
     if grid is None or whole is None:
         raise JobFailed(
@@ -155,14 +159,17 @@ def _by_odometry(recording: Path, selection: Selection) -> Iterator[_Posed]:
     _warn_of(faults, recording)
 
 
-def _by_slam(recording: Path, selection: Selection, slam: Slam, body: Footprint) -> Iterator[_Posed]:
-    """The file is read twice, since a scan's pose is not final until the last loop has closed."""
+def _by_slam(
+    recording: Path, selection: Selection, slam: Slam, body: Footprint, spool: IO[bytes]
+) -> Iterator[_Posed]:
+    """A scan's pose is not final until the last loop has closed, so the scans wait in the `spool` file."""
     places, faults, static = [], [], StaticReturns()
     for scan, odometry in readings(recording, selection, "Matching"):
         with blame(f"{recording}: at {scan.stamp:.3f} s"):
             place = slam.add(static.without_body(scan, body), odometry, scan.stamp)
             places.append((place, slam.movers))
             slam.close_loops()
+        pickle.dump(scan, spool)
         if slam.odometry_fault:
             faults.append((scan.stamp, slam.odometry_fault))
     slam.finish()
@@ -171,9 +178,10 @@ def _by_slam(recording: Path, selection: Selection, slam: Slam, body: Footprint)
             f"{recording}: its scans fit no place in the earlier map, or several; give --initial-pose"
         )
     _warn_of(faults, recording)
-    again = zip(readings(recording, selection, "Drawing"), places, strict=False)
+    spool.seek(0)
     return (
-        _Posed(scan, slam.locate(place), place.undistorted, movers) for (scan, _), (place, movers) in again
+        _Posed(pickle.load(spool), slam.locate(place), place.undistorted, movers)
+        for place, movers in progress(places, "Drawing", len(places))
     )
 
 

@@ -51,6 +51,13 @@ def precompile(status_if_interrupted: int = 130) -> None:
         raise failures[0]
 
 
+def defer(package: str) -> list[str]:
+    """Let a package's kernels be loaded at their first call. Returns its modules that have been imported."""
+    lines = [line for line in listed_signatures() if line.startswith(f"{package}.") and line not in _done]
+    _done.update(lines)
+    return sorted({line.split(":")[0] for line in lines} & sys.modules.keys())
+
+
 def compile_module(module: str) -> int:
     """Compile that module's kernels into the cache, and say how many were not there yet."""
     importlib.import_module(module)

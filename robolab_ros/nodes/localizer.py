@@ -44,6 +44,7 @@ from robolab_ros.ros.sensing.scans import ScanReader, SweepOptions
 from robolab_ros.ros.tf import TfListener, TfPublisher
 
 _SILENCE = 3.0  # s
+_UNCONFIRMED = 1.5  # s
 _CLOUD_PERIOD = 0.5  # s; a cloud costs more to publish than to update
 _VIEWPOINT_PERIOD = 1.0  # s
 _MOST_SHOWN = 2000  # particles
@@ -83,6 +84,8 @@ class LocalizerNode(ManagedNode):
         self._localized_out.publish(Bool(data=False))
         self._store, self._updates = PoseStore(self), MapUpdates(self)
         self._viewpoint_out, self._viewpoint_at = self.publisher(PoseStamped, "viewpoint"), -math.inf
+        self._reported_at = math.inf  # s; when it last said that it is localized
+        self.periodic_tasks.append(self._check_confirmed)
         self._listen()
         source = next(iter(self._cones), self.options.scan_topic)
         self._file = ResumeFile(self, source, 7, self._start) if self.options.resume else None
@@ -277,6 +280,7 @@ class LocalizerNode(ManagedNode):
         if self._fit_out.get_subscription_count():
             self._fit_out.publish(Float32(data=fit))
         self._localized_out.publish(Bool(data=localized))
+        self._reported_at = self.now() if localized else math.inf
         self.health.values.update(scan_fit=round(fit, 2), updates=self._filter.updates)
         self.health.activity = "localized"
         if localized:
@@ -287,6 +291,13 @@ class LocalizerNode(ManagedNode):
             self.health.problem(
                 "odometry", f"{self._filter.odometry_fault}; going on from the scans", seconds=5
             )
+
+    def _check_confirmed(self) -> None:
+        """Without readings or odometry, the robot may move unnoticed."""
+        if self.now() - self._reported_at > _UNCONFIRMED:
+            self._reported_at = math.inf
+            self._localized_out.publish(Bool(data=False))
+            self.health.problem("lost", "not localized: no reading has confirmed the pose lately")
 
     def _show_cloud(self, stamp: Any) -> None:
         time, (shown_at, shown_update) = convert.seconds(stamp), self._cloud_shown

@@ -22,7 +22,7 @@ _ON_THE_MAP = 0.15  # m from a mapped surface
 _SAME = 0.25  # m
 _NEW, _SHIFTED = 0.7, 0.12  # s, m
 _UNSEEN_FOR = 2.0  # s
-_FURNITURE_AFTER = 90.0  # s in one place
+_FURNITURE_AFTER = 20.0, 90.0  # s in one place: for a lone post, and for the rest
 _FACE, _FLAT = 0.18, 1.8  # m and 1/m; nobody has a side that is so long and curves so little
 _HOLLOW = 0.05  # m behind the line between its ends; a box has no return there
 _FLAT_SCANS = 2  # more than those in which it did not look flat, and it is a box
@@ -84,7 +84,7 @@ class StandingPeople:
             one
             for one in self._candidates
             if abs(now - one.seen) < _UNSEEN_FOR
-            and (one.has_walked or now - one.since < _FURNITURE_AFTER)
+            and (one.has_walked or now - one.since < _FURNITURE_AFTER[int(one.width > _POST)])
             and one.flat_scans < _FLAT_SCANS
         ]
         self.places = np.reshape([one.place for one in people], (-1, 2))
