@@ -4,7 +4,7 @@ import re
 import shlex
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,25 +16,22 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
 from rclpy.action import ActionClient
-from std_msgs.msg import Bool
 
 from robolab_ros.bringup.graph import Graph
 from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.core.errors import InputError, JobFailed, suggest
 from robolab_ros.core.geometry.fences import Fences
-from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.formats.fences import save_fences
 from robolab_ros.nodes.odometry import OdometryNode
 from robolab_ros.nodes.simulation.simulator import SimulatorNode
-from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.messages import convert
 from robolab_ros.ros.messages.generated_interfaces import find_interface, how_to_get
-from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.tf import TfListener, TfPublisher
+from robolab_ros.ros.tf import TfPublisher
 from robolab_ros.sim.simulation import Simulation
 from robolab_ros.soak.external_command import ExternalCommand
-from robolab_ros.soak.stack import Cause, Estimate, Result
+from robolab_ros.soak.pose_listener import PoseListener
+from robolab_ros.soak.stack import Cause, Result
 from robolab_ros.soak.staging import Stage
 
 _START_TIMEOUT = 180.0  # s on the wall clock
@@ -103,11 +100,7 @@ class _HeldSimulator(SimulatorNode):
         super().publish_time(self.began + time)
 
 
-class _UserNode(BaseNode):
-    executable = "soak"
-
-
-class ExternalStack:
+class ExternalStack(PoseListener):
     def __init__(self, stage: Stage, graph: Graph, command: ExternalCommand, action: Any) -> None:
         shared = {"robot": str(stage.robot_file), "use_sim_time": True}
         world = {"world": str(stage.folder / "world.yaml"), "seed": stage.mission.seed, "conditions": "field"}
@@ -116,19 +109,16 @@ class ExternalStack:
         self.simulation, self.command = self._simulator.mission, command
         self.results: list[Result] = []
         self.named = set(Cause)  # there are no standard words for diagnostics, so none are asked for
-        self.estimate: Estimate | None = None
-        self.localized = False  # a stack without the topic claims nothing
         self._graph, self._action, self._start = graph, action, stage.mission.start
         self._due = time.monotonic()  # of the next step
         self._goal = Pose()
         self._request: Any = None  # the one whose result counts
         self._handle: Any = None
         self._cancelled = False
-        self._user = user = graph.add(_UserNode, {"use_sim_time": True})
-        self._client, self._tf = ActionClient(user, action, "navigate_to_pose"), TfListener(user)
+        super().__init__(graph)
+        user = self._user
+        self._client = ActionClient(user, action, "navigate_to_pose")
         TfPublisher(user).send_static({("base_link", "base_footprint"): Pose()})  # Nav2's file uses both
-        user.subscribe(Bool, "localized", lambda message: setattr(self, "localized", message.data), LATCHED)
-        user.subscribe(PoseWithCovarianceStamped, "amcl_pose", self._on_estimate)
 
     def bring_up(self) -> None:
         """Tell it where the robot is, and wait until it would take a goal."""
@@ -156,6 +146,7 @@ class ExternalStack:
                 reason = next(words for words, holds in lacks.items() if holds)
                 raise JobFailed(f"after {_START_TIMEOUT:.0f} s, {reason}; see {self.command.log}")
         self._simulator.begin_mission()
+        self.began = self._simulator.began
         self.estimate = None
 
     def step(self) -> None:
@@ -190,11 +181,6 @@ class ExternalStack:
     def resume(self) -> None:
         self.send(self._goal)
 
-    def belief(self) -> Pose | None:
-        with suppress(TransformMissing):
-            return self._tf.pose("map", "base_link")
-        return None
-
     def _serve_until(self, end: float) -> None:
         while (left := end - time.monotonic()) > 0:
             self._graph.serve(left)
@@ -221,8 +207,3 @@ class ExternalStack:
             code, words = (getattr(answer.result, name, "") for name in ("error_code", "error_msg"))
             reason = words or (f"error code {code}" if code else "")
             self.results.append(Result(_CAUSES.get(answer.status, Cause.UNSTATED), reason))
-
-    def _on_estimate(self, message: PoseWithCovarianceStamped) -> None:
-        time = convert.seconds(message.header.stamp) - self._simulator.began
-        spread = convert.from_covariance(message.pose.covariance)[:2, :2]
-        self.estimate = Estimate(time, convert.from_pose(message.pose.pose), spread)

@@ -3,14 +3,12 @@
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from action_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import PoseWithCovarianceStamped
-from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from robolab_ros.bringup.graph import Graph
@@ -18,14 +16,11 @@ from robolab_ros.bringup.isolation import private_domain
 from robolab_ros.bringup.navigation import Navigation, describe_navigation
 from robolab_ros.bringup.restarts import Restarts
 from robolab_ros.bringup.runner import add_node, check_stack
-from robolab_ros.core.geometry.frames import TransformMissing
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.ros.base.node import BaseNode
 from robolab_ros.ros.driving.goals import GoalClient
-from robolab_ros.ros.messages import convert
 from robolab_ros.ros.qos import LATCHED
-from robolab_ros.ros.tf import TfListener
-from robolab_ros.soak.stack import Cause, Estimate, Result
+from robolab_ros.soak.pose_listener import PoseListener
+from robolab_ros.soak.stack import Cause, Result
 from robolab_ros.soak.staging import Stage
 
 _LEFT_OUT = (
@@ -55,11 +50,7 @@ def launch(stage: Stage) -> Iterator["OwnStack"]:
         yield OwnStack(stage, graph)
 
 
-class _UserNode(BaseNode):
-    executable = "soak"
-
-
-class OwnStack:
+class OwnStack(PoseListener):
     def __init__(self, stage: Stage, graph: Graph) -> None:
         mission, folder = stage.mission, stage.folder
         wanted = Navigation(
@@ -77,15 +68,13 @@ class OwnStack:
         self.results: list[Result] = []
         self.named: set[Cause] = set()
         self._graph, self._restarts = graph, Restarts(graph, stack, partial(add_node, graph))
-        self.estimate: Estimate | None = None
-        self.localized, self._awaited, self._ends = False, False, dict[bytes, int]()
-        self._user = user = graph.add(_UserNode, {"use_sim_time": True})
-        self._goals, self._tf = GoalClient(user), TfListener(user)
+        self._awaited, self._ends = False, dict[bytes, int]()
+        super().__init__(graph)
+        user = self._user
+        self._goals = GoalClient(user)
         self._services = {name: user.create_client(Trigger, name) for name in ("cancel", "pause", "resume")}
         user.subscribe(GoalStatus, "goal_status", self._on_status, LATCHED)
         user.subscribe(DiagnosticArray, "diagnostics", self._on_diagnostics)
-        user.subscribe(Bool, "localized", lambda message: setattr(self, "localized", message.data), LATCHED)
-        user.subscribe(PoseWithCovarianceStamped, "amcl_pose", self._on_estimate)
         graph.settle()
 
     def step(self) -> None:
@@ -114,11 +103,6 @@ class OwnStack:
     def resume(self) -> None:
         self._call("resume")
 
-    def belief(self) -> Pose | None:
-        with suppress(TransformMissing):
-            return self._tf.pose("map", "base_link")
-        return None
-
     def _call(self, service: str) -> None:
         """Simulated time stands still meanwhile, so the run does not depend on how long the call takes."""
         client, deadline = self._services[service], time.monotonic() + _SERVICE_TIMEOUT
@@ -129,10 +113,6 @@ class OwnStack:
             if answer is None and client.service_is_ready():
                 answer = client.call_async(Trigger.Request())
             self._graph.serve(0.005)
-
-    def _on_estimate(self, message: PoseWithCovarianceStamped) -> None:
-        pose, covariance = convert.from_pose(message.pose.pose), message.pose.covariance.reshape(6, 6)[:2, :2]
-        self.estimate = Estimate(convert.seconds(message.header.stamp), pose, covariance)
 
     def _on_status(self, message: GoalStatus) -> None:
         """A second end of one goal would go unnoticed by the client."""

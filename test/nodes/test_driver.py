@@ -95,6 +95,15 @@ def test_cancel_and_an_empty_plan_stop_it(bench):
     assert (rig.run(0.5), rig.statuses[-1].status) == (STOP, GoalStatus.STATUS_ABORTED)
 
 
+def test_cancel_drops_a_goal_that_still_waits_for_its_frame(bench):
+    rig = Rig(bench)
+    bench.publish("goal_pose", PoseStamped(header=bench.header("dock"), pose=convert.to_pose(Pose(2.0))))
+    bench.call(Trigger, "cancel")
+    bench.send_tf({("odom", "dock"): Pose()}, static=True)
+    rig.run(0.5)
+    assert not any(from_command(command).forward for command in rig.commands)
+
+
 def test_a_goal_with_nan_leaves_the_old_one(bench):
     rig = Rig(bench)
     rig.go()

@@ -70,6 +70,15 @@ def test_it_publishes_what_amcl_does_and_the_fit(bench):
     assert fits[-1].data > 0.9 and [flag.data for flag in rig.flags] == [False, True, True, True]
 
 
+def test_a_pose_that_no_scan_confirms_lapses_until_the_next(bench):
+    rig = Rig(bench, **GIVEN)
+    rig.scans(3)
+    bench.wait(2.6)
+    assert not rig.flags[-1].data and "no reading has confirmed" in bench.said(rig.node)
+    rig.scans(1)
+    assert rig.flags[-1].data
+
+
 def test_a_wrong_pose_is_said_and_the_service_finds_the_right_one(bench):
     rig = Rig(bench, recover=False)
     rig.suggest(Pose(1.5, 4.0, 2.0))

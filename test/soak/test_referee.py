@@ -10,6 +10,7 @@ import pytest
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.formats.missions import Goal, Mission, load_mission, save_mission
+from robolab_ros.formats.worlds import load_world
 from robolab_ros.sim.simulation import Simulation
 from robolab_ros.soak.campaign import Campaign, Outcome
 from robolab_ros.soak.play import play
@@ -33,7 +34,8 @@ class Straight:
     def __init__(
         self, stage, gives_up=(math.inf, None), short=0.0, early=False, off=0.0, deaf=False, named=()
     ):
-        self.simulation, self.results, self.named = Simulation(stage.world, stage.robot), [], set(named)
+        world = load_world(stage.folder / "world.yaml")  # a copy of its own, as a simulator has
+        self.simulation, self.results, self.named = Simulation(world, stage.robot), [], set(named)
         self.gives_up, self.short, self.early, self.off, self.deaf = gives_up, short, early, off, deaf
         self.goal, self.paused = None, False
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from robolab_ros.core.faults import DeadMotor, Held
+from robolab_ros.core.faults import Deadband, DeadMotor, Held
 from robolab_ros.core.jobs import Cause
 from robolab_ros.sim.conditions import FIELD
 from support.driving import Drive, box, world
@@ -34,3 +34,8 @@ def test_it_counts_the_time_for_which_a_held_base_ignores_its_commands():
     drive = Drive(replace(ROOM, faults=(Held(start=1.0, end=5.5),)), [4, 0], conditions=FIELD)
     assert 3 < drive.run(5.4).driver.base.ignored_for < 4.4
     assert drive.run(6.5).driver.base.ignored_for == 0
+
+
+def test_a_deadband_is_learnt_from_slight_turns_that_the_base_ignores_on_the_move():
+    drive = Drive(replace(ROOM, faults=(Deadband(turn=0.25),)), [5, 0.4], conditions=FIELD).run(30)
+    assert drive.arrived and drive.driver.base.min_turn_rate > 0.1

@@ -41,3 +41,13 @@ def test_the_margin_from_what_only_the_map_knows_grows_with_the_deviation_but_no
     driver.observe(AHEAD, Pose(x))
     nearest = np.hypot(*(driver.obstacles(Pose(x)) - (x, 0)).T).min()
     assert 1 - x - nearest == pytest.approx(margin, abs=0.055)
+
+
+@pytest.mark.parametrize(("guess", "obeyed"), [(Pose(), True), (Pose(0.8), False)])
+def test_a_lost_robot_keeps_out_of_mapped_glass_if_the_scan_fits_the_guess(guess, obeyed):
+    driver, glass = Driver(DriverParameters()), shapely.box(0.5, -1.5, 1.0, -0.5)
+    driver.set_map(with_shapes(floor_map(shapely.box(-2, -2, 2, 2)), [glass]))
+    driver.place_map(guess, 3.0, lost=True)
+    angles = np.linspace(-0.3, 0.3, 181)
+    driver.observe(Scan(2 / np.cos(angles), -0.3, 0.6 / 180, 0.1, 10.0), Pose())
+    assert (driver.obstacles(Pose())[:, 0] < 1.9).any() == obeyed

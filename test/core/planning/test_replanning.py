@@ -3,7 +3,7 @@ import pytest
 
 from robolab_ros.core.geometry.fences import Fences
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.jobs import Cause
+from robolab_ros.core.jobs import Cause, Outcome
 from robolab_ros.core.planning.margin import MarginParameters, MarginPlanner
 from robolab_ros.core.planning.methods import PathParameters
 from robolab_ros.core.planning.planner import NoPath
@@ -58,6 +58,20 @@ def test_a_jump_back_in_time_keeps_only_a_goal_that_is_being_followed(following)
     following.failed(2.0, 5.0)
     following.time_jumped(0.0)
     assert following.goal is None
+
+
+@pytest.mark.parametrize(("earlier", "tries_again"), [([[5.0, 0.0]], True), ([[0.2, 0.0]], False)])
+def test_while_it_waits_at_one_blockage_another_is_tried_again_by_the_same_deadline(
+    following, earlier, tries_again
+):
+    following.add_blockage(np.array(earlier), 11.0)
+    following.add_blockage(np.array([[0.0, 0.0]]), 20.0)
+    following.started()
+    following.wait_at(Pose(0, 0.5), 20.0, 120.0)
+    following.goal.waiting = Outcome(Cause.PATH_BLOCKED, "")
+    assert not following.expire(45.0) and not following.due
+    assert not following.expire(51.0) and bool(following.due) == (not following.blockages) == tries_again
+    assert following.wait_at(Pose(*earlier[0]), 60.0, 120.0) == 80.0
 
 
 def test_the_planner_is_kept_until_its_map_changes(following):
