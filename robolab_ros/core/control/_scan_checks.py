@@ -56,9 +56,7 @@ class ScanChecks:
         if (blind := self._blind[source].observe(scan, walls)).any():
             scan = replace(scan, beams=scan.beams.without(blind))
         if claimed := self._slips[source].observe(scan.beams, pose, walls):
-            turn = 0.0 if settings.body.is_disc else claimed.yaw  # nothing keeps a round body from turning
-            length = max(abs(claimed.x) + abs(turn) * settings.robot_radius, 1e-9)
-            self.slip = Slip(pose @ claimed.inverse(), Velocity(claimed.x / length, turn / length))
+            self.slip = Slip(pose @ claimed.inverse(), _direction(claimed, settings))
         before = self._periods.get(source, (-math.inf, 0.0))[0]
         self._periods[source] = scan.stamp, min(abs(scan.stamp - before), _SCAN_PERIOD)
         if settings.hidden_walker_speed and settings.max_speed > CRAWL:
@@ -79,3 +77,11 @@ class ScanChecks:
         edges, body = np.vstack(list(self._edges.values())), (settings.front, settings.half_width)
         reaction = self.scan_period + timing.delay + timing.lateness
         return speed_past(edges, route, body, settings.hidden_walker_speed, reaction, settings)
+
+
+def _direction(claimed: Pose, settings: DriverParameters) -> Velocity:
+    """Of a round body, either the drive is held up, by something in its way, or the turn, by a caster."""
+    forward, swing = claimed.x, claimed.yaw * settings.robot_radius
+    if settings.body.is_disc:
+        forward, swing = (0.0, swing) if abs(swing) > 2 * abs(forward) else (forward, 0.0)
+    return Velocity(forward, swing / settings.robot_radius).scaled(1 / max(abs(forward) + abs(swing), 1e-9))
