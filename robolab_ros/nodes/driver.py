@@ -259,7 +259,8 @@ class DriverNode(DriverJobs):
 
     def _check_localized(self, elapsed: float) -> None:
         fenced, step = self._fence_frame == self.frames.map_frame, abs(self.driver.velocity.forward) * elapsed
-        if (fenced or self.job_frame == self.frames.map_frame) and self._lost_limit.must_stop(
+        needs_pose = (fenced or self.job_frame == self.frames.map_frame) and not self.driver.keeps_its_floor
+        if needs_pose and self._lost_limit.must_stop(
             self.now(), step, self.options.lost_distance, arriving=self.driver.arriving, fenced=fenced
         ):
             raise _MustStop(

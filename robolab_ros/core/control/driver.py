@@ -180,6 +180,11 @@ class Driver:
         return bool(self.job and self.job.arriving)
 
     @property
+    def keeps_its_floor(self) -> bool:
+        """Its job covers no new floor: a round body turns on the spot."""
+        return isinstance(self.job, Spin) and self.settings.body.is_disc and not self.velocity.forward
+
+    @property
     def remaining(self) -> float:
         """Metres to the goal along the route, as of the last command."""
         return self._running.remaining(self._state.pose) if self._running else 0.0
