@@ -15,6 +15,7 @@ from robolab_ros.core.perception.observations import Observation
 
 _PERIOD = 0.25  # s between two updates
 _MARGINS = 0.03, 0.3  # m; the least and the most that are kept for the pose's uncertainty
+_ELSEWHERE = 1.0  # m
 _ON_A_WALL = 0.15  # m
 _LARGEST_DRIFT = 0.1  # m or rad from scan to scan; more is the localizer changing its mind
 
@@ -23,7 +24,7 @@ class StaticLayer:
     """Points are in odom.
 
     While the robot is lost, the localizer's best guess counts if the scan fits it. If not, only those points
-    stay that the lidar was looking through.
+    stay that the lidar was looking through, until the guess puts the robot elsewhere.
     """
 
     def __init__(self) -> None:
@@ -35,6 +36,7 @@ class StaticLayer:
         self._mapped: MappedObstacles | None = None
         self._last: Observation | None = None
         self._frame_before: Pose | None = None
+        self._placed_by = Pose()  # the frame from which the points have come
         self._margin = _MARGINS[0]
 
     @property
@@ -71,6 +73,7 @@ class StaticLayer:
         walls = self._mapped.walls(frame, scan.pose, settings.window) if frame else NO_POINTS
         self.walls = walls if self.frame else NO_POINTS
         if frame and (self.frame or _fits(scan, walls, settings.window)):
+            self._placed_by = frame
             self._last, wanted = scan, self.wanted_margin if self.frame else _MARGINS[0]
             edges, outward = self._mapped.unseen(frame, scan.pose, settings.window, seen, wanted)
             if wanted > self._margin:  # a margin that grew over the robot would trap it
@@ -78,6 +81,8 @@ class StaticLayer:
                 self._margin = max(self._margin, float(gap) - 2 * settings.safety_margin)
             self._margin = min(self._margin, wanted)
             self.points = edges + self._margin * outward
+        elif frame and frame.to(scan.pose).distance_to(self._placed_by.to(scan.pose)) > _ELSEWHERE:
+            self.points, self._last = NO_POINTS, None
         elif last:
             visible = in_view(last.pose.inverse().apply(self.points), last.beams)
             self.points, self._last = self.points[visible], None

@@ -19,6 +19,7 @@ _HEADING_ERRORS = 0.0, 0.01, -0.01, 0.02, -0.02  # rad
 _ODDS = 4  # how many times as many must speak for standing as for moving
 _OFF_THE_MAP = 0.5  # m
 _FLOOR_LINE = 0.06, 0.8  # m; the largest deviation across it, and the least along it
+_BEYOND, _STRAY = 0.2, 0.15  # m past that line, and the share of its returns that may end there
 _NO_WALLS = np.empty((0, 2))
 
 
@@ -40,7 +41,7 @@ class SlipDetector:
             if driven or abs(claimed.yaw) >= baseline[1]:
                 self._earlier[baseline] = odometry, beams
                 still = _standing_returns(earlier, beams.points, claimed, driven)
-                if len(still) and not _is_the_floor(odometry.apply(still), walls):
+                if len(still) and not _is_the_floor(still, beams.points, odometry.inverse().apply(walls)):
                     self._earlier.clear()
                     return claimed
         return None
@@ -57,20 +58,26 @@ def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: boo
         moved |= _on_surfaces((claimed @ Pose(yaw=error)).apply(points) - earlier.origin, *surfaces, math.inf)
         if np.count_nonzero(~moved) < least:
             return points[:0]
-    for motion in (Pose(), Pose(yaw=claimed.yaw))[: 1 + driven]:  # a round body that is caught can turn
-        stood = _on_surfaces(motion.apply(points) - earlier.origin, *surfaces, _LARGEST_STEP)
+    turns = [
+        claimed.yaw + error for error in _HEADING_ERRORS if driven
+    ]  # a round body that is caught can turn
+    for turn in (0.0, *turns):
+        stood = _on_surfaces(Pose(yaw=turn).apply(points) - earlier.origin, *surfaces, _LARGEST_STEP)
         odds = _ODDS * int(np.count_nonzero(moved & ~stood))
         if np.count_nonzero(stood & ~moved) >= max(least, odds) and stood.mean() > 0.5:
             return points[stood & ~moved]
     return points[:0]
 
 
-def _is_the_floor(points: Floats, walls: Floats) -> bool:
-    """A tilted lidar meets the floor in a long line that the map lacks, and that moves with the robot."""
+def _is_the_floor(points: Floats, returns: Floats, walls: Floats) -> bool:
+    """A tilted lidar meets the floor in a long line that the map lacks, and that none of the returns pass."""
     if not len(walls) or (points := points[far_from(points, walls, _OFF_THE_MAP)]).shape[0] < _LEAST_RETURNS:
         return False
-    across, along = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(points.T)), 0.0))
-    return bool(across < _FLOOR_LINE[0] and along > _FLOOR_LINE[1])
+    variances, directions = np.linalg.eigh(np.cov(points.T))
+    across, along = np.sqrt(np.maximum(variances, 0.0))
+    offset = points.mean(axis=0) @ directions[:, 0]
+    passing = np.count_nonzero(returns @ directions[:, 0] * np.sign(offset) > abs(offset) + _BEYOND)
+    return bool(across < _FLOOR_LINE[0] and along > _FLOOR_LINE[1] and passing <= _STRAY * len(points))
 
 
 @kernel
