@@ -71,7 +71,8 @@ def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: boo
 
 def _is_the_floor(points: Floats, returns: Floats, walls: Floats) -> bool:
     """A tilted lidar meets the floor in a long line that the map lacks, and that none of the returns pass."""
-    if not len(walls) or (points := points[far_from(points, walls, _OFF_THE_MAP)]).shape[0] < _LEAST_RETURNS:
+    least = max(_LEAST_RETURNS, len(points) / 2)  # else the mapped walls tell enough by themselves
+    if not len(walls) or len(points := points[far_from(points, walls, _OFF_THE_MAP)]) < least:
         return False
     variances, directions = np.linalg.eigh(np.cov(points.T))
     across, along = np.sqrt(np.maximum(variances, 0.0))
