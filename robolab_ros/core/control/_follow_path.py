@@ -11,7 +11,7 @@ from robolab_ros.core.control._field_picture import draw_navigation_function
 from robolab_ros.core.control._local_planner import LocalPlan, LocalPlanner
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._plan_runs import split_at_cusps
-from robolab_ros.core.control._reach_goal import ReachGoal
+from robolab_ros.core.control._reach_goal import ReachGoal, well_within
 from robolab_ros.core.control._swept_body import body_gaps
 from robolab_ros.core.control._tight_places import Phase, TightPlaces, route_poses
 from robolab_ros.core.control.controller import ControlInput, Controller
@@ -119,7 +119,7 @@ class FollowPath(ReachGoal):
             self._tight.abandon()
             return STOP
         self.route = route = local.points
-        if _reached(local, pose, settings.goal_tolerance):
+        if _reached(local, pose, well_within(settings.goal_tolerance)):
             return self._end_run()
         if settings.body.is_disc or len(route) < 2:
             wanted = self._pursue(state, gaps(route, state.near))

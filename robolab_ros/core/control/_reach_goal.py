@@ -15,6 +15,12 @@ from robolab_ros.core.odometry.kinematics import STOP, Velocity
 _OVERSHOOT = 2.0  # goal tolerances that the robot may roll on before it has to come back
 _MOST_RETURNS = 3
 _DISPLACED = 0.2  # m by which the localizer may correct the pose of a robot that has arrived
+_TIGHT = 0.1  # m or rad
+
+
+def well_within(tolerance: float) -> float:
+    """What to aim for. A wide tolerance must also hold the pose's error, and the skid of the last turn."""
+    return min(tolerance, max(tolerance / 2, _TIGHT))
 
 
 class ReachGoal(Job):
@@ -77,7 +83,7 @@ class ReachGoal(Job):
     def _turn_to_heading(self, state: ControlInput) -> Velocity:
         heading = state.pose.yaw if self.heading is None else state.frame.yaw + self.heading
         error = wrap_angle(heading - state.pose.yaw)
-        if abs(error) <= state.settings.heading_tolerance and not self._tight.manoeuvre:
+        if abs(error) <= well_within(state.settings.heading_tolerance) and not self._tight.manoeuvre:
             self.outcome = ARRIVED if state.at_rest else None
             return STOP
         if not state.settings.body.is_disc:

@@ -55,8 +55,10 @@ class ScanChecks:
         source, pose = scan.source, scan.pose
         if (blind := self._blind[source].observe(scan, walls)).any():
             scan = replace(scan, beams=scan.beams.without(blind))
-        if claimed := self._slips[source].observe(scan.beams, pose, walls):
-            self.slip = Slip(pose @ claimed.inverse(), _direction(claimed, settings))
+        if claimed := self._slips[source].observe(scan.beams, pose, walls, settings.body.is_disc):
+            spun = Velocity(claimed.x, 0.0 if settings.body.is_disc else claimed.yaw)
+            length = max(abs(spun.forward) + abs(spun.turn) * settings.robot_radius, 1e-9)
+            self.slip = Slip(pose @ claimed.inverse(), spun.scaled(1 / length))
         before = self._periods.get(source, (-math.inf, 0.0))[0]
         self._periods[source] = scan.stamp, min(abs(scan.stamp - before), _SCAN_PERIOD)
         if settings.hidden_walker_speed and settings.max_speed > CRAWL:
@@ -77,11 +79,3 @@ class ScanChecks:
         edges, body = np.vstack(list(self._edges.values())), (settings.front, settings.half_width)
         reaction = self.scan_period + timing.delay + timing.lateness
         return speed_past(edges, route, body, settings.hidden_walker_speed, reaction, settings)
-
-
-def _direction(claimed: Pose, settings: DriverParameters) -> Velocity:
-    """Of a round body, either the drive is held up, by something in its way, or the turn, by a caster."""
-    forward, swing = claimed.x, claimed.yaw * settings.robot_radius
-    if settings.body.is_disc:
-        forward, swing = (0.0, swing) if abs(swing) > 2 * abs(forward) else (forward, 0.0)
-    return Velocity(forward, swing / settings.robot_radius).scaled(1 / max(abs(forward) + abs(swing), 1e-9))

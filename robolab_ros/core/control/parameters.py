@@ -26,7 +26,9 @@ class DriverParameters(DriveLimits, FootprintParameters):
     cell_size: float = parameter(0.05, "Cell of the local grid; about a third of the radius", "m", 0.002, 1.0)
     window: float = parameter(8.0, "How far from the robot obstacles are remembered", "m", 0.1, 100.0)
     path_tolerance: float = parameter(0.03, "How far it may cut a corner of its route", "m", 0.001, 2.0)
-    goal_tolerance: float = parameter(0.025, "How near the goal it stops", "m", 0.001, 5.0)
+    goal_tolerance: float = parameter(
+        0.025, "How near the goal it stops; of a wide one it uses half", "m", 0.001, 5.0
+    )
     goal_slack: float = parameter(
         0.15, "How far off it may stop if the goal is too near a wall", "m", 0.0, 5.0
     )

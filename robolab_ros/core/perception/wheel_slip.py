@@ -1,6 +1,7 @@
 """Notices that the wheels spin: the odometry says that the robot has moved, and its scans that it has not."""
 
 import math
+from itertools import product
 
 import numpy as np
 
@@ -29,10 +30,13 @@ class SlipDetector:
     def __init__(self) -> None:
         self._earlier: dict[tuple[float, float], tuple[Pose, Beams]] = {}  # by baseline
 
-    def observe(self, beams: Beams, odometry: Pose, walls: Floats = _NO_WALLS) -> Pose | None:
+    def observe(
+        self, beams: Beams, odometry: Pose, walls: Floats = _NO_WALLS, is_round: bool = False
+    ) -> Pose | None:
         """The motion that the wheels have claimed since an earlier scan, if it did not happen.
 
-        `walls` (n, 2) are the map's, in odom.
+        `walls` (n, 2) are the map's, in odom. No obstacle holds up the turn of a body that `is_round`,
+        so a turn that it misses, as when a caster drags, does not count.
         """
         for baseline in _BASELINES:
             pose, earlier = self._earlier.setdefault(baseline, (odometry, beams))
@@ -40,22 +44,26 @@ class SlipDetector:
             driven = math.hypot(claimed.x, claimed.y) >= baseline[0]
             if driven or abs(claimed.yaw) >= baseline[1]:
                 self._earlier[baseline] = odometry, beams
-                still = _standing_returns(earlier, beams.points, claimed, driven)
+                if is_round and not driven:
+                    continue
+                still = _standing_returns(earlier, beams.points, claimed, driven, is_round)
                 if len(still) and not _is_the_floor(still, beams.points, odometry.inverse().apply(walls)):
                     self._earlier.clear()
                     return claimed
         return None
 
 
-def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: bool) -> Floats:
+def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: bool, is_round: bool) -> Floats:
     """The points that fit the earlier scan only if the robot has stood; none unless they settle that."""
     if min(len(points), int(earlier.hit.sum())) < _LEAST_RETURNS:
         return points[:0]
     surfaces = earlier.directions[earlier.hit], earlier.ranges[earlier.hit]
     # Where beams graze a wall, returns lie far apart and a slight error of heading shifts them along it.
     least, moved = max(_LEAST_RETURNS, _LEAST_SHARE * len(points)), np.zeros(len(points), bool)
-    for error in _HEADING_ERRORS:
-        moved |= _on_surfaces((claimed @ Pose(yaw=error)).apply(points) - earlier.origin, *surfaces, math.inf)
+    for yaw, error in product((claimed.yaw, 0.0)[: 1 + is_round], _HEADING_ERRORS):
+        moved |= _on_surfaces(
+            claimed._replace(yaw=yaw + error).apply(points) - earlier.origin, *surfaces, math.inf
+        )
         if np.count_nonzero(~moved) < least:
             return points[:0]
     turns = [

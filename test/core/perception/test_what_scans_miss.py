@@ -61,6 +61,19 @@ def test_wheels_spin_when_the_scans_stand_still(place, truth, odometry, slips):
     )
 
 
+@pytest.mark.parametrize("is_round", [False, True])
+@pytest.mark.parametrize("forward", [0.0, 0.06])
+def test_a_turn_that_a_round_body_misses_is_no_sign_of_an_obstacle(forward, is_round):
+    detector = SlipDetector()
+    views = looks(CORRIDOR, [Pose(forward * step) for step in range(5)])
+    claims = (Pose(forward * step, 0.0, 0.1 * step) for step in range(5))
+    found = [
+        detector.observe(seen.beams, pose, is_round=is_round)
+        for seen, pose in zip(views, claims, strict=True)
+    ]
+    assert any(found) != is_round
+
+
 def blind_in(place, poses, *faults, mapped=True):
     finder, things = BlindSectors(), [thing.segments for thing in place.objects]
     walls = spaced_points(np.vstack([place.segments, *things]), 0.05) if mapped else np.empty((0, 2))
