@@ -27,6 +27,7 @@ _STALL = 2.5  # periods without a scan
 _LEAST_RETURNS, _MAX_RETURNS = 40, 360
 _SHAPE_MARGIN = 0.15  # summed cost by which another duration must beat the message's
 _TURN_MARGIN = 3.0  # the same for the offset
+_UNEXPLAINED = 3.0  # deviations by which a turn misses the odometry's at every offset
 _FORGETTING = 0.98  # for each pair
 _SETTLED_AFTER = 12  # pairs
 _RECHECK = 1.0, 8.0  # s between pairs from then on: it doubles up to the second while the result stays
@@ -150,6 +151,11 @@ class SweepEstimator:
             for scan in scans
         )
         errors = (turn - _TURN_SCALES[:, None] * (after - before)) / (0.01 + 0.02 * abs(turn))
+        if (
+            np.abs(errors).min() > _UNEXPLAINED
+        ):  # it was pushed or its wheels spun; no later pair may span that
+            self._recent.clear()
+            return
         self._turn_costs = _FORGETTING * self._turn_costs + np.log1p(errors**2)
         stated = stated_timing(scans[1], self._period).offset
         costs = (self._turn_costs + _SCALE_PRIOR).min(axis=0) + np.abs(_OFFSETS - stated) / self._period / 2
