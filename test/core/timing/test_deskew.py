@@ -86,9 +86,17 @@ def test_the_scans_settle_the_timing_within_a_second_of_turning(duration, offset
     for stamp in drive.stamps():
         lidar.freshness.arrived(stamp, stamp + 0.2)
         lidar.correct(drive.scan(stamp, duration, offset, stated), drive.odometry, stamp + 0.2)
-        lidar.estimator.learn(drive.odometry)
         if stamp > 102:
             assert lidar.sweep == pytest.approx((duration, offset), abs=0.015)
+
+
+def test_a_push_is_not_taken_for_a_late_stamp():
+    drive, lidar = Drive([(1, 0.2, 0), (1, 0.2, 0.6), (1, 0.2, 0)]), LidarTiming()
+    drive.track[3] -= np.interp(drive.track[0], [101.0, 101.8], [0.0, 0.5])
+    for stamp in drive.stamps(0.1):
+        lidar.freshness.arrived(stamp, stamp + 0.1)
+        lidar.correct(drive.scan(stamp, 0.1, 0.05, 0.1), drive.odometry, stamp + 0.1)
+    assert lidar.estimator.pairs and lidar.sweep.offset == pytest.approx(0.05, abs=0.03)
 
 
 def test_a_straight_drive_leaves_the_message_believed():
