@@ -16,6 +16,7 @@ MIN_GAIN = 0.03  # in agreement, for which the best particle's match replaces th
 _POOR_MATCH = 0.6  # below this share of the last scan's agreement, the wheels may have missed a turn
 _MISSED_TURNS = (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)  # rad
 _TURN_GAIN = 1.5  # times the agreement, for which such a turn is believed
+_DECISIVE_GAIN = 0.3  # in agreement; chance gives no such turn that much, however sparse the scan
 _DOUBTFUL_MATCH, _STEP_GAIN = 0.85, 1.2  # the same two, for other steps than odometry's
 _GOOD_MATCH = 0.85  # an agreement that a wrong pose seldom has
 _BY_CHANCE = 0.4  # an agreement that a scan of an unmapped room finds somewhere nearby
@@ -73,7 +74,8 @@ class Hypothesis:
         if best.agreement < _POOR_MATCH * usual:
             starts = [self.pose @ Pose(yaw=turn) for turn in _MISSED_TURNS]
             turned = self._rematch(best, starts, observation, _TURN_GAIN)
-            best = turned if turned.agreement > best.agreement + needed_gain(turned.pose) else best
+            gain = min(needed_gain(turned.pose), _DECISIVE_GAIN)
+            best = turned if turned.agreement > best.agreement + gain else best
         if best.agreement < _NO_MATCH:
             best = Match(self.pose, best.agreement)
 

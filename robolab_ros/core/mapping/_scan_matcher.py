@@ -19,6 +19,7 @@ SPACING = 0.07  # m between the surface points that are kept
 _LOCAL_MAP_KEYFRAMES = 40
 _MIN_POINTS = 8
 _POOR_FIT = 0.8  # a scan that fits worse than this share of the usual may have been put in the wrong place
+_FAILED_FIT = 0.6  # and one that fits worse than this after a short step surely has
 _FAST_TURN = 0.1  # rad between scans, from which a spinning lidar's sweep may be bent
 _MISMATCH_COVARIANCE = np.diag([0.15, 0.15, 0.07]) ** 2  # m and rad; lets a loop mend a step that went wrong
 _LOST_COVARIANCE = np.diag([1.5, 1.5, 0.5]) ** 2  # of a jump of the odometry that no match has bridged
@@ -137,6 +138,11 @@ class ScanMatcher:
         # A match must win by all points, and again by the walls: a crowd fits anywhere by chance.
         votes = np.array([np.ones(len(points)), np.where(points[:, FLAT] > 0, 1.0, POST_WEIGHT)])
         needed = factor * (votes @ best.matched) + _MIN_POINTS
+        same_view = math.hypot(step.x, step.y) < self._spacing and abs(step.yaw) < self._turn
+        if (
+            same_view and best.matched.mean() < _FAILED_FIT * self.fit
+        ):  # a sparse scan cannot pay both margins
+            needed = np.maximum(needed - _MIN_POINTS, votes @ best.matched + _MIN_POINTS)
         for guess in guesses:
             other = point_to_line_icp(points, self._surface, guess, prior / _WEAK_PRIOR)
             # A match that slides out of reach has found the next corridor, not this one.
