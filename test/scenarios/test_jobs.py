@@ -26,14 +26,20 @@ def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
 
 
-@pytest.mark.parametrize(
-    ("node", "offset"), [slow("driver", -0.005), ("driver", -0.2), ("driver", 0.2), slow("bt_navigator", 0.2)]
-)
-def test_a_skewed_clock_changes_nothing(start, node, offset):
-    rig = start(faults=[{"type": "clock_skew", "node": node, "offset": offset}])
+@pytest.mark.parametrize("offset", [slow(-0.005), -0.2, 0.2])
+def test_a_skewed_clock_changes_nothing(start, offset):
+    rig = start(faults=[{"type": "clock_skew", "node": "driver", "offset": offset}])
     rig.go()
     assert rig.arrives(seconds=14.5)
     assert rig.client.nodes["driver"].health.values["command delay"][:4] in ("0.12", "0.13")
+
+
+@pytest.mark.parametrize("offset", [slow(0.0), slow(0.2)])
+def test_the_navigators_clock_does_not_enter_the_drivers_delay(start, offset):
+    rig = start(faults=[{"type": "clock_skew", "node": "bt_navigator", "offset": offset}])
+    rig.go()
+    assert rig.arrives(seconds=14.5)
+    assert rig.client.nodes["driver"].health.values["command delay"][:4] == "0.11"
 
 
 def test_a_cancel_ends_a_goal_that_waits_for_a_path(start):
