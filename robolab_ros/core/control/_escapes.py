@@ -6,17 +6,16 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._await_passage import AwaitPassage
-from robolab_ros.core.control._elastic_band import around, gaps
-from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._scan_checks import Slip
+from robolab_ros.core.control._slip_marks import STUCK
 from robolab_ros.core.control.controller import ControlInput
 from robolab_ros.core.control.job import Job
+from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
-from robolab_ros.core.jobs import ARRIVED, Cause, Outcome
+from robolab_ros.core.jobs import ARRIVED, Outcome
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 
-STUCK = Outcome(Cause.STUCK, "it is stuck on something that its sensors do not show, and its wheels spin")
 _MOST_SLIPS = 9  # on the way to one place
 _BACK_OUT, _TURN_BACK = 0.25, 0.15  # m, rad
 _GENTLY = Velocity(0.15, 0.6)
@@ -42,16 +41,12 @@ class Escapes:
         can_go_round = job.destination is not None or isinstance(job, AwaitPassage)
         return None if can_go_round and self._slips <= _MOST_SLIPS else STUCK
 
-    def is_stuck_for_good(self, job: FollowPath, blocked_at: Floats, state: ControlInput) -> bool:
-        """Whether the marks alone bar the only way, even at their narrowest. Waiting would not help then."""
-        slips, settings = self._obstacles.slips, state.settings
-        if not len(around(slips.points, blocked_at, 4 * settings.robot_radius)):
+    def is_stuck_for_good(self, blocked_at: Floats, settings: DriverParameters) -> bool:
+        """Whether the marks bar the only way, on either side. If one side is left to try, it is opened."""
+        slips = self._obstacles.slips
+        if not len(slips.near(blocked_at, settings)):
             return False
-        slips.narrow(self._obstacles.remembered)
-        points = self._obstacles.points(state.pose, settings)[0]
-        if job.planner.has_reopened(state.pose, points, settings):
-            return False
-        return job.planner.has_reopened(state.pose, points[gaps(points, slips.points) > 0], settings)
+        return not slips.open_lane(self._obstacles.remembered, settings) and self._slips > 0
 
     def on_blindness(self, waiting: Outcome, time: float) -> None:
         """A blind sector holds the robot up. It may only face something dark, which a turn shows."""

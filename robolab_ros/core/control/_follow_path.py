@@ -81,7 +81,7 @@ class FollowPath(ReachGoal):
             self._obstacles.mark_too_narrow(self.route, state.pose, state.settings)
         elif self._clearings < _MOST_CLEARINGS:  # the odometry has drifted, or a door has opened
             self._clearings += 1
-            self._obstacles.slips.narrow(self._obstacles.remembered)
+            self._obstacles.slips.open_lane(self._obstacles.remembered, state.settings)
             self._obstacles.forget_old(4 * state.settings.robot_radius)
 
     def plan_ahead(self, state: ControlInput, period: float) -> None:
@@ -115,6 +115,10 @@ class FollowPath(ReachGoal):
             planner.blocked_at = None
             return STOP
         if local is None:
+            if planner.blocked_at is None and len(
+                marks := self._obstacles.slips.near(pose.position, settings)
+            ):
+                planner.blocked_at = marks.mean(axis=0)  # spinning wheels have put it off the plan
             self._no_route = planner.failure
             self._tight.abandon()
             return STOP

@@ -4,6 +4,7 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._obstacles import Obstacles
+from robolab_ros.core.control._slip_marks import STUCK
 from robolab_ros.core.control._tight_places import TightPlaces
 from robolab_ros.core.control.controller import ControlInput
 from robolab_ros.core.control.job import Job
@@ -59,7 +60,8 @@ class ReachGoal(Job):
             cramped = Outcome(Cause.NO_PROGRESS, "there is no room to turn to the goal's heading")
             return None if state.settings.body.is_disc else cramped
         if self._no_route:
-            return Outcome(Cause.BLOCKED, self._no_route)
+            caught = len(self._obstacles.slips.near(state.pose.position, state.settings))
+            return STUCK if caught else Outcome(Cause.BLOCKED, self._no_route)
         return Outcome(Cause.NO_PROGRESS, self._why_stuck(circling))
 
     def on_displacement(self) -> None:

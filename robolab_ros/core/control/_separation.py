@@ -13,9 +13,12 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
 from robolab_ros.core.timing.base_monitor import BaseState
 
-_NOBODY = np.empty((0, 3))
+_NOBODY: Floats = np.empty((0, 3))
 _WALKING = 1.4  # m/s at which anyone may come straight at the robot, whatever they did before
-_CUTTING_IN = 0.8  # rad by which someone who walks may get round toward its front before they meet
+_CUTTING_IN = (
+    0.4,
+    0.8,
+)  # rad by which someone who stands, or walks, may get round to its front before they meet
 _INSTANT = 0.02  # s
 _SCAN_DELAY = 0.05  # s
 _COASTING = 2.0  # time constants of a base that lags
@@ -67,7 +70,7 @@ class SeparationMonitor:
         """x, y and speed (n, 3) of whoever may be about: tracked, standing, or behind it and out of view."""
         standing, pose, settings = self._obstacles.standing, state.pose, state.settings
         rows = [self._obstacles.movers.suspects]
-        for places, speed in (standing.likely, 0.0), (standing.stirring, _WALKING):
+        for places, speed in (standing.places, 0.0), (standing.stirring, _WALKING):
             if len(places):
                 rows.append(np.column_stack([places, np.full(len(places), speed)]))
         if len(standing.likely) or len(self._obstacles.movers.returns):
@@ -89,13 +92,12 @@ def separation_share(
     if not len(people):
         return 1.0
     places = pose.inverse().apply(people[:, :2])
-    if velocity.forward and (walkers := people[:, 2] > 0).any():
-        seen = places[walkers, 0] + 1j * places[walkers, 1]
-        bearings = np.angle(seen if velocity.forward > 0 else -seen)
-        met = seen * np.exp(-1j * np.clip(bearings, -_CUTTING_IN, _CUTTING_IN))
+    if velocity.forward:
+        seen, most = places[:, 0] + 1j * places[:, 1], np.take(_CUTTING_IN, people[:, 2] > 0)
+        met = seen * np.exp(-1j * np.clip(np.angle(seen if velocity.forward > 0 else -seen), -most, most))
         places, people = (
             np.vstack([places, np.column_stack([met.real, met.imag])]),
-            np.vstack([people, people[walkers]]),
+            np.vstack([people, people]),
         )
     now, next_ = settings.body.distance(
         [places, Pose().advance(*velocity.scaled(_INSTANT)).inverse().apply(places)]

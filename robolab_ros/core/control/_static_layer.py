@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._seen_space import in_view
 from robolab_ros.core.control.job import NO_POINTS
@@ -92,4 +90,4 @@ class StaticLayer:
 def _fits(scan: Observation, walls: Floats, reach: float) -> bool:
     """Whether most of the returns within reach (m) lie on the walls."""
     returns = scan.pose.apply(scan.beams.ends[scan.beams.hit & (scan.beams.ranges < reach)])
-    return 2 * np.count_nonzero(far_from(returns, walls, _ON_A_WALL)) < len(returns)
+    return 2 * int(far_from(returns, walls, _ON_A_WALL).sum()) < len(returns)

@@ -13,12 +13,13 @@ from robolab_ros.core.control._await_passage import AwaitPassage
 from robolab_ros.core.control._crowd import speed_limit_among
 from robolab_ros.core.control._descend_field import DescendField
 from robolab_ros.core.control._drive_on_heading import DriveOnHeading
-from robolab_ros.core.control._escapes import STUCK, Escapes
+from robolab_ros.core.control._escapes import Escapes
 from robolab_ros.core.control._fencing import Fencing
 from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._guard import CollisionGuard
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._patience import Patience
+from robolab_ros.core.control._slip_marks import STUCK
 from robolab_ros.core.control._speed_bounds import (
     above_deadband,
     base_speed_limit,
@@ -127,7 +128,7 @@ class Driver:
         """There is no other way: wait well clear of what blocks the plan, and go on when it has gone."""
         job = self._running
         if isinstance(job, FollowPath) and (place := job.planner.blocked_at) is not None:
-            if self._escapes.is_stuck_for_good(job, place, self._state):
+            if self._escapes.is_stuck_for_good(place, self.settings):
                 self.finish(STUCK)
             else:
                 self.job = AwaitPassage(job, place, self._obstacles)

@@ -61,9 +61,15 @@ def test_it_has_all_but_stopped_when_someone_who_walks_straight_at_it_arrives(
 
 @pytest.mark.parametrize(
     ("person", "slowed"),
-    [([0, 0.8, 0], False), ([0, 0.8, 1], True), ([-0.8, 0, 1], False), ([4, 0, 1], False)],
+    [
+        ([0, 0.8, 0], True),
+        ([-0.4, 0.7, 0], False),
+        ([-0.4, 0.7, 1], True),
+        ([-0.8, 0, 1], False),
+        ([4, 0, 1], False),
+    ],
 )
-def test_someone_beside_it_slows_it_only_if_they_walk_and_so_could_cut_in(person, slowed):
+def test_someone_beside_it_slows_it_for_as_long_as_they_could_cut_in(person, slowed):
     share = separation_share(
         Velocity(0.3, 0.0), np.array([person], float), Pose(), 0.5, DriverParameters(person_radius=0.3)
     )

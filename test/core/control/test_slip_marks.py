@@ -3,6 +3,7 @@ import pytest
 
 from robolab_ros.core.control._scan_checks import Slip
 from robolab_ros.core.control._slip_marks import MEMORY, SlipMarks
+from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.footprint import Footprint
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.odometry.kinematics import Velocity
@@ -45,7 +46,15 @@ def test_without_a_map_they_go_along_with_what_the_wheels_have_counted():
     assert marks.points[: len(before)] == pytest.approx(counted.apply(before))
 
 
-def test_in_a_doorway_the_contact_is_put_on_the_side_of_the_nearer_post():
-    marks = caught(None)
-    marks.narrow(np.array([[0.23, 0.25], [0.23, -0.6]]))
-    assert marks.points == pytest.approx(np.array([[0.23, 0.15]])) and not len(marks.extents)
+def test_in_a_doorway_a_lane_is_tried_along_the_further_post_then_along_the_other_and_then_none():
+    marks, posts = caught(None), np.array([[0.23, 0.4], [0.23, -0.45]])
+    whole, settings = marks.points, DriverParameters(robot_radius=0.17)
+    for time, post in (20, posts[1]), (21, posts[1]), (40, posts[0]):
+        marks.update(time, None)
+        assert marks.open_lane(posts, settings)
+        assert np.hypot(*(marks.points - post).T).min() > 2 * settings.min_clearance and not len(
+            marks.extents
+        )
+    marks.update(60, None)
+    assert not marks.open_lane(posts, settings)
+    assert marks.points == pytest.approx(whole)
