@@ -6,12 +6,13 @@ import numpy as np
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.control._await_passage import AwaitPassage
+from robolab_ros.core.control._elastic_band import around
+from robolab_ros.core.control._follow_path import FollowPath
 from robolab_ros.core.control._obstacles import Obstacles
 from robolab_ros.core.control._scan_checks import Slip
 from robolab_ros.core.control._slip_marks import STUCK
 from robolab_ros.core.control.controller import ControlInput
 from robolab_ros.core.control.job import Job
-from robolab_ros.core.control.parameters import DriverParameters
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jobs import ARRIVED, Outcome
 from robolab_ros.core.odometry.kinematics import STOP, Velocity
@@ -41,12 +42,19 @@ class Escapes:
         can_go_round = job.destination is not None or isinstance(job, AwaitPassage)
         return None if can_go_round and self._slips <= _MOST_SLIPS else STUCK
 
-    def is_stuck_for_good(self, blocked_at: Floats, settings: DriverParameters) -> bool:
-        """Whether the marks bar the only way, on either side. If one side is left to try, it is opened."""
-        slips = self._obstacles.slips
-        if not len(slips.near(blocked_at, settings)):
+    def is_stuck_for_good(self, job: FollowPath, blocked_at: Floats, state: ControlInput) -> bool:
+        """Whether the marks bar the only way, on either side. If a side is left to try, it is opened."""
+        known, settings = self._obstacles, state.settings
+        if not any(len(known.slips.near(place, settings)) for place in (blocked_at, state.pose.position)):
             return False
-        return not slips.open_lane(self._obstacles.remembered, settings) and self._slips > 0
+        while known.slips.open_lane(known.remembered, settings):
+            someone_there = len(around(known.bodies, blocked_at, 4 * settings.robot_radius))
+            if someone_there or job.planner.has_reopened(
+                state.pose, known.points(state.pose, settings)[0], settings
+            ):
+                return False
+            known.slips.close_lane()
+        return self._slips > 0
 
     def on_blindness(self, waiting: Outcome, time: float) -> None:
         """A blind sector holds the robot up. It may only face something dark, which a turn shows."""

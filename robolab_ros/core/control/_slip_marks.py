@@ -96,6 +96,10 @@ class SlipMarks:
         self._keep(self._contacts)
         return self._lane > 0
 
+    def close_lane(self) -> None:
+        self._lane = 0.0
+        self._keep(self._contacts)
+
     def clear(self, region: Region | None = None) -> None:
         self._keep([each for each in self._contacts if region and not region(each.marks).any()])
 

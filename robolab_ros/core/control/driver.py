@@ -128,7 +128,7 @@ class Driver:
         """There is no other way: wait well clear of what blocks the plan, and go on when it has gone."""
         job = self._running
         if isinstance(job, FollowPath) and (place := job.planner.blocked_at) is not None:
-            if self._escapes.is_stuck_for_good(place, self.settings):
+            if self._escapes.is_stuck_for_good(job, place, self._state):
                 self.finish(STUCK)
             else:
                 self.job = AwaitPassage(job, place, self._obstacles)
