@@ -72,7 +72,7 @@ class StaticLayer:
         self.walls = walls if self.frame else NO_POINTS
         if frame and (self.frame or _fits(scan, walls, settings.window)):
             self._placed_by = frame
-            self._last, wanted = scan, self.wanted_margin if self.frame else _MARGINS[0]
+            self._last, wanted = scan, self.wanted_margin if self.frame else self._margin
             edges, outward = self._mapped.unseen(frame, scan.pose, settings.window, seen, wanted)
             if wanted > self._margin:  # a margin that grew over the robot would trap it
                 gap = settings.body.distance(scan.pose.inverse().apply(edges)).min(initial=math.inf)
