@@ -15,10 +15,8 @@ from robolab_ros.core.timing.base_monitor import BaseState
 
 _NOBODY: Floats = np.empty((0, 3))
 _WALKING = 1.4  # m/s at which anyone may come straight at the robot, whatever they did before
-_CUTTING_IN = (
-    0.4,
-    0.8,
-)  # rad by which someone who stands, or walks, may get round to its front before they meet
+# How far (rad) someone who stands, and someone who walks, may get round to its front before they meet.
+_CUTTING_IN = 0.4, 0.8
 _INSTANT = 0.02  # s
 _SCAN_DELAY = 0.05  # s
 _COASTING = 2.0  # time constants of a base that lags

@@ -139,9 +139,8 @@ class ScanMatcher:
         votes = np.array([np.ones(len(points)), np.where(points[:, FLAT] > 0, 1.0, POST_WEIGHT)])
         needed = factor * (votes @ best.matched) + _MIN_POINTS
         same_view = math.hypot(step.x, step.y) < self._spacing and abs(step.yaw) < self._turn
-        if (
-            same_view and best.matched.mean() < _FAILED_FIT * self.fit
-        ):  # a sparse scan cannot pay both margins
+        if same_view and best.matched.mean() < _FAILED_FIT * self.fit:
+            # A sparse scan cannot pay both margins.
             needed = np.maximum(needed - _MIN_POINTS, votes @ best.matched + _MIN_POINTS)
         for guess in guesses:
             other = point_to_line_icp(points, self._surface, guess, prior / _WEAK_PRIOR)

@@ -66,9 +66,8 @@ def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: boo
         )
         if np.count_nonzero(~moved) < least:
             return points[:0]
-    turns = [
-        claimed.yaw + error for error in _HEADING_ERRORS if driven
-    ]  # a round body that is caught can turn
+    # A round body that is caught can turn.
+    turns = [claimed.yaw + error for error in _HEADING_ERRORS if driven]
     for turn in (0.0, *turns):
         stood = _on_surfaces(Pose(yaw=turn).apply(points) - earlier.origin, *surfaces, _LARGEST_STEP)
         odds = _ODDS * int(np.count_nonzero(moved & ~stood))

@@ -101,11 +101,11 @@ class BaseMonitor:
         self._disobeyed_for = self._disobeyed_for + elapsed if strays.any() and not standing else 0.0
         if self._ignored_for > self._model.safe_delay + _WINDOW and not self._held:
             self._ignored_for, self._held = 0.0, not self._widen_deadband()
-        least_turn, limits = float(_least(expected)[1]), self._model.limits
+        least_turn = float(_least(expected)[1])
         if not standing and least_turn > _STANDSTILL * top and abs(seen[1]) < _UNHEEDED * least_turn:
-            ignored_turn = 2 * least_turn / limits.wheel_separation  # it drives straight on
-            if ignored_turn < (widest := min(_WIDEST_DEADBAND[1], limits.max_turn_rate / 2)):
-                self._deadband[1] = max(self._deadband[1], min(_DEADBAND_STEP * ignored_turn, widest))
+            ignored_turn = 2 * least_turn / self._model.limits.wheel_separation  # it drives straight on
+            if ignored_turn < self._widest(1):
+                self._note_ignored(1, ignored_turn)
         if self._disobeyed_for > _CONFIRMATION:
             self._held = True
         elif not (strays.any() or (standing and expected.any())):
@@ -117,9 +117,16 @@ class BaseMonitor:
         """False if the command that was ignored is too large for any deadband."""
         limits, command = self._model.limits, self._model.command
         part = int(abs(command.turn) * limits.wheel_separation / 2 > abs(command.forward))
-        widest = min(_WIDEST_DEADBAND[part], (limits.max_speed, limits.max_turn_rate)[part] / 2)
-        self._deadband[part] = max(self._deadband[part], min(_DEADBAND_STEP * abs(command[part]), widest))
-        return abs(command[part]) < 0.99 * widest
+        self._note_ignored(part, abs(command[part]))
+        return abs(command[part]) < 0.99 * self._widest(part)
+
+    def _note_ignored(self, part: int, speed: float) -> None:
+        """Part 0 is the speed (m/s), and part 1 the turn rate (rad/s)."""
+        self._deadband[part] = max(self._deadband[part], min(_DEADBAND_STEP * speed, self._widest(part)))
+
+    def _widest(self, part: int) -> float:
+        limits = self._model.limits
+        return min(_WIDEST_DEADBAND[part], (limits.max_speed, limits.max_turn_rate)[part] / 2)
 
     def _check_wheels(self, seen: Floats, expected: Floats, now: float, elapsed: float) -> Outcome | None:
         """A dead motor shows as one wheel that stands while the other follows."""

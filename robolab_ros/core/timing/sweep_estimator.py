@@ -151,10 +151,8 @@ class SweepEstimator:
             for scan in scans
         )
         errors = (turn - _TURN_SCALES[:, None] * (after - before)) / (0.01 + 0.02 * abs(turn))
-        if (
-            np.abs(errors).min() > _UNEXPLAINED
-        ):  # it was pushed or its wheels spun; no later pair may span that
-            self._recent.clear()
+        if np.abs(errors).min() > _UNEXPLAINED:  # it was pushed, or its wheels spun
+            self._recent.clear()  # no later pair may span that
             return
         self._turn_costs = _FORGETTING * self._turn_costs + np.log1p(errors**2)
         stated = stated_timing(scans[1], self._period).offset
