@@ -11,7 +11,9 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.jit import kernel
 
+BACK, VISIBILITY = 5, 6  # columns of `walls`
 _PATCH = 2  # cells to each side from which a wall's direction is fitted
+_THICK = 9.0  # the sum of a patch's occupied cells along the normal: 15 at a block, 5 at a wall of two cells
 
 
 class Placement(NamedTuple):
@@ -40,7 +42,7 @@ class DistanceField:
         faces, closest = _faces(occupied, self.free)
         self.distances, self.nearest = _distances(faces, closest)  # cells; and rows of `walls`
         del closest  # the largest array here
-        self.walls = _fit_walls(faces, self.free)
+        self.walls = _fit_walls(faces, self.free, occupied)
 
     def is_free(self, points: Floats) -> Mask:
         """Which points (n, 2) of the map frame lie on free cells."""
@@ -129,19 +131,22 @@ def _faces(occupied: Mask, free: Mask) -> tuple[Mask, Ints]:
     return faces, ndimage.distance_transform_edt(~faces, return_distances=False, return_indices=True)
 
 
-def _fit_walls(faces: Mask, free: Mask) -> Floats:
-    """For each face cell, a line through its neighbours: x, y, normal x, normal y, roundness.
+def _fit_walls(faces: Mask, free: Mask, occupied: Mask) -> Floats:
+    """For each face cell, a line through its neighbours: x, y, its normal, roundness, back and visibility.
 
     Lines smooth away the staircase of a slanted wall. Roundness is 0 where the wall runs on, and 1 at a
-    post or a corner, which holds a return in both directions.
+    post or a corner, which holds a return in both directions. Back is the sign of the normal that leads into
+    a thick wall, and 0 for a thin one, which may be seen from either side. Visibility starts at 1, and
+    is 0 once the lidar has been found to look through the cell.
     """
     rows, columns = np.nonzero(faces)
     facing = np.zeros((*faces.shape, 2), np.int8)  # towards free space; zero if that is on both sides
     facing[rows, columns, 0] = free[rows, columns + 1].astype(np.int8) - free[rows, columns - 1]
     facing[rows, columns, 1] = free[rows + 1, columns].astype(np.int8) - free[rows - 1, columns]
-    moments = np.zeros((6, len(rows)))
+    moments, inward = np.zeros((6, len(rows))), np.zeros((2, len(rows)))
     for dy, dx in np.ndindex(2 * _PATCH + 1, 2 * _PATCH + 1):
         dy, dx = dy - _PATCH, dx - _PATCH
+        inward += np.outer([dx, dy], occupied[rows + dy, columns + dx])
         same_side = (facing[rows, columns] * facing[rows + dy, columns + dx]).sum(axis=1) >= 0
         weight = (faces[rows + dy, columns + dx] & same_side) * math.exp(-(dx * dx + dy * dy) / 8)
         moments += np.outer([1, dx, dy, dx * dx, dx * dy, dy * dy], weight)
@@ -150,4 +155,7 @@ def _fit_walls(faces: Mask, free: Mask) -> Floats:
     along = np.arctan2(2 * xy, xx - yy) / 2
     elongation = np.hypot(xx - yy, 2 * xy)  # the difference of the two principal variances, in cells^2
     roundness = np.clip(1 - elongation / 0.8, 0, 1)
-    return np.column_stack([columns + 0.5 + x, rows + 0.5 + y, -np.sin(along), np.cos(along), roundness])
+    normals = -np.sin(along), np.cos(along)
+    depth = (inward * normals).sum(axis=0)
+    back = np.sign(depth) * (np.abs(depth) > _THICK)
+    return np.column_stack([columns + 0.5 + x, rows + 0.5 + y, *normals, roundness, back, np.ones(len(rows))])

@@ -14,6 +14,7 @@ from robolab_ros.core.localization._cell_size import with_suitable_cells
 from robolab_ros.core.localization._floor_line import FloorLine
 from robolab_ros.core.localization._odometry_input import OdometryInput
 from robolab_ros.core.localization._track import Track
+from robolab_ros.core.localization._visibility import update_visibility
 from robolab_ros.core.localization.distance_field import DistanceField
 from robolab_ros.core.localization.fit_monitor import FitMonitor
 from robolab_ros.core.localization.global_pose_sampler import GlobalPoseSampler
@@ -184,6 +185,8 @@ class Localizer:
         if track:
             self._decide(track)
             self._settle(track, fit)
+            if self._localized and self._monitor.elsewhere <= evidence.PROVEN:
+                update_visibility(self._model, track.hypothesis.pose, self.covariance, beams)
         return self.pose
 
     def viewpoint(self) -> Pose | None:

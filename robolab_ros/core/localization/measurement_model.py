@@ -10,7 +10,14 @@ from robolab_ros.core.arrays import Floats, Ints, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import fast_kernel, kernel
 from robolab_ros.core.localization._trigonometry import cos_sin
-from robolab_ros.core.localization.distance_field import DistanceField, Placement, cast_beams, march, to_cells
+from robolab_ros.core.localization.distance_field import (
+    VISIBILITY,
+    DistanceField,
+    Placement,
+    cast_beams,
+    march,
+    to_cells,
+)
 from robolab_ros.core.localization.parameters import LocalizerParameters
 from robolab_ros.core.scan import Beams
 
@@ -18,9 +25,10 @@ from robolab_ros.core.scan import Beams
 INDEPENDENT_BEAMS = 15
 RANDOM_REACH = 100  # sigmas over which a random return is spread
 _MOST_POINTS = 400
+_SPACING = 0.3  # sigmas between the returns that are used
 _FIT_BEAMS = 90
 _SILENT_BEAMS, _SILENT_GAP = 60, 0.15  # beams; and rad without a return, which is no longer a few lost ones
-_SURE_REACH = 0.85  # share of the lidar's reach within which a wall would have been seen
+SURE_REACH = 0.85  # share of the lidar's reach within which a wall would have been seen
 _BATCH = 512  # particles whose working arrays stay in the first-level cache
 
 
@@ -33,14 +41,23 @@ class ScanFit(NamedTuple):
 
 
 class Observation:
-    """The returns of one scan that are used, in the base frame."""
+    """The returns of one scan that are used, in the base frame.
+
+    They are thinned along the surfaces. Else a box beside the robot would outweigh all the walls beyond.
+    """
 
     def __init__(self, beams: Beams, parameters: LocalizerParameters) -> None:
         farthest = parameters.laser_max_range if parameters.laser_max_range > 0 else math.inf
         limits, most = (parameters.laser_min_range, farthest), max(_MOST_POINTS, parameters.max_beams)
         self.beams = beams
-        self.directions, self.ranges, self.points = _usable(
-            beams.origin, beams.directions, beams.ranges, beams.hit, limits, most
+        self.directions, self.ranges, self.points, self._mean_range = _usable(
+            beams.origin,
+            beams.directions,
+            beams.ranges,
+            beams.hit,
+            limits,
+            most,
+            _SPACING * parameters.sigma(0.0),
         )
 
     def __len__(self) -> int:
@@ -56,8 +73,7 @@ class Observation:
     @cached_property
     def surface(self) -> float:
         """About how much surface the returns cover (m)."""
-        share = np.count_nonzero(self.beams.hit) / len(self.beams.hit)
-        return self.sweep * share * float(self.ranges.sum()) / len(self)
+        return self.sweep * self._mean_range
 
     @cached_property
     def silent(self) -> tuple[Floats, Floats]:
@@ -75,13 +91,26 @@ class Observation:
 
 @kernel
 def _usable(
-    origin: Floats, directions: Floats, ranges: Floats, hit: Mask, limits: tuple[float, float], most: int
-) -> tuple[Floats, Floats, Floats]:
-    """The directions, ranges and end points of at most so many returns within the limits, evenly spread."""
+    origin: Floats,
+    directions: Floats,
+    ranges: Floats,
+    hit: Mask,
+    limits: tuple[float, float],
+    most: int,
+    spacing: float,
+) -> tuple[Floats, Floats, Floats, float]:
+    """The directions, ranges and end points of at most so many returns within the limits, evenly spread.
+
+    The last is the mean over all beams of such returns' ranges, with 0 for the other beams.
+    """
     usable, total = np.empty(len(ranges), np.int64), 0
+    last_x, last_y, mean_range = math.inf, math.inf, 0.0
     for i in range(len(ranges)):
-        usable[total] = i
-        total += hit[i] and limits[0] <= ranges[i] <= limits[1]
+        if hit[i] and limits[0] <= ranges[i] <= limits[1]:
+            x, y = directions[i, 0] * ranges[i], directions[i, 1] * ranges[i]
+            mean_range += ranges[i] / len(ranges)
+            if (x - last_x) ** 2 + (y - last_y) ** 2 >= spacing**2:
+                usable[total], total, last_x, last_y = i, total + 1, x, y
     count = min(most, total)
     kept_directions, kept_ranges, points = np.empty((count, 2)), np.empty(count), np.empty((count, 2))
     for k in range(count):
@@ -90,7 +119,7 @@ def _usable(
         for axis in range(2):
             kept_directions[k, axis] = directions[i, axis]
             points[k, axis] = origin[axis] + directions[i, axis] * ranges[i]
-    return kept_directions, kept_ranges, points
+    return kept_directions, kept_ranges, points, mean_range
 
 
 @lru_cache(maxsize=1024)
@@ -179,7 +208,8 @@ class MeasurementModel:
 
     def fit(self, pose: Pose, observation: Observation) -> ScanFit:
         field, beams = self.field, (observation.beams.origin, observation.directions, observation.ranges)
-        return ScanFit(*_fit(field.distances, field.placement, np.array(pose, float), *beams, self.sigma))
+        walls = field.distances, field.nearest, field.walls, field.placement
+        return ScanFit(*_fit(*walls, np.array(pose, float), *beams, self.sigma))
 
     def missing(self, pose: Pose, observation: Observation) -> float:
         """The share of all beams that returned nothing, though the map has a wall in their way."""
@@ -187,7 +217,7 @@ class MeasurementModel:
         if not len(ranges):
             return 0.0
         walls = self.field.cast(
-            np.array(pose, float), observation.beams.origin, directions, _SURE_REACH * ranges
+            np.array(pose, float), observation.beams.origin, directions, SURE_REACH * ranges
         )
         return np.count_nonzero(walls < math.inf) / _SILENT_BEAMS
 
@@ -245,6 +275,8 @@ def _cast_and_compare(
 @kernel
 def _fit(
     distances: Floats,
+    nearest: Ints,
+    walls: Floats,
     placement: Placement,
     pose: Floats,
     origin: Floats,
@@ -264,12 +296,19 @@ def _fit(
         )
         column, row = x + ux * ranges[i] * scale, y + uy * ranges[i] * scale
         inside = 0 <= column < distances.shape[1] and 0 <= row < distances.shape[0]
-        miss = distances[int(row), int(column)] / (sigma * scale) if inside else math.inf
+        visible = inside and walls[nearest[int(row), int(column)], VISIBILITY] > 0
+        miss = distances[int(row), int(column)] / (sigma * scale) if visible else math.inf
         if (
             miss > 1.5 or blocked or k % 4 == 0
         ):  # casting is the cost; a beam on a wall mostly fares as the last
             reach = (ranges[i] - 3 * sigma) * scale
-            blocked = march(distances, x, y, ux, uy, reach) < reach
+            length = march(distances, x, y, ux, uy, reach)
+            while length < reach:
+                wall = nearest[int(y + (length - 0.5) * uy), int(x + (length - 0.5) * ux)]
+                if walls[wall, VISIBILITY] > 0:
+                    break
+                length += march(distances, x + length * ux, y + length * uy, ux, uy, reach - length)
+            blocked = length < reach
         if miss <= 1.5:
             on_walls += 1
             score += math.exp(-0.5 * miss * miss) * (0.5 if blocked else 1.0)  # it may have grazed a corner

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from robolab_ros.core.arrays import Floats, Ints
 from robolab_ros.core.geometry.pose import Pose, wrap_angle
 from robolab_ros.core.jit import fast_kernel, kernel
-from robolab_ros.core.localization.distance_field import DistanceField, Placement, to_cells
+from robolab_ros.core.localization.distance_field import BACK, VISIBILITY, DistanceField, Placement, to_cells
 
 _ITERATIONS = 12
 _CUTOFF = 3.0  # widths; the faint pull of a shut door from further off would add up along a corridor
@@ -123,7 +123,10 @@ def _linearise(
         error, along = nx * ex + ny * ey, nx * ey - ny * ex
         beyond = max(abs(along) - 1.0, 0.0)  # past the wall's end
         squared = (error * error + beyond * beyond) * sharpness
-        weight = (squared < _CUTOFF**2) / (1 + squared) ** 2  # Geman-McClure
+        # The far side of a thick wall is hidden, so it must not draw the returns that end within the wall.
+        hidden = walls[wall, BACK] * (error - nx * ax - ny * ay) > 2 * width
+        hidden |= walls[wall, VISIBILITY] == 0
+        weight = (squared < _CUTOFF**2 and not hidden) / (1 + squared) ** 2  # Geman-McClure
         agreement += weight
         for _ in range(2 if walls[wall, 4] > 0 else 1):  # a post or a corner also holds it along the wall
             lever = ny * ax - nx * ay

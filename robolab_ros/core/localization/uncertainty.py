@@ -114,6 +114,8 @@ class PoseUncertainty:
         """
         # Turns are scaled to the metres by which they move the returns, so that directions can be compared.
         total = information[0, 0] + information[1, 1]
+        if not total:
+            return self.pose
         scales = np.array([1.0, 1.0, math.sqrt(information[2, 2] / total)])
         values, vectors = np.linalg.eigh(information / np.outer(scales, scales))
         pinned, weak = values > _NORMAL_NOISE * total, values < _WEAK * total
