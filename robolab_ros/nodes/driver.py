@@ -260,8 +260,10 @@ class DriverNode(DriverJobs):
     def _check_localized(self, elapsed: float) -> None:
         fenced, step = self._fence_frame == self.frames.map_frame, abs(self.driver.velocity.forward) * elapsed
         needs_pose = (fenced or self.job_frame == self.frames.map_frame) and not self.driver.keeps_its_floor
+        # Standing at a blockage, it would never use the distance up, and never say why it waits.
+        limit = 0.0 if self.driver.awaits_passage else self.options.lost_distance
         if needs_pose and self._lost_limit.must_stop(
-            self.now(), step, self.options.lost_distance, arriving=self.driver.arriving, fenced=fenced
+            self.now(), step, limit, arriving=self.driver.arriving, fenced=fenced
         ):
             raise _MustStop(
                 Cause.NOT_LOCALIZED, "the robot is not localized, so give its pose on initialpose"

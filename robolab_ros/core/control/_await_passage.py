@@ -33,6 +33,8 @@ class AwaitPassage(Job):
     def steer(self, state: ControlInput) -> Velocity:
         x, y = state.frame.inverse().apply(self._place)
         self.waiting = Outcome(Cause.PATH_BLOCKED, f"waiting for the way at ({x:.1f}, {y:.1f}) to clear")
+        if self._age <= _RETREAT_TIME < self._age + state.elapsed:
+            self._blocked.clear_memory(state)
         self._age, self._since_check = self._age + state.elapsed, self._since_check + state.elapsed
         if self._since_check >= _CHECK_PERIOD:
             if self._age > _RETRY_AFTER:  # no scan can show that a gap has become passable

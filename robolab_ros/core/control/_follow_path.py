@@ -79,10 +79,15 @@ class FollowPath(ReachGoal):
             return
         if not self._no_route:
             self._obstacles.mark_too_narrow(self.route, state.pose, state.settings)
-        elif self._clearings < _MOST_CLEARINGS:  # the odometry has drifted, or a door has opened
-            self._clearings += 1
+        elif self.clear_memory(state):
             self._obstacles.slips.open_lane(self._obstacles.remembered, state.settings)
-            self._obstacles.forget_old(4 * state.settings.robot_radius)
+
+    def clear_memory(self, state: ControlInput) -> bool:
+        """Odometry may have drifted, or something out of sight have gone. False if that has been tried."""
+        self._clearings += 1
+        if self._clearings <= _MOST_CLEARINGS:
+            self._obstacles.forget_old(state.pose, state.settings)
+        return self._clearings <= _MOST_CLEARINGS
 
     def plan_ahead(self, state: ControlInput, period: float) -> None:
         busy_otherwise = self.arriving or self._obstacles.fencing.trespassing(state.pose)

@@ -25,6 +25,7 @@ from robolab_ros.core.perception.voxel_memory import VoxelMemory
 
 _AHEAD = math.cos(0.5)  # a sensor with a beam within this of straight ahead looks where the robot drives
 _LEAST_BEAMS = 150  # of a lidar; a ring of range sensors is too coarse to show slip, or to match a map
+_LATELY = 4  # radii of travel
 _VOXEL = 0.5  # cells
 _RING = np.exp(1j * np.linspace(0, math.tau, 48, endpoint=False))[:, None].view(float)
 _NONE = np.empty((0, 2))
@@ -122,11 +123,14 @@ class Obstacles:
     def clear_marks(self) -> None:
         self.too_narrow = _NONE
 
-    def forget_old(self, driven: float) -> None:
-        """Forget the marks, and what was last seen more than that many metres ago."""
+    def forget_old(self, pose: Pose, settings: DriverParameters) -> None:
+        """Forget the marks, and what is out of sight, unless it is near and was seen on the way here."""
         self.clear_marks()
+        reach = _LATELY * settings.robot_radius
         for memory in self._memories.values():
-            memory.forget_old(driven)
+            memory.forget_old(reach)
+            memory.keep(np.hypot(*(memory.points - pose.position).T) < settings.robot_radius + reach)
+        self._remember_newest(settings)
 
     def forget(self) -> None:
         self.clear_marks()
@@ -142,6 +146,9 @@ class Obstacles:
         self.slips.clear(region)
         for memory in self._memories.values():
             memory.keep(~region(memory.points) if region else np.zeros(len(memory.points), bool))
+        self._remember_newest(settings)
+
+    def _remember_newest(self, settings: DriverParameters) -> None:
         for observation in self._newest.values():
             self._remember(observation, np.zeros_like(observation.beams.hit), False, settings)
 

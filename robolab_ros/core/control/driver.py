@@ -181,6 +181,10 @@ class Driver:
         return bool(self.job and self.job.arriving)
 
     @property
+    def awaits_passage(self) -> bool:
+        return isinstance(self._running, AwaitPassage)
+
+    @property
     def keeps_its_floor(self) -> bool:
         """Its job covers no new floor: a round body turns on the spot."""
         return isinstance(self.job, Spin) and self.settings.body.is_disc and not self.velocity.forward
@@ -277,6 +281,7 @@ class Driver:
         wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
         wanted = self.monitor.limited(trying_the_wheel(wanted, self.base, settings), pose, settings)
         ahead = self._obstacles.checks.blindness_ahead
+        setting_off = not (wanted.forward or job.arriving) and job.destination is not None
         blind = ahead if wanted.forward > 0 else None
         if ahead and (blind or isinstance(job, AwaitPassage)):  # it could not see the way open
             self._escapes.on_blindness(ahead, timing.effect_time)
@@ -284,7 +289,7 @@ class Driver:
             STOP if blind else wanted, self._state, timing, silent, job.padding, self.base
         )
         self.velocity = STOP if self.monitor.hold else command
-        self._review(job, blind)
+        self._review(job, ahead if setting_off else blind)
         return self.velocity
 
     def plan_ahead(self, pose: Pose, period: float) -> None:

@@ -39,6 +39,7 @@ class _Candidate:
     width: float  # m
     has_walked: bool  # then it is no furniture, however long it stands
     flat_scans: int = 0
+    is_wide: bool = False  # from some side it has been more than a lone post
 
 
 class StandingPeople:
@@ -70,6 +71,7 @@ class StandingPeople:
                 known.origin, known.since = place, now
             known.place, known.seen = (known.place + place) / 2, now
             known.width += 0.3 * (width - known.width)
+            known.is_wide |= known.width > _POST and now - known.since > _NEW
             known.flat_scans = min(max(known.flat_scans + flatness, -_MOST_SCANS), _MOST_SCANS)
         self.stirring = np.reshape(stirring, (-1, 2))
         if not candidates:
@@ -84,7 +86,7 @@ class StandingPeople:
             one
             for one in self._candidates
             if abs(now - one.seen) < _UNSEEN_FOR
-            and (one.has_walked or now - one.since < _FURNITURE_AFTER[int(one.width > _POST)])
+            and (one.has_walked or now - one.since < _FURNITURE_AFTER[int(one.is_wide)])
             and one.flat_scans < _FLAT_SCANS
         ]
         self.places = np.reshape([one.place for one in people], (-1, 2))

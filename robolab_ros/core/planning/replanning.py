@@ -96,7 +96,11 @@ class Replanner:
     def controller_waits(self, waiting: Outcome | None) -> None:
         """Learn what the controller's job waits for now, if anything."""
         before, self._controller_waits = self._controller_waits, waiting.cause if waiting else None
-        if self.goal and self.goal.path is not None and not waiting:
+        if self.goal and self.goal.waiting and self._controller_waits is Cause.NOT_LOCALIZED:
+            self.blockages.clear()  # they may be in the wrong place
+            self.goal.waiting, self.goal.expires = None, math.inf
+            self.plan_again()
+        elif self.goal and self.goal.path is not None and not waiting:
             self._outdated |= before in _MOVED_BY_OTHERS
             if before is Cause.PATH_BLOCKED:  # it has cleared
                 self.blockages.clear()

@@ -76,8 +76,11 @@ class BaseMonitor:
         times = min(odometry.end, now) - np.array([_WINDOW, 0.0])
         seen, expected = model.seen(odometry, times)[0], model.expected(times, _ANY_DELAY)[:, 0]
         standing = np.abs(seen).sum() < _STANDSTILL * model.limits.max_speed
+        as_measured = model.expected_now(times)
+        if not standing:
+            self._check_turning(seen, as_measured if model.measured else expected.reshape(-1, 2))
         self._check_following(seen, expected.reshape(-1, 2), bool(standing), elapsed)
-        fault = self._check_wheels(seen, model.expected_now(times), now, elapsed)
+        fault = self._check_wheels(seen, as_measured, now, elapsed)
         silence = now - self._commanded
         self.state = BaseState(
             bool(standing and silence >= model.delay) or silence > _LONGEST_COAST,
@@ -101,17 +104,19 @@ class BaseMonitor:
         self._disobeyed_for = self._disobeyed_for + elapsed if strays.any() and not standing else 0.0
         if self._ignored_for > self._model.safe_delay + _WINDOW and not self._held:
             self._ignored_for, self._held = 0.0, not self._widen_deadband()
-        least_turn = float(_least(expected)[1])
-        if not standing and least_turn > _STANDSTILL * top and abs(seen[1]) < _UNHEEDED * least_turn:
-            ignored_turn = 2 * least_turn / self._model.limits.wheel_separation  # it drives straight on
-            if ignored_turn < self._widest(1):
-                self._note_ignored(1, ignored_turn)
         if self._disobeyed_for > _CONFIRMATION:
             self._held = True
         elif not (strays.any() or (standing and expected.any())):
             self._held = False
         if self._held:
             self._deadband = [0.0, 0.0]
+
+    def _check_turning(self, seen: Floats, expected: Floats) -> None:
+        """A base that drives straight on through a slight turn has a deadband."""
+        limits, least = self._model.limits, float(_least(expected)[1])
+        ignored = least > _STANDSTILL * limits.max_speed and abs(seen[1]) < _UNHEEDED * least
+        if ignored and (turn := 2 * least / limits.wheel_separation) < self._widest(1):
+            self._note_ignored(1, turn)
 
     def _widen_deadband(self) -> bool:
         """False if the command that was ignored is too large for any deadband."""
