@@ -194,6 +194,14 @@ def test_a_box_of_a_persons_size_is_soon_known_by_its_flat_side(place):
     assert (counts[0], counts[-1]) == (1, 0)
 
 
+def test_someone_whose_one_leg_comes_to_hide_the_other_is_not_taken_for_a_post():
+    people, walls = StandingPeople(), spaced_points(ROOM.segments, 0.05)
+    legs = replace(ROOM, circles=np.array([[1, 0.1, 0.06], [1, -0.1, 0.06]]))
+    for seen in looks(legs, [Pose()] * 5 + [Pose(1, -1)] * 25):
+        people.observe(seen, np.zeros_like(seen.beams.hit), walls, seen.pose.apply(seen.beams.points))
+    assert len(people.places) == 1
+
+
 def test_someone_who_has_walked_there_never_becomes_furniture():
     people, walls = StandingPeople(), spaced_points(ROOM.segments, 0.05)
     for seen in looks(replace(ROOM, circles=np.array([[1, 0, 0.25]])), [Pose()] * 95):

@@ -101,3 +101,13 @@ def test_a_failure_names_its_cause(start, goal, cause):
     with pytest.raises(NoPath) as failure:
         MarginPlanner(ROOMS, MarginParameters()).plan(start, goal)
     assert failure.value.cause == cause
+
+
+def test_blockages_are_dropped_if_the_robot_that_waits_at_them_turns_out_to_be_lost(following):
+    following.add_blockage(np.array([[1.0, 0.0]]), 11.0)
+    following.started()
+    following.wait_at(Pose(), 11.0, 120.0)
+    following.goal.waiting = Outcome(Cause.PATH_BLOCKED, "every way is blocked")
+    following.controller_waits(Outcome(Cause.NOT_LOCALIZED, "lost"))
+    assert following.due and not following.blockages and not following.waiting
+    assert not following.expire(500.0)
