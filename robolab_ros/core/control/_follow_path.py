@@ -117,7 +117,6 @@ class FollowPath(ReachGoal):
         if len(self._obstacles.slips.extents) and (local is None or planner.blocked_at is not None):
             self._obstacles.slips.drop_extents()
             planner.drop_detour()
-            planner.blocked_at = None
             return STOP
         if local is None:
             if planner.blocked_at is None and len(

@@ -54,8 +54,7 @@ class LocalPlanner:
         self._rejoin: int | None = 0 if len(self._plan) == 1 else None
         self._detour: Floats | None = None
         self._since_search = math.inf
-        self._block: Floats | None = None
-        self._first_blocked = 0  # the plan's point at `_block`
+        self._first_blocked, self._is_blocked = 0, False  # the plan's point at which the detour began
         self.displaced = False  # the robot has left its route on purpose since the last search
 
     @property
@@ -71,12 +70,16 @@ class LocalPlanner:
     def detouring(self) -> bool:
         return self._rejoin is not None
 
+    @property
+    def _block(self) -> Floats | None:
+        return self.frame.apply(self._plan[self._first_blocked]) if self._is_blocked else None
+
     def move_goal(self, goal: Floats) -> None:
         """Shift a goal a little, and keep the route to it."""
         self._plan, self._since_search = goal[None], math.inf
 
     def drop_detour(self) -> None:
-        self._detour, self._since_search = None, math.inf
+        self._detour, self._since_search, self.blocked_at = None, math.inf, None
 
     def is_goal_near(self, goal: Floats, distance: float) -> bool:
         return len(self._plan) == 1 and math.dist(goal, self._plan[0]) < distance
@@ -114,7 +117,8 @@ class LocalPlanner:
         rejoin, reach = self._rejoin, (_MOST_NUDGE + 1) * settings.cell_size
         if rejoin is not None and rejoin < len(self._plan) - 1 and pose.distance_to(self.target) < reach:
             self._passed = self._aim = rejoin
-            self._rejoin = self._detour = self.blocked_at = self._block = None
+            self._rejoin = self._detour = self.blocked_at = None
+            self._is_blocked = False
         if self._rejoin is None and (local := self._along_plan(pose, near, settings)):
             return local
         return self._along_detour(pose, obstacles, near, settings)
@@ -138,7 +142,7 @@ class LocalPlanner:
             if ahead > settings.braking_distance + settings.robot_radius:
                 return LocalPlan(points[:blocked], False)
             self._rejoin = self._first_blocked = self._passed + blocked
-            self._block = points[blocked]
+            self._is_blocked = True
         self._since_search = math.inf
         return None
 
@@ -197,12 +201,13 @@ class LocalPlanner:
 
     def has_reopened(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> bool:
         """Whether there is a short way through where the plan was blocked. If so, it is the detour."""
-        rejoin = self._first_free(self._first_blocked, obstacles, settings)
+        first = self._first_blocked if self._is_blocked else self._rejoin or self._passed
+        rejoin = self._first_free(first, obstacles, settings)
         route = NavigationFunction(obstacles, pose.position, settings).route(
             self.frame.apply(self._plan[rejoin])
         )
-        skipped = self._along[rejoin] - self._along[self._first_blocked]
-        longest = pose.distance_to(self.frame.apply(self._plan[self._first_blocked])) + 2 * skipped
+        skipped = self._along[rejoin] - self._along[first]
+        longest = pose.distance_to(self.frame.apply(self._plan[first])) + 2 * skipped
         if route is None or lengths_along(route)[-1] > longest + _SHORT_DETOUR * settings.robot_radius:
             return False
         self._rejoin, self._detour, self.blocked_at = rejoin, route, None

@@ -14,6 +14,7 @@ from robolab_ros.core.scan import Beams
 
 _BASELINES = (0.15, 0.3), (0.45, 0.9)  # m or rad between two scans; a door in a corridor needs the longer
 _SAME_SURFACE = 0.04, 0.01  # m, and share of the range
+_SPACING = 0.05  # m between the returns that vote
 _LARGEST_STEP = 0.3  # m between two beams on one surface
 _LEAST_SHARE, _LEAST_RETURNS = 0.12, 10  # that must speak for standing; someone who keeps pace gives fewer
 _HEADING_ERRORS = 0.0, 0.01, -0.01, 0.02, -0.02  # rad
@@ -46,11 +47,17 @@ class SlipDetector:
                 self._earlier[baseline] = odometry, beams
                 if is_round and not driven:
                     continue
-                still = _standing_returns(earlier, beams.points, claimed, driven, is_round)
+                still = _standing_returns(earlier, _thinned(beams.points), claimed, driven, is_round)
                 if len(still) and not _is_the_floor(still, beams.points, odometry.inverse().apply(walls)):
                     self._earlier.clear()
                     return claimed
         return None
+
+
+def _thinned(points: Floats) -> Floats:
+    """The first in each square. Else the wall beside the robot would outvote the one ahead."""
+    squares = np.floor(points / _SPACING) @ (1, 2**20)
+    return points[np.diff(squares, prepend=math.inf) != 0]
 
 
 def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: bool, is_round: bool) -> Floats:

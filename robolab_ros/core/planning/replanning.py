@@ -19,7 +19,7 @@ _ABORT_GRACE = 2.0  # s after the controller aborts in which a reported blockage
 _SAME_PLACE = 2.0  # m; waits this near to each other share one timeout
 _RETRY_PERIOD = 10.0  # s after which a blockage that no controller watches is tried again
 _STAY = 20.0  # s more after which it leaves one that is watched, to try an earlier one again
-_MOVED_BY_OTHERS = Cause.PAUSED, Cause.LOCKED, Cause.BASE_HELD  # the robot may be elsewhere afterwards
+_MAY_HAVE_MOVED = Cause.PAUSED, Cause.LOCKED, Cause.BASE_HELD, Cause.PATH_BLOCKED  # the robot, during these
 
 
 @dataclass
@@ -101,7 +101,7 @@ class Replanner:
             self.goal.waiting, self.goal.expires = None, math.inf
             self.plan_again()
         elif self.goal and self.goal.path is not None and not waiting:
-            self._outdated |= before in _MOVED_BY_OTHERS
+            self._outdated |= before in _MAY_HAVE_MOVED
             if before is Cause.PATH_BLOCKED:  # it has cleared
                 self.blockages.clear()
                 self.goal.waiting, self.goal.expires = None, math.inf
