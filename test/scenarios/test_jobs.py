@@ -30,8 +30,9 @@ def slow(*values):
 def test_a_skewed_clock_changes_nothing(start, offset):
     rig = start(faults=[{"type": "clock_skew", "node": "driver", "offset": offset}])
     rig.go()
-    assert rig.arrives(seconds=14.5)
-    assert rig.client.nodes["driver"].health.values["command delay"][:4] in ("0.12", "0.13")
+    rig.client.run(7.0)  # on the way: the arrival can add up to 0.02 s to the estimate
+    assert rig.client.nodes["driver"].health.values["command delay"][:4] in ("0.10", "0.11")
+    assert rig.arrives(seconds=7.5)
 
 
 @pytest.mark.parametrize("offset", [slow(0.0), slow(0.2)])

@@ -4,6 +4,7 @@ import math
 
 from robolab_ros.core.arrays import Floats
 from robolab_ros.core.geometry.pose import Pose
+from robolab_ros.core.localization._standstill import Standstill
 from robolab_ros.core.localization.evidence import support, view_weight
 from robolab_ros.core.localization.hypothesis import MIN_GAIN, Hypothesis
 from robolab_ros.core.localization.measurement_model import Observation, ScanFit
@@ -32,7 +33,7 @@ class Track:
         self.trusted = trusted  # it was given or has been localized, so the covariance bounds its error
         self.off_the_map = False  # the beams run through unknown space, and meet walls only by chance
         self.forced_updates = _SETTLING
-        self._by_scans = False
+        self._by_scans, self._standstill = False, Standstill()
         self._scans, self._view_weight = 0, 1.0
 
     @property
@@ -103,6 +104,13 @@ class Track:
             other = model.fit(pose, observation)
             if not confirms or other.score > fit.score - self._needed_gain(best.pose):
                 best.pose, fit = pose, other
+        if self._scans >= _SETTLING and (place := self._standstill.check(best.pose, observation.beams)):
+            held = model.fit(place, observation)
+            if held.score > fit.score - MIN_GAIN:
+                best.pose, fit = place, held
+                uncertainty.widen(model.sigma / 2)
+            else:  # the match has corrected the pose of a robot that stands
+                self._standstill = Standstill()
         uncertainty.pose, self._scans = best.pose, self._scans + 1
         if self.trusted and self.drift > 1:  # too far for scan matching to catch the walls
             self._spread(best.filter.particles[1::4])

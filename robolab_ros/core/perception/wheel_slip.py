@@ -14,12 +14,14 @@ from robolab_ros.core.scan import Beams
 
 _BASELINES = (0.15, 0.3), (0.45, 0.9)  # m or rad between two scans; a door in a corridor needs the longer
 _SAME_SURFACE = 0.04, 0.01  # m, and share of the range
-_SPACING = 0.05  # m between the returns that vote
 _LARGEST_STEP = 0.3  # m between two beams on one surface
 _LEAST_SHARE, _LEAST_RETURNS = 0.12, 10  # that must speak for standing; someone who keeps pace gives fewer
 _HEADING_ERRORS = 0.0, 0.01, -0.01, 0.02, -0.02  # rad
 _ODDS = 4  # how many times as many must speak for standing as for moving
-_OFF_THE_MAP = 0.5  # m
+_OFF_THE_MAP, _ON_THE_MAP = 0.5, 0.2  # m
+_LEAST_FACING = 5  # returns from surfaces across the way
+_APART = 0.7  # m along the way between two such surfaces
+_BESIDE = 1.0  # m ahead or behind; nearer returns are so dense that their noise hides a surface's direction
 _FLOOR_LINE = 0.06, 0.8  # m; the largest deviation across it, and the least along it
 _BEYOND, _STRAY = 0.2, 0.15  # m past that line, and the share of its returns that may end there
 _NO_WALLS = np.empty((0, 2))
@@ -47,24 +49,21 @@ class SlipDetector:
                 self._earlier[baseline] = odometry, beams
                 if is_round and not driven:
                     continue
-                still = _standing_returns(earlier, _thinned(beams.points), claimed, driven, is_round)
-                if len(still) and not _is_the_floor(still, beams.points, odometry.inverse().apply(walls)):
+                still = _standing_returns(earlier, beams.points, claimed, driven, is_round)
+                mapped = odometry.inverse().apply(walls)
+                if (len(still) and not _is_the_floor(still, beams.points, mapped)) or (
+                    driven and door_frames_stay(earlier, beams.points, claimed, mapped)
+                ):
                     self._earlier.clear()
                     return claimed
         return None
-
-
-def _thinned(points: Floats) -> Floats:
-    """The first in each square. Else the wall beside the robot would outvote the one ahead."""
-    squares = np.floor(points / _SPACING) @ (1, 2**20)
-    return points[np.diff(squares, prepend=math.inf) != 0]
 
 
 def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: bool, is_round: bool) -> Floats:
     """The points that fit the earlier scan only if the robot has stood; none unless they settle that."""
     if min(len(points), int(earlier.hit.sum())) < _LEAST_RETURNS:
         return points[:0]
-    surfaces = earlier.directions[earlier.hit], earlier.ranges[earlier.hit]
+    surfaces = _returns(earlier)
     # Where beams graze a wall, returns lie far apart and a slight error of heading shifts them along it.
     least, moved = max(_LEAST_RETURNS, _LEAST_SHARE * len(points)), np.zeros(len(points), bool)
     for yaw, error in product((claimed.yaw, 0.0)[: 1 + is_round], _HEADING_ERRORS):
@@ -81,6 +80,37 @@ def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: boo
         if np.count_nonzero(stood & ~moved) >= max(least, odds) and stood.mean() > 0.5:
             return points[stood & ~moved]
     return points[:0]
+
+
+def door_frames_stay(earlier: Beams, points: Floats, claimed: Pose, walls: Floats = _NO_WALLS) -> bool:
+    """Whether the few surfaces that face a robot in a corridor say that it has not made that step.
+
+    One alone may be someone who keeps pace, unless it lies on the map's `walls` (n, 2), in the base frame.
+    """
+    points = points[np.abs(points[:, 0]) > np.maximum(np.abs(points[:, 1]), _BESIDE)]
+    along, across = np.abs(np.diff(points, axis=0)).T
+    pairs = np.flatnonzero((along < across) & (across < _LARGEST_STEP / 2))
+    if len(pairs) < _LEAST_FACING / 2 or not earlier.hit.any():
+        return False
+    facing, surfaces = points[np.union1d(pairs, pairs + 1)], _returns(earlier)
+
+    def fits(step: Pose, turns: tuple[float, ...], largest_step: float) -> Mask:
+        placed = np.concatenate([step._replace(yaw=turn).apply(facing) for turn in turns]) - earlier.origin
+        return _on_surfaces(placed, *surfaces, largest_step).reshape(len(turns), -1).any(axis=0)
+
+    stood = fits(Pose(), (0.0, claimed.yaw), 0.0)
+    if np.count_nonzero(stood) < _LEAST_FACING:
+        return False
+    moved = fits(claimed, tuple(claimed.yaw + error for error in _HEADING_ERRORS), _LARGEST_STEP)
+    standing = facing[stood & ~moved]
+    if len(standing) < max(_LEAST_FACING, _ODDS * np.count_nonzero(moved & ~stood)):
+        return False
+    several = np.diff(np.sort(standing[:, 0])).max() > _APART
+    return bool(several or far_from(standing, walls, _ON_THE_MAP).mean() <= 0.5)
+
+
+def _returns(beams: Beams) -> tuple[Floats, Floats]:
+    return beams.directions[beams.hit], beams.ranges[beams.hit]
 
 
 def _is_the_floor(points: Floats, returns: Floats, walls: Floats) -> bool:

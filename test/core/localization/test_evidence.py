@@ -151,6 +151,15 @@ def test_wheels_that_spin_in_a_corridor_with_a_few_doors_do_not_move_the_pose():
     assert errors.max() < 0.2 and errors[-1] < 2 * math.sqrt(localizer.covariance[0, 0])
 
 
+def test_two_door_frames_are_enough_to_hold_the_pose_of_a_robot_whose_wheels_spin_fast():
+    frames = [(23, 0, 23, 0.2), (16, 1.4, 16, 1.6)]
+    walls = np.vstack([box(0, 0, 40, 1.6), frames])
+    localizer = make(walls)
+    localizer.set_pose(Pose(20, 0.8), odometry=Pose())
+    errors, _ = watch(localizer, walls, [Pose(20, 0.8)] * 25, lambda i: Pose(0.2 * max(i - 8, 0)))
+    assert errors.max() < 0.3
+
+
 def test_one_who_passes_on_open_floor_neither_moves_the_pose_nor_casts_doubt_on_it():
     walls, truth, rng = box(0, 0, 20, 14), Pose(10, 7), np.random.default_rng(0)
     localizer = make(walls)

@@ -236,6 +236,18 @@ def test_grazing_returns_along_a_wide_bare_corridor_do_not_speak_for_standing(ro
         assert not detector.observe(seen.beams, seen.pose @ Pose(yaw=-1.5 * error))
 
 
+@pytest.mark.parametrize(
+    ("mapped", "moving", "slips"), [(True, False, True), (True, True, False), (False, False, False)]
+)
+def test_a_door_frame_that_keeps_its_distance_shows_slip_if_the_map_has_it(mapped, moving, slips):
+    corridor = world(walls=[[[-50, 0.6], [2.0, 0.6], [2.0, 0.3], [2.1, 0.3]], [[-50, -1], [50, -1]]])
+    walls, detector = spaced_points(corridor.segments[-1 + mapped :], 0.05), SlipDetector()
+    odometry = [Pose(0.08 * step) for step in range(14)]
+    views = looks(corridor, odometry if moving else [Pose()] * 14)
+    found = [detector.observe(seen.beams, pose, walls) for seen, pose in zip(views, odometry, strict=True)]
+    assert any(found) == slips
+
+
 def test_the_floor_line_of_a_tilted_lidar_is_no_sign_of_spinning_wheels():
     hall = world(polygons=[box(-2, -30, 30, 30)])
     walls, views = (
