@@ -281,6 +281,7 @@ class Driver:
         wanted = no_faster(above_deadband(wanted, settings, self.base), self._state.speed_limit)
         wanted = self.monitor.limited(trying_the_wheel(wanted, self.base, settings), pose, settings)
         ahead = self._obstacles.checks.blindness_ahead
+        # A turn toward a way that it cannot see is part of the wait, or that would never time out.
         setting_off = not (wanted.forward or job.arriving) and job.destination is not None
         blind = ahead if wanted.forward > 0 else None
         if ahead and (blind or isinstance(job, AwaitPassage)):  # it could not see the way open

@@ -49,11 +49,10 @@ class SlipDetector:
                 self._earlier[baseline] = odometry, beams
                 if is_round and not driven:
                     continue
-                still = _standing_returns(earlier, beams.points, claimed, driven, is_round)
-                mapped = odometry.inverse().apply(walls)
-                if (len(still) and not _is_the_floor(still, beams.points, mapped)) or (
-                    driven and door_frames_stay(earlier, beams.points, claimed, mapped)
-                ):
+                points, mapped = beams.points, odometry.inverse().apply(walls)
+                still = _standing_returns(earlier, points, claimed, driven, is_round)
+                stands = len(still) > 0 and not _is_the_floor(still, points, mapped)
+                if stands or (driven and door_frames_stay(earlier, points, claimed, mapped)):
                     self._earlier.clear()
                     return claimed
         return None
@@ -96,14 +95,14 @@ def door_frames_stay(earlier: Beams, points: Floats, claimed: Pose, walls: Float
 
     def fits(step: Pose, turns: tuple[float, ...], largest_step: float) -> Mask:
         placed = np.concatenate([step._replace(yaw=turn).apply(facing) for turn in turns]) - earlier.origin
-        return _on_surfaces(placed, *surfaces, largest_step).reshape(len(turns), -1).any(axis=0)
+        return np.logical_or.reduce(_on_surfaces(placed, *surfaces, largest_step).reshape(len(turns), -1))
 
     stood = fits(Pose(), (0.0, claimed.yaw), 0.0)
     if np.count_nonzero(stood) < _LEAST_FACING:
         return False
     moved = fits(claimed, tuple(claimed.yaw + error for error in _HEADING_ERRORS), _LARGEST_STEP)
     standing = facing[stood & ~moved]
-    if len(standing) < max(_LEAST_FACING, _ODDS * np.count_nonzero(moved & ~stood)):
+    if len(standing) < max(_LEAST_FACING, _ODDS * int(np.count_nonzero(moved & ~stood))):
         return False
     several = np.diff(np.sort(standing[:, 0])).max() > _APART
     return bool(several or far_from(standing, walls, _ON_THE_MAP).mean() <= 0.5)
