@@ -19,7 +19,7 @@ _CHECK_PERIOD = 0.5  # s
 _BEARINGS = np.linspace(-math.pi, math.pi, 36, endpoint=False)
 _SIGHT_SAMPLES = 24
 _RETRY_AFTER = 10.0  # s after which it tries a gap again that had seemed too narrow
-_MISPLACED = 1.0  # m
+_MISPLACED = 1.0  # m by which the watched place moves on the map, if the robot was carried or lost
 _RETREAT_TIME = 20.0  # s after which it waits wherever it has got to
 
 
@@ -35,9 +35,7 @@ class AwaitPassage(Job):
     def steer(self, state: ControlInput) -> Velocity:
         x, y = on_plan = state.frame.inverse().apply(self._place)
         self._on_plan = on_plan if self._on_plan is None else self._on_plan
-        if (
-            math.dist(on_plan, self._on_plan) > _MISPLACED
-        ):  # it was carried or lost, and watches another place
+        if math.dist(on_plan, self._on_plan) > _MISPLACED:
             self._blocked.on_displacement()
             self.successor = self._blocked
         self.waiting = Outcome(Cause.PATH_BLOCKED, f"waiting for the way at ({x:.1f}, {y:.1f}) to clear")
