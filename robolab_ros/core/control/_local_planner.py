@@ -54,7 +54,8 @@ class LocalPlanner:
         self._rejoin: int | None = 0 if len(self._plan) == 1 else None
         self._detour: Floats | None = None
         self._since_search = math.inf
-        self._first_blocked, self._is_blocked = 0, False  # the plan's point at which the detour began
+        self._block: Floats | None = None  # in the plan's frame, since spinning wheels move the driver's
+        self._first_blocked = 0  # the plan's point at `_block`
         self.displaced = False  # the robot has left its route on purpose since the last search
 
     @property
@@ -71,8 +72,8 @@ class LocalPlanner:
         return self._rejoin is not None
 
     @property
-    def _block(self) -> Floats | None:
-        return self.frame.apply(self._plan[self._first_blocked]) if self._is_blocked else None
+    def _blocked_place(self) -> Floats | None:
+        return None if self._block is None else self.frame.apply(self._block)
 
     def move_goal(self, goal: Floats) -> None:
         """Shift a goal a little, and keep the route to it."""
@@ -117,8 +118,7 @@ class LocalPlanner:
         rejoin, reach = self._rejoin, (_MOST_NUDGE + 1) * settings.cell_size
         if rejoin is not None and rejoin < len(self._plan) - 1 and pose.distance_to(self.target) < reach:
             self._passed = self._aim = rejoin
-            self._rejoin = self._detour = self.blocked_at = None
-            self._is_blocked = False
+            self._rejoin = self._detour = self.blocked_at = self._block = None
         if self._rejoin is None and (local := self._along_plan(pose, near, settings)):
             return local
         return self._along_detour(pose, obstacles, near, settings)
@@ -142,7 +142,7 @@ class LocalPlanner:
             if ahead > settings.braking_distance + settings.robot_radius:
                 return LocalPlan(points[:blocked], False)
             self._rejoin = self._first_blocked = self._passed + blocked
-            self._is_blocked = True
+            self._block = self.frame.inverse().apply(points[blocked])
         self._since_search = math.inf
         return None
 
@@ -187,11 +187,11 @@ class LocalPlanner:
             there_is_room = field.fits_near(self.target, stand_off)
             self.failure = "every way there is blocked" if there_is_room else "there is no room at the goal"
             if rejoin == len(self._plan) - 1 or skipped > settings.window:
-                self.blocked_at = self._block
+                self.blocked_at = self._blocked_place
             else:  # that point may lie inside something: try further on
                 self._rejoin = self._index_after(rejoin, 2 * settings.robot_radius)
         elif lengths_along(route)[-1] > 2 * skipped + _LONG_DETOUR * settings.robot_radius:
-            self.blocked_at = self._block
+            self.blocked_at = self._blocked_place
         if route is not None and self._detour is not None:
             kept = np.vstack([self._detour[:-1], route[-1]])
             same_end = math.dist(route[-1], self._detour[-1]) < 2 * settings.cell_size
@@ -201,7 +201,7 @@ class LocalPlanner:
 
     def has_reopened(self, pose: Pose, obstacles: Floats, settings: DriverParameters) -> bool:
         """Whether there is a short way through where the plan was blocked. If so, it is the detour."""
-        first = self._first_blocked if self._is_blocked else self._rejoin or self._passed
+        first = (self._rejoin or self._passed) if self._block is None else self._first_blocked
         rejoin = self._first_free(first, obstacles, settings)
         route = NavigationFunction(obstacles, pose.position, settings).route(
             self.frame.apply(self._plan[rejoin])

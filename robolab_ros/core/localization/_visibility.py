@@ -1,6 +1,7 @@
-"""Which of the map's walls the lidar looks through: glass, a painted stairwell, a cupboard that has gone.
+"""Which filled shapes on the map the lidar looks through, such as a painted stairwell or a glass booth.
 
-Such a wall would speak against the true pose, and for any at which some other thing lies on it.
+They would speak against the true pose, and for any at which some other thing lies on them. Thin walls
+always count: where beams pass one, it is more often the pose or the plan that is wrong.
 """
 
 import math
@@ -10,7 +11,7 @@ import numpy as np
 from robolab_ros.core.arrays import Floats, Mask
 from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.jit import kernel
-from robolab_ros.core.localization.distance_field import VISIBILITY, Placement, to_cells
+from robolab_ros.core.localization.distance_field import BLOCK, VISIBILITY, Placement, to_cells
 from robolab_ros.core.localization.measurement_model import SURE_REACH, MeasurementModel
 from robolab_ros.core.localization.uncertainty import largest_deviation
 from robolab_ros.core.perception.beam_lookup import beams_before
@@ -48,7 +49,7 @@ def _update(
     near, points, total = np.empty(len(walls), np.int64), np.empty((len(walls), 2)), 0
     for wall in range(len(walls)):
         dx, dy = walls[wall, 0] - x, walls[wall, 1] - y
-        if dx * dx + dy * dy < reach * reach:
+        if walls[wall, BLOCK] and dx * dx + dy * dy < reach * reach:
             near[total], points[total, 0], points[total, 1] = wall, cos * dx + sin * dy, cos * dy - sin * dx
             total += 1
     spacing = math.hypot(directions[1, 0] - directions[0, 0], directions[1, 1] - directions[0, 1])

@@ -11,7 +11,8 @@ from robolab_ros.core.geometry.pose import Pose
 from robolab_ros.core.grid import Grid
 from robolab_ros.core.jit import kernel
 
-BACK, VISIBILITY = 5, 6  # columns of `walls`
+BACK, VISIBILITY, BLOCK = 5, 6, 7  # columns of `walls`
+_BLOCK_DEPTH = 0.5  # m; no wall on a map is filled so deep
 _PATCH = 2  # cells to each side from which a wall's direction is fitted
 _THICK = 9.0  # the sum of a patch's occupied cells along the normal: 15 at a block, 5 at a wall of two cells
 
@@ -42,7 +43,7 @@ class DistanceField:
         faces, closest = _faces(occupied, self.free)
         self.distances, self.nearest = _distances(faces, closest)  # cells; and rows of `walls`
         del closest  # the largest array here
-        self.walls = _fit_walls(faces, self.free, occupied)
+        self.walls = _fit_walls(faces, self.free, occupied, _BLOCK_DEPTH / grid.resolution)
 
     def is_free(self, points: Floats) -> Mask:
         """Which points (n, 2) of the map frame lie on free cells."""
@@ -131,13 +132,14 @@ def _faces(occupied: Mask, free: Mask) -> tuple[Mask, Ints]:
     return faces, ndimage.distance_transform_edt(~faces, return_distances=False, return_indices=True)
 
 
-def _fit_walls(faces: Mask, free: Mask, occupied: Mask) -> Floats:
-    """For each face cell, a line through its neighbours: x, y, its normal, roundness, back and visibility.
+def _fit_walls(faces: Mask, free: Mask, occupied: Mask, block_depth: float) -> Floats:
+    """For each face cell, a line through its neighbours: x, y, its normal, roundness and three more.
 
     Lines smooth away the staircase of a slanted wall. Roundness is 0 where the wall runs on, and 1 at a
     post or a corner, which holds a return in both directions. Back is the sign of the normal that leads into
     a thick wall, and 0 for a thin one, which may be seen from either side. Visibility starts at 1, and
-    is 0 once the lidar has been found to look through the cell.
+    is 0 once the lidar has been found to look through the cell. Block is 1 if the map is filled behind it
+    for `block_depth` cells.
     """
     rows, columns = np.nonzero(faces)
     facing = np.zeros((*faces.shape, 2), np.int8)  # towards free space; zero if that is on both sides
@@ -158,4 +160,8 @@ def _fit_walls(faces: Mask, free: Mask, occupied: Mask) -> Floats:
     normals = -np.sin(along), np.cos(along)
     depth = (inward * normals).sum(axis=0)
     back = np.sign(depth) * (np.abs(depth) > _THICK)
-    return np.column_stack([columns + 0.5 + x, rows + 0.5 + y, *normals, roundness, back, np.ones(len(rows))])
+    centres, block = (columns + 0.5 + x, rows + 0.5 + y), back != 0
+    for cells in (block_depth / 2, block_depth):
+        behind = np.add(centres, np.multiply(normals, back * cells)).astype(int)[::-1]
+        block &= occupied.flat[np.ravel_multi_index(behind, occupied.shape, mode="clip")]
+    return np.column_stack([*centres, *normals, roundness, back, np.ones(len(rows)), block])

@@ -62,7 +62,7 @@ def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: boo
     """The points that fit the earlier scan only if the robot has stood; none unless they settle that."""
     if min(len(points), int(earlier.hit.sum())) < _LEAST_RETURNS:
         return points[:0]
-    surfaces = _returns(earlier)
+    surfaces = earlier.directions[earlier.hit], earlier.ranges[earlier.hit]
     # Where beams graze a wall, returns lie far apart and a slight error of heading shifts them along it.
     least, moved = max(_LEAST_RETURNS, _LEAST_SHARE * len(points)), np.zeros(len(points), bool)
     for yaw, error in product((claimed.yaw, 0.0)[: 1 + is_round], _HEADING_ERRORS):
@@ -84,14 +84,16 @@ def _standing_returns(earlier: Beams, points: Floats, claimed: Pose, driven: boo
 def door_frames_stay(earlier: Beams, points: Floats, claimed: Pose, walls: Floats = _NO_WALLS) -> bool:
     """Whether the few surfaces that face a robot in a corridor say that it has not made that step.
 
-    One alone may be someone who keeps pace, unless it lies on the map's `walls` (n, 2), in the base frame.
+    One alone may be someone who keeps pace, or the floor before a tilted lidar, unless it lies on the
+    map's `walls` (n, 2), in the base frame.
     """
     points = points[np.abs(points[:, 0]) > np.maximum(np.abs(points[:, 1]), _BESIDE)]
     along, across = np.abs(np.diff(points, axis=0)).T
     pairs = np.flatnonzero((along < across) & (across < _LARGEST_STEP / 2))
-    if len(pairs) < _LEAST_FACING / 2 or not earlier.hit.any():
+    if len(pairs) < _LEAST_FACING / 2:
         return False
-    facing, surfaces = points[np.union1d(pairs, pairs + 1)], _returns(earlier)
+    facing = points[np.union1d(pairs, pairs + 1)]
+    surfaces = np.ascontiguousarray(earlier.directions), earlier.ranges * earlier.hit
 
     def fits(step: Pose, turns: tuple[float, ...], largest_step: float) -> Mask:
         placed = np.concatenate([step._replace(yaw=turn).apply(facing) for turn in turns]) - earlier.origin
@@ -101,15 +103,14 @@ def door_frames_stay(earlier: Beams, points: Floats, claimed: Pose, walls: Float
     if np.count_nonzero(stood) < _LEAST_FACING:
         return False
     moved = fits(claimed, tuple(claimed.yaw + error for error in _HEADING_ERRORS), _LARGEST_STEP)
-    standing = facing[stood & ~moved]
-    if len(standing) < max(_LEAST_FACING, _ODDS * int(np.count_nonzero(moved & ~stood))):
+    standing, needed = facing[stood & ~moved], _ODDS * int(np.count_nonzero(moved & ~stood))
+    if len(standing) < max(_LEAST_FACING, needed):
         return False
-    several = np.diff(np.sort(standing[:, 0])).max() > _APART
-    return bool(several or far_from(standing, walls, _ON_THE_MAP).mean() <= 0.5)
-
-
-def _returns(beams: Beams) -> tuple[Floats, Floats]:
-    return beams.directions[beams.hit], beams.ranges[beams.hit]
+    surface = np.append(0, np.cumsum(np.diff(np.sort(standing[:, 0])) > _APART))
+    others = len(standing) - int(np.bincount(surface).max())
+    return bool(
+        others >= max(_LEAST_FACING / 2, needed) or far_from(standing, walls, _ON_THE_MAP).mean() <= 0.5
+    )
 
 
 def _is_the_floor(points: Floats, returns: Floats, walls: Floats) -> bool:

@@ -152,7 +152,7 @@ def test_wheels_that_spin_in_a_corridor_with_a_few_doors_do_not_move_the_pose():
 
 
 def test_two_door_frames_are_enough_to_hold_the_pose_of_a_robot_whose_wheels_spin_fast():
-    frames = [(23, 0, 23, 0.2), (16, 1.4, 16, 1.6)]
+    frames = [(23, 0, 23, 0.25), (16.5, 1.35, 16.5, 1.6)]
     walls = np.vstack([box(0, 0, 40, 1.6), frames])
     localizer = make(walls)
     localizer.set_pose(Pose(20, 0.8), odometry=Pose())

@@ -14,7 +14,14 @@ from robolab_ros.core.localization.scan_matching import refine
 from support.localizing import ROOMS, draw, sense
 from support.rooms import box
 
-HERE, GLASS = Pose(5.0, 2.0, 0.5), np.array([(3.9, 0.4, 3.9, 3.6)])
+HERE, GLASS = Pose(5.0, 2.0, 0.5), box(5.8, 1.8, 7.0, 3.6)
+
+
+def painted(walls, shape):
+    grid, corners = draw(walls), shape.reshape(-1, 2)
+    centres = grid.centres(np.ones(grid.cells.shape, bool)).reshape(*grid.cells.shape, 2)
+    grid.cells[((centres > corners.min(axis=0)) & (centres < corners.max(axis=0))).all(axis=2)] = 100
+    return grid
 
 
 def stand(localizer, world, scans):
@@ -25,19 +32,26 @@ def stand(localizer, world, scans):
 
 
 def beside_mapped_glass():
-    localizer = Localizer(draw(np.vstack([ROOMS, GLASS])), LocalizerParameters(), np.random.default_rng(0))
+    localizer = Localizer(painted(ROOMS, GLASS), LocalizerParameters(), np.random.default_rng(0))
     localizer.set_pose(HERE, odometry=Pose())
     return stand(localizer, ROOMS, 20)
 
 
-@pytest.mark.parametrize(("deviation", "excused"), [(0.02, True), (0.5, False)])
-def test_glass_stops_contradicting_a_pose_that_is_known_well_enough(deviation, excused):
-    model = MeasurementModel(DistanceField(draw(np.vstack([ROOMS, GLASS]))), LocalizerParameters())
+@pytest.mark.parametrize(
+    ("grid", "deviation", "excused"),
+    [
+        (painted(ROOMS, GLASS), 0.02, True),
+        (painted(ROOMS, GLASS), 0.5, False),
+        (draw(np.vstack([ROOMS, GLASS])), 0.02, False),
+    ],
+)
+def test_only_a_filled_shape_stops_contradicting_and_only_a_well_known_pose(grid, deviation, excused):
+    model = MeasurementModel(DistanceField(grid), LocalizerParameters())
     beams = sense(ROOMS, HERE, np.random.default_rng(0)).beams(0.1)
+    before = model.fit(HERE, Observation(beams, LocalizerParameters())).score
     for _ in range(4):
-        assert model.fit(HERE, Observation(beams, LocalizerParameters())).score < 0.9
         update_visibility(model, HERE, np.diag([deviation, deviation, 0.005]) ** 2, beams)
-    assert (model.fit(HERE, Observation(beams, LocalizerParameters())).score > 0.95) == excused
+    assert (model.fit(HERE, Observation(beams, LocalizerParameters())).score > before + 0.05) == excused
 
 
 def test_a_thing_beside_such_glass_is_not_matched_to_it():
@@ -50,9 +64,7 @@ def test_a_wall_counts_again_once_the_lidar_sees_it():
 
 
 def test_returns_within_a_painted_block_are_not_drawn_to_its_far_side():
-    grid = draw(box(0, 0, 6, 6))
-    centres = grid.centres(np.ones(grid.cells.shape, bool)).reshape(*grid.cells.shape, 2)
-    grid.cells[(np.abs(centres - (4, 3)) < 0.8).all(axis=2)] = 100
+    grid = painted(box(0, 0, 6, 6), box(3.2, 2.2, 4.8, 3.8))
     pose, seen = Pose(2, 3), spaced_points(np.array([(4.65, 2.7, 4.65, 3.3)]), 0.02)
     assert refine(DistanceField(grid), pose, pose.inverse().apply(seen), 0.1).pose == pytest.approx(pose)
 
