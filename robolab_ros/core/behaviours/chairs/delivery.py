@@ -88,7 +88,10 @@ class Delivery(Manoeuvre):
             return Velocity(self.speed_for(senses.pose.to(self._way_out).x))
         if self.state == "carry_by_boxes":
             points = senses.pose.inverse().apply(self.situation.others(senses.sweep))
-            return self._boxes.steer(points, senses.pose.bearing_to(self._run_up))
+            # Where the turn would swing the chair into something beside the boxes, it drives on first.
+            return self._boxes.steer(
+                points, 0.0 if self.blocked_for else senses.pose.bearing_to(self._run_up)
+            )
         if self.state == "face_desk":
             return self.spin_to(self._run_up.yaw, senses.pose)
         if self.state == "dock":
