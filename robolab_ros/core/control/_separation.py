@@ -15,6 +15,7 @@ from robolab_ros.core.timing.base_monitor import BaseState
 
 _NOBODY: Floats = np.empty((0, 3))
 _WALKING = 1.4  # m/s at which anyone may come straight at the robot, whatever they did before
+_HURRYING = 1.5  # times the speed beyond that: a track lags most behind someone who runs
 # How far (rad) someone who stands, and someone who walks, may get round to its front before they meet.
 _CUTTING_IN = 0.4, 0.8
 _INSTANT = 0.02  # s
@@ -100,7 +101,8 @@ def separation_share(
     now, next_ = settings.body.distance(
         [places, Pose().advance(*velocity.scaled(_INSTANT)).inverse().apply(places)]
     )
-    speeds, braking = np.maximum(people[:, 2], _WALKING), settings.max_acceleration
+    speeds = _WALKING + _HURRYING * np.maximum(people[:, 2] - _WALKING, 0.0)
+    braking = settings.max_acceleration
     room = np.maximum(now - settings.person_radius - speeds * (reaction - CLOSING / braking), 0.0)
     head_start = braking * reaction + speeds
     allowed = np.maximum(np.sqrt(head_start**2 + 2 * braking * room) - head_start, CLOSING)
