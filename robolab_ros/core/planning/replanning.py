@@ -97,14 +97,16 @@ class Replanner:
         """Learn what the controller's job waits for now, if anything."""
         before, self._controller_waits = self._controller_waits, waiting.cause if waiting else None
         if self.goal and self.goal.waiting and self._controller_waits is Cause.NOT_LOCALIZED:
-            self.blockages.clear()  # they may be in the wrong place
-            self.goal.waiting, self.goal.expires = None, math.inf
+            self._end_wait(self.goal)  # the blockages may be in the wrong place
             self.plan_again()
         elif self.goal and self.goal.path is not None and not waiting:
             self._outdated |= before in _MAY_HAVE_MOVED
             if before is Cause.PATH_BLOCKED:  # it has cleared
-                self.blockages.clear()
-                self.goal.waiting, self.goal.expires = None, math.inf
+                self._end_wait(self.goal)
+
+    def _end_wait(self, goal: ActiveGoal) -> None:
+        self.blockages.clear()
+        goal.waiting, goal.expires = None, math.inf
 
     def is_blocked(self, error: NoPath, map_changes: bool) -> bool:
         """Whether there is no path because of something that may go away, such as a shut door."""
